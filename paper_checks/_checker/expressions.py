@@ -1,0 +1,227 @@
+"""Real expressions and statements about them. Nothing is simplified.
+
+An expression is undefined where any part of it is: a/b for b = 0, log(a) for a ≤ 0, and a^b unless a > 0,
+or a = 0 < b, or a < 0 and b is a whole number. So it is continuous on the set where it is defined.
+"""
+
+from collections.abc import Callable, Iterator, Mapping
+from functools import cache, reduce
+from typing import Any, NamedTuple
+from weakref import WeakValueDictionary
+
+from flint import fmpq
+
+from .limits import DEPTH, NODES, Refused, require, tick
+
+
+class Expr:
+    """A tree. Equal trees are one object.
+
+    op: "num" (a natural number) or "var", which have a `value`; "pi"; "+" or "*" of two or more arguments;
+    "/", "^" or "neg"; or the name of a function.
+    """
+
+    _made: "WeakValueDictionary[Any, Expr]" = WeakValueDictionary()
+    op: str
+    args: tuple["Expr", ...]
+    value: Any
+    symbols: frozenset[str]
+    depth: int
+    size: int
+    text: str | None  # kept by `show`
+
+    def __new__(cls, op: str, *args: "Expr", value: Any = None) -> "Expr":
+        key = (op, args, int(value) if op == "num" else value)
+        if (known := cls._made.get(key)) is not None:
+            return known
+        self = super().__new__(cls)
+        self.op, self.args, self.value, self.text = op, args, value, None
+        self.symbols = frozenset([value] if op == "var" else ()).union(*(a.symbols for a in args))
+        self.depth, self.size = 1 + max((a.depth for a in args), default=0), 1 + sum(a.size for a in args)
+        if self.depth > DEPTH or self.size > NODES:
+            raise Refused(f"an expression may be nested {DEPTH} deep, and have {NODES} parts")
+        return cls._made.setdefault(key, self)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _rebuilt, (self.op, self.args, self.value)
+
+    def __add__(self, other: "Expr | int") -> "Expr":
+        return Expr("+", *(self.args if self.op == "+" else [self]), _lift(other))
+
+    def __sub__(self, other: "Expr | int") -> "Expr":
+        return self + -_lift(other)
+
+    def __mul__(self, other: "Expr | int") -> "Expr":
+        return Expr("*", *(self.args if self.op == "*" else [self]), _lift(other))
+
+    def __truediv__(self, other: "Expr | int") -> "Expr":
+        return Expr("/", self, _lift(other))
+
+    def __pow__(self, other: "Expr | int") -> "Expr":
+        return Expr("^", self, _lift(other))
+
+    def __neg__(self) -> "Expr":
+        return Expr("neg", self)
+
+
+def _rebuilt(op: str, args: tuple[Expr, ...], value: Any) -> Expr:
+    return Expr(op, *args, value=value)
+
+
+def _lift(x: Expr | int) -> Expr:
+    return x if isinstance(x, Expr) else number(x)
+
+
+def symbol(name: str) -> Expr:
+    return Expr("var", value=name)
+
+
+def number(q: Any) -> Expr:
+    """An int, Fraction or fmpq, written with natural numbers."""
+    top, bottom = (Expr("num", value=fmpq(abs(int(n)))) for n in (q.numerator, q.denominator))
+    size = top if q.denominator == 1 else top / bottom
+    return -size if q < 0 else size
+
+
+def rational(e: Expr) -> fmpq | None:
+    """The value of a number or a fraction, with or without a minus."""
+    if e.op == "neg":
+        return None if (q := rational(e.args[0])) is None else -q
+    if e.op == "/" and e.args[0].op == e.args[1].op == "num" and e.args[1].value:
+        return e.args[0].value / e.args[1].value
+    return e.value if e.op == "num" else None
+
+
+ZERO, ONE, HALF, PI = number(0), number(1), number(fmpq(1, 2)), Expr("pi")
+E = Expr("exp", ONE)
+
+
+def total(terms: list[Expr]) -> Expr:
+    return Expr("+", *terms) if len(terms) > 1 else terms[0] if terms else ZERO
+
+
+def product(factors: list[Expr]) -> Expr:
+    return Expr("*", *factors) if len(factors) > 1 else factors[0] if factors else ONE
+
+
+def parts(*roots: Expr) -> Iterator[Expr]:
+    """Each subexpression once, after its own parts."""
+    seen: set[Expr] = set()
+
+    def walk(e: Expr) -> Iterator[Expr]:
+        seen.add(e)
+        for arg in e.args:
+            if arg not in seen:
+                yield from walk(arg)
+        yield e
+
+    return (e for root in roots if root not in seen for e in walk(root))
+
+
+def replace(e: Expr, values: Mapping[Expr, Expr]) -> Expr:
+    """Replace subexpressions, all at once and outermost first."""
+
+    @cache
+    def walk(e: Expr) -> Expr:
+        return values[e] if e in values else Expr(e.op, *map(walk, e.args)) if e.args else e
+
+    tick()
+    return walk(e)
+
+
+BASIC = ("exp", "log", "abs", "sin", "cos", "atan")
+DERIVED: dict[str, Callable[..., Expr]] = {
+    "tan": lambda u: Expr("sin", u) / Expr("cos", u),
+    "sinh": lambda u: (Expr("exp", u) - Expr("exp", -u)) / 2,
+    "cosh": lambda u: (Expr("exp", u) + Expr("exp", -u)) / 2,
+    "tanh": lambda u: ONE - number(2) / (Expr("exp", u * 2) + 1),
+    "max": lambda *us: reduce(lambda a, b: (a + b + Expr("abs", a - b)) / 2, us),
+    "min": lambda *us: reduce(lambda a, b: (a + b - Expr("abs", a - b)) / 2, us),
+}
+
+
+def basic(e: Expr) -> Expr:
+    """The same function, with the derived ones written out."""
+    done: dict[Expr, Expr] = {}
+    for part in parts(e):
+        args = [done[arg] for arg in part.args]
+        done[part] = DERIVED[part.op](*args) if part.op in DERIVED else Expr(part.op, *args) if args else part
+    return done[e]
+
+
+def derivative(e: Expr, name: str) -> Expr:
+    """Where both e and this formula are defined, e is differentiable, and this is its derivative."""
+
+    @cache
+    def d(e: Expr) -> Expr:
+        if name not in e.symbols or e.op == "var":
+            return ONE if name in e.symbols else ZERO
+        u, v = e.args[0], e.args[-1]
+        moving = [(i, arg) for i, arg in enumerate(e.args) if name in arg.symbols]
+        match e.op:
+            case "+":
+                return total([d(arg) for _, arg in moving])
+            case "*":
+                return total([product([*e.args[:i], d(arg), *e.args[i + 1 :]]) for i, arg in moving])
+            case "/":
+                return d(u) / v - u * d(v) / v**2 if name in v.symbols else d(u) / v
+            case "^" if name in v.symbols:
+                return e * (d(v) * Expr("log", u) + v * d(u) / u)
+            case "^" if v.op == "num" and v.value > 1:
+                return v * u ** number(v.value - 1) * d(u)
+            case "^":
+                return v * e / u * d(u)
+            case "neg":
+                return -d(u)
+        require(e.op in BASIC, f"{e.op} has no derivative")
+        slopes = {"exp": e, "log": ONE / u, "abs": u / e, "atan": ONE / (ONE + u**2)}
+        return (slopes | {"sin": Expr("cos", u), "cos": -Expr("sin", u)})[e.op] * d(u)
+
+    return d(basic(e))
+
+
+Signs = frozenset[int]
+SIGNS: dict[str, Signs] = {
+    op: frozenset(signs)
+    for op, signs in {">": [1], ">=": [0, 1], "=": [0], "<=": [-1, 0], "<": [-1], "!=": [-1, 1]}.items()
+} | {"defined": frozenset([-1, 0, 1])}
+
+
+class Fact(NamedTuple):
+    """`expr` is defined, and has one of the signs SIGNS[op]."""
+
+    expr: Expr
+    op: str
+
+    def replace(self, values: Mapping[Expr, Expr]) -> "Fact":
+        return Fact(replace(self.expr, values), self.op)
+
+    def opposite(self) -> "Fact":
+        rest = SIGNS["defined"] - SIGNS[self.op]
+        return Fact(self.expr, next(op for op, signs in SIGNS.items() if signs == rest))
+
+
+class Relation(NamedTuple):
+    lhs: Expr
+    op: str
+    rhs: Expr
+
+    def fact(self) -> Fact:
+        """The same statement, about the larger side less the smaller."""
+        a, b = (self.rhs, self.lhs) if "<" in self.op else (self.lhs, self.rhs)
+        return Fact(basic(a if b is ZERO else a - b), self.op.replace("<", ">"))
+
+
+class Piece(NamedTuple):
+    """An interval, with None for an infinite end. A single point has `lo is hi`."""
+
+    lo: Expr | None
+    hi: Expr | None
+    lo_open: bool = False
+    hi_open: bool = False
+
+    def relations(self, x: Expr) -> list[Relation]:
+        if self.lo is not None and self.lo is self.hi and not (self.lo_open or self.hi_open):
+            return [Relation(x, "=", self.lo)]
+        ends = ((self.lo, ">" if self.lo_open else ">="), (self.hi, "<" if self.hi_open else "<="))
+        return [Relation(x, op, end) for end, op in ends if end is not None]

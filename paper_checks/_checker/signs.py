@@ -1,0 +1,109 @@
+"""The signs that an expression can have, from its shape and from facts that are already established."""
+
+from collections.abc import Iterable, Mapping
+from functools import reduce
+from math import prod
+
+from flint import arb, ctx
+
+from .expressions import BASIC, SIGNS, Expr, Fact, Signs, parts, rational
+from .limits import tick
+
+ANY, POSITIVE, NONNEGATIVE = SIGNS["defined"], SIGNS[">"], SIGNS[">="]
+
+
+def ball(e: Expr, values: Mapping[str, arb]) -> arb:
+    """A ball that holds the value of e, wherever e is defined and each symbol lies in its ball."""
+    done: dict[Expr, arb] = {}
+    for part in parts(e):
+        tick()
+        args = [done[arg] for arg in part.args]
+        match part.op:
+            case "num" | "var" | "pi":
+                x = (
+                    arb.pi()
+                    if part.op == "pi"
+                    else arb(part.value)
+                    if part.op == "num"
+                    else values[part.value]
+                )
+            case "+" | "*" | "neg":
+                x = (
+                    sum(args, arb(0))
+                    if part.op == "+"
+                    else prod(args, start=arb(1 if part.op == "*" else -1))
+                )
+            case "/" | "^":
+                x = args[0] / args[1] if part.op == "/" else args[0] ** args[1]
+            case _:
+                x = abs(args[0]) if part.op == "abs" else getattr(args[0], part.op)()
+        done[part] = x
+    return done[e]
+
+
+def _of_constant(e: Expr) -> Signs:
+    for bits in (64, 512, 4096):
+        with ctx.workprec(bits):
+            x = ball(e, {})
+        if x > 0 or x < 0 or x.is_zero():  # each holds only if it holds on the whole ball
+            return frozenset([(x > 0) - (x < 0)])
+    return ANY
+
+
+def _add(a: Signs, b: Signs) -> Signs:
+    return frozenset(s for x in a for y in b for s in (ANY if x * y < 0 else [x or y]))
+
+
+def _multiply(a: Signs, b: Signs) -> Signs:
+    return frozenset(x * y for x in a for y in b)
+
+
+class Known:
+    """What the cited facts say about signs. Every question must be about an expression that is defined."""
+
+    def __init__(self, facts: Iterable[Fact] = ()) -> None:
+        self._cited: dict[Expr, Signs] = {}
+        self._found: dict[Expr, Signs] = {}
+        for fact in facts:
+            self.cite(fact)
+
+    def cite(self, fact: Fact) -> None:
+        self._cited[fact.expr] = self._cited.get(fact.expr, ANY) & SIGNS[fact.op]
+        self._found.clear()
+
+    def has(self, e: Expr, op: str) -> bool:
+        return self.signs(e) <= SIGNS[op]
+
+    def signs(self, e: Expr) -> Signs:
+        if e not in self._found:
+            signs = self._by_shape(e)
+            if len(signs) > 1 and not e.symbols:
+                signs &= _of_constant(e)
+            self._found[e] = signs & self._cited.get(e, ANY)
+        return self._found[e]
+
+    def _by_shape(self, e: Expr) -> Signs:
+        args = [self.signs(arg) for arg in e.args]
+        match e.op:
+            case "num":
+                return POSITIVE if e.value else SIGNS["="]
+            case "pi" | "exp":
+                return POSITIVE
+            case "+":
+                return reduce(_add, args)
+            case "*":
+                return reduce(_multiply, args)
+            case "/":
+                return _multiply(args[0], args[1] - {0})
+            case "neg":
+                return _multiply(args[0], SIGNS["<"])
+            case "abs":
+                return frozenset(map(abs, args[0]))
+            case "atan":
+                return args[0]
+            case "^" if (k := rational(e.args[1])) is not None:  # only an odd power can be negative
+                return args[0] if k.q == 1 and k.p % 2 else frozenset(map(abs, args[0]))
+            case "^" if args[0] <= NONNEGATIVE:
+                return args[0]
+        assert e.op in ("var", "^", *BASIC), e.op
+        return ANY

@@ -1,0 +1,219 @@
+"""Reading and writing formulas. Text is parsed, never evaluated, and `show` is read back as the same tree."""
+
+import re
+from collections.abc import Callable, Mapping
+from typing import NoReturn, TypeVar
+
+from flint import fmpq, fmpz
+
+from .expressions import (
+    BASIC,
+    DERIVED,
+    HALF,
+    PI,
+    E,
+    Expr,
+    Fact,
+    Piece,
+    Relation,
+    number,
+    product,
+    symbol,
+    total,
+)
+from .limits import DEPTH, DIGITS, Refused, tick
+
+T = TypeVar("T")
+Domain = dict[str, tuple[Piece, ...]]
+
+_LETTER = "A-Za-z_Α-Ωα-ωϑϕϵϱ"
+_NAME = rf"[{_LETTER}][{_LETTER}0-9₀-₉]*'*"
+_NUMBER = r"(?=\.?[0-9])([0-9]*)\.?([0-9]*)(?:[eE]([-+]?[0-9]+))?"
+_TOKEN = re.compile(rf"{_NAME}|{_NUMBER}|\*\*|[<>=!]=|\S")
+_SPELLINGS = {"**": "^", "≤": "<=", "≥": ">=", "≠": "!=", "==": "=", "−": "-", "·": "*", "×": "*", "∈": "in"}
+_SPELLINGS |= {"π": "pi", "∞": "oo", "inf": "oo", "ln": "log", "arctan": "atan"}
+_SPELLINGS |= {"Abs": "abs", "Max": "max", "Min": "min"}
+_ARITY = dict.fromkeys([*BASIC, *DERIVED, "sqrt"], 1) | {"max": 0, "min": 0}  # 0: two or more
+_COMPARISONS = ("<", "<=", ">", ">=", "=", "!=")
+
+
+def is_name(text: str) -> bool:
+    reserved = (*_SPELLINGS, *_ARITY, "pi", "E", "oo", "in", "and", "or")
+    return bool(re.fullmatch(_NAME, text)) and text not in reserved
+
+
+class _Parser:
+    def __init__(self, text: str, functions: Mapping[str, int]) -> None:
+        self.text, self.arity, self.nesting = text, {**functions, **_ARITY}, 0
+        self.tokens, self.next, self.place = _TOKEN.finditer(text), "", 0
+        self.take()
+
+    def take(self) -> str:
+        token, found = self.next, next(self.tokens, None)
+        self.next = _SPELLINGS.get(found[0], found[0]) if found else ""
+        self.place = found.start() if found else len(self.text)
+        return token
+
+    def skip(self, *tokens: str) -> str:
+        return self.take() if self.next in tokens else ""
+
+    def expect(self, *tokens: str) -> str:
+        return self.skip(*tokens) or self.fail(f"expected {' or '.join(map(repr, tokens))}")
+
+    def fail(self, complaint: str, place: int | None = None) -> NoReturn:
+        place = self.place if place is None else place
+        start = max(0, place - 60)
+        line = "".join(c if c.isprintable() else " " for c in self.text[start : place + 30])
+        raise Refused(f"{complaint}, at character {place + 1}:\n  {line}\n  {' ' * (place - start)}^")
+
+    def whole(self, read: Callable[[], T]) -> T:
+        result = read()
+        return self.fail("expected an operator such as *, or the end") if self.next else result
+
+    def several(self, read: Callable[[], T], separator: str) -> list[T]:
+        found = [read()]
+        while self.skip(separator):
+            found.append(read())
+        return found
+
+    def sum(self) -> Expr:
+        tick()
+        terms = [self.term()]
+        while sign := self.skip("+", "-"):
+            terms.append(self.term() if sign == "+" else -self.term())
+        return total(terms)
+
+    def term(self) -> Expr:
+        minus, factors = self.skip("-"), [self.power()]
+        while op := self.skip("*", "/"):
+            right = self.power()
+            if op == "*":
+                factors.append(right)
+            else:
+                factors = [product(factors) / right]
+        return -product(factors) if minus else product(factors)
+
+    def power(self) -> Expr:
+        self.nesting += 1
+        if self.nesting > DEPTH:
+            self.fail(f"an expression may be nested {DEPTH} deep")
+        e = -self.power() if self.skip("-") else self.primary()
+        e = e ** self.power() if self.skip("^") else e
+        self.nesting -= 1
+        return e
+
+    def primary(self) -> Expr:
+        place, token = self.place, self.take()
+        if token in ("(", "|"):
+            e = self.sum()
+            return e if self.expect(")" if token == "(" else "|") == ")" else Expr("abs", e)
+        if found := re.fullmatch(_NUMBER, token):
+            whole, decimals, scale = found.groups("0")
+            if len(token) > DIGITS or len(scale) > 5 or abs(int(scale)) > DIGITS - len(token):
+                self.fail(f"a number may have {DIGITS} digits", place)
+            return number(
+                fmpz((whole + decimals).lstrip("0") or 0) * fmpq(10) ** (int(scale) - len(decimals))
+            )
+        if token in self.arity and (token in _ARITY or self.next == "("):
+            self.expect("(")
+            args, wanted = self.several(self.sum, ","), self.arity[token]
+            self.expect(")")
+            if len(args) != wanted and (wanted or len(args) < 2):
+                self.fail(f"{token} takes {wanted or 'two or more'} argument{'s' * (wanted != 1)}", place)
+            return args[0] ** HALF if token == "sqrt" else Expr(token, *args)
+        if token in ("pi", "E"):
+            return PI if token == "pi" else E
+        if not is_name(token):
+            self.fail("expected a number, a name or '('", place)
+        return self.fail(f"{token} is not a known function", place) if self.next == "(" else symbol(token)
+
+    def chain(self) -> list[Relation]:
+        found = [Relation(self.sum(), self.expect(*_COMPARISONS), self.sum())]
+        while op := self.skip(*_COMPARISONS):
+            found.append(Relation(found[-1].rhs, op, self.sum()))
+        return found
+
+    def pieces(self) -> list[Piece]:
+        if (left := self.expect("[", "(", "{")) == "{":
+            points = self.several(self.sum, ",")
+            self.expect("}")
+            return [Piece(x, x) for x in points]
+        endless = self.next == "-" and re.match(r".\s*(oo\b|inf\b|∞)", self.text[self.place :])
+        lo = None if endless and self.take() and self.take() else self.sum()
+        self.expect(",")
+        hi = None if (self.skip("+") and self.expect("oo")) or self.skip("oo") else self.sum()
+        return [Piece(lo, hi, left == "(" or lo is None, self.expect("]", ")") == ")" or hi is None)]
+
+    def range(self) -> tuple[Piece, ...]:
+        return tuple(piece for pieces in self.several(self.pieces, "or") for piece in pieces)
+
+    def domain(self) -> Domain:
+        found: Domain = {}
+        while self.next and (not found or self.skip(",")):
+            if not is_name(self.next) or self.next in found:
+                self.fail("expected a symbol that has no range yet")
+            name, _ = self.take(), self.expect("in")
+            found[name] = self.range()
+        return found
+
+
+def parse_expression(text: str, functions: Mapping[str, int] = {}) -> Expr:
+    """`functions` gives further names, each with its number of arguments."""
+    return (parser := _Parser(text, functions)).whole(parser.sum)
+
+
+def parse_relations(text: str, functions: Mapping[str, int] = {}) -> tuple[Relation, ...]:
+    """Such as "0 < x <= 1 and y = x^2"."""
+    parser = _Parser(text, functions)
+    return tuple(r for chain in parser.whole(lambda: parser.several(parser.chain, "and")) for r in chain)
+
+
+def parse_range(text: str, functions: Mapping[str, int] = {}) -> tuple[Piece, ...]:
+    """Such as "(0, 1] or {2, 3}"."""
+    return (parser := _Parser(text, functions)).whole(parser.range)
+
+
+def parse_domain(text: str) -> Domain:
+    """Such as "b in (0, oo), x in [0, b]"."""
+    return (parser := _Parser(text, {})).whole(parser.domain)
+
+
+def show(x: Expr | Relation | Fact | Piece) -> str:
+    if isinstance(x, Expr):
+        x.text = x.text or _written(x)
+        return x.text
+    if isinstance(x, Relation):
+        return f"{show(x.lhs)} {x.op} {show(x.rhs)}"
+    if isinstance(x, Fact):
+        return f"{show(x.expr)} is defined" if x.op == "defined" else f"{show(x.expr)} {x.op} 0"
+    lo, hi = "-oo" if x.lo is None else show(x.lo), "oo" if x.hi is None else show(x.hi)
+    ends = "(" if x.lo_open else "[", ")" if x.hi_open else "]"
+    return f"{{{lo}}}" if lo == hi and ends == ("[", "]") else f"{ends[0]}{lo}, {hi}{ends[1]}"
+
+
+def show_domain(domain: Domain) -> str:
+    return ", ".join(f"{name} in {' or '.join(map(show, pieces))}" for name, pieces in domain.items())
+
+
+def _written(e: Expr) -> str:
+    def part(u: Expr, *looser: str) -> str:
+        is_root = u.op == "^" and u.args[1] is HALF
+        return f"({show(u)})" if u.op in ("+", *looser) and not is_root else show(u)
+
+    if not e.args or e is E:
+        return "E" if e is E else "pi" if e is PI else str(e.value)
+    first, *rest = e.args
+    match e.op:
+        case "+":
+            others = (f" - {part(u.args[0], 'neg')}" if u.op == "neg" else f" + {part(u)}" for u in rest)
+            return part(first) + "".join(others)
+        case "neg":
+            return "-" + part(first, "neg")
+        case "*" | "/":
+            head = part(first, "neg", "*" if e.op == "*" else "")
+            return e.op.join([head, *(part(u, "neg", "*", "/") for u in rest)])
+        case "^" if rest[0] is HALF:
+            return f"sqrt({show(first)})"
+        case "^":
+            return "^".join(part(u, "neg", "*", "/", "^") for u in e.args)
+    return f"{e.op}({', '.join(map(show, e.args))})"
