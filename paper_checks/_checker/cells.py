@@ -25,10 +25,11 @@ def cell_points(polys: list[Poly], box: Box) -> Iterator[dict[int, fmpq]]:
         return
     (i, (lo, hi)), *rest = box.items()
     require(lo is None or hi is None or lo < hi, "a range has no interior")
-    ends = [polys[0].context().gen(i) - end for end in (lo, hi) if end is not None] if polys else []
+    ring = polys[0].context()
+    ends = [ring.gen(i) - end for end in (lo, hi) if end is not None]
     factors = list({str(q): q for poly in (*polys, *ends) for q, _ in factor(poly)[1]}.values())
     moving = [q for q in factors if q.degrees()[i]]
-    below = [divmod(q, q.context().gen(i) ** q.degrees()[i])[0] for q in factors]
+    below = [ring.constant(1), *(divmod(q, ring.gen(i) ** q.degrees()[i])[0] for q in factors)]
     if rest:
         below += [_resultant(q, q.derivative(i), i) for q in moving if q.degrees()[i] > 1]
         below += [_resultant(a, b, i) for a, b in combinations(moving, 2)]

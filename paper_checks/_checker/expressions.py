@@ -6,7 +6,7 @@ or a = 0 < b, or a < 0 and b is a whole number. So it is continuous on the set w
 
 from collections.abc import Callable, Iterator, Mapping
 from functools import cache, reduce
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 from weakref import WeakValueDictionary
 
 from flint import fmpq
@@ -21,7 +21,7 @@ class Expr:
     "/", "^" or "neg"; or the name of a function.
     """
 
-    _made: "WeakValueDictionary[Any, Expr]" = WeakValueDictionary()
+    _made: ClassVar["WeakValueDictionary[Any, Expr]"] = WeakValueDictionary()
     op: str
     args: tuple["Expr", ...]
     value: Any
@@ -31,7 +31,7 @@ class Expr:
     text: str | None  # kept by `show`
 
     def __new__(cls, op: str, *args: "Expr", value: Any = None) -> "Expr":
-        key = (op, args, int(value) if op == "num" else value)
+        key = (op, args, str(value))
         if (known := cls._made.get(key)) is not None:
             return known
         self = super().__new__(cls)

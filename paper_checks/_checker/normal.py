@@ -6,7 +6,7 @@ and the same value. Equal functions may have different forms; that can only cost
 
 from collections.abc import Iterable
 from functools import reduce
-from math import lcm
+from math import comb, inf, lcm
 from typing import NamedTuple
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
@@ -17,6 +17,7 @@ from .signs import Known
 from .text import show
 
 Poly = fmpq_mpoly
+_SMALL_POWER = 8  # up to this, a whole power is always multiplied out
 _MOST_POWER, _MOST_ROOT, _MOST_ANGLES = 200, 12, 8  # beyond these, a power or a sine stays one atom
 
 
@@ -138,9 +139,12 @@ class Algebra(Known):
             return Expr("atom", e)
         u, v = e.args[0], e.args[-1]
         k = self.constant(v) if e.op == "^" else None
-        if k is not None and k.q == 1 and abs(k) <= _MOST_POWER:
+        whole = abs(int(k)) if k is not None and k.q == 1 else inf
+        if whole <= _SMALL_POWER:
             return self._flat(u) ** number(k)
         form = self.form(u)
+        if whole <= _MOST_POWER and comb(len(form.num) + int(whole), len(form.num)) <= TERMS:
+            return self._flat(u) ** number(k)
         match e.op:
             case "exp":
                 return self._power(E, u)
@@ -188,7 +192,7 @@ class Algebra(Known):
     def _is_split(self, power: Expr) -> bool:
         """Whether an atom b^t is a root, or has b > 0."""
         k = self.constant(power.args[1])
-        return self.has(power.args[0], ">") if k is None else k.q > 1 and k > 0
+        return (k is not None and k.q > 1 and k > 0) or self.has(power.args[0], ">")
 
     def _terms(self, e: Expr) -> list[tuple[fmpq, Form]]:
         """e as a sum of rational multiples of monomials, some of them over a denominator."""

@@ -117,7 +117,7 @@ def law(claim: Fact, lines: Lines, known: Algebra) -> Facts:
 
 
 def bounds(claim: Fact, lines: Lines, known: Algebra) -> Facts:
-    """The lines confine each symbol to a finite range. Ball arithmetic is positive on boxes that cover those."""
+    """The lines confine the symbols to a finite box. Ball arithmetic is positive on boxes that cover it."""
     known.check_defined(claim.expr)
     names = sorted(claim.expr.symbols)
     forms = known.forms([*(line.claim.expr for line in lines), *map(symbol, names)])
