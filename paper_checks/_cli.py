@@ -9,9 +9,9 @@ from collections.abc import Sequence
 from dataclasses import fields
 from itertools import groupby
 
-from . import _text
+from ._claims import Ledger, errata
 from ._constants import Constants
-from ._ledger import Ledger
+from ._ledger import Proof, ProofError, Row, text
 
 _NAMES = [each.name for each in fields(Constants)]
 
@@ -20,12 +20,13 @@ def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="paper-checks",
         description="Prove or refute every step of the proofs in the October 2013 manuscript of Bian, Chen "
-        "and Ye.",
+        "and Ye, or of a proof file of your own.",
         epilog="The exit status is 1 if any verdict is not the recorded one, and 2 for bad arguments.",
     )
     parser.add_argument(
         "ref", nargs="*", metavar="REF", help="show one claim in full: 33, '(11a)', Lemma 3, or an id"
     )
+    parser.add_argument("--file", metavar="PROOF.toml", help="check this proof file, and not the paper")
     output = parser.add_mutually_exclusive_group()
     output.add_argument("--json", action="store_true", help="print a JSON list with one row for each claim")
     output.add_argument(
@@ -37,51 +38,65 @@ def _parser() -> argparse.ArgumentParser:
         action="append",
         default=[],
         metavar="NAME=VALUE",
-        help=f"change a constant, as in theorem_1=16 or threshold=1/4; the names are {', '.join(_NAMES)}",
+        help=f"change a constant, as in theorem_1=16 or threshold=1/4; the paper's are {', '.join(_NAMES)}",
     )
+    parser.add_argument("--timeout", type=float, metavar="SECONDS", help="the time allowed for each question")
     return parser
 
 
-def _constants(settings: list[str]) -> Constants:
-    values = {}
-    for setting in settings:
+def _proof(args: argparse.Namespace) -> Proof:
+    values, options = {}, {} if args.timeout is None else {"timeout": args.timeout}
+    for setting in args.set:
         name, equals, value = setting.partition("=")
-        if not equals or name.strip() not in _NAMES:
-            raise ValueError(f"--set takes NAME=VALUE, with one of {', '.join(_NAMES)}; got {setting!r}")
+        if not equals or (args.file is None and name.strip() not in _NAMES):
+            names = f", with one of {', '.join(_NAMES)}" * (args.file is None)
+            raise ValueError(f"--set takes NAME=VALUE{names}; got {setting!r}")
         values[name.strip()] = value
-    return Constants(**values)
+    return (
+        Ledger(Constants(**values), **options) if args.file is None else Proof(args.file, values, **options)
+    )
+
+
+def _report(proof: Proof, rows: Sequence[Row], args: argparse.Namespace) -> int:
+    results = list(dict.fromkeys(row.result for row in rows))
+    if args.json:
+        print(json.dumps([text.as_json(proof, row) for row in rows], indent=1))
+    elif args.constants or args.errata:
+        write = errata.errata if args.errata else errata.constants
+        print(write(proof) if isinstance(proof, Ledger) else text.limits(proof))
+    elif args.ref:
+        print(*rows, text.standings(map(proof.standing, results)), sep="\n\n")
+    else:
+        for result, group in groupby(rows, lambda row: row.result):
+            print(result, *map(text.line, group), "", sep="\n", flush=True)
+        print(text.summary(proof))
+    sys.stdout.flush()
+    judged = {row.id for row in rows} | {id for each in results for id in proof.standing(each).broken}
+    if odd := [row for row in proof.rows if row.id in judged and row.status != row.expected]:
+        print(text.surprises(odd), file=sys.stderr)
+    unrepaired = [row for row in rows if row.grade and not proof.repairs_of(row.id)]
+    for row in unrepaired:
+        print(f"NOT REPAIRED: {row.id}, in {row.result}, is recorded as false", file=sys.stderr)
+    return 1 if odd or unrepaired else 0
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit status."""
     parser = _parser()
     args = parser.parse_intermixed_args(argv)
-    if (args.ref and (args.constants or args.errata)) or (args.set and args.errata):
-        parser.error("--constants and --errata take no REF, and --errata takes no --set")
+    if (args.ref and (args.constants or args.errata)) or (args.errata and (args.set or args.file)):
+        parser.error("--constants and --errata take no REF, and --errata takes no --set or --file")
     if isinstance(sys.stdout, io.TextIOWrapper):  # a terminal may lack the mathematical signs; a file may not
         sys.stdout.reconfigure(encoding=None if sys.stdout.isatty() else "utf-8", errors="backslashreplace")
     try:
         try:
-            ledger = Ledger(_constants(args.set))
-            rows = ledger.find(" ".join(args.ref)) if args.ref else ledger.rows
+            proof = _proof(args)
+            rows = proof.find(" ".join(args.ref)) if args.ref else proof.rows
+        except ProofError as error:
+            parser.exit(2, f"{parser.prog}: error: {error}\n")
         except ValueError as error:
             parser.error(str(error))
-        results = list(dict.fromkeys(row.result for row in rows))
-        if args.json:
-            print(json.dumps([_text.as_json(ledger, row) for row in rows], indent=1))
-        elif args.constants or args.errata:
-            print(_text.constants(ledger) if args.constants else _text.errata(ledger))
-        elif args.ref:
-            print(*rows, _text.standings(map(ledger.standing, results)), sep="\n\n")
-        else:
-            for result, group in groupby(rows, lambda row: row.result):
-                print(result, *map(_text.line, group), "", sep="\n", flush=True)
-            print(_text.summary(ledger))
-        sys.stdout.flush()
-        judged = {row.id for row in rows} | {id for each in results for id in ledger.standing(each).broken}
-        if odd := [row for row in ledger.rows if row.id in judged and row.status != row.expected]:
-            print(_text.surprises(odd), file=sys.stderr)
-        return 1 if odd else 0
+        return _report(proof, rows, args)
     except BrokenPipeError:  # as in `paper-checks | head`
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141

@@ -1,13 +1,12 @@
-"""The numbers in the proofs that a user may change, and those that follow from them."""
+"""The numbers in the proofs that a user may change."""
 
-import copy
 from dataclasses import dataclass, fields
 from fractions import Fraction
 from numbers import Real
 from typing import Any
 
 import sympy as sp
-from sympy import Expr, Rational
+from sympy import Rational
 
 
 @dataclass(frozen=True)
@@ -41,12 +40,6 @@ class Constants:
             object.__setattr__(self, each.name, _exact(each.name, getattr(self, each.name)))
         if self.radius >= 1:
             raise ValueError(f"radius must be below 1, or a step could leave x > 0; got {self.radius}")
-
-    def _with(self, **values: Expr) -> "Constants":
-        """A copy in which some constants may be irrational or symbolic."""
-        changed = copy.copy(self)
-        vars(changed).update(values)
-        return changed
 
 
 def _exact(name: str, value: Any) -> Rational:

@@ -1,48 +1,38 @@
-"""The paper's claims, one file for each lemma or theorem, in the order of the paper."""
+"""This paper's claims: proof files, one for each lemma or theorem, which paper.toml lists."""
 
-from dataclasses import replace
+from functools import cache
+from pathlib import Path
 
 from .._constants import Constants
-from . import (
-    adaptive,
-    best,
-    lemma_1,
-    lemma_2,
-    lemma_3,
-    lemma_4,
-    lemma_5,
-    remark_1,
-    remark_3,
-    section_2,
-    section_3,
-    section_4,
-    section_5,
-    theorem_1,
-    theorem_2,
-    theorem_3,
-)
-from .language import Claim
+from .._ledger import Proof, reader
+from .._ledger.limits import as_sympy
+from .._ledger.steps import Document
 
-_RESULTS = {
-    "Section 2.1": section_2.claims,
-    "Lemma 1": lemma_1.claims,
-    "Lemma 2": lemma_2.claims,
-    "Theorem 1": theorem_1.claims,
-    "Remark 1": remark_1.claims,
-    "Section 3": section_3.claims,
-    "Lemma 3": lemma_3.claims,
-    "Lemma 4": lemma_4.claims,
-    "Lemma 5": lemma_5.claims,
-    "Theorem 2": theorem_2.claims,
-    "Remark 2": theorem_2.remark_2,
-    "Remark 3": remark_3.claims,
-    "Theorem 3": theorem_3.claims,
-    "Section 4": section_4.claims,
-    "Section 5": section_5.claims,
-    "Adaptive radius": adaptive.claims,
-    "Best constants": best.claims,
-}
+_TIMEOUT = 60.0  # no question needs more than a second or two; this is for a busy machine
 
 
-def all_claims(C: Constants) -> list[Claim]:
-    return [replace(claim, result=result) for result, claims in _RESULTS.items() for claim in claims(C)]
+@cache
+def _document() -> Document:
+    return reader.read(Path(__file__).with_name("paper.toml"))
+
+
+class Ledger(Proof):
+    """Every step of the paper's proofs, for the paper's constants or for others. Nothing is stored:
+    each verdict is found and certified when it is first needed."""
+
+    def __init__(self, constants: Constants | None = None, *, timeout: float = _TIMEOUT) -> None:
+        if not isinstance(constants, Constants | None):
+            raise TypeError(f"constants must be a Constants, got {type(constants).__name__}")
+        self.constants = constants or Constants()
+        self._start(_document(), vars(self.constants), timeout)
+
+
+def best_constants() -> Constants:
+    """Constants that minimise Theorem 1's bound, and Theorem 2's to within 0.1%, with the paper's own proofs.
+
+    Remark 1's (18) is the exception: it needs the paper's thresholds.
+    """
+    entries = [entry for entry in _document().entries.values() if entry.result == "Best constants"]
+    return Constants(
+        **{k: as_sympy(v) for entry in entries if entry.again for k, v in entry.again[1].items()}
+    )

@@ -1,10 +1,10 @@
 """The graph of the claims: one lane for each result, and a line to each step from those that it rests on."""
 
 from itertools import groupby
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-if TYPE_CHECKING:
-    from ._ledger import Ledger, Row
+from .proof import Proof
+from .rows import Row
 
 _LOOKS = {  # marker, colour
     "proved as printed": ("o", "#0072B2"),
@@ -18,7 +18,7 @@ _LOOKS = {  # marker, colour
 _PER_LINE = 10
 
 
-def _look(row: "Row") -> str:
+def _look(row: Row) -> str:
     if row.status != row.expected:
         return "not as recorded"
     if row.status == "refuted":
@@ -34,7 +34,7 @@ def _look(row: "Row") -> str:
     )
 
 
-def draw(ledger: "Ledger", axes: Any) -> None:
+def draw(ledger: Proof, axes: Any, only: str | None) -> None:
     places: dict[str, tuple[float, float]] = {}
     top, ticks, labels = 0, [], []
     for lane, (result, group) in enumerate(groupby(ledger.rows, lambda row: row.result)):

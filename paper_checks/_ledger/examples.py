@@ -1,0 +1,192 @@
+"""Trusted for refutations: a counterexample gives the quantities values, and statements are read in it."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache
+from itertools import product
+from typing import NamedTuple
+
+from .._checker.certificate import Question
+from .._checker.expressions import Expr, Piece, Relation, derivative, number, replace, symbol
+from .._checker.text import show
+from .rules import Statement, opposite
+from .terms import Language, node
+
+Vector = Sequence[Expr]  # one entry stands for n equal ones
+
+
+class Value(NamedTuple):
+    """A formula for each coordinate, or one for all. It may use k, the parameters and other values."""
+
+    parameters: tuple[str, ...]
+    entries: Vector
+
+
+@dataclass(frozen=True)
+class Example:
+    """meets: the statements that are checked in it, by id. Others of its own have their text for an id."""
+
+    name: str
+    says: str
+    n: int
+    values: Mapping[str, Value]
+    meets: Mapping[str, Statement]
+
+
+class Model:
+    """An example, with the defined symbols following from their definitions.
+
+    A variable, or a plain symbol without a value, stays a symbol, and premises are proved for all its values.
+    `proves` settles a relation between numbers: to choose a half of a definition, or skip an idle assumption.
+    """
+
+    def __init__(
+        self,
+        example: Example,
+        language: Language,
+        definitions: Mapping[str, Sequence[Statement]],
+        proves: Callable[[Question], bool],
+    ) -> None:
+        self.example, self.language, self.definitions, self._proves = example, language, definitions, proves
+        self._domain: dict[str, tuple[Piece, ...]] = {}
+        self._used: dict[tuple[str, int, int], Expr] = {}  # the values that symbols were given
+        self._symbol = cache(self._symbol_at)
+        self._fresh = 0
+
+    def value(self, e: Expr, i: int, k: int, bound: Mapping[str, Vector]) -> Expr:
+        """At coordinate i, counting from 0, and iteration k."""
+
+        def vector(e: Expr) -> list[Expr]:
+            return [self.value(e, j, k, bound) for j in range(self.example.n)]
+
+        if e.op == "var":
+            return _entry(bound[e.value], i) if e.value in bound else self._symbol(e.value, i, k)
+        if e.op in ("next", "first"):
+            return self.value(e.args[0], i, k + 1 if e.op == "next" else 0, bound)
+        if e.op in ("sum", "largest"):
+            entries = vector(e.args[0])
+            return node("+" if e.op == "sum" else "max", *entries) if entries[1:] else entries[0]
+        if e.op == "diff":  # by the coordinate i of a parameter
+            if (name := e.args[1].value) not in bound:
+                raise ValueError(f"diff takes a parameter of the function, and not {show(e.args[1])}")
+            self._fresh += 1
+            stand_ins = [symbol(f"#{self._fresh}.{j}") for j in range(len(bound[name]))]
+            slope = derivative(
+                self.value(e.args[0], i, k, {**bound, name: stand_ins}), _entry(stand_ins, i).value
+            )
+            return _folded(replace(slope, dict(zip(stand_ins, bound[name], strict=True))))
+        given, declared = self.example.values.get(e.op), self.language.quantities.get(e.op)
+        if given and given.parameters:
+            kinds = declared.takes if declared else ["number"] * len(e.args)
+            args = [
+                vector(a) if kind == "vector" else [self.value(a, i, k, bound)]
+                for a, kind in zip(e.args, kinds, strict=True)
+            ]
+            j = i if not declared or declared.over else 0
+            return self.value(
+                _entry(given.entries, j),
+                j,
+                k if not declared else 0,
+                dict(zip(given.parameters, args, strict=True)),
+            )
+        if declared and declared.takes:
+            raise ValueError(f"the example {self.example.name} gives no formula for {e.op}")
+        return node(e.op, *(self.value(each, i, k, bound) for each in e.args)) if e.args else e
+
+    def _symbol_at(self, name: str, i: int, k: int) -> Expr:
+        quantity, given = self.language.quantities.get(name), self.example.values.get(name)
+        if name == "k" and (not quantity or quantity.kind == "counter"):
+            return number(k)
+        if quantity:  # a value is read at i = k = 0 unless the quantity varies, and so cannot make it vary
+            i, k = i * ("i" in quantity.over), k * ("k" in quantity.over)
+            if quantity.kind == "constant":
+                return self.language.constants[name]
+            if quantity.kind == "defined":
+                return self._defined(self.definitions[name], i, k)
+        if given and not given.parameters:
+            found = self.value(_entry(given.entries, i), i, k, {})
+            if quantity:
+                self._used[name, i, k] = found
+            return found
+        if not quantity or (quantity.over and quantity.kind != "variable"):
+            raise ValueError(f"the example {self.example.name} gives no value for {name}")
+        label = f"{name}_{i + 1}" if quantity.over and self.example.n > 1 else name
+        if label != name and label in self.language.quantities:
+            raise ValueError(f"{label} is needed as the name of a coordinate of {name}")
+        self._domain[label] = tuple(self._piece(each) for each in quantity.range)
+        return symbol(label)
+
+    def _defined(self, halves: Sequence[Statement], i: int, k: int) -> Expr:
+        first = halves[0].claims[0]
+        if first.lhs.op == "first":  # a recursion
+            return self.value(halves[0].claims[k > 0].rhs, i, max(k - 1, 0), {})
+        for half in halves:
+            if all(self._holds(self._read(r, i, k, {})) for r in half.conditions):
+                return self.value(half.claims[0].rhs, i, k, {})
+        raise ValueError(f"the example does not settle which case defines {show(first.lhs)}")
+
+    def _piece(self, piece: Piece) -> Piece:
+        lo, hi = (None if end is None else self.value(end, 0, 0, {}) for end in piece[:2])
+        return piece._replace(lo=lo, hi=hi)
+
+    def _read(self, r: Relation, i: int, k: int, bound: Mapping[str, Vector]) -> Relation:
+        return Relation(self.value(r.lhs, i, k, bound), r.op, self.value(r.rhs, i, k, bound))
+
+    def _question(self, goal: Relation, given: Sequence[Relation] = ()) -> Question:
+        names = {name for r in (goal, *given) for name in r.lhs.symbols | r.rhs.symbols}
+        for name in reversed(self._domain):  # a range follows those that its ends use
+            if name in names:
+                names |= {s for piece in self._domain[name] for end in piece[:2] if end for s in end.symbols}
+        return Question(
+            (goal,), {name: self._domain[name] for name in self._domain if name in names}, tuple(given)
+        )
+
+    def _holds(self, r: Relation) -> bool:
+        return self._proves(self._question(r))
+
+    def claims(self, statement: Statement, i: int, k: int, chosen: Mapping[str, Vector]) -> list[Question]:
+        """The statement is false if one of these is refuted, and all the `premises` are proved."""
+        bound = self._chosen(chosen, k)
+        given = [r for each in statement.conditions if not _closed(r := self._read(each, i, k, bound))]
+        return [self._question(self._read(r, i, k, bound), given) for r in statement.claims]
+
+    def premises(
+        self, statement: Statement, i: int, k: int, chosen: Mapping[str, Vector]
+    ) -> Iterator[tuple[str, Question]]:
+        """The conditions hold; so does all that the example `meets`, up to this k; and the ranges."""
+        self.claims(statement, i, k, chosen)
+        bound = self._chosen(chosen, k)
+        for each in statement.conditions:
+            if _closed(r := self._read(each, i, k, bound)):
+                yield "the step's conditions", self._question(r)
+        for (id, (conditions, claims)), j, m in product(
+            self.example.meets.items(), range(self.example.n), range(k + 1)
+        ):
+            given = [self._read(r, j, m, {}) for r in conditions]
+            if not any(_closed(r) and self._holds(opposite(r)) for r in given):
+                given = [r for r in given if not _closed(r)]
+                yield from ((id, self._question(self._read(r, j, m, {}), given)) for r in claims)
+        values = [(name, e) for (name, _, _), e in self._used.items()]
+        for name, e in values + [(name, e) for name, entries in bound.items() for e in entries]:
+            pieces = [self._piece(each).relations(e) for each in self.language.quantities[name].range]
+            inside = next((each for each in pieces[1:] if all(map(self._holds, each))), pieces[0])
+            yield from ((f"the range of {name}", self._question(r)) for r in inside)
+
+    def _chosen(self, chosen: Mapping[str, Vector], k: int) -> dict[str, Vector]:
+        count = {name: self.example.n if self.language.quantities[name].over else 1 for name in chosen}
+        return {
+            name: [self.value(_entry(v, j), j, k, {}) for j in range(count[name])]
+            for name, v in chosen.items()
+        }
+
+
+def _entry(vector: Vector, i: int) -> Expr:
+    return vector[i if len(vector) > 1 else 0]
+
+
+def _closed(r: Relation) -> bool:
+    return not r.lhs.symbols | r.rhs.symbols
+
+
+def _folded(e: Expr) -> Expr:
+    return node(e.op, *map(_folded, e.args)) if e.args else e

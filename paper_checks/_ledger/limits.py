@@ -1,0 +1,61 @@
+"""The sharpest value of a constant that one step allows. It is proposed here, and the step certifies it."""
+
+import operator
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import reduce
+
+import sympy as sp
+
+from .._checker.expressions import Expr, Relation
+from .reader import constant
+from .rows import Row
+
+_PAST = sp.Rational(1, 10**6)  # how far beyond a limit its step must be refuted, as a share of the limit
+_OPERATIONS = {"+": operator.add, "*": operator.mul, "/": operator.truediv, "^": operator.pow}
+_FUNCTIONS = {"neg": operator.neg, "abs": sp.Abs, "max": sp.Max, "min": sp.Min, "pi": lambda: sp.pi}
+
+
+@dataclass(frozen=True)
+class Limit:
+    """The least or greatest value of a constant that one step allows, the others being fixed.
+
+    certified: the step is proved at `value`, and refuted one part in a million beyond it.
+    """
+
+    constant: str
+    step: str
+    side: str  # "least" or "greatest"
+    value: sp.Expr | None  # None if no positive value makes the step tight
+    certified: bool
+
+
+def as_sympy(e: Expr, values: Mapping[str, sp.Expr] = {}) -> sp.Expr:
+    if e.op in ("num", "var"):
+        return sp.Integer(int(e.value)) if e.op == "num" else values[e.value]
+    args = [as_sympy(each, values) for each in e.args]
+    return (
+        reduce(_OPERATIONS[e.op], args)
+        if e.op in _OPERATIONS
+        else (_FUNCTIONS.get(e.op) or getattr(sp, e.op))(*args)
+    )
+
+
+def solved(tight: Relation, name: str, values: Mapping[str, sp.Expr]) -> sp.Expr | None:
+    """The one positive value of a constant that satisfies an equation, given the others."""
+    values = {**values, name: (unknown := sp.Dummy(positive=True))}
+    roots = sp.solve(as_sympy(tight.lhs, values) - as_sympy(tight.rhs, values), unknown)
+    return roots[0] if len(roots) == 1 else None
+
+
+def limit(row: Row, name: str, side: str, step_at: Callable[[Expr], Row]) -> Limit:
+    """`step_at` gives the same step with another value for the constant."""
+    tight = row._entry.tight
+    value = solved(tight, name, row._proof.values) if tight else None
+    if value is None:
+        return Limit(name, row.id, side, None, certified=False)
+    beyond = value + (abs(value) or 1) * (-_PAST if side == "least" else _PAST)
+    at, past = (step_at(constant(name, each)) for each in (value, beyond))
+    return Limit(
+        name, row.id, side, value, at.status == "proved" and any(c.status == "refuted" for c in past.checks)
+    )

@@ -1,0 +1,66 @@
+"""Spoil a proof in every small way, to show that each of its steps and citations is needed."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+from .._checker.expressions import ZERO, Relation
+from .proof import Proof
+from .rules import Argument, Citation, Statement
+from .steps import Entry
+
+_TRIVIAL = Statement((), (Relation(ZERO, "<=", ZERO),))
+
+
+class Mutant(NamedTuple):
+    step: str
+    change: str
+    entries: dict[str, Entry]  # those that it replaces
+
+    def broken(self, proof: Proof, results: Iterable[str]) -> str | None:
+        """The id of a step behind the results that now fails; None if the mutant survives."""
+        document = replace(proof._document, entries=proof._document.entries | self.entries)
+        spoilt, rows = (
+            proof._with({}, document),
+            {row.id for result in results for row in proof.behind(result)},
+        )
+        return next(
+            (id for id in self.entries if id in rows and spoilt[id].status != spoilt[id].expected), None
+        )
+
+
+def mutants(proof: Proof, results: Iterable[str]) -> Iterator[Mutant]:
+    """For each step behind the results: its statement made trivial, and each of its citations removed."""
+    ids = {row.id for result in results for row in proof.behind(result)}
+    entries = [entry for entry in proof._document.entries.values() if entry.id in ids and not entry.grade]
+    cited = {citation.id for entry in entries for citation in entry.citations}
+    for entry in entries:
+        if entry.id in cited or (entry.kind == "step" and entry.meant):
+            yield Mutant(entry.id, "made trivial", _trivial(entry, entries))
+        for citation in (
+            each for each in entry.citations if each.rule != "show"
+        ):  # that only guides the search
+            without = _edited(entry, lambda each, gone=citation: None if each is gone else each)  # type: ignore[misc]
+            yield Mutant(entry.id, f"without {citation.text!r}", {entry.id: without})
+
+
+def _trivial(entry: Entry, entries: list[Entry]) -> dict[str, Entry]:
+    def bare(
+        citation: Citation,
+    ) -> Citation:  # so that a user fails for want of the statement, not of a variable
+        return replace(citation, values={}, pick=()) if citation.id == entry.id else citation
+
+    users = [each for each in entries if any(citation.id == entry.id for citation in each.citations)]
+    trivial = replace(entry, meant=(_TRIVIAL,) * len(entry.meant), argument=entry.argument and Argument())
+    return {entry.id: trivial} | {each.id: _edited(each, bare) for each in users}
+
+
+def _edited(entry: Entry, edit: Callable[[Citation], Citation | None]) -> Entry:
+    def each(citations: tuple[Citation, ...]) -> tuple[Citation, ...]:
+        return tuple(filter(None, map(edit, citations)))
+
+    old = entry.argument or Argument()
+    cases = tuple(case._replace(by=each(case.by)) for case in old.cases)
+    return replace(
+        entry, argument=replace(old, by=each(old.by), cases=cases, base=old.base and each(old.base))
+    )

@@ -1,0 +1,418 @@
+"""One step with its verdicts."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Literal
+
+import sympy as sp
+
+from .. import _prover
+from .._checker import expressions
+from .._checker.certificate import Question
+from .._checker.expressions import Expr, Relation, rational, symbol
+from .._checker.text import show
+from .._prover import Verdict
+from .examples import Model
+from .rules import HYPOTHESIS, Argument, Citation, Statement, normal, obligations
+from .steps import GRADES, Entry
+from .terms import REALS, Language, node
+
+if TYPE_CHECKING:
+    from .proof import Proof
+
+_settled: dict[object, Verdict] = {}
+
+
+@dataclass(frozen=True)
+class Check:
+    """One question that a step comes down to.
+
+    role: "claim"; "condition", for those of a citation; or "premise", of a counterexample.
+    about: the citation, the case, or the assumption that it concerns.
+    terms: what each symbol of the question stands for.
+    """
+
+    role: Literal["claim", "condition", "premise"]
+    about: str
+    question: Question
+    terms: Mapping[str, Expr]
+    timeout: float
+
+    @cached_property
+    def _answer(self) -> Verdict | str:
+        key = (self.question.relations, tuple(self.question.domain.items()), self.question.given)
+        try:
+            verdict = _settled[key] if key in _settled else _prover.settle(self.question, self.timeout)
+        except ValueError as error:  # such as hypotheses that contradict each other
+            return str(error)
+        if verdict.status != "undecided":
+            _settled[key] = verdict
+        return verdict
+
+    @property
+    def verdict(self) -> Verdict | None:
+        """None if the question was refused."""
+        return None if isinstance(self._answer, str) else self._answer
+
+    @property
+    def status(self) -> str:
+        return "undecided" if self.verdict is None else self.verdict.status
+
+    @property
+    def trouble(self) -> str:
+        """Why it is not proved, in a line or two."""
+        goal = " and ".join(map(show, self.question.relations))
+        if self.verdict is None or self.status == "undecided":
+            outcome = f"is undecided: {self._answer if self.verdict is None else self.verdict.reason}"
+        else:
+            point = ", ".join(f"{name} = {value}" for name, value in (self.verdict.witness or {}).items())
+            outcome = "does not follow: it is false" if self.question.given else "is false"
+            outcome += f" at {point}" * bool(point)
+        lead = {"claim": "", "condition": "the condition ", "premise": "the premise "}[self.role]
+        return f"{lead}{goal}{f' ({self.about})' * bool(self.about)} {outcome}"
+
+
+class Row:
+    """One step of a proof. Its verdicts are computed when first needed.
+
+    id, ref: its name here, and its place in the paper, such as "(33)".
+    result: the lemma, theorem or section that it belongs to.
+    kind: "step", "assumption", "definition", or "fact" for an instance of a trusted fact.
+    says, why: the step in words, and a comment on its argument (or on what goes wrong).
+    form: "printed", or "corrected" for anything that the paper does not print.
+    origin: "paper" or "ours".
+    repairs: for a correction, the id of the false step.
+    grade: for a step recorded as false, "error", "consequence", "slip", "scanning" or "remark".
+    follows: for a consequence, the id of the error behind it.
+    error: "scanning" for that grade, and "mathematical" for the others.
+    arithmetic: whether its statement says less than its sentence.
+    n: the dimension of its counterexample, or None for every n.
+    expected: the recorded status.
+    """
+
+    def __init__(self, entry: Entry, proof: Proof) -> None:
+        self._entry, self._proof = entry, proof
+        self.id, self.ref, self.result, self.kind = entry.id, entry.ref, entry.result, entry.kind
+        self.why, self.origin, self.arithmetic = entry.why, entry.origin, entry.arithmetic
+        self.repairs, self.grade, self.follows = entry.repairs, entry.grade, entry.follows
+        self.form = "printed" if entry.origin == "paper" else "corrected"
+        self.error = entry.grade and ("scanning" if entry.grade == "scanning" else "mathematical")
+        self.n = entry.counterexample.example.n if entry.counterexample else None
+        self.expected = (
+            "refuted" if entry.grade else "proved" if entry.argument or entry.again else "definition"
+        )
+
+    @property
+    def says(self) -> str:
+        return self._entry.says or self.statement_text
+
+    # The statement, and its links
+
+    @cached_property
+    def statements(self) -> tuple[Statement, ...]:
+        """Its conditions and claims as written, with the constants' values. Two, for one made by cases."""
+        if self._entry.again:
+            return self._again.statements
+        quantities = self._entry.scope.notation.quantities
+        values = {
+            symbol(k): v
+            for k, v in self._constants.items()
+            if k in quantities and quantities[k].kind == "constant"
+        }
+
+        def read(r: Relation) -> Relation:
+            return Relation(_with_numbers(r.lhs, values), r.op, _with_numbers(r.rhs, values))
+
+        return tuple(Statement(*(tuple(map(read, side)) for side in each)) for each in self._entry.written)
+
+    @property
+    def statement_text(self) -> str:
+        return "; ".join(map(statement_text, self.statements))
+
+    @cached_property
+    def glossary(self) -> dict[str, str]:
+        """What each name in the statement stands for, and its range."""
+        notation, found = self._entry.scope.notation, {}
+        sides = [e for each in self._entry.written for side in each for r in side for e in (r.lhs, r.rhs)]
+        for e in expressions.parts(*sides):
+            name = e.value if e.op == "var" else e.op
+            name = name if name in notation.quantities else name.rstrip("'")
+            if short := notation.abbreviations.get(name):
+                head = f"{name}({', '.join(short.parameters)})" if short.parameters else name
+                found[head] = "; ".join(filter(None, [short.says, f"short for {short.text}"]))
+            elif (quantity := notation.quantities.get(name)) and quantity.kind != "constant":
+                pieces = " or ".join(map(show, quantity.range)) * (quantity.range != REALS)
+                notes = [
+                    quantity.says,
+                    "any value" * (quantity.kind == "variable"),
+                    pieces and f"in {pieces}",
+                ]
+                found[name] = "; ".join(filter(None, notes))
+        return found
+
+    @property
+    def citations(self) -> tuple[str, ...]:
+        """The entries of `by`, as written."""
+        return tuple(each.text for each in self._entry.citations)
+
+    @cached_property
+    def rules(self) -> tuple[str, ...]:
+        """The linking rules that its argument names."""
+        argument = self._entry.argument or Argument()
+        used: list[str] = [each.rule for each in self._entry.citations if each.rule not in ("", "show")]
+        used += ["largest"] * bool(argument.at) + ["cases"] * bool(argument.cases)
+        return tuple(dict.fromkeys(used + ["induction"] * (argument.base is not None)))
+
+    @cached_property
+    def rests_on(self) -> tuple[str, ...]:
+        """The ids of the rows that it cites or whose proved range it uses, and names of trusted facts."""
+        entry, steps = self._entry, self._entry.scope.steps
+        if entry.again:
+            moved = {row.id for row in self._moved}
+            found = [id for row in self._moved for id in row.rests_on if id not in moved]
+            return tuple(dict.fromkeys(found or [self._again.id] * (not moved)))
+        inductive = "induction" in self.rules
+        found = [c.id for c in entry.citations if c.id and not (inductive and c.id == HYPOTHESIS)]
+        names = {
+            name
+            for check in self._posed
+            if entry.argument
+            for e in check.terms.values()
+            for name in e.symbols
+        }
+        found += [id for id, e in steps.items() if e.defines in names and e.argument and id != self.id]
+        found += [*entry.relies_on, *(rule for rule in self.rules if rule in self._proof.trusted)]
+        return tuple(dict.fromkeys(found))
+
+    @property
+    def used_by(self) -> tuple[str, ...]:
+        return tuple(row.id for row in self._proof.rows if self.id in row.rests_on)
+
+    @property
+    def pinned(self) -> bool:
+        """Whether it is one of the statements that its result stands for."""
+        return self.id in self._proof._document.pins.get(self.result, {})
+
+    @property
+    def example(self) -> str:
+        """For a counterexample, what it is, and which of the assumptions were checked in it."""
+        if not self._entry.counterexample:
+            return ""
+        example, steps = self._entry.counterexample.example, list(self._entry.scope.steps.values())
+        earlier = steps[: [each.id for each in steps].index(self.id)]
+        met = [each.id for each in earlier if each.id in example.meets]
+        unmet = [each.id for each in earlier if each.kind == "assumption" and each.id not in example.meets]
+        notes = [f"Checked in it: {', '.join(met)}."] * bool(met) + [
+            f"Not checked: {', '.join(unmet)}."
+        ] * bool(unmet)
+        return " ".join(filter(None, [example.says, *notes]))
+
+    # Its questions
+
+    @property
+    def _constants(self) -> Mapping[str, Expr]:
+        """A false step is false for the constants that its authors chose."""
+        return self._proof._document.constants if self.grade else self._proof._values
+
+    @cached_property
+    def _language(self) -> Language:
+        scope = self._entry.scope
+        if (name := self._entry.defines) and self._entry.argument:  # its range is what is to be proved
+            quantities = scope.notation.quantities
+            return Language(
+                quantities | {name: replace(quantities[name], range=REALS)}, self._constants, scope.labels
+            )
+        key = tuple(self._constants.items())
+        if key not in scope.languages:
+            scope.languages[key] = Language(scope.notation.quantities, self._constants, scope.labels)
+        return scope.languages[key]
+
+    @cached_property
+    def _again(self) -> Row:
+        assert self._entry.again
+        id, values = self._entry.again
+        return self._proof._with(self._proof._document.constants | dict(values))[id]
+
+    @cached_property
+    def _moved(self) -> list[Row]:
+        """The steps behind `again` that the other constants change."""
+        rows = [row for row in self._again._proof._reached([self._again]) if not row.grade]
+        return [
+            r
+            for r in rows
+            if [c.question for c in r._posed] != [c.question for c in self._proof[r.id]._posed]
+        ]
+
+    def _pose(self) -> Iterator[Check]:
+        """The questions of an argument. ValueError if it misuses a rule."""
+        entry, language = self._entry, self._language
+        if entry.counterexample or entry.again or self.expected == "definition":
+            return
+        statement, argument = entry.meant[0], entry.argument or Argument()
+        if entry.defines:
+            (piece,) = entry.scope.notation.quantities[entry.defines].range
+            statement = Statement((), tuple(piece.relations(symbol(entry.defines))))
+            argument = replace(argument, by=(*argument.by, Citation(entry.id, id=entry.id)))
+        entries = self._proof._document.entries
+        known = {
+            c.id: entries[c.id].meant for c in (*argument.by, *entry.citations) if c.id in entry.scope.steps
+        }
+        for each in obligations(statement, argument, known, language):
+            about = ", ".join(filter(None, [each.needed_by and f"needed by {each.needed_by!r}", each.where]))
+            question, terms = language.question(each.goal, each.given)
+            yield Check(
+                "condition" if each.needed_by else "claim", about, question, terms, self._proof._timeout
+            )
+
+    @cached_property
+    def _posed(self) -> tuple[Check, ...]:
+        return tuple(self._pose())
+
+    @cached_property
+    def _model(self) -> Model:
+        assert self._entry.counterexample
+        definitions = {each.defines: each.meant for each in self._entry.scope.steps.values() if each.defines}
+
+        def proves(question: Question) -> bool:
+            return Check("premise", "", question, {}, self._proof._timeout).status == "proved"
+
+        return Model(self._entry.counterexample.example, self._language, definitions, proves)
+
+    @cached_property
+    def _checked(self) -> tuple[tuple[Check, ...], str]:
+        entry, timeout = self._entry, self._proof._timeout
+        try:
+            if entry.again:
+                checks = [replace(c, about=row.id) for row in self._moved for c in row.checks]
+                return tuple(checks), self._again._unpinned
+            if not entry.counterexample:
+                return self._posed, self._unpinned
+            place = (entry.meant[0], *entry.counterexample[1:])
+            checks = [Check("claim", "", each, {}, timeout) for each in self._model.claims(*place)]
+            premises = {
+                str(q.as_text()): Check("premise", id, q, {}, timeout)
+                for id, q in self._model.premises(*place)
+            }
+            return (*checks, *premises.values()), self._unpinned
+        except ValueError as error:
+            return (), str(error)
+        except RecursionError:
+            return (), "the values of its example depend on each other in a circle"
+
+    @property
+    def _unpinned(self) -> str:
+        if not self.pinned:
+            return ""
+        pin = self._proof._document.pins[self.result][self.id]
+        ours, theirs = (
+            [set(side) for side in normal(s, self._language)] for s in (self._entry.meant[0], pin)
+        )
+        return "" if ours == theirs else f"its statement is not the one that {self.result} states"
+
+    @property
+    def checks(self) -> tuple[Check, ...]:
+        return self._checked[0]
+
+    @property
+    def verdicts(self) -> tuple[Verdict, ...]:
+        """Those of the scalar relations that its claims come down to."""
+        return tuple(c.verdict for c in self.checks if c.role == "claim" and c.verdict is not None)
+
+    @property
+    def premises(self) -> tuple[Verdict, ...]:
+        """Those of the conditions of what it cites, or that make its counterexample meet the assumptions."""
+        return tuple(c.verdict for c in self.checks if c.role != "claim" and c.verdict is not None)
+
+    @cached_property
+    def status(self) -> str:
+        """One of "proved", "refuted", "undecided" and "definition", which is all that is not argued."""
+        if any(c.status != "proved" for c in self.checks if c.role != "claim"):
+            return "undecided"
+        seen = {c.status for c in self.checks if c.role == "claim"}
+        if self._checked[1] or ("undecided" in seen and "refuted" not in seen):
+            return "undecided"
+        return "refuted" if "refuted" in seen else "definition" if self.expected == "definition" else "proved"
+
+    @property
+    def reason(self) -> str:
+        """Why it is not proved; empty if it is, or if it needs no proof."""
+        failed = sorted(
+            (c for c in self.checks if c.status != "proved"),
+            key=lambda c: (c.role == "claim", c.status != "refuted"),
+        )
+        return failed[0].trouble if failed else self._checked[1]
+
+    @property
+    def witness(self) -> dict[sp.Symbol, sp.Rational] | None:
+        """For "refuted", a point at which the first false relation fails."""
+        if self.status != "refuted":
+            return None
+        found = next(verdict.witness or {} for verdict in self.verdicts if verdict.status == "refuted")
+        if not self._entry.counterexample:
+            return found
+        _, i, k, chosen = self._entry.counterexample
+        sides = [e for r in self._entry.meant[0].claims for e in (r.lhs, r.rhs)]
+        names = sorted({name for e in sides for name in e.symbols} - {"k"})
+        quantities, point = self._language.quantities, {}
+        if any("k" in quantities[name].over for name in names):
+            point["k"] = sp.Integer(k)
+        for name in (name for name in names if quantities[name].kind != "constant"):
+            if (value := rational(self._model.value(symbol(name), i, k, chosen))) is not None:
+                point[name] = sp.Rational(int(value.p), int(value.q))
+        return {
+            sp.Symbol(name): value for name, value in (point or {"n": sp.Integer(self.n)}).items()
+        } | found
+
+    @property
+    def witness_text(self) -> str:
+        return ", ".join(f"{name} = {value}" for name, value in (self.witness or {}).items())
+
+    @property
+    def label(self) -> str:
+        """The status, or the kind of what is not argued."""
+        return self.kind if self.status == "definition" else self.status
+
+    def __repr__(self) -> str:
+        return f"Row({self.id!r}, ref={self.ref!r}, form={self.form!r})"
+
+    def __str__(self) -> str:
+        form = "ours" if self.origin == "ours" and not self.repairs else self.form
+        given = ", given the steps that it rests on" * (self.status == "proved" and bool(self.rests_on))
+        lines = [
+            f"{self.id}: {self.ref}, {form}: {self.label}{given}{' (arithmetic only)' * self.arithmetic}"
+        ]
+        notes = [self._entry.says, f"Statement: {self.statement_text}"]
+        notes += [f"  {name}: {meaning}" for name, meaning in self.glossary.items() if meaning]
+        notes += [self.why, self.example, f"Graded as {GRADES[self.grade]}." if self.grade else ""]
+        notes += [f"By: {'; '.join(self.citations)}" * bool(self.citations)]
+        notes += [f"Rests on: {', '.join(self.rests_on)}" * bool(self.rests_on)]
+        notes += [f"Checked for {'every n' if self.n is None else f'n = {self.n} only'}." * bool(self.checks)]
+        notes += [f"Not settled: {self.reason}" * (self.status == "undecided")]
+        for check in self.checks:
+            if check.role == "claim" and check.verdict is not None:
+                notes += [f"{check.about}:" * bool(check.about), *str(check.verdict).splitlines()]
+                notes += [
+                    f"  where {name} is {show(e)}"
+                    for name, e in check.terms.items()
+                    if e.op not in ("var", "next")
+                ]
+            else:
+                notes.append(
+                    f"{check.role}, {check.status}: {check.question.as_text()['relation']} ({check.about})"
+                )
+        return "\n".join(lines + [f"  {note}" for note in notes if note])
+
+
+def statement_text(statement: Statement) -> str:
+    conditions, claims = (" and ".join(map(show, side)) for side in statement)
+    return f"if {conditions}, then {claims}" if conditions else claims
+
+
+def _with_numbers(e: Expr, values: Mapping[Expr, Expr]) -> Expr:
+    """Only what a constant enters is worked out, so the rest keeps its shape."""
+    if e in values or not any(symbol(name) in values for name in e.symbols):
+        return values.get(e, e)
+    return node(e.op, *(_with_numbers(each, values) for each in e.args))

@@ -1,0 +1,219 @@
+"""Trusted: the rules that link steps. They turn a step into questions, and it is proved if all of those are.
+
+A statement says that its conditions imply its claims, at every coordinate i, at every iteration k, and for
+all values of the variables. To prove one, fix any i, k and values, suppose the conditions, and collect facts.
+A fact that is marked `everywhere` is known at every coordinate, and not only at the fixed one.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+from .._checker.expressions import ZERO, Expr, Relation, replace, symbol
+from .terms import Language
+
+HYPOTHESIS = "hypothesis"  # the name of a step's own statement at k, within its induction
+RULES = {
+    "sum": "If a ≤ b at every coordinate, then Σa ≤ Σb; and so for < and =. Sums are linear.",
+    "term": "If a ≥ 0 at every coordinate, then each a is at most Σa.",
+    "largest": "Each a is at most the largest a, and some coordinate attains that.",
+    "equal": "A function, sum or maximum has equal values at equal arguments.",
+    "cases": "A relation holds or fails, and a case whose facts contradict each other does not arise.",
+    "induction": "What holds at k = 0, and at k + 1 whenever it holds at k, holds at every k.",
+}
+_TOTAL = ("+", "*", "neg", "abs", "max", "min", "exp")
+_OPPOSITE = {"<": ">=", "<=": ">", ">": "<=", ">=": "<", "=": "!=", "!=": "="}
+
+
+class Statement(NamedTuple):
+    conditions: tuple[Relation, ...]
+    claims: tuple[Relation, ...]
+
+
+@dataclass(frozen=True)
+class Citation:
+    """One entry of `by`: a statement that `id` names, or a rule with `relations` or a `term` of its own."""
+
+    text: str
+    rule: Literal["", "sum", "term", "largest", "equal", "show"] = ""
+    id: str | None = None
+    when: Literal["", "next", "first"] = ""
+    otherwise: bool = False  # the second half of a definition by cases
+    pick: tuple[int, ...] = ()  # which of the claims, counting from 1; all if empty
+    values: Mapping[str, Expr] = field(default_factory=dict)
+    relations: tuple[Relation, ...] = ()
+    term: Expr = ZERO
+
+
+class Case(NamedTuple):
+    """It supposes its own condition, and that those of the cases before it fail. The last has none."""
+
+    condition: Relation | None
+    by: tuple[Citation, ...]
+    contradicts: Relation | None = None
+
+
+@dataclass(frozen=True)
+class Argument:
+    """base: for an induction, what proves the statement at k = 0. The rest then proves it at k + 1.
+    at: a term; the fixed coordinate is one at which it is largest.
+    """
+
+    by: tuple[Citation, ...] = ()
+    cases: tuple[Case, ...] = ()
+    base: tuple[Citation, ...] | None = None
+    at: Expr | None = None
+
+
+class Obligation(NamedTuple):
+    """`given` must imply `goal`. For the conditions of a citation, `needed_by` is its text."""
+
+    goal: tuple[Relation, ...]
+    given: tuple[Relation, ...]
+    needed_by: str = ""
+    where: str = ""
+
+
+class _Instance(NamedTuple):
+    conditions: tuple[Relation, ...]  # needed at the fixed coordinate
+    everywhere: tuple[Relation, ...]  # needed at every coordinate
+    claims: tuple[Relation, ...]
+
+
+Known = Mapping[str, Sequence[Statement]]  # one statement, or the two halves of a definition by cases
+Facts = dict[Relation, bool]  # each with its mark `everywhere`
+
+
+def opposite(relation: Relation) -> Relation:
+    return Relation(relation.lhs, _OPPOSITE[relation.op], relation.rhs)
+
+
+def normal(statement: Statement, language: Language, when: str = "") -> Statement:
+    """What holds at every k holds at k + 1 and at 0."""
+    time = (int(when == "next"), when == "first")
+    return Statement(*(tuple(language.relation(r, *time) for r in side) for side in statement))
+
+
+def obligations(
+    statement: Statement, argument: Argument, known: Known, language: Language
+) -> list[Obligation]:
+    """All that must be proved for the statement to follow from `known`. ValueError if a rule is misused."""
+    if argument.base is None:
+        return list(_argue(normal(statement, language), argument, known, language, ""))
+    base = _argue(normal(statement, language, "first"), Argument(argument.base), known, language, "at k = 0")
+    known = {**known, HYPOTHESIS: [statement]}
+    return [*base, *_argue(normal(statement, language, "next"), argument, known, language, "at k + 1")]
+
+
+def _argue(
+    goal: Statement, argument: Argument, known: Known, language: Language, where: str
+) -> Iterator[Obligation]:
+    supposed = list(goal.conditions)
+    if argument.at is not None:  # a statement without i may be proved at a coordinate of our choice
+        if any(map(language.has_i, goal.conditions + goal.claims)):
+            raise ValueError("`at` chooses the coordinate, so the step's statement must not depend on i")
+        supposed.append(Relation(argument.at, "=", Expr("largest", argument.at)))
+    cases = argument.cases or (Case(None, ()),)
+    if [case.condition is None for case in cases] != [False] * (len(cases) - 1) + [True]:
+        raise ValueError("each case needs an `if`, except the last, which takes all that remains")
+    if all(case.contradicts for case in cases):
+        raise ValueError("every case is a contradiction, so the step would say nothing")
+    for count, case in enumerate(cases, 1):
+        place = ", ".join(filter(None, [where, f"in case {count}" * (len(cases) > 1)]))
+        own = [case.condition] if case.condition else []
+        facts: Facts = {r: not language.has_i(r) for r in map(language.relation, supposed + own)}
+        supposed += map(opposite, own)
+        cited = [(each.text, _instance(each, known, language)) for each in argument.by + case.by]
+        for text, instance in sorted(cited, key=lambda pair: bool(pair[1].conditions or pair[1].everywhere)):
+            general = {r: True for r in facts if facts[r]}
+            for needed, available in ((instance.conditions, facts), (instance.everywhere, general)):
+                if missing := tuple(r for r in needed if r not in available):
+                    yield Obligation(missing, _ordered(available), text, place)
+            # The same argument serves at another coordinate, unless it may have used a fact about this one.
+            anywhere = len(general) == len(facts) or not any(map(language.has_i, instance.conditions))
+            for r in instance.claims:
+                facts[r] = facts.get(r, False) or anywhere or not language.has_i(r)
+        claims = goal.claims
+        if case.contradicts:
+            if facts.pop(language.relation(case.contradicts), None) is None:
+                raise ValueError(f"what case {count} contradicts must be one of its conditions or facts")
+            claims = (language.relation(opposite(case.contradicts)),)
+        yield from (Obligation((claim,), _ordered(facts), "", place) for claim in claims)
+
+
+def _instance(citation: Citation, known: Known, language: Language) -> _Instance:
+    term, stated = language.term(citation.term), tuple(map(language.relation, citation.relations))
+    if citation.id is not None:
+        found = _named(citation, known[citation.id][citation.otherwise], language)
+    elif citation.rule == "term":
+        sign = Relation(ZERO, "<=", term)
+        found = _Instance((), (sign,), (sign, Relation(term, "<=", Expr("sum", term))))
+    elif citation.rule == "largest":
+        found = _Instance((), (), (Relation(term, "<=", Expr("largest", term)),))
+    elif citation.rule == "equal":
+        found = _equal(citation.relations, language)
+    else:  # "show" and "sum": a relation implies itself
+        found = _Instance(stated, (), stated)
+    if citation.rule == "sum":
+        if any(r.op == "!=" for r in found.claims):
+            raise ValueError(f"{citation.text!r}: a relation with != cannot be summed")
+        sums = tuple(Relation(Expr("sum", r.lhs), r.op, Expr("sum", r.rhs)) for r in found.claims)
+        found = _Instance((), found.everywhere + found.conditions, sums)
+    conditions, everywhere, claims = (tuple(map(language.relation, side)) for side in found)
+    free = tuple(
+        r for r in everywhere if not language.has_i(r)
+    )  # such a relation holds everywhere or nowhere
+    return _Instance(conditions + free, tuple(r for r in everywhere if r not in free), claims)
+
+
+def _named(citation: Citation, statement: Statement, language: Language) -> _Instance:
+    """A statement holds for all values of its variables, so any term in a variable's range may replace it."""
+    if citation.id == HYPOTHESIS and citation.when:
+        raise ValueError("the hypothesis of an induction is known at k alone")
+    conditions, claims = normal(statement, language, citation.when)
+    sides = [e for r in conditions + claims for e in (r.lhs, r.rhs)]
+    here: list[Relation] = []
+    everywhere: list[Relation] = []
+    for name, value in citation.values.items():
+        variable = language.quantities.get(name)
+        if not variable or variable.kind != "variable" or not any(name in e.symbols for e in sides):
+            raise ValueError(f"{citation.text!r}: {name} is not a variable of that statement")
+        inside = any(name in language.bound(e) for e in sides)
+        if inside and "i" in language.varies(value) - variable.over:
+            raise ValueError(
+                f"{citation.text!r}: {name} is one number inside a vector, but its value varies with i"
+            )
+        (piece,) = variable.range
+        (everywhere if variable.over else here).extend(piece.relations(value))
+    values = {symbol(name): value for name, value in citation.values.items()}
+    picked = [claims[place - 1] for place in citation.pick] or claims
+    conditions, claims = (
+        tuple(Relation(replace(r.lhs, values), r.op, replace(r.rhs, values)) for r in side)
+        for side in (conditions, picked)
+    )
+    return _Instance((*here, *conditions), tuple(everywhere), claims)
+
+
+def _equal(relations: tuple[Relation, ...], language: Language) -> _Instance:
+    a, b = relations[0].lhs, relations[0].rhs
+    a, b = (language.term(e) if e.op in ("next", "first") else e for e in (a, b))
+    alike = a.op == b.op and len(a.args) == len(b.args) > 0 and a.op not in ("next", "first")
+    if len(relations) != 1 or relations[0].op != "=" or not alike:
+        raise ValueError("`equal` takes one equation, with the same function on both sides")
+    pairs = [
+        (Relation(s, "=", t), bound) for s, t, bound in zip(a.args, b.args, language.binds(a), strict=True)
+    ]
+    pairs = [(r, bound) for r, bound in pairs if language.term(r.lhs) is not language.term(r.rhs)]
+    here, everywhere = (tuple(r for r, bound in pairs if bound == side) for side in (False, True))
+    return _Instance(here, everywhere, relations)
+
+
+def _ordered(facts: Facts) -> tuple[Relation, ...]:
+    """Polynomial facts come first, as the checker may need them to see that the rest are defined."""
+
+    def partial(e: Expr) -> bool:
+        if e.op in ("/", "^") and e.args[1].op == "num":
+            return partial(e.args[0])
+        return e.op in ("/", "^", "log", "tan") or (e.op in _TOTAL and any(map(partial, e.args)))
+
+    return tuple(sorted(facts, key=lambda r: partial(r.lhs) or partial(r.rhs)))

@@ -1,0 +1,97 @@
+"""What a proof file holds, once it has been read."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+from .._checker.expressions import Expr, Relation
+from .examples import Example, Vector
+from .notation import Notation
+from .rules import Argument, Citation, Statement
+from .terms import Language
+
+GRADES = {
+    "error": "an error that needs a new argument",
+    "consequence": "a consequence of another error",
+    "slip": "a harmless slip",
+    "scanning": "a likely scanning error",
+    "remark": "a remark of ours, and no error",
+}
+
+
+class ProofError(ValueError):
+    """A proof file that cannot be read, or misuses a rule. The message names the file, step and cause."""
+
+
+class Counterexample(NamedTuple):
+    """The place in an example at which a step fails. Coordinates count from 0."""
+
+    example: Example
+    i: int
+    k: int
+    variables: Mapping[str, Vector]
+
+
+@dataclass
+class Scope:
+    """All that one file can see: its own entries, and those of the files that it includes."""
+
+    notation: Notation = field(default_factory=Notation)
+    steps: dict[str, "Entry"] = field(default_factory=dict)
+    examples: dict[str, Example] = field(default_factory=dict)
+    labels: dict[Expr, str] = field(default_factory=dict)  # names for terms, taken from the abbreviations
+    languages: dict[object, Language] = field(default_factory=dict)  # one for each choice of the constants
+
+
+@dataclass(frozen=True, eq=False)
+class Entry:
+    """A step, an assumption, a definition, or an instance of a trusted fact.
+
+    written: its statement, or the two halves of a definition by cases, in the file's own notation.
+    meant: the same with the abbreviations written out.
+    relies_on: ids and trusted facts that it names without citing them in an argument.
+    """
+
+    id: str
+    kind: Literal["step", "assumption", "definition", "fact"]
+    scope: Scope
+    file: str
+    ref: str
+    result: str
+    says: str
+    why: str
+    origin: str
+    arithmetic: bool
+    written: tuple[Statement, ...] = ()
+    meant: tuple[Statement, ...] = ()
+    argument: Argument | None = None
+    defines: str | None = None
+    relies_on: tuple[str, ...] = ()
+    repairs: str | None = None
+    grade: str | None = None
+    follows: str | None = None
+    counterexample: Counterexample | None = None
+    limits: tuple[tuple[str, str], ...] = ()  # a constant, and "least" or "greatest"
+    tight: Relation | None = None
+    again: tuple[str, Mapping[str, Expr]] | None = None  # a step, and other constants to prove it with
+
+    @property
+    def citations(self) -> tuple[Citation, ...]:
+        argument = self.argument or Argument()
+        return (*(argument.base or ()), *argument.by, *(each for case in argument.cases for each in case.by))
+
+
+@dataclass
+class Document:
+    """A proof file with all that it includes or lists.
+
+    pins: for each result, the statements that it stands for, by the id of the step that proves each.
+    """
+
+    title: str = ""
+    results: list[str] = field(default_factory=list)  # those to show first, in this order
+    entries: dict[str, Entry] = field(default_factory=dict)
+    constants: dict[str, Expr] = field(default_factory=dict)
+    facts: dict[str, str] = field(default_factory=dict)
+    pins: dict[str, dict[str, Statement]] = field(default_factory=dict)
+    open_questions: list[str] = field(default_factory=list)

@@ -1,0 +1,233 @@
+"""Trusted: what a term means, and how relations between terms become a question about real numbers.
+
+A model fixes a dimension n ≥ 1, and gives each symbol a real value for each coordinate i and each iteration
+k = 0, 1, … that it varies with. A function is any function of its arguments. An operation that is undefined
+has some fixed real value, and 1/0 is 0. Nothing can be learnt from that value: the checker accepts a question
+only if all that it can see is defined.
+"""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cache, reduce
+from operator import add, mul
+from typing import Literal
+
+from flint import fmpq
+
+from .._checker.certificate import Question
+from .._checker.expressions import ONE, Expr, Piece, Relation, number, product, rational, symbol, total
+from .._checker.text import is_name, show
+
+OPERATORS = {"sum": 1, "largest": 1, "next": 1, "first": 1}
+REALS = (Piece(None, None, True, True),)
+_MOST_TERMS = 2000  # in one expanded summand
+_MOST_BITS = 3000  # in a power of a number that is worked out here
+
+Polynomial = dict[tuple[Expr, ...], fmpq]  # a coefficient for each sorted tuple of factors
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """A name that statements may use.
+
+    kind: a "symbol" has one value in a model, and its range is an assumption. A "variable" stands for every
+        value in its range. A "defined" symbol is introduced by a step. A "constant" is a number that a user
+        may change. The "counter" is k itself.
+    over: which of "i" and "k" it varies with. Variables and functions never vary with k.
+    takes: for a function, "number" or "vector" for each argument.
+    """
+
+    name: str
+    kind: Literal["symbol", "variable", "defined", "constant", "counter", "function"]
+    range: tuple[Piece, ...] = REALS
+    over: frozenset[str] = frozenset()
+    takes: tuple[str, ...] = ()
+    says: str = ""
+
+
+def node(op: str, *args: Expr) -> Expr:
+    """An operation, worked out if it is a rational one on numbers."""
+    q = [value for value in map(rational, args) if value is not None]
+    if q and len(q) == len(args):
+        if op in ("+", "*"):
+            return number(reduce(add if op == "+" else mul, q))
+        if op in ("max", "min"):
+            return number(max(q) if op == "max" else min(q))
+        if op in ("neg", "abs"):
+            return number(-q[0] if op == "neg" else abs(q[0]))
+        if op == "/" and q[1] != 0:
+            return number(q[0] / q[1])
+        if (
+            op == "^"
+            and q[1].q == 1
+            and (q[0] != 0 or q[1] > 0)
+            and abs(q[1]) * q[0].height_bits() < _MOST_BITS
+        ):
+            return number(q[0] ** int(q[1].p))
+    return Expr(op, *args)
+
+
+@dataclass
+class Language:
+    """The quantities that a step can see, and the values of the constants among them."""
+
+    quantities: Mapping[str, Quantity]
+    constants: Mapping[str, Expr]
+    names: Mapping[Expr, str] = field(default_factory=dict)  # preferred for terms in a question; any will do
+
+    def __post_init__(self) -> None:
+        self.varies = cache(self._varies)
+        self.term = cache(self._term)
+
+    def binds(self, e: Expr) -> list[bool]:
+        """For each argument, whether it is read as a whole vector, so that its i is not the one outside."""
+        if self._is_function(e):
+            return [kind == "vector" for kind in self.quantities[e.op].takes]
+        return [e.op in ("sum", "largest")] * len(e.args)
+
+    def _is_function(self, e: Expr) -> bool:
+        return e.op in self.quantities and self.quantities[e.op].kind == "function"
+
+    def _varies(self, e: Expr) -> frozenset[str]:
+        """Which of i and k a term may depend on."""
+        if e.op == "var":
+            return self.quantities[e.value].over
+        found = self.quantities[e.op].over if self._is_function(e) else frozenset()
+        for each, bound in zip(e.args, self.binds(e), strict=True):
+            found |= self.varies(each) - ({"i"} if bound else set())
+        return found - {"k"} if e.op == "first" else found
+
+    def has_i(self, relation: Relation) -> bool:
+        return "i" in self.varies(relation.lhs) | self.varies(relation.rhs)
+
+    def bound(self, e: Expr) -> frozenset[str]:
+        """The names that occur inside a whole vector."""
+        pairs = zip(e.args, self.binds(e), strict=True)
+        return frozenset().union(*(each.symbols if bound else self.bound(each) for each, bound in pairs))
+
+    def _term(self, e: Expr, ahead: int = 0, start: bool = False) -> Expr:
+        """The normal form of e at iteration k + ahead, or at iteration `ahead` if `start`.
+
+        `next` and `first` move down to the symbols, as nothing else depends on k. The arguments of sums,
+        maxima and functions are expanded, so that terms which are equal by the ring laws look alike.
+        """
+        if e.op in ("next", "first"):
+            return self.term(e.args[0], *((ahead + 1, start) if e.op == "next" else (0, True)))
+        if e.op == "var":
+            quantity = self.quantities[e.value]
+            if quantity.kind == "constant":
+                return self.constants.get(e.value, e)
+            if quantity.kind == "counter":
+                return number(ahead) if start else e + number(ahead) if ahead else e
+            if "k" in quantity.over:
+                for op in ["next"] * ahead + ["first"] * start:
+                    e = Expr(op, e)
+            return e
+        args = [self.term(each, ahead, start) for each in e.args]
+        if e.op == "sum":
+            return self._sum(args[0])
+        if e.op == "largest" or self._is_function(e):
+            return Expr(e.op, *(_written(_expanded(each)) for each in args))
+        return node(e.op, *args) if args else e
+
+    def _sum(self, summand: Expr) -> Expr:
+        """Linearity: a sum splits over terms, and a factor that does not depend on i comes out of it."""
+        result: Polynomial = {}
+        for factors, coefficient in _expanded(summand).items():
+            inside = tuple(each for each in factors if "i" in self.varies(each))
+            outside = [each for each in factors if each not in inside]
+            result[(*outside, Expr("sum", _written({inside: fmpq(1)})))] = coefficient
+        return _written(result)
+
+    def relation(self, relation: Relation, ahead: int = 0, start: bool = False) -> Relation:
+        """The normal form of a relation, which has no > or ≥."""
+        lhs, rhs = self.term(relation.lhs, ahead, start), self.term(relation.rhs, ahead, start)
+        if relation.op in (">", ">="):
+            return Relation(rhs, relation.op.replace(">", "<"), lhs)
+        return Relation(lhs, relation.op, rhs)
+
+    def question(
+        self, goal: Iterable[Relation], given: Iterable[Relation]
+    ) -> tuple[Question, dict[str, Expr]]:
+        """Put a symbol of its own for each sum, maximum, function value, and value at another iteration.
+
+        What holds for all values of those symbols holds for the terms. Also returns each symbol's term.
+        """
+        named: dict[Expr, Expr] = {}
+        domain: dict[str, tuple[Piece, ...]] = {}
+
+        def end(e: Expr | None) -> Expr | None:
+            return None if e is None else plain(self.term(e))
+
+        def plain(e: Expr) -> Expr:
+            if not (e.op == "var" or e.op in OPERATORS or self._is_function(e)):
+                return Expr(e.op, *map(plain, e.args)) if e.args else e
+            if e not in named:
+                inner = e
+                while inner.op in ("next", "first"):
+                    inner = inner.args[0]
+                pieces = self.quantities[inner.value].range if inner.op == "var" else REALS
+                if e is Expr("sum", ONE):  # this is n
+                    pieces = (Piece(ONE, None, False, True),)
+                pieces = tuple(Piece(end(p.lo), end(p.hi), p.lo_open, p.hi_open) for p in pieces)
+                name = e.value if e.op == "var" else self.names.get(e) or _label(e)
+                while e.op != "var" and (name in self.quantities or name in domain):
+                    name = "_" + name
+                named[e], domain[name] = symbol(name), pieces
+            return named[e]
+
+        goal, given = (tuple(Relation(plain(r.lhs), r.op, plain(r.rhs)) for r in rs) for rs in (goal, given))
+        return Question(goal, domain, given), {name.value: e for e, name in named.items()}
+
+
+def _expanded(e: Expr) -> Polynomial:
+    """By the laws of a commutative ring alone. A quotient a/b is a·(1/b), so nothing cancels against 1/b."""
+    if e.op == "num":
+        return {(): e.value} if e.value != 0 else {}
+    if e.op == "+":
+        return _collected(term for each in e.args for term in _expanded(each).items())
+    if e.op in ("*", "neg"):
+        return reduce(_product, map(_expanded, e.args), {(): fmpq(-1 if e.op == "neg" else 1)})
+    if e.op == "^" and e.args[1].op == "num" and 1 <= e.args[1].value <= 12:
+        return reduce(_product, [_expanded(e.args[0])] * int(e.args[1].value.p))
+    if e.op == "/":
+        top, bottom = map(_expanded, e.args)
+        if len(bottom) != 1:
+            return _product(top, {(ONE / _written(bottom),): fmpq(1)})
+        ((factors, coefficient),) = bottom.items()  # 1/(ab) = (1/a)(1/b), also where a or b is 0
+        return _product(top, {tuple(ONE / each for each in factors): 1 / coefficient})
+    return {(Expr(e.op, *(_written(_expanded(each)) for each in e.args)) if e.args else e,): fmpq(1)}
+
+
+def _product(a: Polynomial, b: Polynomial) -> Polynomial:
+    if len(a) * len(b) > _MOST_TERMS or any(len(s) > 100 for s in (*a, *b)):
+        raise ValueError(f"a sum or an argument expands to over {_MOST_TERMS} terms, or to a degree over 100")
+    return _collected((tuple(sorted(s + t, key=show)), a[s] * b[t]) for s in a for t in b)
+
+
+def _collected(terms: Iterable[tuple[tuple[Expr, ...], fmpq]]) -> Polynomial:
+    result: Polynomial = {}
+    for factors, coefficient in terms:
+        result[factors] = result.get(factors, 0) + coefficient
+    return {factors: coefficient for factors, coefficient in result.items() if coefficient != 0}
+
+
+def _written(polynomial: Polynomial) -> Expr:
+    terms = []
+    for factors in sorted(polynomial, key=lambda factors: list(map(show, factors))):
+        counts = {each: factors.count(each) for each in factors}
+        powers = [each if count == 1 else each ** number(count) for each, count in counts.items()]
+        size = abs(polynomial[factors])
+        term = product([number(size)] * (size != 1) + powers)
+        terms.append(term if polynomial[factors] > 0 else -term)
+    return total(terms)
+
+
+def _label(e: Expr) -> str:
+    """A name that recalls the term. It need not be unique."""
+    if e.op == "next" and e.args[0].op in ("var", "next"):
+        return _label(e.args[0]) + "'"
+    if e.op == "first":
+        return _label(e.args[0]).replace("'", "_next") + "_0"
+    letters = "".join(c if c.isalnum() else " " for c in show(e).replace("^", "")).split()
+    return name if is_name(name := "_".join(letters)[:30]) else "term"
