@@ -1,13 +1,11 @@
 """Non-Lipschitz ℓp minimisation: min H(x) + λ Σ φ(xᵢᵖ) over a box, after Bian, Chen and Ye."""
 
-from . import datasets, penalties
-from ._ball import solve_ball
-from ._first_order import foipa
-from ._interior import Iterate
+from . import _moved, datasets, penalties  # noqa: F401
+from ._linalg.ball import solve_ball
 from ._result import Bound, ConvergenceWarning, History, Result, Status
-from ._second_order import soipa
 from ._stationarity import Certificate, certify
 from .fast import PathResult, path, solve
+from .interior import Iterate, foipa, soipa
 from .losses import LeastSquares, Logistic, Loss, Quadratic, Smooth
 from .problem import Problem
 

@@ -104,8 +104,3 @@ def vector(name: str, value: Any, size: int, *, broadcast: bool = False, finite:
     elif np.isnan(array).any():
         raise ValueError(f"{name} contains NaN")
     return array
-
-
-def read_only(array: NDArray[Any]) -> NDArray[Any]:
-    array.flags.writeable = False
-    return array

@@ -8,14 +8,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _checks
-from ._checks import Index, Mask, Vector
-from ._spectrum import inverse_factor, lanczos
-from .problem import Problem, _require_problem
+from ._checks import Index, Vector
+from ._linalg.spectrum import inverse_factor, lanczos
+from ._terms import Terms
+from .problem import Problem, feasible, require_problem
 
 _DENSE_UP_TO = 1500  # coordinates; a tenth of this if each costs a product
 _LANCZOS_STEPS = 3000
 
-_Block = Callable[[Vector, Index], Vector]  # as Loss._hessian_block
+_Block = Callable[[Vector, Index], Vector]  # as Loss.hessian_block
 
 
 @dataclass(frozen=True, repr=False)
@@ -49,52 +50,47 @@ class Certificate:
 
 def certify(problem: Problem, x: ArrayLike, eps: float) -> Certificate:
     """Judge any feasible x, from any solver, using nothing but the problem and x."""
-    _require_problem(problem)
-    point, eps = problem._feasible("x", x), _checks.unit_interval("eps", eps)
-    return certificate_at(problem, point, problem.loss._value_and_gradient(point)[1], eps)
+    require_problem(problem)
+    point, eps = feasible(problem, "x", x), _checks.unit_interval("eps", eps)
+    return certificate_at(problem, point, problem.loss.evaluate(point)[1], eps)
 
 
 def certificate_at(
     problem: Problem, x: Vector, gradient: Vector, eps: float, block: _Block | None = None
 ) -> Certificate:
     """`certify` for a caller that has checked its arguments and has ∇H(x) at hand, and perhaps ∇²H."""
-    residual, scaled = residuals_at(problem, x, gradient, eps)
-    least, curved = _curvature(problem, x, eps, block) if problem.loss._has_hessian else (None, None)
+    residual, scaled = residuals_at(problem.terms, x, gradient, eps)
+    least, curved = _curvature(problem, x, eps, block) if problem.loss.has_hessian else (None, None)
     second = None if least is None else scaled <= eps and curved
     return Certificate(eps, residual <= eps, second, residual, scaled, least)
 
 
-def residuals_at(problem: Problem, x: Vector, gradient: Vector, eps: float) -> tuple[float, float]:
+def residuals_at(terms: Terms, x: Vector, gradient: Vector, eps: float) -> tuple[float, float]:
     """A certificate's `residual` and `scaled_gradient`."""
     if x.size > 100 and not x.all():  # a zero passes every test but (18)
-        index = np.flatnonzero((x != 0) | lipschitz(problem))
+        index = np.flatnonzero((x != 0) | terms.lipschitz)
         if len(index) == 0:
             return 0.0, 0.0
-        problem, x, gradient = problem._part(index), x[index], gradient[index]
+        terms, x, gradient = terms.part(index), x[index], gradient[index]
     size = np.abs(x)
     outward = gradient
-    if problem.signed:  # the slope of H away from zero; at zero, in the direction where it is lower
+    if terms.signed:  # the slope of H away from zero; at zero, in the direction where it is lower
         outward = np.where(x == 0, -np.abs(gradient), np.sign(x) * gradient)
-    s = size**problem.p
-    rates = problem._penalty_rates(s)
+    s = size**terms.p
+    rates = terms.rates(s)
     scaled = size * outward + rates * s
     # ∇f is needed only near the upper bound, and where the penalty is Lipschitz and x^(p−1) plays no part.
     power = np.divide(
-        s, size, out=np.ones_like(s), where=size >= np.maximum(np.divide(problem.upper, 2), 1e-300)
+        s, size, out=np.ones_like(s), where=size >= np.maximum(np.divide(terms.upper, 2), 1e-300)
     )
     slope = outward + rates * power
-    first = definition_1(size, scaled, slope, problem.upper, eps)
-    both = with_condition_18(problem, first, size, slope, eps)
-    if problem.signed:
+    first = definition_1(size, scaled, slope, terms.upper, eps)
+    both = with_condition_18(terms, first, size, slope, eps)
+    if terms.signed:
         # (18) lets a tiny coordinate stay if it may not grow; it must not want to cross either.
-        crossing = lipschitz(problem) & (size <= eps)
+        crossing = terms.lipschitz & (size <= eps)
         both = np.where(crossing, np.maximum(both, 2 * (np.abs(gradient) - rates)), both)
     return max(float(both.max()), 0.0), max(float(first.max()), 0.0)
-
-
-def lipschitz(problem: Problem) -> Mask:
-    """Where Remark 1 applies."""
-    return np.asarray((problem.lam == 0) | (problem.p == 1))
 
 
 def definition_1(x: Vector, scaled: Vector, slope: Vector, upper: Vector | float, eps: float) -> Vector:
@@ -102,9 +98,9 @@ def definition_1(x: Vector, scaled: Vector, slope: Vector, upper: Vector | float
     return np.where(x < (1 - eps / 2) * upper, np.abs(scaled), slope)
 
 
-def with_condition_18(problem: Problem, residuals: Vector, x: Vector, slope: Vector, eps: float) -> Vector:
+def with_condition_18(terms: Terms, residuals: Vector, x: Vector, slope: Vector, eps: float) -> Vector:
     """`residuals`, with (18) in place of Definition 1 where λᵢ = 0 or p = 1."""
-    applies, b = lipschitz(problem), problem.upper
+    applies, b = terms.lipschitz, terms.upper
     if not applies.any():
         return residuals
     slope = np.where(applies, slope, 0.0)
@@ -113,33 +109,33 @@ def with_condition_18(problem: Problem, residuals: Vector, x: Vector, slope: Vec
     return np.where(applies, np.where(x < (1 - near / 2) * b, inside, slope), residuals)
 
 
-def free_coordinates(problem: Problem, x: Vector, eps: float) -> tuple[Index, Vector]:
+def _free_coordinates(problem: Problem, x: Vector, eps: float) -> tuple[Index, Vector]:
     """The nonzero coordinates that Definition 2 looks at, and x² g″(x) for each."""
     index = np.flatnonzero(x != 0)
-    part, size = problem._part(index), np.abs(x[index])
+    part, size = problem.terms.part(index), np.abs(x[index])
     s = size**part.p
     free = size < (1 - eps / 2) * part.upper
-    for jump in part.penalty._jumps(part._inner_lam):
+    for jump in part.penalty.jumps(part.inner_lam):
         free &= (s != jump) | (part.lam == 0)
-    return index[free], part._penalty_curvatures(s)[free]
+    return index[free], part.curvatures(s)[free]
 
 
 def _curvature(problem: Problem, x: Vector, eps: float, block: _Block | None) -> tuple[float, bool | None]:
     """The least eigenvalue of X∇²f X on the free coordinates, and whether it is at least −√ε."""
     loss, limit = problem.loss, -math.sqrt(eps)
-    index, diagonal = free_coordinates(problem, x, eps)
+    index, diagonal = _free_coordinates(problem, x, eps)
     least = math.inf if x.all() and len(index) else 0.0
     size = np.abs(x[index])
-    if len(index) > 100 and size.min() < 1e-9 and (bound := loss._rough_beta()) is not None:
+    if len(index) > 100 and size.min() < 1e-9 and (bound := loss.rough_beta()) is not None:
         # By Weyl's inequality these rows of X∇²H X move no eigenvalue by more than 2e-9 √ε.
         live = size * size.max() * bound > -1e-9 * limit
         least, index, diagonal = float(diagonal[~live].min(initial=least)), index[live], diagonal[live]
     decided = True
-    if len(index) > _DENSE_UP_TO // (10 if loss._matrix_free else 1):
+    if len(index) > _DENSE_UP_TO // (10 if loss.matrix_free else 1):
         estimate, decided = _least_by_lanczos(problem, x, index, diagonal, limit)
         least = min(least, estimate)
     elif len(index):
-        scaled = (block or loss._hessian_block)(x, index) * x[index] * x[index, None] + np.diag(diagonal)
+        scaled = (block or loss.hessian_block)(x, index) * x[index] * x[index, None] + np.diag(diagonal)
         if least > 0 or inverse_factor(scaled) is None:  # a definite block has no eigenvalue below 0
             least = min(least, float(np.linalg.eigvalsh(scaled)[0]))
     return least + 0.0, least >= limit and (decided or None)
@@ -149,13 +145,13 @@ def _least_by_lanczos(
     problem: Problem, x: Vector, index: Index, diagonal: Vector, limit: float
 ) -> tuple[float, bool]:
     """An estimate from above of the least eigenvalue, and whether its side of `limit` is settled."""
-    hessian, scale, full = problem.loss._hessian_operator(x), x[index], np.zeros(problem.size)
+    hessian, scale, full = problem.loss.hessian_operator(x), x[index], np.zeros(problem.size)
 
     def apply(v: Vector) -> Vector:
         full[index] = scale * v
         return scale * hessian(full)[index] + diagonal * v
 
-    safe = problem.loss._convex and diagonal.min() >= limit
+    safe = problem.loss.convex and diagonal.min() >= limit
     for ritz in lanczos(apply, len(index)):
         margin = ritz.low - limit
         if ritz.slack <= margin or ritz.residual <= 1e-4 * abs(margin):

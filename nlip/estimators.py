@@ -1,5 +1,6 @@
 """scikit-learn estimators over `solve` and `path`."""
 
+import inspect
 import numbers
 from typing import Any, Self
 
@@ -8,7 +9,8 @@ from scipy.special import expit, log_expit
 
 from . import _checks
 from ._checks import Index, Vector
-from ._regression import Design, Fit, Model, choose, fold_errors
+from .regression._design import Design, Fit, Model
+from .regression._validation import choose, fold_errors
 
 try:
     from sklearn.base import BaseEstimator, ClassifierMixin, RegressorMixin
@@ -28,17 +30,19 @@ _INPUT: dict[str, Any] = {"accept_sparse": ("csc", "csr"), "dtype": np.float64}
 
 
 class _LpModel(BaseEstimator):
-    p: float
-    penalty: Any
-    positive: bool
-    upper: Any
-    fit_intercept: bool
-    tol: float
+    def __init__(self, p: float, penalty: Any, positive: bool, upper: Any, fit_intercept: bool, tol: float):
+        self.p, self.penalty, self.positive = p, penalty, positive
+        self.upper, self.fit_intercept, self.tol = upper, fit_intercept, tol
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
         tags.input_tags.sparse = True
         return tags
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """A parameter that is newer than the pickle gets its default."""
+        parameters = inspect.signature(type(self)).parameters.values()
+        super().__setstate__({p.name: p.default for p in parameters if p.default is not p.empty} | state)
 
     def _design(self, X: Any, y: Vector, weights: Vector | None, logistic: bool = False) -> Design:
         model = Model.checked(X.shape[1], self.p, self.penalty, self.positive, self.upper, self.tol)
@@ -107,8 +111,8 @@ class LpRegression(_LpRegressor):
         fit_intercept: bool = True,
         tol: float = 1e-6,
     ) -> None:
-        self.alpha, self.p, self.penalty = alpha, p, penalty
-        self.positive, self.upper, self.fit_intercept, self.tol = positive, upper, fit_intercept, tol
+        self.alpha = alpha
+        super().__init__(p, penalty, positive, upper, fit_intercept, tol)
 
     def fit(self, X: Any, y: Any, sample_weight: Any = None) -> Self:
         """Fit to a dense or sparse X. Weights make the mean of the squares a weighted one."""
@@ -155,8 +159,8 @@ class LpRegressionCV(_LpRegressor):
         fit_intercept: bool = True,
         tol: float = 1e-6,
     ) -> None:
-        self.alphas, self.ratio, self.cv, self.p, self.penalty = alphas, ratio, cv, p, penalty
-        self.positive, self.upper, self.fit_intercept, self.tol = positive, upper, fit_intercept, tol
+        self.alphas, self.ratio, self.cv = alphas, ratio, cv
+        super().__init__(p, penalty, positive, upper, fit_intercept, tol)
 
     def fit(self, X: Any, y: Any, sample_weight: Any = None, groups: Any = None) -> Self:
         """Choose alpha and fit. Weights count in the fits and in the errors; `groups` go to the splitter."""
@@ -203,8 +207,8 @@ class LpLogisticRegression(ClassifierMixin, _LpModel):
         fit_intercept: bool = True,
         tol: float = 1e-6,
     ) -> None:
-        self.alpha, self.p, self.penalty = alpha, p, penalty
-        self.positive, self.upper, self.fit_intercept, self.tol = positive, upper, fit_intercept, tol
+        self.alpha = alpha
+        super().__init__(p, penalty, positive, upper, fit_intercept, tol)
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()

@@ -18,7 +18,12 @@ _Lam = Vector | float
 
 
 class Penalty(ABC):
-    """The type of the six penalties. It is not meant for subclassing."""
+    """The type of the penalties. `value`, `slope` and `curvature` are public.
+
+    The other members are what else a solver may ask, and are internal; see docs/architecture.md.
+    """
+
+    is_power = False  # φ(s) = s: thresholds and scalar minimisers have closed forms, and units scale out
 
     @abstractmethod
     def value(self, s: Vector, lam: _Lam = 1.0) -> Vector:
@@ -32,18 +37,42 @@ class Penalty(ABC):
     def curvature(self, s: Vector, lam: _Lam = 1.0) -> Vector:
         """φ″(s); from the right where it jumps."""
 
-    def _jumps(self, lam: _Lam) -> tuple[_Lam, ...]:
+    def jumps(self, lam: _Lam) -> tuple[_Lam, ...]:
         """The s at which φ″ jumps."""
         return ()
 
-    @abstractmethod
-    def _level(self, v: Vector, lam: _Lam) -> Vector:
-        """sup {s : φ(s) ≤ v} for v ≥ 0, which is inf where φ never exceeds v."""
+    def shoulders(self, lam: _Lam) -> tuple[_Lam, ...]:
+        """The s at which φ″ jumps down. Between them, (φ(xᵖ))′ must be convex in x."""
+        return ()
+
+    def level(self, v: Vector, lam: _Lam) -> Vector:
+        """sup {s : φ(s) ≤ v} for v ≥ 0, or more; inf where φ never exceeds v."""
+        return np.full(np.shape(v), np.inf)
+
+    def cubic_bound(self, p: float, R_to_the_p: float) -> float | None:
+        """K with 0 ≤ x³ (φ(xᵖ))‴ ≤ K for x ≤ R. None if Section 3 and Remark 3 do not cover this φ.
+
+        Rᵖ is the argument because it stays in float64's range when p is tiny and R does not.
+        """
+        return None
+
+
+@dataclass(frozen=True)
+class _Shaped(Penalty):
+    """A penalty with a parameter α."""
+
+    alpha: float
+    _least_alpha = 0
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "alpha", _checks.above("alpha", self.alpha, self._least_alpha))
 
 
 @dataclass(frozen=True)
 class Soft(Penalty):
     """φ₁(s) = s, which gives the plain ℓp penalty."""
+
+    is_power = True
 
     def value(self, s: Vector, lam: _Lam = 1.0) -> Vector:
         return np.multiply(s, 1.0)
@@ -54,18 +83,15 @@ class Soft(Penalty):
     def curvature(self, s: Vector, lam: _Lam = 1.0) -> Vector:
         return np.zeros(np.shape(s))
 
-    def _level(self, v: Vector, lam: _Lam) -> Vector:
+    def level(self, v: Vector, lam: _Lam) -> Vector:
         return v
 
+    def cubic_bound(self, p: float, R_to_the_p: float) -> float:
+        return R_to_the_p / 2
 
-@dataclass(frozen=True)
-class Log(Penalty):
+
+class Log(_Shaped):
     """φ₂(s) = log(1 + αs), α > 0."""
-
-    alpha: float
-
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "alpha", _checks.above("alpha", self.alpha))
 
     def value(self, s: Vector, lam: _Lam = 1.0) -> Vector:
         return np.log1p(self.alpha * s)
@@ -76,19 +102,16 @@ class Log(Penalty):
     def curvature(self, s: Vector, lam: _Lam = 1.0) -> Vector:
         return -(self.slope(s) ** 2)
 
-    def _level(self, v: Vector, lam: _Lam) -> Vector:
+    def level(self, v: Vector, lam: _Lam) -> Vector:
         with np.errstate(over="ignore"):
             return np.expm1(v) / self.alpha
 
+    def cubic_bound(self, p: float, R_to_the_p: float) -> float:
+        return 2 * p
 
-@dataclass(frozen=True)
-class Fraction(Penalty):
+
+class Fraction(_Shaped):
     """φ₃(s) = αs / (1 + αs), α > 0."""
-
-    alpha: float
-
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "alpha", _checks.above("alpha", self.alpha))
 
     def value(self, s: Vector, lam: _Lam = 1.0) -> Vector:
         return self.alpha * s / (1 + self.alpha * s)
@@ -99,9 +122,12 @@ class Fraction(Penalty):
     def curvature(self, s: Vector, lam: _Lam = 1.0) -> Vector:
         return -2 * self.alpha**2 / (1 + self.alpha * s) ** 3
 
-    def _level(self, v: Vector, lam: _Lam) -> Vector:
+    def level(self, v: Vector, lam: _Lam) -> Vector:
         with np.errstate(divide="ignore"):
             return v / (self.alpha * np.maximum(1 - v, 0))
+
+    def cubic_bound(self, p: float, R_to_the_p: float) -> float:
+        return 2 / 3
 
 
 class _Clipped(Penalty):
@@ -125,11 +151,13 @@ class _Clipped(Penalty):
         height, a, b = self._shape
         return np.where((a * lam <= s) & (s < b * lam), -height / ((b - a) * lam), 0.0)
 
-    def _jumps(self, lam: _Lam) -> tuple[_Lam, ...]:
-        _, a, b = self._shape
-        return (a * lam, b * lam) if a else (b * lam,)
+    def jumps(self, lam: _Lam) -> tuple[_Lam, ...]:
+        return (*self.shoulders(lam), self._shape[2] * lam)
 
-    def _level(self, v: Vector, lam: _Lam) -> Vector:
+    def shoulders(self, lam: _Lam) -> tuple[_Lam, ...]:
+        return (a * lam,) if (a := self._shape[1]) else ()
+
+    def level(self, v: Vector, lam: _Lam) -> Vector:
         height, a, b = self._shape
         flat = np.minimum(v / height, a * lam)
         rest = v / height - flat
@@ -141,33 +169,23 @@ class _Clipped(Penalty):
 class Hard(_Clipped):
     """φ₄(s) = λ − (λ − s)₊² / λ."""
 
-    @property
-    def _shape(self) -> tuple[float, float, float]:
-        return 2.0, 0.0, 1.0
+    _shape = 2.0, 0.0, 1.0
 
 
-@dataclass(frozen=True)
-class Scad(_Clipped):
+class Scad(_Shaped, _Clipped):
     """φ₅(s) = ∫₀ˢ min{1, (α − t/λ)₊ / (α − 1)} dt, α > 2."""
 
-    alpha: float
-
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "alpha", _checks.above("alpha", self.alpha, 2))
+    _least_alpha = 2
 
     @property
     def _shape(self) -> tuple[float, float, float]:
         return 1.0, 1.0, self.alpha
 
 
-@dataclass(frozen=True)
-class Mcp(_Clipped):
+class Mcp(_Shaped, _Clipped):
     """φ₆(s) = ∫₀ˢ (1 − t/(αλ))₊ dt, α > 1."""
 
-    alpha: float
-
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "alpha", _checks.above("alpha", self.alpha, 1))
+    _least_alpha = 1
 
     @property
     def _shape(self) -> tuple[float, float, float]:

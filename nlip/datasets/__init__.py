@@ -1,7 +1,7 @@
-"""Data: the paper's examples, and the user's own tables."""
+"""The examples' data. `read_table`, which is in `tables`, has its public name here."""
 
+from ..tables import Table, read_table
 from ._blur import Deblurring, deblurring
 from ._examples import Prostate, Sensing, prostate, sensing
-from ._table import Table, read_table
 
 __all__ = ["Deblurring", "Prostate", "Sensing", "Table", "deblurring", "prostate", "read_table", "sensing"]

@@ -5,8 +5,12 @@ from typing import Protocol
 import numpy as np
 
 from .._checks import Index, Vector
-from .._spectrum import Operator
-from ..losses import Loss, _Linear
+from .._linalg.probing import PROBES, diagonal
+from .._linalg.spectrum import Operator
+from ..losses import Loss
+
+_GRAM_DIRECT = 128  # coordinates; beyond, a few products with the Gram matrix beat factorising it
+_STEP = 1e-7  # relative, for a difference of gradients: near the square root of float64's precision
 
 
 class Block(Protocol):
@@ -31,7 +35,7 @@ class GramBlock:
 
     def __init__(self, gram: Vector, anchor: Vector, value: float, gradient: Vector) -> None:
         self._gram, self._anchor, self._value, self._gradient = gram, anchor, value, gradient
-        self.cheap_hessian, self.direct, self.explicit = True, 128, len(gram)
+        self.cheap_hessian, self.direct, self.explicit = True, _GRAM_DIRECT, len(gram)
 
     def evaluate(self, x: Vector) -> tuple[float, Vector]:
         step = x - self._anchor
@@ -59,61 +63,57 @@ class LossBlock:
         return x if self._index is None else spread(x, self._index, self._loss.size)
 
     def evaluate(self, x: Vector) -> tuple[float, Vector]:
-        value, gradient = self._loss._value_and_gradient(self._whole(x))
+        value, gradient = self._loss.evaluate(self._whole(x))
         return value, gradient if self._index is None else gradient[self._index]
 
     def hessian(self, x: Vector, index: Index) -> Vector:
-        return self._loss._hessian_block(self._whole(x), self._places(index))
+        return self._loss.hessian_block(self._whole(x), self._places(index))
 
     def operator(self, x: Vector, index: Index) -> Operator:
         loss, places = self._loss, self._places(index)
-        if isinstance(loss, _Linear) and loss._A.is_sparse:
-            weights, A = loss._outer_curvature(loss._A.dot(self._whole(x))), loss._A.take(places)
-            return lambda v: A.tdot(weights * A.dot(v))
-        apply = loss._hessian_operator(self._whole(x))
+        apply = loss.hessian_operator(self._whole(x))
         return lambda v: apply(spread(v, places, loss.size))[places]
 
 
-class TallBlock(LossBlock):
-    """A few long columns under the logistic loss. A Hessian serves until the rows' curvatures move."""
-
-    def __init__(self, loss: _Linear) -> None:
-        super().__init__(loss, None, loss.size, loss.size)
-        self._linear, self._weights, self._gram = loss, np.zeros(loss._A.shape[0]), np.zeros((0, 0))
-
-    def hessian(self, x: Vector, index: Index) -> Vector:
-        weights = self._linear._outer_curvature(self._linear._A.dot(x))
-        if not np.abs(weights - self._weights).sum() < 0.02 * weights.sum():
-            if 2 * len(index) < len(x):
-                return self._linear._A.gram(index, weights)
-            self._weights, self._gram = weights, self._linear._A.gram(np.arange(len(x)), weights)
-        return self._gram.take(index, axis=0).take(index, axis=1)
-
-
 class DifferenceBlock(LossBlock):
-    """A `Smooth` loss without a Hessian. Differences of gradients, taken inside the box, stand in for it."""
+    """A loss without a Hessian. Differences of gradients, taken inside the box, stand in for it."""
 
     def __init__(self, loss: Loss, index: Index, upper: Vector | float) -> None:
-        super().__init__(loss, index, direct=20, explicit=100)
+        super().__init__(loss, index, direct=20, explicit=100)  # each column costs a gradient
         self._upper = np.broadcast_to(upper, len(index))
 
     def hessian(self, x: Vector, index: Index) -> Vector:
         base, rows = self.evaluate(x)[1], np.empty((len(index), len(index)))
         for k, i in enumerate(index):
-            moved, step = x.copy(), min(1e-7 * max(abs(x[i]), 1e-2), self._upper[i] / 2)
+            moved, step = x.copy(), min(_STEP * max(abs(x[i]), 1e-2), self._upper[i] / 2)
             moved[i] += step if x[i] + step <= self._upper[i] else -step
             rows[k] = (self.evaluate(moved)[1] - base)[index] / (moved[i] - x[i])
         return (rows + rows.T) / 2
 
     def operator(self, x: Vector, index: Index) -> Operator:
         base, size = self.evaluate(x)[1], np.abs(x[index])
-        room = np.minimum(1e-7 * size.max(), np.minimum(size, self._upper[index] - size) / 2)
+        room = np.minimum(_STEP * size.max(), np.minimum(size, self._upper[index] - size) / 2)
 
         def apply(v: Vector) -> Vector:
             step = 1 / max(float(np.max(np.abs(v) / room)), 1e-300)
             return (self.evaluate(x + spread(step * v, index, len(x)))[1] - base)[index] / step
 
         return apply
+
+
+def local_curvature(loss: Loss, x: Vector, upper: Vector | float) -> Vector:
+    """Positive estimates of ∇²H's diagonal at x, for a loss that has no `coordinate_curvature`."""
+    everything = np.arange(loss.size)
+    block = DifferenceBlock(loss, everything, upper)
+    if loss.has_hessian:
+        local = diagonal(loss.hessian_matrix(x))[0]
+    elif loss.size <= block.explicit:
+        local = block.hessian(x, everything).diagonal()
+    else:  # the mean of a sample serves for all
+        sample = np.linspace(0, loss.size - 1, PROBES).astype(np.intp)
+        local = np.full(loss.size, block.hessian(x, sample).diagonal().mean())
+    local = np.maximum(local, 1e-3 * np.abs(local).min() or 1e-3)
+    return np.minimum(local, loss.beta) if loss.beta else local
 
 
 def spread(values: Vector, index: Index, size: int) -> Vector:

@@ -3,12 +3,12 @@
 import numpy as np
 
 from .._checks import Index, Vector
-from .._stationarity import lipschitz
 from ._scalar import best_moves
-from ._subproblem import Point, Subproblem
+from ._subproblem import MARGIN, Point, Subproblem
 
 _STAGE = 0.04  # a zero waits while its gain is less than this share of the best
 _BATCH = 1000  # the most moves that are compared in pairs
+_STIFFEN = 4  # the most that one failed move multiplies a curvature by, as a far point can mislead
 
 
 def coordinate_step(sub: Subproblem, point: Point, bar: float = 0.0, thorough: bool = False) -> Point | None:
@@ -19,17 +19,17 @@ def coordinate_step(sub: Subproblem, point: Point, bar: float = 0.0, thorough: b
     """
     x, zeros = point.x, point.x == 0
     pull = sub.curvature * x - point.gradient
-    beyond = (np.abs(pull) if sub.part.signed else pull) > sub.threshold
+    beyond = (np.abs(pull) if sub.terms.signed else pull) > sub.threshold
     looked_at = beyond | ~zeros if thorough else beyond == zeros
     index = (looked_at | (np.abs(x) == sub.upper) if sub.boxed else looked_at).nonzero()[0]
     if len(index) == 0:
         return None
-    part, c, zero, now = sub.part._part(index), sub.curvature[index], zeros[index], x[index]
+    part, c, zero, now = sub.terms.part(index), sub.curvature[index], zeros[index], x[index]
     target, gain = best_moves(part, now, point.gradient[index], c, rough=not thorough and len(index) > 3)
     step, wanted = target - now, gain > point.tolerance
     if sub.boxed or sub.lipschitz:  # the certificate looks at a finite slope, however little there is to gain
-        sloped = (np.abs(now) == part.upper) | (zero & lipschitz(part))
-        wanted |= sloped & (c * np.abs(step) > 0.1 * sub.eps)
+        sloped = (np.abs(now) == part.upper) | (zero & part.lipschitz)
+        wanted |= sloped & (c * np.abs(step) > MARGIN * sub.eps)
     least = max(bar, _STAGE * gain[gain.argmax()])
     order = np.where(zero, wanted & (gain >= least), wanted | (target == 0)).nonzero()[0]
     if len(order) == 0:
@@ -73,8 +73,8 @@ def _stiffen(sub: Subproblem, point: Point, index: Index, x: Vector) -> Point:
     i = index[0]
     step = x[i] - point.x[i]
     met = 2 * (sub.at(x).loss - point.loss - point.gradient[i] * step) / step**2
-    if met < 4 * sub.curvature[i]:
+    if met < _STIFFEN * sub.curvature[i]:
         sub.curvature[i] = max(met, 1.001 * sub.curvature[i])
     else:
-        sub.curvature[index] *= 4
+        sub.curvature[index] *= _STIFFEN
     return point

@@ -8,7 +8,9 @@ from ._newton import adjust, polish
 from ._subproblem import Point, Subproblem
 from ._subsets import fresh_starts
 
-_ROUNDS = 200
+_ROUNDS = 200  # a safeguard only: what is left undone, the next pass finds
+_SETTLINGS = 10  # likewise
+_PATIENCE = 5  # rounds in a row whose gain is lost in rounding
 _LONG_SHOTS = 2
 
 
@@ -24,7 +26,7 @@ def descend(sub: Subproblem, point: Point, bar: float = 0.0, thorough: bool = Fa
         stalls = stalls + 1 if sub.exact and point.fun - moved.fun <= 1e-6 * point.tolerance else 0
         point = moved
         hurry = bar and rounds >= 2 and sub.rank == math.inf
-        if stalls == 5 or hurry or (following := coordinate_step(sub, point, bar)) is None:
+        if stalls == _PATIENCE or hurry or (following := coordinate_step(sub, point, bar)) is None:
             break
         moved = following
     return point
@@ -56,7 +58,7 @@ def _exchanges(sub: Subproblem, point: Point, small: bool, worth: float) -> Poin
 
 def settle(sub: Subproblem, point: Point) -> Point:
     """Place the free coordinates exactly, and follow up whatever that sets off."""
-    for _ in range(10):
+    for _ in range(_SETTLINGS):
         point = polish(sub, point)
         moved = coordinate_step(sub, point, thorough=not sub.exact)
         if moved is None:

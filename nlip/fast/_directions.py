@@ -5,41 +5,39 @@ from typing import NamedTuple
 import numpy as np
 
 from .._checks import Vector
-from .._spectrum import Operator, inverse_factor
+from .._linalg.spectrum import Operator, inverse_factor
 from ._subproblem import Free, Point, Subproblem
 
-_CG_STEPS = 200
+_CG_STEPS = 200  # where no factorisation can take over; an unfinished run still points downhill
+_ROUGH, _FINE = 0.1, 1e-5  # accuracy while the support still changes, and once it has settled
+_TANGENT = 0.01  # the tangent model's direction is only a guess, so more accuracy would be wasted
 
 
-class Direction(NamedTuple):
-    step: Vector
-    factor: Vector | None  # the `inverse_factor` behind it, if there is one
-    newton: bool  # whether it is from ∇²f itself, and not from a model that lies above f
-
-
-def descent_direction(sub: Subproblem, point: Point, free: Free, rough: bool) -> Direction:
+def descent_direction(sub: Subproblem, point: Point, free: Free, rough: bool) -> Vector:
     """Newton's. Where ∇²f is not definite the concave penalty gives way to its tangent, a bound on it."""
     scales, size = sub.scales[free.places], len(free.places)
     if size > sub.direct:
-        apply, accuracy = sub.block.operator(point.x, free.places), 0.1 if rough else 1e-5
+        apply, accuracy = sub.block.operator(point.x, free.places), _ROUGH if rough else _FINE
         bend = np.maximum(free.bend, -scales / 2) if rough else free.bend
         can_factorise = size <= sub.block.explicit
-        steps = max(size // 4, 20) if can_factorise else _CG_STEPS
+        steps = max(size // 4, 20) if can_factorise else _CG_STEPS  # a factorisation's cost
         run = _conjugate_gradients(apply, bend, -free.slope, scales, accuracy, steps)
         if run.converged or (run.downhill is None and not can_factorise):
-            return Direction(run.solution, None, True)
+            return run.solution
         if not can_factorise:
-            run = _conjugate_gradients(apply, 1e-12 * scales, -free.slope, scales, max(accuracy, 0.01), steps)
-            return Direction(run.solution if run.solution.any() else -free.slope / scales, None, False)
+            run = _conjugate_gradients(
+                apply, 1e-12 * scales, -free.slope, scales, max(accuracy, _TANGENT), steps
+            )
+            return run.solution if run.solution.any() else -free.slope / scales
         sub.direct = sub.block.explicit
     hessian = sub.block.hessian(point.x, free.places)
     diagonal, shift = hessian.diagonal().copy(), free.bend
-    for attempt in range(30):
+    for attempt in range(30):  # after the tangent, ever larger ridges
         hessian.flat[:: size + 1] = diagonal + shift
         if (factor := inverse_factor(hessian)) is not None:
-            return Direction(-(factor @ free.slope) @ factor, factor, attempt == 0)
+            return -(factor @ free.slope) @ factor
         shift = 1e-13 * 100.0**attempt * scales
-    return Direction(-free.slope / scales, None, False)
+    return -free.slope / scales
 
 
 def curved_direction(sub: Subproblem, point: Point, free: Free) -> tuple[Vector, float]:

@@ -8,13 +8,14 @@ M, and `best_moves` applies again. That gives proposals; f itself decides.
 import numpy as np
 
 from .._checks import Index, Vector
-from .._spectrum import inverse_factor
+from .._linalg.spectrum import inverse_factor
 from ._newton import leave_saddle, polish
-from ._scalar import best_moves, penalty
+from ._scalar import best_moves
 from ._subproblem import Free, Point, Subproblem
 
-_PROPOSALS = 40
-_CANDIDATES = 128
+_PROPOSALS = 40  # in one round; later ones would be stale, once so many others are taken
+_CANDIDATES = 128  # zeros; their block of the Hessian then costs about as much as a Newton step
+_KEPT = 0.2  # the share of its estimate that a proposal must keep on top of those already taken
 _STIFF = 0.5  # a candidate's step may move a free coordinate by twice its size
 _MISSES = 3  # proposals in a round that may fail before the rest are given up
 _NEAR_MISS = 0.1  # the share of the penalty that a long shot may seem to lose
@@ -38,7 +39,7 @@ def exchange(sub: Subproblem, point: Point, long_shots: int) -> Point | None:
     if factor is None:
         return leave_saddle(sub, point)
 
-    x, part = point.x[places], sub.part._part(places)
+    x, part = point.x[places], sub.terms.part(places)
     low, high = -sub.upper[places], sub.upper[places]
     low[:size], high[:size] = sub.limits(point.x, free.places)
     margin = point.tolerance + point.noise
@@ -50,8 +51,8 @@ def exchange(sub: Subproblem, point: Point, long_shots: int) -> Point | None:
     # With the limits applied and the true penalty, the estimate is exact for a quadratic H.
     ends = np.minimum(np.maximum(x + steps, low), high)
     steps = ends - x
-    change = steps * (point.gradient[places] + steps @ hessian / 2) + penalty(part, np.abs(ends))
-    gains = penalty(part, np.abs(x)).sum() - change.sum(axis=1)
+    change = steps * (point.gradient[places] + steps @ hessian / 2) + part.cost(np.abs(ends))
+    gains = part.cost(np.abs(x)).sum() - change.sum(axis=1)
     order = np.argsort(-gains, kind="stable")
 
     def moved(start: Point, k: int) -> Point:
@@ -65,7 +66,7 @@ def exchange(sub: Subproblem, point: Point, long_shots: int) -> Point | None:
     for k in order[gains[order] > margin]:
         if (best.x[places] * steps[k])[size:].any():
             continue  # its candidate is in already
-        if (trial := moved(best, k)).fun < best.fun - max(margin, 0.2 * gains[k]):
+        if (trial := moved(best, k)).fun < best.fun - max(margin, _KEPT * gains[k]):
             best = trial
         elif (misses := misses + 1) == _MISSES:
             break
@@ -93,27 +94,27 @@ def _propose(
     # A twin of a free column has no curvature left and would promise any gain, by driving that one through
     # zero. Stiffen each candidate until its step overshoots no free coordinate by much.
     schur = np.maximum(
-        schur, _STIFF * sub.pull(gradient) * np.abs(follow / x[:, None]).max(axis=0, initial=0)
+        schur, _STIFF * sub.terms.pull(gradient) * np.abs(follow / x[:, None]).max(axis=0, initial=0)
     )
     pivots, rows = np.einsum("ij,ij->j", factor, factor), np.arange(size)  # the diagonal of M⁻¹
 
-    dropping = penalty(sub.part._part(free.places), np.abs(x))
+    dropping = sub.terms.part(free.places).cost(np.abs(x))
     dropping += x * (point.gradient[free.places] - (1 / pivots - free.bend) * x / 2)
     out, into, base = np.full(len(zeros), -1), np.arange(len(zeros)), np.zeros(len(zeros))
     if len(zeros) and size:
         slopes = gradient - follow * (x / pivots)[:, None]  # of candidate j once coordinate i is dropped
         curvatures = schur + follow * follow / pivots[:, None]
-        partner = (sub.pull(slopes) ** 2 / curvatures).argmax(axis=1)
+        partner = (sub.terms.pull(slopes) ** 2 / curvatures).argmax(axis=1)
         out, into, base = np.append(out, rows), np.append(into, partner), np.append(base, dropping)
         gradient, schur = (
             np.append(gradient, slopes[rows, partner]),
             np.append(schur, curvatures[rows, partner]),
         )
-    part = sub.part._part(zeros[into])
+    part = sub.terms.part(zeros[into])
     value, gain = best_moves(part, np.zeros(len(into)), gradient, schur)
     if least < 0:  # a candidate that would rather stay zero is tried at the value that is best for H alone
-        forced = np.copysign(np.minimum(sub.pull(gradient) / schur, part.upper), -gradient)
-        cost = forced * (gradient + schur * forced / 2) + penalty(part, np.abs(forced))
+        forced = np.copysign(np.minimum(sub.terms.pull(gradient) / schur, part.upper), -gradient)
+        cost = forced * (gradient + schur * forced / 2) + part.cost(np.abs(forced))
         value, gain = np.where(value == 0, forced, value), np.where(value == 0, -cost, gain)
 
     gain = np.append(np.where(value == 0, -np.inf, base + gain), dropping)

@@ -5,9 +5,14 @@ import math
 import numpy as np
 
 from .._checks import Vector
-from .._spectrum import inverse_factor
-from ._directions import Direction, curved_direction, descent_direction
-from ._subproblem import Free, Point, Subproblem
+from ._directions import curved_direction, descent_direction
+from ._subproblem import MARGIN, Free, Point, Subproblem
+
+_POLISH_STEPS = 100  # a safeguard; each coordinate may take one more, to leave
+_PATIENCE = 2  # steps in a row that neither lower f nor halve the residual
+_FARTHEST = 1e3  # times |x|: the first length tried along negative curvature, if no limit comes sooner
+_NEGLIGIBLE = 1e-3  # the share of a tolerance below which a gain cannot tip any test
+_SHRINK = 4  # a failed Newton step has usually crossed a kink, so halving is too slow
 
 
 def adjust(sub: Subproblem, point: Point) -> Point:
@@ -25,29 +30,22 @@ def adjust(sub: Subproblem, point: Point) -> Point:
 
 def polish(sub: Subproblem, point: Point) -> Point:
     """Newton's method, until ∇f vanishes on the free coordinates."""
-    best, stalls, factor = math.inf, 0, None
-    for _ in range(100 + len(point.x)):
+    best, stalls = math.inf, 0
+    for _ in range(_POLISH_STEPS + len(point.x)):
         free = sub.free(point)
         if len(free.places) == 0:
             break
         # No case of Definition 1 or of (18) weighs the slope more than this.
         residual = float((np.abs(free.slope) * np.maximum(np.abs(point.x[free.places]), 2)).max())
-        if (
-            residual <= 0.1 * sub.eps
-            and free.slope @ (free.slope / sub.scales[free.places]) <= 1e-3 * point.tolerance
-        ):
+        gain = free.slope @ (free.slope / sub.scales[free.places])
+        if residual <= MARGIN * sub.eps and gain <= _NEGLIGIBLE * point.tolerance:
             break
-        if factor is None or residual > best / 30:  # otherwise the last factor still serves
-            direction = descent_direction(sub, point, free, rough=False)
-        else:
-            direction = Direction(-(factor @ free.slope) @ factor, factor, True)
-        moved, blocked = _step(sub, point, free, direction)
+        moved, blocked = _step(sub, point, free, descent_direction(sub, point, free, rough=False))
         if moved is None:
             break
-        factor = direction.factor if direction.newton and not blocked else None
         stalled = not blocked and residual > best / 2 and point.fun - moved.fun <= point.tolerance
         point, best, stalls = moved, min(best, residual), stalls + 1 if stalled else 0
-        if stalls == 2:
+        if stalls == _PATIENCE:
             break
     return point
 
@@ -62,7 +60,7 @@ def leave_saddle(sub: Subproblem, point: Point) -> Point | None:
         return None
     direction *= -1 if direction @ free.slope > 0 else 1
     low, high = sub.limits(point.x, free.places)
-    length = min(_reach(point.x[free.places], direction, low, high), 1e3)
+    length = min(_reach(point.x[free.places], direction, low, high), _FARTHEST)
     while (promised := -least * length**2 / 2) > point.noise:
         if moved := sub.attempt(point, _along(point, free, length * direction, low, high), promised):
             return moved
@@ -70,62 +68,29 @@ def leave_saddle(sub: Subproblem, point: Point) -> Point | None:
     return None
 
 
-def _step(sub: Subproblem, point: Point, free: Free, model: Direction) -> tuple[Point | None, bool]:
+def _step(sub: Subproblem, point: Point, free: Free, direction: Vector) -> tuple[Point | None, bool]:
     """The next point, and whether a coordinate ran into zero or a bound."""
     x, (low, high) = point.x[free.places], sub.limits(point.x, free.places)
-    direction, factor, true_newton = model
     promised = -float(direction @ free.slope) / 2
     if not promised > 0:
         return None, False
-    reach = _reach(x, direction, low, high)
-    if reach < 1 and factor is not None:
-        pinned = _pin(factor, x, direction, low, high)
-        moved = sub.attempt(point, _along(point, free, pinned, low, high), reach * promised)
-        if moved:
-            return moved, True
-    length = 1.0
+    reach, length = _reach(x, direction, low, high), 1.0
     while True:
         end = _along(point, free, length * direction, low, high)
         if moved := sub.attempt(point, end, min(length, reach) * promised):
-            break
+            return moved, length >= reach
         if length > reach:  # projection bends the path; up to `reach` it is straight, and f must fall
-            length = reach if length < 1e-2 else max(length / 4, reach)
-        elif length * promised <= 1e-3 * point.noise or length < 1e-30:
+            length = reach if length < 1e-2 else max(length / _SHRINK, reach)
+        elif length * promised <= _NEGLIGIBLE * point.noise or length < 1e-30:
             return None, False
         else:
-            length /= 4
-    while not true_newton and 1 <= length < reach:  # the model overstates the curvature: go on while f falls
-        longer = min(3 * length, reach)
-        further = sub.attempt(moved, _along(point, free, longer * direction, low, high), promised)
-        if further is None or further.fun >= moved.fun:
-            break
-        moved, length = further, longer
-    return moved, length >= reach
+            length /= _SHRINK
 
 
 def _reach(x: Vector, direction: Vector, low: Vector, high: Vector) -> float:
     """The length of step at which the first coordinate meets its limit, rounded up so that it does."""
     lengths = np.abs((np.where(direction < 0, low, high) - x) / direction)
     return float(lengths[lengths.argmin()]) * (1 + 1e-14)
-
-
-def _pin(factor: Vector, x: Vector, direction: Vector, low: Vector, high: Vector) -> Vector:
-    """The model's best step when each coordinate that would pass its limit is held there."""
-    step, held = direction, np.zeros(len(x), dtype=bool)
-    goal = x
-    for _ in range(5):
-        clipped = np.minimum(np.maximum(x + step, low), high)
-        passing = (clipped != x + step) & ~held
-        if not np.count_nonzero(passing):
-            break
-        goal, held = np.where(passing, clipped, goal), held | passing
-        columns = factor[:, held]
-        inner = inverse_factor(columns.T @ columns)
-        if inner is None:
-            break
-        step = direction + (columns @ ((inner @ (goal - x - direction)[held]) @ inner)) @ factor
-        step[held] = 2 * (goal - x)[held]  # overshoot, so that clipping lands on the limit exactly
-    return step
 
 
 def _along(point: Point, free: Free, step: Vector, low: Vector, high: Vector) -> Vector:

@@ -9,13 +9,14 @@ from numpy.typing import ArrayLike
 from .. import _checks
 from .._checks import Vector
 from .._result import ConvergenceWarning, Result
-from ..losses import _Linear
 from ..penalties import Soft
-from ..problem import Problem, _require_problem
+from ..problem import Problem, require_problem
 from ._scalar import best_moves
 from ._search import Search
 
 _HUGE = 1e60  # a λ that no coordinate can pay
+_PROBE = (1e-6, 200)  # ε and max_iter of the searches that find the first λ: the defaults
+_RAISE = 1.25  # so that the first λ is not much above the least that would do
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -45,12 +46,12 @@ def path(
     By default `lams` are `count` values that fall geometrically, from where no penalised coordinate is
     in use to `ratio` times that: 1e-3, or 1e-2 if A has more columns than rows.
     """
-    _require_problem(problem)
+    require_problem(problem)
     eps, max_iter = _checks.unit_interval("eps", eps), _checks.count("max_iter", max_iter)
     values = None if lams is None else _checked(lams)
     search = Search(problem, np.zeros(problem.size))
     if values is None:
-        values = _grid(problem, search, count, ratio)
+        values = default_lams(problem, count, ratio, search)
     results = [
         PathResult(**vars(search.run(_at(problem, lam), eps, max_iter)), lam=lam) for lam in values.tolist()
     ]
@@ -58,11 +59,6 @@ def path(
         where = f"{len(failed)} of {len(results)} values of lam, first at {failed[0].lam:g}"
         warnings.warn(f"no certificate at {where}: {failed[0].message}", ConvergenceWarning, stacklevel=2)
     return results
-
-
-def default_lams(problem: Problem, count: int = 50, ratio: float | None = None) -> Vector:
-    """The values that `path` takes when it is given none."""
-    return _grid(problem, Search(problem, np.zeros(problem.size)), count, ratio)
 
 
 def _checked(lams: ArrayLike) -> Vector:
@@ -85,9 +81,11 @@ def _at(problem: Problem, lam: float) -> Problem:
     return replace(problem, lam=lam * (problem.lam / problem.lam.max()))
 
 
-def _grid(problem: Problem, search: Search, count: int, ratio: float | None) -> Vector:
+def default_lams(problem: Problem, count: int, ratio: float | None, search: Search | None = None) -> Vector:
+    """The values that `path` takes when it is given none. A `search` is left at the first one's solution."""
+    search = search or Search(problem, np.zeros(problem.size))
     count = _checks.count("count", count, least=1)
-    wide = isinstance(problem.loss, _Linear) and problem.size > problem.loss._A.shape[0]
+    wide = (linear := problem.loss.linear) and problem.size > linear.matrix.shape[0]
     ratio = (1e-2 if wide else 1e-3) if ratio is None else _checks.unit_interval("ratio", ratio)
     return _largest_lam(problem, search) * np.geomspace(1, ratio, count)
 
@@ -97,20 +95,20 @@ def _largest_lam(problem: Problem, search: Search) -> float:
     """A λ just large enough that `search` leaves every penalised coordinate at zero. It ends there."""
     penalised = np.broadcast_to(_at(problem, 1.0).lam > 0, problem.size)
     if not penalised.all():
-        search.run(replace(_at(problem, _HUGE), penalty=Soft()), 1e-6, 200)
+        search.run(replace(_at(problem, _HUGE), penalty=Soft()), *_PROBE)
     empty = search.point
     index = np.flatnonzero(penalised)
     low, high = -200.0, 200.0  # log₂ λ; only the coordinates that still move at `low` are looked at again
     while high - low > 1e-4:
         middle = (low + high) / 2
-        part = _at(problem, 2**middle)._part(index)
+        part = _at(problem, 2**middle).terms.part(index)
         moving = best_moves(part, empty.x[index], empty.gradient[index], search.curvature[index])[0] != 0
         low, high, index = (middle, high, index[moving]) if moving.any() else (low, middle, index)
     lam = 1.0 if low == -200 else 2**high * 1.0001
     for _ in range(100):  # several coordinates together, or a logistic loss, can beat the single moves
-        used = search.run(_at(problem, lam), 1e-6, 200).x[penalised].any()
+        used = search.run(_at(problem, lam), *_PROBE).x[penalised].any()
         search.point = empty
         if not used:
             break
-        lam *= 1.25
+        lam *= _RAISE
     return lam

@@ -1,58 +1,40 @@
 """One coordinate at a time: the global minimum of h(t) = ½ct² − wt + g(t) on 0 ≤ t ≤ b, with g = λφ(tᵖ).
 
-Between the jumps of φ″, g′ is convex for all six penalties. So h has at most one interior minimum on
+Between the penalty's shoulders, g′ is convex. So h has at most one interior minimum on
 each piece, and Newton's method falls to it monotonically from the right. Every function works on
-all coordinates at once, and takes the `Problem._part` that belongs to them. They expect the
+all coordinates at once, and takes the `Terms` that belong to them. They expect the
 solver's `np.errstate`, under which a division by zero in an unused branch is silent.
 """
 
 import numpy as np
 
 from .._checks import Vector
-from ..penalties import Scad, Soft
-from ..problem import Problem
+from .._terms import SMALLEST, Terms
 
 FAR = 1e100  # stands in for an infinite bound; a coordinate that goes there proves f unbounded
-_TINY = 1e-150
 
 
-def penalty(part: Problem, size: Vector) -> Vector:
-    """g(t)."""
-    s = size**part.p
-    return part.lam * s if isinstance(part.penalty, Soft) else part._penalty_values(s)
-
-
-def derivatives(part: Problem, size: Vector) -> tuple[Vector, Vector]:
-    """g′(t) and g″(t), for t > 0."""
-    size = np.maximum(size, _TINY)
-    s = size**part.p
-    if isinstance(part.penalty, Soft):
-        slope = (part.lam * part.p) * s / size
-        return slope, (part.p - 1) * slope / size
-    return part._penalty_rates(s) * s / size, part._penalty_curvatures(s) / size / size
-
-
-def threshold(part: Problem, c: Vector) -> Vector:
+def threshold(part: Terms, c: Vector) -> Vector:
     """A positive slope |∂H/∂xᵢ| up to which a zero stays zero, where c ≥ 0.
 
     The largest such slope is the minimum of ct/2 + g(t)/t. For ℓp without a bound, this is it.
     Otherwise we use that one term rises and the other falls, and take the lesser where they cross.
     """
     p, c = part.p, np.maximum(c, 1e-300)
-    if isinstance(part.penalty, Soft):
+    if part.penalty.is_power:
         power = (1 - p) / (2 - p)
         slope = (2 - p) * (2 * (1 - p)) ** -power * part.lam ** (1 - power) * c**power
     else:
-        t = np.maximum(2 * part.lam / c, _TINY) ** (1 / (2 - p))
+        t = np.maximum(2 * part.lam / c, SMALLEST) ** (1 / (2 - p))
         for _ in range(4):
-            t = np.clip(np.sqrt(2 * penalty(part, t) / c), _TINY, FAR)
-        slope = np.fmin(c * t / 2, penalty(part, t) / t)
+            t = np.clip(np.sqrt(2 * part.cost(t) / c), SMALLEST, FAR)
+        slope = np.fmin(c * t / 2, part.cost(t) / t)
     # Unpenalised coordinates get a threshold in name only, which still ranks them by their gain.
     return np.maximum(slope, 1e-300 if np.all(part.lam) else 1e-100 * np.sqrt(c))
 
 
 def best_moves(
-    part: Problem, x: Vector, gradient: Vector, c: Vector, rough: bool = False
+    part: Terms, x: Vector, gradient: Vector, c: Vector, rough: bool = False
 ) -> tuple[Vector, Vector]:
     """Where each coordinate is best off if H has curvature c along it, and how much f falls by that.
 
@@ -60,43 +42,43 @@ def best_moves(
     """
     pull = c * x - gradient
     w = np.abs(pull) if part.signed else pull
-    if isinstance(part.penalty, Soft) and not np.count_nonzero(c <= 0):
+    if part.penalty.is_power and not np.count_nonzero(c <= 0):
         t = np.minimum(_power_minimiser(part, w, c, 1 if rough else 3), part.upper)
     else:
         t = _any_minimiser(part, w, c)
-    cost = penalty(part, t)
+    cost = part.cost(t)
     beats_zero = cost < t * (w - 0.5 * c * t)
     target = np.where(beats_zero, np.copysign(t, pull) if part.signed else t, 0.0)
     step = target - x
-    return target, penalty(part, np.abs(x)) - cost * beats_zero - step * (gradient + 0.5 * c * step)
+    return target, part.cost(np.abs(x)) - cost * beats_zero - step * (gradient + 0.5 * c * step)
 
 
-def _power_minimiser(part: Problem, w: Vector, c: Vector, steps: int) -> Vector:
+def _power_minimiser(part: Terms, w: Vector, c: Vector, steps: int) -> Vector:
     """For ℓp. Wherever the minimum beats zero h″ > c/2, so three steps suffice; elsewhere any t will do."""
     p, z, weight = part.p, w / c, part.lam * part.p / c
     if p == 1:
         return np.maximum(z - weight, 0)
-    t = z = np.maximum(z, _TINY)
+    t = z = np.maximum(z, SMALLEST)
     for _ in range(steps):
         ratio = weight * t ** (p - 2)
-        t = np.fmax((z - (2 - p) * ratio * t) / np.maximum(1 - (1 - p) * ratio, 0.25), _TINY)
-    return t * (t > _TINY)
+        t = np.fmax((z - (2 - p) * ratio * t) / np.maximum(1 - (1 - p) * ratio, 0.25), SMALLEST)
+    return t * (t > SMALLEST)
 
 
-def _any_minimiser(part: Problem, w: Vector, c: Vector) -> Vector:
+def _any_minimiser(part: Terms, w: Vector, c: Vector) -> Vector:
     start = np.clip(np.where(c > 0, w / c, FAR), 0, np.minimum(part.upper, FAR))
     t = _fall(part, w, c, start)
-    if isinstance(part.penalty, Scad):  # its first piece may hold another minimum
-        other = _fall(part, w, c, np.minimum(start, (1 - 1e-12) * np.power(part.lam, 1 / part.p)))
-        heights = [size * (c * size / 2 - w) + penalty(part, size) for size in (other, t)]
-        return np.where(heights[0] < heights[1], other, t)
+    for shoulder in part.penalty.shoulders(part.lam):  # the piece before it may hold another minimum
+        other = _fall(part, w, c, np.minimum(start, (1 - 1e-12) * np.power(shoulder, 1 / part.p)))
+        heights = [size * (c * size / 2 - w) + part.cost(size) for size in (other, t)]
+        t = np.where(heights[0] < heights[1], other, t)
     return t
 
 
-def _fall(part: Problem, w: Vector, c: Vector, t: Vector) -> Vector:
+def _fall(part: Terms, w: Vector, c: Vector, t: Vector) -> Vector:
     """The first local minimum of h to the left of t, or 0."""
     for _ in range(50):
-        slope, bend = derivatives(part, t)
+        slope, bend = part.derivatives(t)
         slope, bend = c * t - w + slope, c + bend
         step = np.where(slope > 0, np.where(bend > 0, np.minimum(slope / bend, t), t), 0.0)
         t = t - step

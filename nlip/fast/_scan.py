@@ -5,9 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from .._checks import Index, Vector
-from ..problem import Problem
+from .._terms import Terms
 from ._scalar import best_moves
 from ._subproblem import Point
+
+_GROWTH = 0.7  # newcomers for each member of the support, so that a large one takes few passes
 
 
 class Scan(NamedTuple):
@@ -18,19 +20,19 @@ class Scan(NamedTuple):
     gain: float  # the most that one coordinate offers; if `crowded`, a lower bound that is worth a move
 
 
-def scan(problem: Problem, point: Point, curvature: Vector, threshold: Vector, batch: int) -> Scan:
+def scan(terms: Terms, point: Point, curvature: Vector, threshold: Vector, batch: int, convex: bool) -> Scan:
     """Solve the scalar problem for the support, and for the zeros that pass their threshold."""
     x, gradient = point.x, point.gradient
-    score = np.abs(gradient) if problem.signed else np.maximum(-gradient, 0)
+    score = terms.pull(gradient)
     score /= threshold
-    if not problem.loss._convex:
+    if not convex:
         score[curvature < 0] = np.inf
     support = np.flatnonzero(x != 0)
     score[support] = 0.0
     beyond, most = np.flatnonzero(score > 1), quota(batch, support)
     for zeros in (highest(score, beyond, most), beyond):
         index = np.concatenate([zeros, support])
-        target, gain = best_moves(problem._part(index), x[index], gradient[index], curvature[index])
+        target, gain = best_moves(terms.part(index), x[index], gradient[index], curvature[index])
         best = float(gain.max(initial=0.0))
         if len(zeros) == len(beyond) or best > point.tolerance:
             break
@@ -40,7 +42,7 @@ def scan(problem: Problem, point: Point, curvature: Vector, threshold: Vector, b
 
 def quota(batch: int, support: Index) -> int:
     """How many zeros one pass may bring into the working set."""
-    return max(batch, int(0.7 * len(support)))
+    return max(batch, int(_GROWTH * len(support)))
 
 
 def highest(score: Vector, among: Index, count: int) -> Index:

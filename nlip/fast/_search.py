@@ -1,4 +1,4 @@
-"""The outer loop: one pass over A, then a search on the working set, until the certificate holds."""
+"""The main loop of docs/solve.md: scan all coordinates, search a working set, until the certificate holds."""
 
 import math
 from contextlib import suppress
@@ -7,24 +7,26 @@ from dataclasses import replace
 import numpy as np
 
 from .._checks import NotFinite, Vector
-from .._result import History, Result, Status
+from .._result import Result, Status
 from .._stationarity import Certificate, certificate_at, residuals_at
-from ..losses import Quadratic, Smooth
-from ..penalties import Soft
 from ..problem import Problem
-from ._blocks import spread
-from ._curvature import curvature
+from ._blocks import local_curvature, spread
 from ._descent import descend, improve, settle
 from ._newton import leave_saddle
 from ._scalar import best_moves, threshold
 from ._scan import Scan, scan
 from ._subproblem import Point, Subproblem, Unbounded
-from ._verdict import verdict
+from ._verdict import Progress, verdict
 from ._working_set import WorkingSet
 
+_EARLY = 1e3  # tolerances; while one coordinate offers more, the support may still change much
 _BAR = 0.06  # while many zeros wait outside, one enters only for this share of the best gain
-_SMALL = 32  # variables, up to which the search also tries long shots and fresh starts
-_ENTRIES_A_NEWCOMER = 100_000
+_ENTRIES_A_NEWCOMER = 100_000  # the dearer a pass, the more newcomers a full search may risk
+_SMALL = 32  # variables, up to which fresh starts cost little beside the rest
+_ROUND_ENTRIES = 2000  # a round of exchanges must gain this over A's entries, as a share of the penalty,
+_ROUND_SHARE = (1e-4, 5e-3)  # but within these limits: beside a dear pass, more rounds are affordable
+_DENSE_START = 4  # batches; a start with more nonzeros outside the working set is thinned first
+_REMEASURE = 1e-3  # the relative fall of f after which a local curvature is stale
 
 
 class Search:
@@ -32,120 +34,116 @@ class Search:
 
     @np.errstate(all="ignore")
     def __init__(self, problem: Problem, x: Vector) -> None:
-        self._set, self._delicate = WorkingSet(problem.loss), False
-        self.curvature, self._exact = curvature(problem.loss, x, problem.upper)
-        self.point = self._point(problem, x, *problem.loss._value_and_gradient(x))
+        self._loss, self._terms, self._set = problem.loss, problem.terms, WorkingSet(problem.loss)
+        self._delicate = False  # once rounding could tip a test, all is computed just as `certify` does
+        known = self._loss.coordinate_curvature()
+        self._local = known is None
+        # Unless they are `_exact` bounds, the curvatures are raised wherever a move falls short.
+        self.curvature, self._exact = known or (local_curvature(self._loss, x, problem.upper), False)
+        self.point = self._point(x, *self._loss.evaluate(x))
         if not (math.isfinite(self.point.fun) and np.isfinite(self.curvature).all()):
             raise ValueError("f or its curvature overflows at the start: x0 or the data are too large")
 
     @np.errstate(all="ignore")
     def run(self, problem: Problem, eps: float, max_iter: int) -> Result:
         """Minimise `problem`, which must have the loss and the box that this search began with."""
-        self.point = self.point._replace(penalty=problem._penalty_total(self.point.x))
-        funs, residuals = [self.point.fun], []
-        limits = threshold(problem, self.curvature)
-        finished, stalls, gain, status = False, 0, 0.0, Status.MAX_ITER
+        self._terms, self._eps = problem.terms, eps
+        self.point = self.point._replace(penalty=self._terms.total(self.point.x))
+        self._limits = threshold(self._terms, self.curvature)
+        progress, searched = Progress(eps, max_iter), False
         while True:
-            residuals.append(self._residual(problem, eps))
-            point, certificate = self.point, None
-            limits = limits if self._exact else threshold(problem, self.curvature)
-            found = scan(problem, point, self.curvature, limits, self._set.batch)
-            if finished and residuals[-1] <= eps and found.gain <= point.tolerance:
-                certificate = self._certificate(problem, eps)
+            residual, found, certificate = self._residual(), self._scan(), None
+            progress.record(self.point, residual, found.gain, searched)
+            if searched and residual <= eps and found.gain <= self.point.tolerance:
+                certificate = self._certificate(problem)
                 if certificate.second_order is not False:
                     break
-            if finished:
-                stalled = funs[-2] - funs[-1] <= point.tolerance and residuals[-1] >= min(residuals[:-1]) / 2
-                stalls = stalls + 1 if stalled and found.gain + point.tolerance >= gain / 2 else 0
-            gain = found.gain
-            if stalls == 3:
-                noise = residuals[-1] <= eps + 1e3 * self._blur() and found.gain <= 1e3 * point.noise
-                status = Status.ROUNDING if noise else Status.NO_DESCENT
-            if stalls == 3 or len(funs) > max_iter:
+            if progress.is_over(self._blur):
                 break
             try:
-                finished = self._iterate(problem, eps, found, limits, saddle=certificate is not None)
+                searched = self._iterate(found, saddle=certificate is not None)
             except Unbounded:
-                status = Status.UNBOUNDED
+                progress.status = Status.UNBOUNDED
                 break
-            funs.append(self.point.fun)
         certificate = replace(
-            certificate or self._certificate(problem, eps),
-            coordinatewise=found.gain <= point.tolerance,
+            certificate or self._certificate(problem),
+            coordinatewise=found.gain <= self.point.tolerance,
             coordinate_gain=found.gain,
         )
-        history = History(_levelled(funs), np.array(residuals))
-        return verdict(problem, point.x, certificate, history, status, self._exact)
+        return verdict(self._loss, self.point.x, certificate, progress, self._exact)
 
-    def _iterate(self, problem: Problem, eps: float, found: Scan, limits: Vector, saddle: bool) -> bool:
+    def _iterate(self, found: Scan, saddle: bool) -> bool:
         """Search the working set, and make a pass at the result. True if the search was a full one."""
-        if len(found.support) > len(self._set.index) + 4 * self._set.batch and self._thin(problem):
+        if len(found.support) > len(self._set.index) + _DENSE_START * self._set.batch and self._thin():
             return False
-        point, newcomers = self.point, self._set.grow(found)
-        index = self._set.index
+        newcomers, index = self._set.grow(found), self._set.index
         if len(index) == 0:
             return True
-        part = problem._part(index)
-        block = self._set.block(point, part.upper)
-        sub = Subproblem(part, block, self.curvature[index], limits[index], self._exact, eps)
-        local = start = point._replace(x=point.x[index], gradient=point.gradient[index])
-
-        # A full search is wasted if the next pass brings more coordinates in. Dear passes justify the risk.
-        early = found.gain > 1e3 * point.tolerance
+        terms, curvature, limits = self._terms.part(index), self.curvature[index], self._limits[index]
+        block = self._set.block(self.point, terms.upper)
+        sub = Subproblem(terms, block, curvature, limits, self._exact, self._eps, self._set.rank)
+        point = start = self.point._replace(x=self.point.x[index], gradient=self.point.gradient[index])
+        early = found.gain > _EARLY * start.tolerance
         bar = _BAR * found.gain if early and found.crowded else 0.0
-        full = not early or (not bar and newcomers <= 2 + self._set.entries / _ENTRIES_A_NEWCOMER)
+
         if saddle:
-            local = leave_saddle(sub, local) or local
-        local = descend(sub, local, bar, thorough=True)
-        full = full or (bar > 0 and sub.is_quiet(local))
-        if full and not _convex(problem):  # the dearer a pass, the more rounds of exchange are affordable
-            worth = min(max(2000 / max(self._set.entries, 1), 1e-4), 5e-3)
-            local = improve(sub, local, problem.size <= _SMALL, worth)
+            point = leave_saddle(sub, point) or point
+        point = descend(sub, point, bar, thorough=True)  # coordinate moves and Newton steps
+        # The rest is wasted if the next pass brings more coordinates in.
+        few = newcomers <= 2 + self._set.entries / _ENTRIES_A_NEWCOMER
+        full = sub.is_quiet(point) if bar else few or not early
+        if full and not self._is_convex():
+            worth = min(max(_ROUND_ENTRIES / max(self._set.entries, 1), _ROUND_SHARE[0]), _ROUND_SHARE[1])
+            point = improve(sub, point, self._loss.size <= _SMALL, worth)  # exchanges and subsets
         if full:
-            local = settle(sub, local)
+            point = settle(sub, point)
+
         self.curvature[index] = sub.curvature
-        if local is not start:
-            self._move(problem, spread(local.x, index, problem.size))
+        if point is not start:
+            self._move(spread(point.x, index, self._loss.size))
         return full
 
-    def _move(self, problem: Problem, x: Vector) -> None:
-        evaluate = problem.loss._value_and_gradient if self._delicate else self._set.evaluate
-        moved, before = self._point(problem, x, *evaluate(x)), self.point
-        if isinstance(problem.loss, Quadratic) and abs(moved.fun) < 1e-10 * moved.energy:
-            _refuse_flat_ray(problem, problem.loss, moved)
-        if moved.fun <= before.fun + before.noise:
-            self._accept(problem, moved)
+    def _scan(self) -> Scan:
+        if not self._exact:
+            self._limits = threshold(self._terms, self.curvature)
+        return scan(self._terms, self.point, self.curvature, self._limits, self._set.batch, self._loss.convex)
 
-    def _accept(self, problem: Problem, point: Point) -> None:
+    def _move(self, x: Vector) -> None:
+        """The pass over A."""
+        moved = self._point(x, *(self._loss if self._delicate else self._set).evaluate(x))
+        if self._loss.constant_hessian and not self._loss.linear:  # a linear loss is bounded below
+            self._refuse_flat_ray(moved)
+        if moved.fun <= self.point.fun + self.point.noise:
+            self._accept(moved)
+
+    def _accept(self, point: Point) -> None:
         before, self.point = self.point, point
-        if isinstance(problem.loss, Smooth) and before.fun - point.fun > 1e-3 * abs(point.fun):
-            self.curvature = curvature(problem.loss, point.x, problem.upper)[0]
+        if self._local and before.fun - point.fun > _REMEASURE * abs(point.fun):
+            self.curvature = local_curvature(self._loss, point.x, self._terms.upper)
 
-    def _thin(self, problem: Problem) -> bool:
+    def _thin(self) -> bool:
         """A dense x0 would fill the working set. Try it without the coordinates that want to leave, and 0."""
         start = self.point
-        staying = best_moves(problem, start.x, start.gradient, self.curvature)[0] != 0
-        for x in (np.where(staying, start.x, 0.0), np.zeros(problem.size)):
+        staying = best_moves(self._terms, start.x, start.gradient, self.curvature)[0] != 0
+        for x in (np.where(staying, start.x, 0.0), np.zeros(len(start.x))):
             with suppress(NotFinite):
-                trial = self._point(problem, x, *problem.loss._value_and_gradient(x))
-                if trial.fun < self.point.fun:
-                    self._accept(problem, trial)
+                if (trial := self._point(x, *self._loss.evaluate(x))).fun < self.point.fun:
+                    self._accept(trial)
         return self.point is not start
 
-    def _point(self, problem: Problem, x: Vector, loss: float, gradient: Vector) -> Point:
+    def _point(self, x: Vector, loss: float, gradient: Vector) -> Point:
         support = np.flatnonzero(x != 0)
         energy = float(np.abs(self.curvature[support]) @ x[support] ** 2)
-        return Point(x, loss, problem._penalty_total(x), gradient, energy)
+        return Point(x, loss, self._terms.total(x), gradient, energy)
 
-    def _residual(self, problem: Problem, eps: float) -> float:
-        """The first-order residual. If rounding could tip the test, it is computed just as `certify` does."""
-        x = self.point.x
-        residual = residuals_at(problem, x, self.point.gradient, eps)[0]
-        if not self._delicate and residual <= 2 * eps and residual + self._blur() > eps:
-            self._delicate = True
-            self.point = self._point(problem, x, *problem.loss._value_and_gradient(x))
-            residual = residuals_at(problem, x, self.point.gradient, eps)[0]
-        return residual
+    def _residual(self) -> float:
+        """The first-order residual. If rounding could tip its test, the search turns delicate."""
+        x, eps = self.point.x, self._eps
+        residual = residuals_at(self._terms, x, self.point.gradient, eps)[0]
+        if self._delicate or residual > 2 * eps or not residual + self._blur() > eps:
+            return residual
+        self._delicate, self.point = True, self._point(x, *self._loss.evaluate(x))
+        return self._residual()
 
     def _blur(self) -> float:
         """A generous estimate of the rounding error in the residual."""
@@ -153,28 +151,19 @@ class Search:
         weights = np.sqrt(np.abs(self.curvature[index])) * np.maximum(np.abs(point.x[index]), 2)
         return 2e-14 * float(weights.max(initial=0.0)) * math.sqrt(point.energy + abs(point.loss))
 
-    def _certificate(self, problem: Problem, eps: float) -> Certificate:
+    def _certificate(self, problem: Problem) -> Certificate:
         hessian = None if self._delicate else self._set.hessian
-        return certificate_at(problem, self.point.x, self.point.gradient, eps, hessian)
+        return certificate_at(problem, self.point.x, self.point.gradient, self._eps, hessian)
 
+    def _is_convex(self) -> bool:
+        terms = self._terms
+        return self._loss.convex and ((terms.p == 1 and terms.penalty.is_power) or not np.any(terms.lam))
 
-def _levelled(funs: list[float]) -> Vector:
-    """The values of f, without the rises of at most `Point.noise` that `_move` lets pass as rounding error.
-
-    The first stays f(x0), and the last stays f(x) unless rounding puts that above f(x0).
-    """
-    return np.minimum(np.maximum.accumulate(funs[::-1])[::-1], funs[0])
-
-
-def _refuse_flat_ray(problem: Problem, loss: Quadratic, point: Point) -> None:
-    """Raise if f falls along a ray on which Q vanishes. The Gram matrix's ridge would hide that."""
-    ray = np.where(np.isinf(problem.upper), point.x, 0.0)
-    bent = loss._Q.dot(ray)
-    slope = float(ray @ (point.gradient - bent)) + problem._penalty_total(ray)  # g(tx) ≤ t g(x) for t ≥ 1
-    if ray @ bent <= 1e-15 * point.energy and slope < -1e-15 * point.energy:
-        raise Unbounded
-
-
-def _convex(problem: Problem) -> bool:
-    lasso = problem.p == 1 and isinstance(problem.penalty, Soft)
-    return problem.loss._convex and (lasso or not np.any(problem.lam))
+    def _refuse_flat_ray(self, point: Point) -> None:
+        """Raise if f falls along a ray on which ∇²H vanishes. The Gram matrix's ridge would hide that."""
+        if abs(point.fun) < 1e-10 * point.energy:  # nearly all of H cancels
+            ray, zero = np.where(np.isinf(self._terms.upper), point.x, 0.0), 1e-15 * point.energy
+            bent = self._loss.hessian_operator(point.x)(ray)
+            slope = float(ray @ (point.gradient - bent)) + self._terms.total(ray)  # g(tx) ≤ t g(x) for t ≥ 1
+            if ray @ bent <= zero and slope < -zero:
+                raise Unbounded

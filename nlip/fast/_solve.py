@@ -8,9 +8,11 @@ from numpy.typing import ArrayLike
 
 from .. import _checks
 from .._result import ConvergenceWarning, History, Result
-from ..problem import Problem, _require_problem
+from ..problem import Problem, feasible, require_problem
 from ._continuation import smoothed_start
 from ._search import Search
+
+_SAME = 1e-9  # two values of f that are relatively this close are one minimum
 
 
 def solve(problem: Problem, eps: float = 1e-6, x0: ArrayLike | None = None, *, max_iter: int = 200) -> Result:
@@ -23,12 +25,12 @@ def solve(problem: Problem, eps: float = 1e-6, x0: ArrayLike | None = None, *, m
     x0: a scalar or a vector in the box; by default 0. The result is never worse.
     max_iter: the most iterations. Each is a search on the working set and one pass over A.
     """
-    _require_problem(problem)
+    require_problem(problem)
     eps, max_iter = _checks.unit_interval("eps", eps), _checks.count("max_iter", max_iter)
     if x0 is None:
         start = np.zeros(problem.size)
     else:
-        start = problem._feasible("x0", _checks.vector("x0", x0, problem.size, broadcast=True))
+        start = feasible(problem, "x0", _checks.vector("x0", x0, problem.size, broadcast=True))
     result = Search(problem, start).run(problem, eps, max_iter)
     if x0 is None and result.success and (second := smoothed_start(problem, result.x)) is not None:
         result = _better(result, Search(problem, second).run(problem, eps, max_iter - result.nit))
@@ -39,7 +41,7 @@ def solve(problem: Problem, eps: float = 1e-6, x0: ArrayLike | None = None, *, m
 
 def _better(first: Result, second: Result) -> Result:
     """If the second search won, it counts as one more iteration of the first."""
-    if not second.success or second.fun >= first.fun * (1 - 1e-9):
+    if not second.success or second.fun >= first.fun * (1 - _SAME):
         return first
     funs, residuals = first.history.fun, first.history.residual
     history = History(np.append(funs, second.fun), np.append(residuals, second.history.residual[-1]))

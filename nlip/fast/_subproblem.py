@@ -6,11 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from .._checks import Index, NotFinite, Vector
-from .._stationarity import lipschitz
-from ..losses import _Linear
-from ..problem import Problem
+from .._terms import Terms
 from ._blocks import Block
-from ._scalar import FAR, derivatives, penalty
+from ._scalar import FAR
+
+MARGIN = 0.1  # the share of ε that the search aims for, so that the certificate has room
+_SUFFICIENT = 1e-4  # the share of its promise that a step must keep: Armijo's customary value
+_LEAST_RANK = 50  # below this a singular Newton step is too cheap to avoid
 
 
 class Unbounded(Exception):
@@ -50,23 +52,28 @@ class Free(NamedTuple):
 
 
 class Subproblem:
-    """`part` gives the penalty and the box, and `block` gives H."""
+    """`terms` gives the penalty and the box, and `block` gives H, whose Hessian has at most this `rank`."""
 
     def __init__(
-        self, part: Problem, block: Block, curvature: Vector, threshold: Vector, exact: bool, eps: float
+        self,
+        terms: Terms,
+        block: Block,
+        curvature: Vector,
+        threshold: Vector,
+        exact: bool,
+        eps: float,
+        rank: float,
     ) -> None:
-        self.part, self.block, self.eps = part, block, eps
-        self.curvature, self.exact = curvature, exact  # see `_curvature.curvature`
+        self.terms, self.block, self.eps = terms, block, eps
+        self.curvature, self.exact = curvature, exact  # see `Search`
         self.scales = np.where(curvature != 0, np.abs(curvature), np.abs(curvature).max() or 1.0)
         self.threshold = np.where(curvature < 0, -np.inf, threshold)
         self.direct = block.direct  # rises to `block.explicit` once conjugate gradients prove slow
-        self.upper = np.minimum(part.upper, FAR) * np.ones(len(curvature))
-        # A bound on the rank of ∇²H, where the support can exceed it and singular Newton steps are dear.
-        rows = part.loss._A.shape[0] if isinstance(part.loss, _Linear) else math.inf
-        self.rank = rows if 50 <= rows < len(curvature) else math.inf
+        self.upper = np.minimum(terms.upper, FAR) * np.ones(len(curvature))
+        self.rank = rank if _LEAST_RANK <= rank < len(curvature) else math.inf  # if it can bind
         self.boxed = bool(self.upper.min() < FAR)
-        self.lipschitz = bool(lipschitz(part).any())
-        self.unkinked = np.full(len(curvature), part.signed) & (part.lam == 0)  # may pass through zero
+        self.lipschitz = bool(terms.lipschitz.any())
+        self.unkinked = np.full(len(curvature), terms.signed) & (terms.lam == 0)  # may pass through zero
 
     def at(self, x: Vector) -> Point:
         try:
@@ -75,7 +82,7 @@ class Subproblem:
             return Point(x, math.inf, 0.0, np.zeros(len(x)), 0.0)
         support = x.nonzero()[0]
         size = np.abs(x[support])
-        total = float(np.add.reduce(penalty(self.part._part(support), size)))
+        total = float(np.add.reduce(self.terms.part(support).cost(size)))
         return Point(x, loss, total, gradient, float(self.scales[support].dot(size * size)))
 
     def attempt(self, point: Point, x: Vector, promised: float) -> Point | None:
@@ -84,7 +91,7 @@ class Subproblem:
         A promise too small for f to show is taken on trust, unless f visibly rises.
         """
         trial = self.at(x)
-        if trial.fun < point.fun - 1e-4 * promised:
+        if trial.fun < point.fun - _SUFFICIENT * promised:
             if trial.energy > FAR and np.abs(x).max() >= FAR:
                 raise Unbounded
             return trial
@@ -94,7 +101,7 @@ class Subproblem:
     def free(self, point: Point) -> Free:
         places = (point.x * (np.abs(point.x) < self.upper) if self.boxed else point.x).nonzero()[0]
         x = point.x[places]
-        slope, bend = derivatives(self.part._part(places), np.abs(x))
+        slope, bend = self.terms.part(places).derivatives(np.abs(x))
         return Free(places, point.gradient[places] + np.copysign(slope, x), bend)
 
     def limits(self, x: Vector, places: Index) -> tuple[Vector, Vector]:
@@ -104,20 +111,16 @@ class Subproblem:
         near = np.where(self.unkinked[places], -far, 0.0) if self.lipschitz else 0.0
         return np.minimum(far, near), np.maximum(far, near)
 
-    def pull(self, gradient: Vector) -> Vector:
-        """How fast H falls as a coordinate leaves zero."""
-        return np.abs(gradient) if self.part.signed else np.maximum(-gradient, 0)
-
     def candidates(self, point: Point, most: int) -> Index:
         """The zeros that are pulled hardest."""
         zeros = (point.x == 0).nonzero()[0]
         if len(zeros) <= most:
             return zeros
-        pull = self.pull(point.gradient[zeros]) / np.maximum(self.threshold[zeros], 1e-300)
+        pull = self.terms.pull(point.gradient[zeros]) / np.maximum(self.threshold[zeros], 1e-300)
         return zeros[np.argpartition(-pull, most)[:most]]
 
     def is_quiet(self, point: Point) -> bool:
-        """Whether there are plenty of zeros, and all are below their threshold."""
+        """Whether a third of the coordinates are zeros, and all of those are below their threshold."""
         zeros = point.x == 0
-        below = self.pull(point.gradient[zeros]) < self.threshold[zeros]
+        below = self.terms.pull(point.gradient[zeros]) < self.threshold[zeros]
         return bool(3 * len(below) >= len(zeros) and below.all())

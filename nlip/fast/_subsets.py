@@ -8,16 +8,15 @@ minima of f, all at once, and the best of them are proposed.
 import numpy as np
 
 from .._checks import Mask, Vector
-from .._spectrum import inverse_factor
-from ..problem import Problem
+from .._linalg.spectrum import inverse_factor
+from .._terms import Terms
 from ._blocks import spread
-from ._scalar import derivatives, penalty
 from ._subproblem import Point, Subproblem
 
-_MOST = 12
-_KEPT = 48
-_ROUNDS = 3
-_STARTS = 2
+_MOST = 12  # coordinates; each one more doubles the work
+_KEPT = 48  # fits that are refined, at a linear system each a round
+_ROUNDS = 3  # of reweighting: enough to rank the fits, as the search finishes the best
+_STARTS = 2  # each costs a descent
 _SLACK = 0.02  # the share of the penalty by which a start may be worse
 
 
@@ -27,14 +26,14 @@ def fresh_starts(sub: Subproblem, point: Point) -> list[Vector]:
     if len(support) > _MOST:
         return []
     places = np.concatenate([support, sub.candidates(point, _MOST - len(support))])
-    part, x, upper = sub.part._part(places), point.x[places], sub.upper[places]
+    part, x, upper = sub.terms.part(places), point.x[places], sub.upper[places]
     hessian = sub.block.hessian(point.x, places) + np.diag(1e-9 * sub.scales[places])
     if inverse_factor(hessian) is None:
         return []
     pull, lower = hessian @ x - point.gradient[places], -upper * part.signed
 
     def model(X: Vector) -> Vector:
-        return (X * (X @ hessian / 2 - pull) + penalty(part, np.abs(X))).sum(axis=-1)
+        return (X * (X @ hessian / 2 - pull) + part.cost(np.abs(X))).sum(axis=-1)
 
     X = np.clip(_all_fits(hessian, pull), lower, upper)
     if len(X) > _KEPT:
@@ -65,10 +64,10 @@ def _all_fits(hessian: Vector, pull: Vector) -> Vector:
     return tableau[:, 0].T
 
 
-def _reweighted(part: Problem, hessian: Vector, pull: Vector, X: Vector, upper: Vector) -> Vector:
+def _reweighted(part: Terms, hessian: Vector, pull: Vector, X: Vector, upper: Vector) -> Vector:
     """A step of reweighted least squares for each row; zeros stay, and so does what presses on its bound."""
     size = np.abs(X)
-    slope = derivatives(part, size)[0]
+    slope = part.derivatives(size)[0]
     gradient = X @ hessian - pull + np.copysign(slope, X)
     free: Mask = (size > 0) & ((size < upper) | (gradient * X > 0))
     system = hessian * (free[:, None] & free[:, :, None])

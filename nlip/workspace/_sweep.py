@@ -9,7 +9,7 @@ from typing import Any
 
 from tqdm import tqdm
 
-from .._csv import csv_text
+from ..tables import csv_text
 from . import _workers
 from ._errors import UsageError
 from ._grid import Job

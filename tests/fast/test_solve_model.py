@@ -66,11 +66,11 @@ def test_the_scalar_minimum_is_global_and_the_threshold_is_safe(penalty, p):
             return t * (slope + c * t / 2) + lam * penalty.value(t**p, lam)
 
         with np.errstate(all="ignore"):
-            target, gain = best_moves(problem, np.zeros(n), slope, c)
+            target, gain = best_moves(problem.terms, np.zeros(n), slope, c)
         assert ((target >= 0) & (target <= upper)).all()
         assert (height(target) <= height(grid).min(axis=0) + 1e-9).all()
         np.testing.assert_allclose(gain, -height(target), atol=1e-12)
-        assert (-slope > threshold(problem, c))[(target > 0) & (c >= 0)].all()
+        assert (-slope > threshold(problem.terms, c))[(target > 0) & (c >= 0)].all()
 
 
 @pytest.mark.parametrize("name", losses())
@@ -177,7 +177,7 @@ def test_separable_labels_end():
 def test_weights_equal_repeated_rows():
     A, q = regression(1500, 6)
     y, weights = np.sign(q + np.random.default_rng(1).logistic(size=1500)), np.arange(1500) % 3
-    weighted = nlip.Logistic._weighted(A, y, weights)
+    weighted = nlip.Logistic.weighted(A, y, weights)
     repeated = nlip.Logistic(A.repeat(weights, axis=0), y.repeat(weights))
     one, other = (certified(nlip.Problem(loss, 9, signed=True)).x for loss in (weighted, repeated))
     np.testing.assert_allclose(one, other, atol=1e-7)

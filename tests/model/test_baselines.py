@@ -1,7 +1,6 @@
 import numpy as np
 import pytest
 
-from nlip import datasets
 from nlip.baselines import best_subset, global_minimum
 
 
@@ -21,10 +20,3 @@ def test_best_subset_finds_a_planted_pair():
     A = np.random.default_rng(0).standard_normal((20, 6))
     x, intercept = best_subset(A, 3 + 2 * A[:, 1] - A[:, 4], 2)
     assert [*x, intercept] == pytest.approx([0, 2, 0, 0, -1, 0, 3])
-
-
-def test_sensing_follows_the_papers_recipe():
-    data = datasets.sensing(64, 5, seed=3)
-    np.testing.assert_allclose(data.A @ data.A.T, np.eye(16), atol=1e-14)
-    assert np.count_nonzero(data.signal) == np.sum(data.signal > 0) == 5
-    assert np.array_equal(data.q, datasets.sensing(64, 5, seed=3).q)

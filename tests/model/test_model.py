@@ -35,7 +35,7 @@ def test_penalties_and_their_derivatives(penalty):
             expected = [float(mp.diff(SECTION_5[penalty], mp.mpf(v), order, h=mp.mpf(1e-6))) for v in s]
         np.testing.assert_allclose(method(s, LAM), expected, atol=1e-8)
     rising = penalty.slope(s, LAM) > 0
-    np.testing.assert_allclose(penalty._level(penalty.value(s, LAM), LAM)[rising], s[rising])
+    np.testing.assert_allclose(penalty.level(penalty.value(s, LAM), LAM)[rising], s[rising])
 
 
 def test_each_coordinate_has_its_own_lam():

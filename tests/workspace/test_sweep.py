@@ -9,7 +9,7 @@ from contextlib import contextmanager
 
 import pytest
 
-from nlip._csv import csv_text
+from nlip.tables import csv_text
 from nlip.workspace._cli import main
 from nlip.workspace._grid import jobs
 from nlip.workspace._notebooks import Notebook

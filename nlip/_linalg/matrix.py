@@ -1,0 +1,236 @@
+"""One face for dense, sparse and matrix-free data."""
+
+import copy
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import LinearOperator
+
+from .. import _checks
+from .._checks import Index, Vector
+from .spectrum import norm_bound
+
+_EXACT_NORM_UP_TO = 400  # rows or columns, whichever are fewer; an eighth of this for an operator
+_CHUNK = 2**20  # entries of a dense A that may be copied at a time
+
+
+class Matrix:
+    """Checked, read-only access to A: all that a loss or a solver may ask of it, together with `probing`.
+
+    A float64 array is referred to, not copied. Only this package reads `data`.
+    """
+
+    def __init__(self, name: str, data: Any) -> None:
+        self.name = name
+        self.is_sparse = bool(sparse.issparse(data))
+        self.is_operator = isinstance(data, LinearOperator)
+        if self.is_sparse or self.is_operator:
+            _checks.require_real_dtype(name, np.dtype(data.dtype), data)
+        else:
+            data = _checks.real_array(name, data)
+        if len(data.shape) != 2:
+            raise ValueError(f"{name} must be two-dimensional, got shape {data.shape}")
+        if 0 in data.shape:
+            raise ValueError(f"{name} is empty: its shape is {data.shape}")
+        self.shape: tuple[int, int] = (int(data.shape[0]), int(data.shape[1]))
+        if self.is_sparse:
+            data = sparse.csc_array(data, dtype=float)
+            if not data.has_canonical_format:
+                data = data.copy()
+                data.sum_duplicates()
+        elif not self.is_operator and not data.flags.forc:
+            data = np.ascontiguousarray(data)  # BLAS would otherwise be bypassed at every product
+        self.data = data
+        self._transposed = data.T
+        # Any NaN or inf among the entries reaches the columns' norms, which the solvers need anyway.
+        with np.errstate(all="ignore"):
+            finite = not self.is_operator and np.isfinite(self.squared_column_norms).all()
+            if not finite and not np.isfinite(self.dot(np.ones(self.shape[1]))).all():
+                raise ValueError(f"{name} contains NaN or inf, or entries so large that products overflow")
+
+    @property
+    def entries(self) -> int:
+        """How many numbers a product reads; m × n for an operator."""
+        return int(self.data.nnz) if self.is_sparse else self.shape[0] * self.shape[1]
+
+    def dot(self, x: Vector) -> Vector:
+        """Ax. For a large A and a sparse x, only the columns in use are read."""
+        if self.is_operator:
+            return self._checked(self.data.matvec(x.copy()))
+        if self.entries >= _CHUNK and x.ndim == 1:
+            index = np.flatnonzero(x != 0)
+            if len(index) * (8 if self.is_sparse or self.data.flags.f_contiguous else 64) <= len(x):
+                return self.columns(index) @ x[index]
+        return self.data @ x
+
+    def tdot(self, r: Vector) -> Vector:
+        """Aᵀr."""
+        if not self.is_operator:
+            return self._transposed @ r
+        try:
+            return self._checked(self.data.rmatvec(r.copy()))
+        except NotImplementedError:
+            raise TypeError(f"{self.name} is a LinearOperator without rmatvec, which is needed") from None
+
+    def _checked(self, product: Any) -> Vector:
+        return np.array(_checks.real_array(self.name, product))  # the operator may reuse its buffer
+
+    def columns(self, index: Index) -> Any:
+        """A[:, index]; sparse if A is. An operator pays one product a column."""
+        if self.is_sparse:
+            return self.data[:, index]
+        if not self.is_operator:
+            return self.data.T[index].T if self.data.flags.f_contiguous else self.data.take(index, axis=1)
+        block = np.empty((self.shape[0], len(index)), order="F")
+        for k, i in enumerate(index):
+            block[:, k] = self.dot(unit(self.shape[1], i))
+        return block
+
+    def block(self, index: Index) -> Vector:
+        """A[index, index] of a symmetric A, dense."""
+        if self.is_operator:
+            block = np.array([self.dot(unit(self.shape[1], i))[index] for i in index])
+        else:
+            block = dense(self.data[np.ix_(index, index)])
+        return (block + block.T) / 2
+
+    def take(self, index: Index) -> "Matrix":
+        """A[:, index] as a Matrix, for a dense or sparse A. The columns are copied."""
+        return self._holding(self.columns(index), self.squared_column_norms[index])
+
+    def take_into(self, store: Vector, index: Index, first: int) -> "Matrix":
+        """`take` for a dense A, into the rows of `store`, which already hold the columns index[:first]."""
+        fresh = store[first : len(index)]
+        if self.data.flags.f_contiguous:
+            self._transposed.take(index[first:], axis=0, out=fresh, mode="clip")
+        else:
+            for start in range(0, self.shape[0], 128):
+                fresh[:, start : start + 128] = self.data[start : start + 128].take(index[first:], axis=1).T
+        return self._holding(store[: len(index)].T, self.squared_column_norms[index])
+
+    def _holding(self, data: Any, squares: Vector) -> "Matrix":
+        other = copy.copy(self)
+        other.data, other._transposed, other.shape = data, data.T, data.shape
+        other.squared_column_norms = squares
+        vars(other).pop("squared_norm", None)
+        return other
+
+    def gram(self, index: Index, weights: Vector | None = None, first: int = 0) -> Vector:
+        """The dense block A[:, index[first:]]ᵀ diag(weights) A[:, index], for weights ≥ 0."""
+        m, n = self.shape
+        roots = None if weights is None else np.sqrt(weights)
+        if self.is_operator and m * len(index) > _CHUNK:
+            units = (unit(n, i) for i in index[first:])
+            return np.array(
+                [self.tdot(self.dot(e) * (1 if weights is None else weights))[index] for e in units]
+            )
+        if self.is_sparse or self.is_operator:
+            block = self.columns(index) if roots is None else self.columns(index) * roots[:, None]
+            return dense((block[:, first:] if first else block).T @ block)
+        gram = np.zeros((len(index) - first, len(index)))
+        step = max(_CHUNK // 8 // max(len(index), 1), min(m // 8, 512), 1)
+        for start in range(0, m, step):
+            rows = self.data[start : start + step]
+            block = rows.T[index] if self.data.flags.f_contiguous else rows.take(index, axis=1).T
+            if roots is not None:
+                block *= roots[start : start + step]
+            gram += block[first:] @ block.T
+        return gram
+
+    @cached_property
+    def squared_column_norms(self) -> Vector:
+        """‖aᵢ‖² of a dense or sparse matrix."""
+        return self.column_squares()
+
+    def column_squares(self, weights: Vector | None = None) -> Vector:
+        """The diagonal of Aᵀ diag(weights) A, for a dense or sparse A."""
+        A = self.data
+        if self.is_sparse:
+            return _sparse_column_squares(A, weights)
+        if weights is not None:
+            return np.einsum("ij,ij,i->j", A, A, weights)
+        return np.vecdot(A.T, A.T) if A.flags.f_contiguous else np.einsum("ij,ij->j", A, A)
+
+    def longest_row_squared(self) -> float:
+        """The largest squared norm of a row; for an operator, a bound on it."""
+        if self.is_operator:
+            return self.squared_norm
+        A = self.data
+        return float((A.power(2).sum(axis=1) if self.is_sparse else np.einsum("ij,ij->i", A, A)).max())
+
+    @cached_property
+    def squared_norm(self) -> float:
+        """An upper bound on ‖AᵀA‖: sharp to rounding for a small matrix, within 2% otherwise."""
+        m, n = self.shape
+        inner, outer = (self.dot, self.tdot) if n <= m else (self.tdot, self.dot)
+        if min(m, n) <= _EXACT_NORM_UP_TO // (8 if self.is_operator else 1):
+            with np.errstate(over="ignore", invalid="ignore"):
+                if self.is_operator:
+                    gram = np.array([outer(inner(e)) for e in np.eye(min(m, n))])
+                else:
+                    gram = dense(self._transposed @ self.data if n <= m else self.data @ self._transposed)
+            if not np.isfinite(gram).all():
+                raise ValueError(f"{self.name} has entries so large that their squares overflow")
+            return float(np.linalg.eigvalsh(gram)[-1] * (1 + 4 * (m + n) * np.finfo(float).eps))
+        return norm_bound(lambda v: outer(inner(v)), min(m, n))
+
+
+class Shifted(Matrix):
+    """S − u vᵀ for a sparse S, as centring gives it. It has all that `solve` and `certify` ask for."""
+
+    def __init__(self, S: Matrix, u: Vector, v: Vector) -> None:
+        self._S, self._u, self._v = S, u, v
+        self.name, self.shape, self.is_sparse, self.is_operator = S.name, S.shape, True, False
+
+    @property
+    def entries(self) -> int:
+        return self._S.entries
+
+    def dot(self, x: Vector) -> Vector:
+        return self._S.dot(x) - self._u * (self._v @ x)
+
+    def tdot(self, r: Vector) -> Vector:
+        return self._S.tdot(r) - self._v * (self._u @ r)
+
+    def columns(self, index: Index) -> Any:
+        return self._S.columns(index).toarray() - np.outer(self._u, self._v[index])
+
+    def take(self, index: Index) -> "Shifted":
+        return Shifted(self._S.take(index), self._u, self._v[index])
+
+    def gram(self, index: Index, weights: Vector | None = None, first: int = 0) -> Vector:
+        v, cross = self._v[index], self._cross(index, weights)
+        return self._S.gram(index, weights, first) - np.outer(v[first:], cross) - np.outer(cross[first:], v)
+
+    def column_squares(self, weights: Vector | None = None) -> Vector:
+        return np.maximum(self._S.column_squares(weights) - 2 * self._v * self._cross(None, weights), 0.0)
+
+    def _cross(self, index: Index | None, weights: Vector | None) -> Vector:
+        """The c for which the weighted Gram matrix of these columns is that of S, less v cᵀ + c vᵀ."""
+        part = self if index is None else self.take(index)
+        weighted = self._u if weights is None else weights * self._u
+        return part._S.tdot(weighted) - part._v * (weighted @ self._u) / 2
+
+
+def unit(size: int, i: int | np.intp) -> Vector:
+    return np.eye(1, size, int(i))[0]
+
+
+def dense(block: Any) -> Vector:
+    return block.toarray() if sparse.issparse(block) else block
+
+
+def _sparse_column_squares(A: Any, weights: Vector | None) -> Vector:
+    """A few thousand columns at a time, so that the squares never leave the cache."""
+    n = A.shape[1]
+    sums, step = np.zeros(n), max(2**17 * n // max(A.nnz, 1), 1)
+    for start in range(0, n, step):
+        ends = A.indptr[start : start + step + 1]
+        squares = np.square(A.data[ends[0] : ends[-1]])
+        if weights is not None:
+            squares *= weights[A.indices[ends[0] : ends[-1]]]
+        filled = np.flatnonzero(ends[1:] > ends[:-1])
+        sums[start + filled] = np.add.reduceat(squares, ends[filled] - ends[0])
+    return sums

@@ -1,0 +1,131 @@
+"""The First Order Interior Point Algorithm, Section 2.2 of the paper."""
+
+import math
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _checks
+from .._checks import Vector
+from .._result import Result, Status
+from .._stationarity import definition_1, residuals_at, with_condition_18
+from ..problem import Problem, require_problem
+from . import _complexity
+from ._loop import Halt, Point, State, run, start
+from ._screening import ScreenedLoss
+
+
+def foipa(
+    problem: Problem,
+    x0: ArrayLike = 0.1,
+    eps: float = 1e-3,
+    beta: float | None = None,
+    max_iter: int = 100_000,
+    callback: Callable[..., Any] | None = None,
+) -> Result:
+    """Run (11a)–(11b) from `x0` until Definition 1 holds at `eps`; (18) where λᵢ = 0 or p = 1.
+
+    x0: a scalar or a vector in (0, upper]. A signed problem is solved as (3). There a scalar starts
+        both x⁺ and x⁻, a vector of length 2n gives them in turn, and a vector of length n is a signed
+        point, split so that the smaller part is 0.1 (less near a bound).
+    beta: the β of (11a). By default a safe bound on the Lipschitz constant of ∇H, doubled for (3) and
+        raised to meet Assumption 2.1. A run stops at the first step that breaks Lemma 2.
+    callback: called after each iteration with x, or with an `Iterate` if its one parameter is named
+        `intermediate_result`. It may raise StopIteration.
+
+    No iterate is ever zero, so the result's `support` lists the coordinates that the next step would
+    not halve, that is, where dᵢ > −½.
+    """
+    require_problem(problem)
+    point, eps = start(problem, x0), _checks.unit_interval("eps", eps)
+    step_beta = _safe_beta(problem) if beta is None else _checks.above("beta", beta)
+    return run(
+        problem,
+        _iterates(problem, point, step_beta, eps),
+        eps=eps,
+        max_iter=max_iter,
+        callback=callback,
+        goal="(18)" if problem.terms.lipschitz.all() else "Definition 1",
+        bound=lambda f0: _complexity.theorem_1(problem, f0, step_beta, eps),
+        beta=step_beta,
+    )
+
+
+def _step(point: Point, gradient: Vector, beta: float, upper: Vector | float) -> Point:
+    """(11a) and (11b), multiplied through by X so that nothing is divided by a tiny coordinate:
+
+        x⁺ = x + X·P[−X⁻¹∇f/β] onto [−½, X⁻¹(b − x)]  =  P[x − ∇f/β] onto [x/2, b].
+
+    The manuscript prints ½ for 1/β in (11a); this is the closed form of (10) that precedes it.
+    """
+    z = np.clip(point.z - gradient / beta, point.z / 2, upper)
+    return point.moved(z, log2_where_tiny=point.log2 - (gradient > 0))
+
+
+def _iterates(problem: Problem, point: Point, beta: float, eps: float) -> Iterator[State]:
+    loss = ScreenedLoss(problem, beta, eps)
+    promised, noise, settled = math.inf, 0.0, 0
+    while True:
+        with np.errstate(over="ignore", invalid="ignore"):  # a diverging run is caught just below
+            H, loss_gradient = loss(point)
+            s, rates, penalty_slopes = point.penalty_terms(problem.terms)
+            penalty, lifted = float(problem.terms.values(s).sum()), point.lift(loss_gradient)
+            fun, gradient, scaled = H + penalty, lifted + penalty_slopes, point.z * lifted + rates * s
+            _require_descent(fun, promised, noise, beta)
+
+        residuals = definition_1(point.z, scaled, gradient, problem.upper, eps)
+        residual = max(float(with_condition_18(problem.terms, residuals, point.z, gradient, eps).max()), 0.0)
+        done = residual <= eps and _holds_at_x(problem, point, eps)
+        yield State(point, fun, residual, done)
+        settled = settled + 1 if residual <= 1e-3 * eps else 0
+        if problem.signed and settled > 60 and ((rates == 0) & (problem.lam > 0)).all(axis=0).any():
+            raise Halt(
+                Status.SPLIT_ONLY,
+                "(x⁺, x⁻) is stationary for (3) but x⁺ − x⁻ is not for (2): both parts lie where φ is flat, "
+                "and Theorem 3 needs φ′ > 0. Use nlip.solve, or a smaller x0",
+            )
+
+        following = _step(point, gradient, beta, problem.upper)
+        if np.array_equal(following.z, point.z) and residual > eps and _stuck(point, residuals, eps):
+            raise Halt(
+                Status.ROUNDING, f"rounding error holds the residual at {residual:.3g}, above eps={eps:g}"
+            )
+        with np.errstate(over="ignore"):
+            promised = fun - beta / 2 * float(np.sum((following.z - point.z) ** 2))  # Lemma 2
+            # A generous bound on the rounding error of f; β‖z‖² is the size of what may cancel in H.
+            noise = 1e-12 * (abs(H) + penalty + beta * float(np.vdot(point.z, point.z)))
+        loss.screen(point, fun, penalty_slopes)
+        point = following
+
+
+def _require_descent(fun: float, promised: float, noise: float, beta: float) -> None:
+    if promised == math.inf:
+        if not math.isfinite(fun):
+            raise ValueError("f(x0) overflows: x0 or the data are too large")
+    elif fun < -1e200:
+        raise Halt(Status.UNBOUNDED, "f falls without limit: the problem is unbounded below")
+    elif not fun <= promised + noise:
+        raise Halt(
+            Status.NO_DESCENT,
+            f"beta={beta:g} is too small (or the gradient is wrong): a step missed the descent that "
+            f"Lemma 2 guarantees by {fun - promised:.3g}. beta must bound the Lipschitz constant of ∇H",
+        )
+
+
+def _stuck(point: Point, residuals: Vector, eps: float) -> bool:
+    """When z no longer changes, only an underflowed coordinate can still lower the residual."""
+    return bool((residuals[point.z > 0] > eps).any() or point.z.all())
+
+
+def _holds_at_x(problem: Problem, point: Point, eps: float) -> bool:
+    """The test again, as `certify` makes it. At x⁺ − x⁻ it can lag a few steps behind that of (3)."""
+    x = point.x
+    return residuals_at(problem.terms, x, problem.loss.evaluate(x)[1], eps)[0] <= eps
+
+
+def _safe_beta(problem: Problem) -> float:
+    if problem.loss.beta is None:
+        raise ValueError("beta is needed: give foipa or Smooth a Lipschitz constant of the gradient")
+    return max(problem.loss.beta * (2 if problem.signed else 1), _complexity.least_beta(problem))

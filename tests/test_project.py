@@ -1,0 +1,69 @@
+"""The repository's own consistency."""
+
+import json
+import re
+import tomllib
+from pathlib import Path
+
+import pytest
+import yaml
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
+
+import nlip
+
+ROOT = Path(__file__).parents[1]
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
+
+
+def text(path):
+    return path.read_text(encoding="utf-8")
+
+
+def test_environment_yml_is_in_step():
+    *conda, pip = yaml.safe_load(text(ROOT / "environment.yml"))["dependencies"]
+    wanted = {*PROJECT["dependencies"], *PROJECT["optional-dependencies"]["test"]}
+    assert set(conda) == wanted | {"python" + PROJECT["requires-python"], "jupyterlab", "pip"}
+    assert pip == {"pip": ["--editable ."]}
+
+
+def test_every_requirement_is_pinned_within_its_bounds():
+    lines = [line.split("==") for line in text(ROOT / "constraints.txt").splitlines() if line[0] != "#"]
+    pins = {canonicalize_name(name): version for name, version in lines}
+    for group in [PROJECT["dependencies"], *PROJECT["optional-dependencies"].values()]:
+        for requirement in map(Requirement, group):
+            assert pins[canonicalize_name(requirement.name)] in requirement.specifier
+    assert nlip.__version__ == PROJECT["version"]
+
+
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+def test_stored_notebooks_give_nbval_something_to_compare(path):
+    cells = [cell for cell in json.loads(text(path))["cells"] if cell["cell_type"] == "code"]
+    outputs = [output for cell in cells for output in cell["outputs"]]
+    assert [cell["execution_count"] for cell in cells] == list(range(1, len(cells) + 1))
+    assert [tag for cell in cells for tag in cell["metadata"].get("tags", [])] == ["parameters"]
+    assert {output.get("name") for output in outputs} - {None} == {"stdout"}
+    assert "NBVAL" not in "".join(line for cell in cells for line in cell["source"])
+    assert path == NOTEBOOKS[0] or f"({path.name})" in text(NOTEBOOKS[0])
+
+
+def test_the_reference_names_everything_public():
+    reference = text(ROOT / "docs" / "reference.md")
+    names = [*nlip.__all__, *nlip.penalties.__all__, *nlip.datasets.__all__]
+    assert [name for name in names if not re.search(rf"[`.]{name}\b", reference)] == []
+
+
+@pytest.mark.parametrize(
+    "page", [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))], ids=lambda p: p.name
+)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!http)([\w./-]+\.\w+)(?:#[^)]*)?\)", text(page))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_readmes_example_runs():
+    (code,) = re.findall(r"```python\n(.*?)```", text(ROOT / "README.md"), re.DOTALL)
+    names = {}
+    exec(code, names)
+    assert names["result"].success
