@@ -20,11 +20,11 @@ def main() -> None:
     assert all(limit.certified for limit in ledger.limits)
     limits = time.perf_counter() - start - total
 
-    relations = sum(len(row.verdicts) + len(row.premises) for row in ledger.rows)
+    relations = sum(len(row.checks) for row in ledger.rows)
     print(
-        f"{len(ledger.rows)} claims, {relations} relations: {total:.1f} s, {total / BUDGET:.0%} of the budget"
+        f"{len(ledger.rows)} claims, {relations} questions: {total:.1f} s, {total / BUDGET:.0%} of the budget"
     )
-    print(f"  stating the claims: {built / total:.0%} of that")
+    print(f"  reading the files: {built / total:.0%} of that")
     for id in sorted(times, key=times.get, reverse=True)[:5]:
         print(f"  {id}: {times[id] / total:.0%}")
     print(f"{len(ledger.limits)} sharpest values, solved and certified: {limits:.1f} s more")

@@ -4,10 +4,12 @@ import argparse
 import io
 import json
 import os
+import re
 import sys
 from collections.abc import Sequence
 from dataclasses import fields
 from itertools import groupby
+from pathlib import Path
 
 from ._claims import Ledger, errata
 from ._constants import Constants
@@ -40,6 +42,9 @@ def _parser() -> argparse.ArgumentParser:
         metavar="NAME=VALUE",
         help=f"change a constant, as in theorem_1=16 or threshold=1/4; the paper's are {', '.join(_NAMES)}",
     )
+    parser.add_argument(
+        "--certificates", type=Path, metavar="DIR", help="save each question's certificate there"
+    )
     parser.add_argument("--timeout", type=float, metavar="SECONDS", help="the time allowed for each question")
     return parser
 
@@ -57,6 +62,15 @@ def _proof(args: argparse.Namespace) -> Proof:
     )
 
 
+def _save(rows: Sequence[Row], folder: Path) -> None:
+    for place, row in enumerate(rows, 1):
+        name = re.sub(r"[^\w.-]", "_", row.id)[:100]
+        for count, check in enumerate(row.checks, 1):
+            if check.verdict is not None and check.verdict.certificate:
+                with (folder / f"{place:03}-{name}-{count}.json").open("x", encoding="utf-8") as file:
+                    json.dump(check.verdict.certificate, file)
+
+
 def _report(proof: Proof, rows: Sequence[Row], args: argparse.Namespace) -> int:
     results = list(dict.fromkeys(row.result for row in rows))
     if args.json:
@@ -71,6 +85,8 @@ def _report(proof: Proof, rows: Sequence[Row], args: argparse.Namespace) -> int:
             print(result, *map(text.line, group), "", sep="\n", flush=True)
         print(text.summary(proof))
     sys.stdout.flush()
+    if args.certificates:
+        _save(rows, args.certificates)
     judged = {row.id for row in rows} | {id for each in results for id in proof.standing(each).broken}
     if odd := [row for row in proof.rows if row.id in judged and row.status != row.expected]:
         print(text.surprises(odd), file=sys.stderr)
@@ -92,7 +108,13 @@ def main(argv: Sequence[str] | None = None) -> int:
         try:
             proof = _proof(args)
             rows = proof.find(" ".join(args.ref)) if args.ref else proof.rows
-        except ProofError as error:
+            if args.certificates:
+                args.certificates.mkdir(parents=True, exist_ok=True)
+                if any(args.certificates.iterdir()):
+                    raise ValueError(
+                        f"--certificates needs a new or empty folder, and {args.certificates} is not"
+                    )
+        except (ProofError, OSError) as error:
             parser.exit(2, f"{parser.prog}: error: {error}\n")
         except ValueError as error:
             parser.error(str(error))

@@ -8,8 +8,8 @@ from functools import reduce
 import sympy as sp
 
 from .._checker.expressions import Expr, Relation
-from .reader import constant
 from .rows import Row
+from .tables import constant
 
 _PAST = sp.Rational(1, 10**6)  # how far beyond a limit its step must be refuted, as a share of the limit
 _OPERATIONS = {"+": operator.add, "*": operator.mul, "/": operator.truediv, "^": operator.pow}

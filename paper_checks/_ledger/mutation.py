@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from .._checker.expressions import ZERO, Relation
 from .proof import Proof
+from .rows import Row
 from .rules import Argument, Citation, Statement
 from .steps import Entry
 
@@ -17,16 +18,12 @@ class Mutant(NamedTuple):
     change: str
     entries: dict[str, Entry]  # those that it replaces
 
-    def broken(self, proof: Proof, results: Iterable[str]) -> str | None:
-        """The id of a step behind the results that now fails; None if the mutant survives."""
-        document = replace(proof._document, entries=proof._document.entries | self.entries)
-        spoilt, rows = (
-            proof._with({}, document),
-            {row.id for result in results for row in proof.behind(result)},
-        )
-        return next(
-            (id for id in self.entries if id in rows and spoilt[id].status != spoilt[id].expected), None
-        )
+    def broken(self, proof: Proof, results: Iterable[str]) -> Row | None:
+        """A step behind the results that now fails, and so leaves one open; None if the mutant survives."""
+        spoilt = proof._with({}, replace(proof._document, entries=proof._document.entries | self.entries))
+        ids = {row.id for result in results for row in proof.behind(result)}
+        rows = (spoilt[id] for id in self.entries if id in ids)
+        return next((row for row in rows if row.status != row.expected), None)
 
 
 def mutants(proof: Proof, results: Iterable[str]) -> Iterator[Mutant]:

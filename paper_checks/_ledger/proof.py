@@ -17,6 +17,7 @@ from .limits import Limit
 from .rows import Row
 from .rules import RULES
 from .steps import Document, ProofError
+from .tables import constant
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,7 @@ class Standing:
     misread: the likely scanning errors, which do not count against "holds as printed".
     broken: the steps that are neither proved nor repaired.
     statement: of what it states, whatever its proof needs: "true as stated", "true when amended" or "open".
+        It is empty if the result pins no statement.
     arithmetic: the steps whose statement says less than their sentence.
     remarks: false readings that we record, and that the paper does not assert.
     assumes: the assumptions that it rests on.
@@ -86,7 +88,7 @@ class Proof:
             )
         self._document, self._timeout = document, timeout
         self._values = document.constants | {
-            name: value if isinstance(value, Expr) else reader.constant(name, value)
+            name: value if isinstance(value, Expr) else constant(name, value)
             for name, value in constants.items()
         }
         self.title, self.trusted, self.rules = document.title, dict(document.facts), dict(RULES)
@@ -182,14 +184,15 @@ class Proof:
                 if repaired
                 else "holds as printed"
             )
-            amended = any(row.pinned and row.id in repaired for row in own)
+            pinned = {row.id for row in own if row.pinned}
+            statement = "true when amended" if pinned & set(repaired) else "true as stated"
             self._standings[own[0].result] = Standing(
                 own[0].result,
                 "open" if broken else holds,
                 repaired,
                 misread,
                 broken,
-                "open" if broken else "true when amended" if amended else "true as stated",
+                ("open" if broken else statement) if pinned else "",
                 tuple(row.id for row in rows if row.arithmetic),
                 remarks,
                 tuple(row.id for row in rows if row.kind == "assumption"),

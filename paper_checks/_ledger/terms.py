@@ -15,7 +15,7 @@ from typing import Literal
 from flint import fmpq
 
 from .._checker.certificate import Question
-from .._checker.expressions import ONE, Expr, Piece, Relation, number, product, rational, symbol, total
+from .._checker.expressions import ONE, ZERO, Expr, Piece, Relation, number, product, rational, symbol, total
 from .._checker.text import is_name, show
 
 OPERATORS = {"sum": 1, "largest": 1, "next": 1, "first": 1}
@@ -43,6 +43,9 @@ class Quantity:
     over: frozenset[str] = frozenset()
     takes: tuple[str, ...] = ()
     says: str = ""
+
+
+COUNTER = Quantity("k", "counter", (Piece(ZERO, None, False, True),), frozenset("k"), says="the iteration")
 
 
 def node(op: str, *args: Expr) -> Expr:

@@ -124,7 +124,9 @@ def standings_table(found: Iterable[Standing]) -> Table:
             (
                 each.result,
                 each.label,
-                "; ".join([f"{each.statement}"] * bool(each.repaired and not each.broken) + notes),
+                "; ".join(
+                    [each.statement] * bool(each.statement and each.repaired and not each.broken) + notes
+                ),
             )
         )
     return rows

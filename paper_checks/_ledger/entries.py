@@ -1,0 +1,302 @@
+"""Trusted: reading one entry of a proof file. It sees only what precedes it, so nothing is circular."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from .._checker.expressions import Expr, Relation, parts, symbol
+from .._checker.text import parse_expression, parse_range, parse_relations, show
+from .examples import Example, Value, Vector
+from .notation import Notation, heading
+from .rules import HYPOTHESIS, Argument, Case, Citation, Statement, opposite
+from .steps import GRADES, Counterexample, Document, Entry, Scope
+from .tables import TEXTS, check, constant, hint, interval, texts
+from .terms import COUNTER, OPERATORS, REALS, Language, Quantity
+
+_LARGEST_EXAMPLE = 100  # for n and for k
+_ABOUT = dict.fromkeys(("id", "ref", "result", "says", "why", "origin", "repairs"), str) | {
+    "arithmetic": bool
+}
+_KINDS: dict[str, dict[str, Any]] = {  # the key that marks a kind of entry, and all that it may have
+    "assume": {"assume": TEXTS, "if": TEXTS},
+    "fact": {"fact": TEXTS, "claim": TEXTS, "if": TEXTS, "given": TEXTS},
+    "define": dict.fromkeys(("define", "is", "if", "otherwise", "first", "next", "range"), str)
+    | {"by": TEXTS},
+    "again": {"again": str, "constants": dict},
+    "grade": {"grade": str, "follows": str, "counterexample": dict}
+    | dict.fromkeys(("claim", "if", "given"), TEXTS),
+    "claim": {"cases": list, "at": str, "tight": str}
+    | dict.fromkeys(("claim", "if", "by", "base", "least", "greatest"), TEXTS),
+}
+
+
+class Entries:
+    """Those of one file: [define], then [assume], then each [[step]]."""
+
+    def __init__(self, document: Document, scope: Scope, name: str, data: Mapping[str, Any]) -> None:
+        self.document, self.scope, self.notation, self.name, self.data = (
+            document,
+            scope,
+            scope.notation,
+            name,
+            data,
+        )
+        self.tables = [
+            _short(kind, *each) for kind in ("define", "assume") for each in data.get(kind, {}).items()
+        ]
+        self.tables += data.get("step", [])
+
+    def read(self, table: Any) -> Entry:
+        marker = next((key for key in _KINDS if isinstance(table, Mapping) and key in table), "claim")
+        check(table, _ABOUT | _KINDS[marker], "id", *["claim"] * ("claim" in _KINDS[marker]))
+        id, repairs = table["id"], table.get("repairs")
+        if id in self.document.entries or id in self.document.facts or not id.strip() or not id.isprintable():
+            raise ValueError("each step needs an id of its own")
+        if repairs and (repairs not in self.document.entries or not self.document.entries[repairs].grade):
+            raise ValueError(f"it repairs {repairs!r}, which is not an earlier step with a `grade`")
+        result = table.get("result", self.data.get("result", "Proof"))
+        origin = table.get("origin", "ours" if repairs else self.data.get("origin", "paper"))
+        if origin not in ("paper", "ours"):
+            raise ValueError("`origin` must be 'paper' or 'ours'")
+        about = (table.get("ref", result), result, table.get("says", ""), table.get("why", ""), origin)
+        entry = Entry(
+            id, "step", self.scope, self.name, *about, table.get("arithmetic", False), repairs=repairs
+        )
+        if marker == "define":
+            return self._definition(entry, table)
+        if marker == "again":
+            values = {name: constant(name, value) for name, value in table.get("constants", {}).items()}
+            for name in set(values) - set(self.document.constants):
+                raise ValueError(f"there is no constant {name}")
+            return replace(entry, again=(self._earlier(table["again"], id).id, values))
+        written = self.written(table, "assume" if marker == "assume" else "claim")
+        entry = replace(entry, written=(written,), meant=(self.notation.statement(written),))
+        given = tuple(self._earlier(each, id).id for each in texts(table, "given"))
+        if marker == "assume":
+            return replace(entry, kind="assumption")
+        if marker == "fact":
+            for name in set(facts := texts(table, "fact") or [""]) - set(self.document.facts):
+                raise ValueError(f"{name!r} is not among the [facts]")
+            return replace(entry, kind="fact", relies_on=(*facts, *given))
+        if marker == "grade":
+            return self._false(replace(entry, relies_on=given), table)
+        limits = tuple((name, side) for side in ("least", "greatest") for name in texts(table, side))
+        for name in {name for name, _ in limits} - set(self.document.constants):
+            raise ValueError(f"there is no constant {name}")
+        tight = self.notation.relation(table["tight"]) if "tight" in table else None
+        if tight and (
+            tight.op != "=" or (tight.lhs.symbols | tight.rhs.symbols) - set(self.document.constants)
+        ):
+            raise ValueError("`tight` must be an equation between constants")
+        return replace(entry, argument=self._argument(table), limits=limits, tight=tight)
+
+    def written(self, table: Mapping[str, Any], key: str = "claim") -> Statement:
+        if not texts(table, key):
+            raise ValueError(f"`{key}` is empty")
+        return Statement(self.notation.written(texts(table, "if")), self.notation.written(texts(table, key)))
+
+    def _argument(self, table: Mapping[str, Any]) -> Argument:
+        def cited(part: Mapping[str, Any], key: str) -> tuple[Citation, ...]:
+            inductive = "base" in table and key != "base"
+            return tuple(self._citation(text, table["id"], inductive) for text in texts(part, key))
+
+        if "base" in table and ("k" not in self.notation.quantities or HYPOTHESIS in self.scope.steps):
+            raise ValueError(
+                f"an induction needs a symbol that varies with k, and no step called {HYPOTHESIS!r}"
+            )
+        cases = []
+        for case in table.get("cases", []):
+            check(case, {"if": str, "by": TEXTS, "contradicts": str})
+            condition, absurd = (
+                self.notation.relation(case[key]) if key in case else None for key in ("if", "contradicts")
+            )
+            cases.append(Case(condition, cited(case, "by"), absurd))
+        at = self.notation.term(table["at"]) if "at" in table else None
+        return Argument(
+            cited(table, "by"), tuple(cases), cited(table, "base") if "base" in table else None, at
+        )
+
+    def _citation(self, text: str, citing: str, inductive: bool) -> Citation:
+        found = self.notation.citation(text, self.scope.steps)
+        if found.id is None or (
+            inductive and found.id == HYPOTHESIS and not found.otherwise and not found.pick
+        ):
+            return found
+        if inductive and found.id == HYPOTHESIS:
+            halves: tuple[Statement, ...] = (self.written(next(t for t in self.tables if t["id"] == citing)),)
+        else:
+            halves = self._earlier(found.id, citing).meant
+        if len(halves) <= found.otherwise:
+            raise ValueError(
+                f"{found.id!r} is not a definition by cases"
+                if halves
+                else f"{found.id!r} is about other constants, and cannot be cited"
+            )
+        if not all(1 <= place <= len(halves[0].claims) for place in found.pick):
+            raise ValueError(f"{text!r}: that statement has the claims 1 to {len(halves[0].claims)}")
+        return found
+
+    def _earlier(self, id: str, citing: str) -> Entry:
+        if id in self.scope.steps:
+            if self.scope.steps[id].grade:
+                raise ValueError(f"it cites {id!r}, which is recorded as false")
+            return self.scope.steps[id]
+        if id == citing:
+            raise ValueError("it cites itself, which is a circle")
+        if any(isinstance(table, Mapping) and table.get("id") == id for table in self.tables):
+            raise ValueError(
+                f"it cites {id!r}, which comes later; only earlier steps count, to rule out a circle"
+            )
+        raise ValueError(f"it cites {id!r}, and there is no such step{hint(id, self.scope.steps)}")
+
+    def _definition(self, entry: Entry, table: Mapping[str, Any]) -> Entry:
+        """A new symbol equals a term in earlier ones, or follows a recursion, and so constrains nothing."""
+        name, keys = table["define"], set(table) & {"is", "if", "otherwise", "first", "next", "range", "by"}
+        if keys not in (
+            {"is"},
+            {"is", "range"},
+            {"is", "range", "by"},
+            {"is", "if", "otherwise"},
+            {"first", "next"},
+        ):
+            raise ValueError(
+                "a definition has `is` (perhaps with `range` and `by`); `if`, `is` and `otherwise`; "
+                "or `first` and `next`"
+            )
+        new, quantities = symbol(name), self.notation.quantities
+        raw = {
+            key: parse_expression(table[key], self.notation.arities) for key in keys - {"if", "range", "by"}
+        }
+        argument = self._argument(table) if "range" in table else None
+        terms = {key: self.notation.expanded(e) for key, e in raw.items() if key != "next"}
+        written: tuple[Statement, ...]
+        if "next" in keys:
+            self.notation.declare("k", COUNTER)
+            trial = Notation(dict(quantities), self.notation.abbreviations)
+            trial.declare(name, Quantity(name, "defined", over=frozenset("k")))
+            terms["next"] = trial.expanded(raw["next"])
+            if any(e.op in ("next", "first") and name in e.symbols for e in parts(terms["next"])):
+                raise ValueError(f"`next` may use {name} at k alone")
+            written = (
+                Statement(
+                    (),
+                    (
+                        Relation(Expr("first", new), "=", Expr("first", raw["first"])),
+                        Relation(Expr("next", new), "=", raw["next"]),
+                    ),
+                ),
+            )
+            quantities = trial.quantities
+        elif "if" in keys:
+            terms["if"] = (condition := self.notation.relation(table["if"])).lhs - condition.rhs
+            (shown,) = self.notation.written([table["if"]])
+            halves = ((shown, raw["is"]), (opposite(shown), raw["otherwise"]))
+            written = tuple(Statement((r,), (Relation(new, "=", e),)) for r, e in halves)
+        else:
+            written = (Statement((), (Relation(new, "=", raw["is"]),)),)
+        for other in sorted(s for e in terms.values() for s in e.symbols if quantities[s].kind == "variable"):
+            raise ValueError(
+                f"a definition cannot use the variable {other}: write an abbreviation under [let]"
+            )
+        over = frozenset("k" * ("next" in keys)).union(*map(Language(quantities, {}).varies, terms.values()))
+        pieces = interval(parse_range(table["range"])) if "range" in table else REALS
+        self.notation.declare(name, Quantity(name, "defined", pieces, over, says=entry.says))
+        meant = tuple(map(self.notation.statement, written))
+        return replace(
+            entry, kind="definition", defines=name, written=written, meant=meant, argument=argument
+        )
+
+    def _false(self, entry: Entry, table: Mapping[str, Any]) -> Entry:
+        grade, follows = table["grade"], table.get("follows")
+        if grade not in GRADES:
+            raise ValueError(f"`grade` must be one of {', '.join(GRADES)}")
+        cause = self.document.entries.get(follows or "")
+        if (grade == "consequence") != bool(follows) or (follows and not (cause and cause.grade == "error")):
+            raise ValueError(
+                "a consequence, and nothing else, `follows` an earlier step that is graded 'error'"
+            )
+        entry = replace(entry, grade=grade, follows=follows)
+        if "counterexample" not in table:
+            language = Language(self.notation.quantities, {})
+            for e in parts(*(e for side in entry.meant[0] for r in side for e in (r.lhs, r.rhs))):
+                quantity = language.quantities.get(e.value if e.op == "var" else e.op)
+                if e.op in OPERATORS or (
+                    quantity and (quantity.over or quantity.kind in ("defined", "function"))
+                ):
+                    raise ValueError(f"it speaks of {show(e)}, so only a `counterexample` can refute it")
+            return entry
+        place = table["counterexample"]
+        check(place, {"example": str, "i": int, "k": int, "with": dict}, "example")
+        example = self.example(place["example"])
+        i, k = place.get("i", 1), place.get("k", 0)
+        if not (1 <= i <= example.n and 0 <= k <= _LARGEST_EXAMPLE):
+            raise ValueError(f"a counterexample needs 1 ≤ i ≤ n and 0 ≤ k ≤ {_LARGEST_EXAMPLE}")
+        chosen = {}
+        for name, value in place.get("with", {}).items():
+            if name not in self.notation.quantities or self.notation.quantities[name].kind != "variable":
+                raise ValueError(f"{name} is not a variable")
+            chosen[name] = _vector(value, example.n, self.notation.arities)
+        return replace(entry, counterexample=Counterexample(example, i - 1, k, chosen))
+
+    def example(self, name: str) -> Example:
+        """One of this file's is read when it is first used, and so may meet all that precedes that step."""
+        if name in self.scope.examples:
+            return self.scope.examples[name]
+        if (table := self.data.get("example", {}).get(name)) is None:
+            raise ValueError(f"there is no [example.{name}]")
+        check(table, {"says": str, "n": int, "values": dict, "meets": TEXTS, "premises": list}, "values")
+        if not 1 <= (n := table.get("n", 1)) <= _LARGEST_EXAMPLE:
+            raise ValueError(f"an example may have 1 to {_LARGEST_EXAMPLE} coordinates")
+        heads = {key: heading(key) for key in table["values"]}
+        arities = {"diff": 2} | {name: len(parameters) for name, parameters in heads.values() if parameters}
+        values = {}
+        for key, (symbol_, parameters) in heads.items():
+            quantity = self.notation.quantities.get(symbol_)
+            if quantity and (
+                quantity.kind not in ("symbol", "function") or len(quantity.takes) != len(parameters)
+            ):
+                raise ValueError(
+                    f"an example gives values to symbols and functions as declared, and not to {key}"
+                )
+            values[symbol_] = Value(parameters, _vector(table["values"][key], n, OPERATORS | arities))
+            for e in parts(*values[symbol_].entries):
+                other = self.notation.quantities.get(e.value) if e.op == "var" else None
+                if other and other.kind == "variable" and e.value not in parameters:
+                    raise ValueError(f"the value of {key} cannot use the variable {e.value}")
+        assumed = [id for id, entry in self.scope.steps.items() if entry.kind == "assumption"]
+        meets = {}
+        for id in texts(table, "meets") if "meets" in table else assumed:
+            for count, half in enumerate(self._earlier(id, "").meant):
+                meets[id + ", otherwise" * count] = half
+        for premise in table.get("premises", []):
+            premise = {"claim": premise} if isinstance(premise, str) else premise
+            check(premise, {"if": TEXTS, "claim": TEXTS}, "claim")
+            sides = [
+                [
+                    r
+                    for text in texts(premise, key)
+                    for r in parse_relations(text, self.notation.arities | arities)
+                ]
+                for key in ("if", "claim")
+            ]
+            meets[" and ".join(map(show, sides[1])) + "".join(f", if {show(r)}" for r in sides[0])] = (
+                Statement(*map(tuple, sides))
+            )
+        self.scope.examples[name] = Example(name, table.get("says", ""), n, values, meets)
+        return self.scope.examples[name]
+
+
+def _short(kind: str, name: str, value: Any) -> dict[str, Any]:
+    """An entry of [define] or [assume], as it would stand under [[step]]."""
+    table = dict(value) if isinstance(value, Mapping) else {"is" if kind == "define" else "claim": value}
+    return (
+        table | {"id": name, kind: name}
+        if kind == "define"
+        else {kind: table.pop("claim", []), **table, "id": name}
+    )
+
+
+def _vector(value: Any, n: int, arities: Mapping[str, int]) -> Vector:
+    if isinstance(value, list) and len(value) != n:
+        raise ValueError(f"{value!r:.60} must have n = {n} entries")
+    return [parse_expression(str(each), arities) for each in (value if isinstance(value, list) else [value])]
