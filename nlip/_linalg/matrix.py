@@ -122,13 +122,14 @@ class Matrix:
         m, n = self.shape
         roots = None if weights is None else np.sqrt(weights)
         if self.is_operator and m * len(index) > _CHUNK:
-            units = (unit(n, i) for i in index[first:])
-            return np.array(
-                [self.tdot(self.dot(e) * (1 if weights is None else weights))[index] for e in units]
-            )
+            w = 1 if weights is None else weights
+            return np.array([self.tdot(self.dot(unit(n, i)) * w)[index] for i in index[first:]])
         if self.is_sparse or self.is_operator:
             block = self.columns(index) if roots is None else self.columns(index) * roots[:, None]
             return dense((block[:, first:] if first else block).T @ block)
+        if roots is None and len(index) == n and np.array_equal(index, np.arange(n)):
+            new = self._transposed[first:]  # NumPy halves the work for a product with the own transpose
+            return np.hstack([new @ self.data[:, :first], new @ new.T])
         gram = np.zeros((len(index) - first, len(index)))
         step = max(_CHUNK // 8 // max(len(index), 1), min(m // 8, 512), 1)
         for start in range(0, m, step):

@@ -13,8 +13,8 @@ _ROUGH, _FINE = 0.1, 1e-5  # accuracy while the support still changes, and once 
 _TANGENT = 0.01  # the tangent model's direction is only a guess, so more accuracy would be wasted
 
 
-def descent_direction(sub: Subproblem, point: Point, free: Free, rough: bool) -> Vector:
-    """Newton's. Where ∇²f is not definite the concave penalty gives way to its tangent, a bound on it."""
+def descent_direction(sub: Subproblem, point: Point, free: Free, rough: bool) -> tuple[Vector, Vector | None]:
+    """Newton's, and its `inverse_factor` if any. Where ∇²f is indefinite, the penalty's tangent stands in."""
     scales, size = sub.scales[free.places], len(free.places)
     if size > sub.direct:
         apply, accuracy = sub.block.operator(point.x, free.places), _ROUGH if rough else _FINE
@@ -23,21 +23,21 @@ def descent_direction(sub: Subproblem, point: Point, free: Free, rough: bool) ->
         steps = max(size // 4, 20) if can_factorise else _CG_STEPS  # a factorisation's cost
         run = _conjugate_gradients(apply, bend, -free.slope, scales, accuracy, steps)
         if run.converged or (run.downhill is None and not can_factorise):
-            return run.solution
+            return run.solution, None
         if not can_factorise:
             run = _conjugate_gradients(
                 apply, 1e-12 * scales, -free.slope, scales, max(accuracy, _TANGENT), steps
             )
-            return run.solution if run.solution.any() else -free.slope / scales
+            return run.solution if run.solution.any() else -free.slope / scales, None
         sub.direct = sub.block.explicit
     hessian = sub.block.hessian(point.x, free.places)
     diagonal, shift = hessian.diagonal().copy(), free.bend
     for attempt in range(30):  # after the tangent, ever larger ridges
         hessian.flat[:: size + 1] = diagonal + shift
         if (factor := inverse_factor(hessian)) is not None:
-            return -(factor @ free.slope) @ factor
+            return -(factor @ free.slope) @ factor, factor
         shift = 1e-13 * 100.0**attempt * scales
-    return -free.slope / scales
+    return -free.slope / scales, None
 
 
 def curved_direction(sub: Subproblem, point: Point, free: Free) -> tuple[Vector, float]:

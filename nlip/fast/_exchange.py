@@ -43,9 +43,8 @@ def exchange(sub: Subproblem, point: Point, long_shots: int) -> Point | None:
     low, high = -sub.upper[places], sub.upper[places]
     low[:size], high[:size] = sub.limits(point.x, free.places)
     margin = point.tolerance + point.noise
-    steps = _propose(
-        sub, point, free, zeros, hessian, factor, -_NEAR_MISS * point.penalty if long_shots else margin
-    )
+    least = -_NEAR_MISS * point.penalty if long_shots else margin
+    steps = _propose(sub, point, free, zeros, hessian, factor, least)
     if len(steps) == 0:
         return None
     # With the limits applied and the true penalty, the estimate is exact for a quadratic H.
@@ -93,9 +92,8 @@ def _propose(
     schur = np.maximum(own - np.einsum("ij,ij->j", half, half), 1e-9 * sub.scales[zeros])
     # A twin of a free column has no curvature left and would promise any gain, by driving that one through
     # zero. Stiffen each candidate until its step overshoots no free coordinate by much.
-    schur = np.maximum(
-        schur, _STIFF * sub.terms.pull(gradient) * np.abs(follow / x[:, None]).max(axis=0, initial=0)
-    )
+    overshoot = np.abs(follow / x[:, None]).max(axis=0, initial=0)
+    schur = np.maximum(schur, _STIFF * sub.terms.pull(gradient) * overshoot)
     pivots, rows = np.einsum("ij,ij->j", factor, factor), np.arange(size)  # the diagonal of M⁻¹
 
     dropping = sub.terms.part(free.places).cost(np.abs(x))
@@ -106,10 +104,8 @@ def _propose(
         curvatures = schur + follow * follow / pivots[:, None]
         partner = (sub.terms.pull(slopes) ** 2 / curvatures).argmax(axis=1)
         out, into, base = np.append(out, rows), np.append(into, partner), np.append(base, dropping)
-        gradient, schur = (
-            np.append(gradient, slopes[rows, partner]),
-            np.append(schur, curvatures[rows, partner]),
-        )
+        gradient = np.append(gradient, slopes[rows, partner])
+        schur = np.append(schur, curvatures[rows, partner])
     part = sub.terms.part(zeros[into])
     value, gain = best_moves(part, np.zeros(len(into)), gradient, schur)
     if least < 0:  # a candidate that would rather stay zero is tried at the value that is best for H alone

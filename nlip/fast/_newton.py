@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from .._checks import Vector
+from .._linalg.spectrum import inverse_factor
 from ._directions import curved_direction, descent_direction
 from ._subproblem import MARGIN, Free, Point, Subproblem
 
@@ -13,6 +14,7 @@ _PATIENCE = 2  # steps in a row that neither lower f nor halve the residual
 _FARTHEST = 1e3  # times |x|: the first length tried along negative curvature, if no limit comes sooner
 _NEGLIGIBLE = 1e-3  # the share of a tolerance below which a gain cannot tip any test
 _SHRINK = 4  # a failed Newton step has usually crossed a kink, so halving is too slow
+_PINNINGS = 5  # each costs a small factorisation; after them, clipping does the rest
 
 
 def adjust(sub: Subproblem, point: Point) -> Point:
@@ -21,7 +23,7 @@ def adjust(sub: Subproblem, point: Point) -> Point:
         free = sub.free(point)
         if len(free.places) == 0:
             break
-        moved, blocked = _step(sub, point, free, descent_direction(sub, point, free, rough=True))
+        moved, blocked = _step(sub, point, free, rough=True)
         point = moved or point
         if not blocked:
             break
@@ -40,7 +42,7 @@ def polish(sub: Subproblem, point: Point) -> Point:
         gain = free.slope @ (free.slope / sub.scales[free.places])
         if residual <= MARGIN * sub.eps and gain <= _NEGLIGIBLE * point.tolerance:
             break
-        moved, blocked = _step(sub, point, free, descent_direction(sub, point, free, rough=False))
+        moved, blocked = _step(sub, point, free, rough=False)
         if moved is None:
             break
         stalled = not blocked and residual > best / 2 and point.fun - moved.fun <= point.tolerance
@@ -68,13 +70,17 @@ def leave_saddle(sub: Subproblem, point: Point) -> Point | None:
     return None
 
 
-def _step(sub: Subproblem, point: Point, free: Free, direction: Vector) -> tuple[Point | None, bool]:
+def _step(sub: Subproblem, point: Point, free: Free, rough: bool) -> tuple[Point | None, bool]:
     """The next point, and whether a coordinate ran into zero or a bound."""
     x, (low, high) = point.x[free.places], sub.limits(point.x, free.places)
-    promised = -float(direction @ free.slope) / 2
-    if not promised > 0:
+    direction, factor = descent_direction(sub, point, free, rough)
+    if not (promised := -float(direction @ free.slope) / 2) > 0:
         return None, False
     reach, length = _reach(x, direction, low, high), 1.0
+    if reach < 1 and factor is not None:
+        pinned = _along(point, free, _pin(factor, x, direction, low, high), low, high)
+        if moved := sub.attempt(point, pinned, reach * promised):
+            return moved, True
     while True:
         end = _along(point, free, length * direction, low, high)
         if moved := sub.attempt(point, end, min(length, reach) * promised):
@@ -91,6 +97,23 @@ def _reach(x: Vector, direction: Vector, low: Vector, high: Vector) -> float:
     """The length of step at which the first coordinate meets its limit, rounded up so that it does."""
     lengths = np.abs((np.where(direction < 0, low, high) - x) / direction)
     return float(lengths[lengths.argmin()]) * (1 + 1e-14)
+
+
+def _pin(factor: Vector, x: Vector, direction: Vector, low: Vector, high: Vector) -> Vector:
+    """The model's best step when each coordinate that would pass its limit is held there."""
+    step, goal, held = direction, x, np.zeros(len(x), dtype=bool)
+    for _ in range(_PINNINGS):
+        clipped = np.minimum(np.maximum(x + step, low), high)
+        passing = (clipped != x + step) & ~held
+        if not np.count_nonzero(passing):
+            break
+        goal, held = np.where(passing, clipped, goal), held | passing
+        columns = factor[:, held]
+        if (inner := inverse_factor(columns.T @ columns)) is None:
+            break
+        step = direction + (columns @ ((inner @ (goal - x - direction)[held]) @ inner)) @ factor
+        step[held] = 2 * (goal - x)[held]  # overshoot, so that clipping lands on the limit exactly
+    return step
 
 
 def _along(point: Point, free: Free, step: Vector, low: Vector, high: Vector) -> Vector:

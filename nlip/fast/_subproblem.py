@@ -52,28 +52,21 @@ class Free(NamedTuple):
 
 
 class Subproblem:
-    """`terms` gives the penalty and the box, and `block` gives H, whose Hessian has at most this `rank`."""
+    """`terms` gives the penalty and the box; `block` gives H, with curvatures `c` and at most `rank`."""
 
     def __init__(
-        self,
-        terms: Terms,
-        block: Block,
-        curvature: Vector,
-        threshold: Vector,
-        exact: bool,
-        eps: float,
-        rank: float,
+        self, terms: Terms, block: Block, c: Vector, threshold: Vector, exact: bool, eps: float, rank: float
     ) -> None:
         self.terms, self.block, self.eps = terms, block, eps
-        self.curvature, self.exact = curvature, exact  # see `Search`
-        self.scales = np.where(curvature != 0, np.abs(curvature), np.abs(curvature).max() or 1.0)
-        self.threshold = np.where(curvature < 0, -np.inf, threshold)
+        self.curvature, self.exact = c, exact  # see `Search`
+        self.scales = np.where(c != 0, np.abs(c), np.abs(c).max() or 1.0)
+        self.threshold = np.where(c < 0, -np.inf, threshold)
         self.direct = block.direct  # rises to `block.explicit` once conjugate gradients prove slow
-        self.upper = np.minimum(terms.upper, FAR) * np.ones(len(curvature))
-        self.rank = rank if _LEAST_RANK <= rank < len(curvature) else math.inf  # if it can bind
+        self.upper = np.minimum(terms.upper, FAR) * np.ones(len(c))
+        self.rank = rank if _LEAST_RANK <= rank < len(c) else math.inf  # if it can bind
         self.boxed = bool(self.upper.min() < FAR)
         self.lipschitz = bool(terms.lipschitz.any())
-        self.unkinked = np.full(len(curvature), terms.signed) & (terms.lam == 0)  # may pass through zero
+        self.unkinked = np.full(len(c), terms.signed) & (terms.lam == 0)  # may pass through zero
 
     def at(self, x: Vector) -> Point:
         try:

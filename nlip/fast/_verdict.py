@@ -69,10 +69,8 @@ def verdict(loss: Loss, x: Vector, certificate: Certificate, progress: Progress,
     else:
         cause = "H is nearly singular" if loss.matrix else "the gradient is wrong or noisy"
         message = f"no step lowers f, although {failure}; most likely {cause}"
-    success, support = status is Status.CERTIFIED, np.flatnonzero(x != 0)
-    return Result(
-        x + 0.0, float(history.fun[-1]), passes, success, status, message, support, certificate, history
-    )
+    success, support, fun = status is Status.CERTIFIED, np.flatnonzero(x != 0), float(history.fun[-1])
+    return Result(x + 0.0, fun, passes, success, status, message, support, certificate, history)
 
 
 def _failure(certificate: Certificate) -> str:

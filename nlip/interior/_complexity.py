@@ -16,8 +16,7 @@ def theorem_1_iterations(gap: float, R: float, beta: float, eps: float) -> float
 def level_radius(problem: Problem, f0: float) -> float:
     """An R ≥ 1 for Assumption 2.2, or inf. For a signed problem it bounds x⁺ and x⁻ of (3)."""
     upper = np.broadcast_to(problem.upper, problem.size)
-    floor = problem.loss.lower_bound(upper)
-    radius = upper
+    floor, radius = problem.loss.lower_bound(upper), upper
     if floor is not None:  # λᵢ φ(xᵢᵖ) ≤ f⁰ − inf H
         with np.errstate(over="ignore"):
             share = np.broadcast_to(max(f0 - floor, 0.0) / problem.terms.inner_lam, problem.size)

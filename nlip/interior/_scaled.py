@@ -63,9 +63,8 @@ class Surface:
             s, slope = np.exp2(problem.p * point.log2), point.lift(gradient)
             penalty, pull = problem.terms.values(s), problem.terms.rates(s) * s
             fun, g = loss + float(penalty.sum()), point.z * slope + pull
-        return Local(
-            point, fun, loss, slope, s, penalty, pull, g, float(np.abs(g).max()), float(point.z.max())
-        )
+        residual, reach = float(np.abs(g).max()), float(point.z.max())
+        return Local(point, fun, loss, slope, s, penalty, pull, g, residual, reach)
 
     def hessian_block(self, point: Point, index: Index) -> Vector:
         """∇²H between the given variables, without the signs of (3)."""

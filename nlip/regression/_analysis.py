@@ -130,10 +130,8 @@ def analyse(
         lams = whole.alphas(50, 1e-3)
         errors, fits = fold_errors(design, A, q, None, splits, lams), whole.path(lams)
         best, path = choose(errors, one_se), np.array([fit.result.x for fit in fits])
-        fit = fits[best]
-        tuning = Tuning(
-            lams, path, errors.mean(axis=1), standard_errors(errors), best, fit.result.certificate
-        )
+        fit, mean = fits[best], errors.mean(axis=1)
+        tuning = Tuning(lams, path, mean, standard_errors(errors), best, fit.result.certificate)
         return method(name, fit.coef, fit.intercept, tuning)
 
     lp = tuned(f"{model.penalty}, p = {model.p:g}".removeprefix("Soft(), "), model)

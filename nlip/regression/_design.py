@@ -58,9 +58,6 @@ class Fit:
     objective: float
     result: Result
 
-    def predict(self, X: Any) -> Vector:
-        return X @ self.coef + self.intercept
-
 
 class Design:
     """Training data made ready for the solver. All that is learnt from them is learnt here.

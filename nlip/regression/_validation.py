@@ -25,7 +25,7 @@ def fold_errors(
             raise ValueError("every sample weight in a validation fold is zero")
         held, truth = X[test], y[test]
         fits = design(train).path(alphas)
-        errors.append([np.average((fit.predict(held) - truth) ** 2, weights=share) for fit in fits])
+        errors.append([np.average((held @ f.coef + f.intercept - truth) ** 2, weights=share) for f in fits])
     if not errors:
         raise ValueError("cv gave no folds")
     return np.transpose(errors)

@@ -13,9 +13,6 @@ _FORMULA = re.compile(r"(^|[;\t\r\n])(?=[\s\"]*[=+\-@])")
 def csv_text(rows: Iterable[Iterable[Any]]) -> str:
     """Numbers keep every digit. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
     buffer = io.StringIO()
-    csv.writer(buffer).writerows(map(_inert, row) for row in rows)
+    inert = ([_FORMULA.sub(r"\1'", c) if isinstance(c, str) else c for c in row] for row in rows)
+    csv.writer(buffer).writerows(inert)
     return buffer.getvalue()
-
-
-def _inert(cell: Any) -> Any:
-    return _FORMULA.sub(r"\1'", cell) if isinstance(cell, str) else cell

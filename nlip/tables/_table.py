@@ -75,12 +75,8 @@ def read_table(
     separator: "comma", "semicolon", "tab", "bar", "space" (any run of blanks), or one character.
     decimal: the decimal mark, "." or ",".
     """
-    for name, value in (
-        ("target", target),
-        ("sheet", sheet),
-        ("encoding", encoding),
-        ("separator", separator),
-    ):
+    texts = {"target": target, "sheet": sheet, "encoding": encoding, "separator": separator}
+    for name, value in texts.items():
         if not isinstance(value, str) and (value is not None or name == "target"):
             raise TypeError(f"{name} must be text, got {type(value).__name__}")
     for name, value, choices in (
@@ -157,7 +153,5 @@ def _chosen(layout: Layout, target: str, drop: list[str], rename: bool, notes: l
             "first column only names the rows"
         )
     notes += [f"Renamed to {shown(name)}: {fault}." for name, fault in faulty.items()]
-    return [
-        layout.columns[first],
-        *(c for c in layout.columns if c.name not in gone and c.name != names[first]),
-    ]
+    gone.add(names[first])
+    return [layout.columns[first], *(c for c in layout.columns if c.name not in gone)]
