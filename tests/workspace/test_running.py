@@ -82,7 +82,7 @@ def test_a_broken_solver_step_fails_the_reproduction(command, tmp_path):
     shutil.copytree(ROOT / "nlip", tmp_path / "nlip")
     (tmp_path / "notebooks").mkdir()
     shutil.copy(ROOT / "notebooks" / "01_prostate.ipynb", tmp_path / "notebooks")
-    source = tmp_path / "nlip" / "_first_order.py"
+    source = tmp_path / "nlip" / "interior" / "_first_order.py"
     step = "point.z - gradient / beta"
     assert source.read_text().count(step) == 1
     source.write_text(source.read_text().replace(step, "point.z - 0.9 * gradient / beta"))  # still descends
