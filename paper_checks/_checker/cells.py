@@ -7,11 +7,10 @@ continuous. So between two neighbouring roots each has one sign. The cells so ma
 
 from collections.abc import Iterator
 from itertools import combinations, pairwise
-from math import prod
 
-from flint import fmpq, fmpq_poly
+from flint import fmpq, fmpq_poly, fmpz
 
-from .limits import require, tick
+from .limits import BITS, require, tick
 from .normal import Poly, bounded, factor
 
 Box = dict[int, tuple[fmpq | None, fmpq | None]]  # by the variable's index; None is an infinite end
@@ -48,18 +47,42 @@ def _resultant(a: Poly, b: Poly, i: int) -> Poly:
 
 
 def _between_roots(polys: list[Poly], i: int) -> list[fmpq]:
-    """A short fraction in each of the open intervals that the real roots of these polynomials leave."""
-    tick()
-    tables = [{m[i]: c for m, c in q.terms()} for q in polys]
-    whole = prod((fmpq_poly([t.get(k, 0) for k in range(max(t) + 1)]) for t in tables), start=fmpq_poly(1))
-    require(whole.degree() <= _MOST_DEGREE, "too many cells")
-    balls = [z.real for z, _ in whole.numer().complex_roots() if z.imag.is_zero()]  # flint isolates them all
-    spans = sorted((x.mid().fmpq() - x.rad().fmpq(), x.mid().fmpq() + x.rad().fmpq()) for x in balls)
-    if not spans:
-        return [fmpq(0)]
-    points = [fmpq(spans[0][0].floor() - 1), fmpq(spans[-1][1].ceil() + 1)]
-    for (_, a), (b, _) in pairwise(spans):
-        require(a < b, "two roots were not separated")
-        scale = 2 ** (1 / (b - a)).ceil().bit_length()  # so that 1/scale < b − a
-        points.append(fmpq((a * scale).floor() + 1, scale))
-    return points
+    """One fraction in each open interval that the roots leave. No two of the polynomials share a root."""
+    chains = []
+    for poly in polys:
+        table = {powers[i]: c for powers, c in poly.terms()}
+        chain = [f := fmpq_poly([table.get(k, 0) for k in range(max(table) + 1)]), f.derivative()]
+        while chain[-1].degree() > 0:
+            tick()
+            rest = (chain[-2] % chain[-1]).numer()
+            require(rest.degree() * rest.height_bits() <= 100 * BITS, "too many cells")
+            chain.append(-fmpq_poly(rest) / (rest.content() or 1))
+        chains.append(chain)
+
+    def roots_above(x: fmpq) -> int:  # by Sturm's theorem, up to a constant
+        tick()
+        signs = ([y > 0 for f in chain if (y := f(x))] for chain in chains)
+        return sum(a != b for row in signs for a, b in pairwise(row))
+
+    ratios = (abs(c / f.leading_coefficient()).ceil() for f, *_ in chains for c in f.coeffs())
+    far = fmpq(2 ** (1 + max(ratios, default=fmpz(0)).bit_length()))  # beyond Cauchy's bound on the roots
+    pending = [(-far, roots_above(-far), far, roots_above(far))]
+    gaps = {count: x for x, count in (pending[0][:2], pending[0][2:])}
+    while pending:
+        a, above_a, b, above_b = pending.pop()
+        if above_a - above_b > 1:
+            x, k = _middle(a, b), 1
+            while not all(f(x) for f, *_ in chains):  # try distinct points of the middle third
+                x, k = a + (b - a) * fmpq(k, 2 * k + 1), k + 1
+            gaps[count := roots_above(x)] = x
+            pending += [(a, above_a, x, count), (x, count, b, above_b)]
+    return sorted(gaps.values())
+
+
+def _middle(a: fmpq, b: fmpq) -> fmpq:
+    """A point between a and b: across many orders of magnitude, a geometric middle."""
+    if b <= 0:
+        return -_middle(-b, -a)
+    if a >= 0 and b > 64 * (a + 1):
+        return fmpq(2 ** (((a + 1).floor().bit_length() + b.floor().bit_length()) // 2))
+    return fmpq(0) if a < 0 else (a + b) / 2

@@ -17,7 +17,7 @@ from .signs import Known
 from .text import show
 
 Poly = fmpq_mpoly
-_SMALL_POWER = 8  # up to this, a whole power is always multiplied out
+_SMALL_POWER, _MOST_TERMS = 8, 500  # a higher whole power is multiplied out only if that leaves few terms
 _MOST_POWER, _MOST_ROOT, _MOST_ANGLES = 200, 12, 8  # beyond these, a power or a sine stays one atom
 
 
@@ -143,7 +143,7 @@ class Algebra(Known):
         if whole <= _SMALL_POWER:
             return self._flat(u) ** number(k)
         form = self.form(u)
-        if whole <= _MOST_POWER and comb(len(form.num) + int(whole), len(form.num)) <= TERMS:
+        if whole <= _MOST_POWER and comb(len(form.num) + int(whole) - 1, int(whole)) <= _MOST_TERMS:
             return self._flat(u) ** number(k)
         match e.op:
             case "exp":
@@ -152,6 +152,8 @@ class Algebra(Known):
                 return self._angle(u)[e.op == "sin"]
             case _ if form.num == 0:  # as e is defined, it is 0 to a positive power, |0| or atan 0
                 return ZERO
+            case "^" if form.num == form.den:
+                return ONE
             case "log":
                 logs = [(b, m) for b, m in self._factors(form) if b is not ONE]
                 return total(

@@ -1,11 +1,10 @@
-"""A small, sound prover for real inequalities. It knows nothing of the paper.
+"""The search for certificates. It knows nothing of the paper, and no verdict rests on it.
 
-To audit it, read in this order: decide, question, search, then the methods in algebra and analysis, then
-normal, polynomials, cells and enclosure. A refutation needs only question, enclosure and `witness.confirm`.
-Floating point (screen, and the rest of witness) only chooses what to try.
+Start at `decide`, then `answer`, `search` and `methods`.
 """
 
-from .decide import decide
+from .answer import Contradiction
+from .decide import decide, settle
 from .verdict import Step, Verdict
 
-__all__ = ["Step", "Verdict", "decide"]
+__all__ = ["Contradiction", "Step", "Verdict", "decide", "settle"]

@@ -1,268 +1,375 @@
-"""Algebraic methods. Each takes a goal, and returns a step or None."""
+"""Algebraic methods. Each takes a goal, and returns a proof, or None, or raises Stuck."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from fractions import Fraction
-from itertools import combinations
-from math import ceil, floor, inf
+from itertools import pairwise, permutations
 
-import sympy as sp
-from sympy import Expr, Poly, Symbol
-from sympy.polys.rings import PolyElement
+import numpy as np
 
-from . import polynomials, screen
-from .box import Box, Range, fresh
-from .cells import cell_points
-from .enclosure import enclose, sign_at
-from .normal import Form
-from .search import Goal
-from .terms import Unsupported, moduli, number, substitute
-from .verdict import Step
+from .._checker.expressions import ONE, SIGNS, ZERO, Expr, Fact, number, rational, symbol, total
+from .._checker.normal import Poly, factor
+from .._checker.signs import Known
+from .forms import by_powers, content, power, signed, times, used
+from .hypotheses import split
+from .ranges import Bound, guessed, numeric
+from .search import Context, Goal, Proof, Stuck, assume, need
 
-_POSITIVE = Range(Fraction(0), inf)
+_MOST_TERMS = 1500  # in a sum of products that a certificate spells out
+_MOST_CELL_ATOMS = 4
 
 
-def bounds(goal: Goal) -> Step | None:
-    """Interval arithmetic on the whole box."""
-    if not goal.box:
-        sign = sign_at(goal.f, {})
-        return goal.by("value", "by exact or interval arithmetic") if sign in (1, goal.strict or 0) else None
-    return goal.by("bounds", "by interval arithmetic") if _bounded_below(goal, goal.box) else None
+def shape(goal: Goal) -> Proof | None:
+    """The signs of the parts give the sign of the whole."""
+    found = goal.context.evident(goal.fact)
+    depth = max(goal.depth, 2) if goal.fact.op == "defined" else 2
+    return None if found is None else goal.context.step("algebra", goal.fact, (), found, depth, equals=goal.f)
 
 
-def _bounded_below(goal: Goal, box: Box) -> bool:
-    lo = enclose(goal.f, box)[0]
-    return lo > 0 or (lo == 0 and not goal.strict)
-
-
-def identity(goal: Goal) -> Step | None:
-    return goal.by("identity", "it simplifies to 0") if goal.form.num == 0 and not goal.strict else None
-
-
-def simplified(goal: Goal) -> Step | None:
-    """Go on with the normal form."""
+def other_relation(goal: Goal) -> Proof | None:
+    """<, ≤, = and ≠, by way of > and ≥."""
+    f, op = goal.fact
+    if op == "=":
+        if goal.form.num == 0:
+            return goal.equals(ZERO)
+        return goal.equals(f, *goal.all([Fact(f, ">="), Fact(f, "<=")], 0, same=True))
+    if op == "!=":
+        ways = [Fact(f, each) for each in "><" if not goal.context.hopeless(Fact(f, each))]
+        if ways:
+            return goal.equals(f, goal.sub(ways[0], 0, same=True))
+        constant, factors = factor(goal.form.num)
+        parts = [goal.form.write(poly) for poly, _ in factors]
+        if parts == [f]:
+            return None
+        whole = times(constant, *(power(part, k) for part, (_, k) in zip(parts, factors, strict=True)))
+        den = goal.form.write(goal.form.den)
+        return goal.equals(whole / den, *goal.all((Fact(e, "!=") for e in (*parts, den) if e.symbols), 0))
     form = goal.form
-    step = goal.sub(form.expr(form.num) / form.expr(form.den), cost=0)
-    return goal.by("identity", "with each modulus of known sign written out", using=[step]) if step else None
+    mirrored = form._replace(num=-form.num).write()
+    return _scaled(goal, -1, goal.sub(Fact(mirrored, op.replace("<", ">")), 0, same=True))
 
 
-def quotient(goal: Goal) -> Step | None:
-    """Multiply by a denominator of known sign."""
+def tidy(goal: Goal) -> Expr:
+    """The normal form, without a numerical factor."""
+    return goal.form._replace(num=goal.form.num / content(goal.form.num)).write()
+
+
+def simplify(goal: Goal) -> Proof | None:
+    if goal.form.num == 0:
+        return goal.equals(ZERO)
+    return _scaled(goal, content(goal.form.num), goal.sub(tidy(goal), 0, same=True))
+
+
+def _scaled(goal: Goal, scale: object, proof: Proof) -> Proof:
+    """The goal is a multiple of what has been proved. Two algebraic steps in a row become one."""
+    if proof.rule == "algebra" and Known(p.claim for p in proof.signs).has(
+        proof.details["equals"], proof.claim.op
+    ):
+        e, signs = proof.details["equals"], proof.signs
+    else:
+        e, signs = proof.claim.expr, (proof,)
+    return goal.equals(-e if scale == -1 else times(scale, e), *signs)  # type: ignore[arg-type]
+
+
+def quotient(goal: Goal) -> Proof | None:
+    """Multiply by a denominator of known sign, or else by its square."""
     form = goal.form
-    if found := goal.prover.sign(form.expr(form.den), goal.box, True):
-        sign, below = found
-        if above := goal.sub(form.expr(sign * form.num), cost=0):
-            return goal.by("quotient", "numerator over denominator", using=[above, below])
-    return None
+    den = form.write(form.den)
+    if found := goal.context.sign(den, strict=True):
+        above = form.write(found[0] * form.num)
+        return goal.equals(above / signed(found[0], den), goal.sub(above, 0, same=True), found[1])
+    nonzero = need(goal.context.side(Fact(den, "!=")))
+    return goal.equals((above := form.write(form.num * form.den)) / den**2, goal.sub(above, 0), nonzero)
 
 
-def quick_quotient(goal: Goal) -> Step | None:
-    return quotient(replace(goal, depth=0))
+def quick_quotient(goal: Goal) -> Proof | None:
+    return quotient(replace(goal, depth=0, direct=False))
 
 
-def coefficients(goal: Goal) -> Step | None:
-    if polynomials.by_coefficients(goal.form.num, goal.box, goal.strict):
-        return goal.by("Bernstein", "no coefficient is negative")
-    return None
+def factored(goal: Goal) -> tuple[Expr, list[Fact]] | None:
+    """The goal as a product, with a sign for each factor, if that looks true and is simpler.
 
-
-def sturm(goal: Goal) -> Step | None:
-    ((v, r),) = goal.box.items()
-    if goal.first_time("Sturm") and polynomials.by_sturm(Poly(goal.form.num.as_expr(), v), r, goal.strict):
-        return goal.by("Sturm", "by its real roots, and its sign between them")
-    return None
-
-
-def factor_goals(goal: Goal) -> list[tuple[Expr, Box, bool]] | None:
-    """A sign for each factor, if that looks true and simpler. Factors that change sign stay together."""
-    form = goal.form
-    constant, factors = form.factors
-    rest = form.num.ring(sp.sign(constant))
-    parts: list[PolyElement] = []
-    for poly, k in factors:
+    Factors that change sign stay together.
+    """
+    if (key := ("factored", goal.fact)) in goal.context.memory:
+        return goal.context.memory[key]
+    form, found, facts = goal.form, [], []
+    constant, factors = factor(form.num)
+    largest = max((poly for poly, _ in factors), key=len, default=None)  # it keeps the denominator
+    rest = form.num.context().constant(1 if constant > 0 else -1)
+    for poly, k in factors if [k for _, k in factors] != [1] else ():
+        e = form.write(poly)
         if k % 2 == 0 and not goal.strict:
-            continue
-        if len(seen := screen.signs(form.expr(poly), goal.box)) == 1:
-            sign = seen.pop()
-            rest, parts = rest * sign**k, [*parts, sign * poly]
+            found.append(power(e, k))
+        elif len(seen := goal.points.signs(e)) == 1 and (form.den == 1 or poly != largest):
+            e, rest = form.write((sign := seen.pop()) * poly), rest * sign**k
+            found.append(power(e, k))
+            facts.append(Fact(e, goal.fact.op))
+        elif k % 2 == 0:
+            found.append(power(e, k))
+            facts.append(Fact(e, "!="))
         else:
-            rest *= poly ** (k if goal.strict else 1)
-    polys = [poly for poly in (*parts, rest) if poly != 1]
-    if any(poly.degrees() == form.num.degrees() for poly in polys):
+            found += [power(e, k - 1)] * (k > 1)
+            facts += [Fact(e, "!=")] * (k > 1 and goal.strict)
+            rest *= poly
+    last = form._replace(num=rest).write()
+    facts += [Fact(last, goal.fact.op)] * (last is not ONE)
+    fine = found and not any(map(goal.context.hopeless, facts))
+    goal.context.memory[key] = (times(abs(constant), *found, last), facts) if fine else None
+    return goal.context.memory[key]
+
+
+def product(goal: Goal) -> Proof | None:
+    found = factored(goal)
+    return goal.equals(found[0], *goal.all(found[1], 0, same=True)) if found else None
+
+
+def factor_cases(goal: Goal) -> Proof | None:
+    """Two factors change sign together: take each sign of the simpler."""
+    form = goal.form
+    changing = [
+        e for poly, k in factor(form.num)[1] if k % 2 and len(goal.points.signs(e := form.write(poly))) == 2
+    ]
+    return split(goal, min(changing, key=lambda e: e.size), "><=", 1) if len(changing) > 1 else None
+
+
+def assemble(
+    goal: Goal,
+    equals: Callable[[set[Expr]], Expr],
+    signs: Sequence[Proof],
+    gaps: Sequence[Expr],
+    zeros: frozenset[Expr] = frozenset(),
+) -> Proof:
+    """The goal by the shape of an equal expression, in cases where a gap that is ≥ 0 must be told from 0.
+
+    `equals` gets the gaps that are 0.
+    """
+    known, e = Known(proof.claim for proof in signs), equals(set(zeros))
+    if known.has(e, goal.fact.op) and all(known.has(part.args[1], "!=") for part in [e] if part.op == "/"):
+        return goal.equals(e, *signs)
+    open_gaps = [gap for gap in gaps if known.signs(gap) == SIGNS[">="]]
+    if not open_gaps or len(open_gaps) > 6:
+        raise Stuck
+    gap = open_gaps[0]
+    cases = {
+        op: assemble(
+            goal, equals, [*signs, assume(Fact(gap, op))], gaps, zeros | {gap} if op == "=" else zeros
+        )
+        for op in "=>"
+    }
+    return goal.context.cases(goal.fact, gap, cases, *(p for p in signs if p.claim.expr is gap))
+
+
+def coefficients(goal: Goal) -> Proof | None:
+    """Bernstein's test: the polynomial is a sum of products of the distances to the ends of the ranges."""
+    form, context = goal.form, goal.context
+    poly, layout = form.num, []
+    for i, atom in used(form):
+        ends, t, degree = numeric(context, atom), poly.context().gen(i), int(form.num.degrees()[i])
+        if len(ends) == 2 and len(poly) * degree > _MOST_TERMS:
+            return None
+        if len(ends) == 2:  # atom = (lo + hi·t)/(1 + t)
+            lo, hi = (rational(ends[side].value) for side in (1, -1))
+            if not lo < hi:  # type: ignore[operator]
+                return None
+            terms = (
+                c * (lo + hi * t) ** k * (1 + t) ** (degree - k) for k, c in enumerate(by_powers(poly, i))
+            )
+            poly = sum(terms, 0 * t) / (hi - lo) ** degree  # type: ignore[operator]
+        elif ends:
+            (bound,) = ends.values()
+            poly = _composed(poly, i, rational(bound.value) + bound.side * t)
+        elif any(powers[i] % 2 for powers in poly.monoms()):
+            return None
+        layout.append((i, degree, [ends[side] for side in (1, -1) if side in ends]))
+    if len(poly) > _MOST_TERMS or any(c < 0 for c in poly.coeffs()):
         return None
-    goals = [(form.expr(poly), goal.box, goal.strict) for poly in polys]
-    return None if any(goal.prover.hopeless(*each) for each in goals) else goals
+    terms = []
+    for powers, c in poly.terms():
+        factors = []
+        for i, degree, bounds in layout:
+            gaps = [bound.gap.expr for bound in bounds] or [form.atoms[i]]
+            factors += [power(gap, k) for gap, k in zip(gaps, (powers[i], degree - powers[i]), strict=False)]
+        terms.append(times(c, *factors))
+    bounds = [bound for *_, each in layout for bound in each]
+    signs = [bound.proof(context) for bound in bounds]
+    if goal.strict and not Known(p.claim for p in signs).has(total(terms), ">"):
+        for atom, pair in ((each[0].atom, each) for *_, each in layout if len(each) == 2):
+            if not any(bound.strict for bound in pair):
+                return None  # both ends cannot be reached at once, which `eliminate` can say
+    return assemble(goal, lambda _: total(terms), signs, [bound.gap.expr for bound in bounds])
 
 
-def product(goal: Goal) -> Step | None:
-    if (goals := factor_goals(goal)) is None or (steps := goal.all(goals, cost=0)) is None:
+def _composed(poly: Poly, i: int, value: Poly) -> Poly:
+    if len(poly) * poly.degrees()[i] > 20 * _MOST_TERMS:
+        raise Stuck
+    return poly.compose(*(value if j == i else gen for j, gen in enumerate(poly.context().gens())))
+
+
+def ordering(goal: Goal) -> Proof | None:
+    """For symbols with one lower end: in each of their orders, no coefficient in their gaps is negative."""
+    form, context = goal.form, goal.context
+    lows = {i: numeric(context, atom).get(1) for i, atom in used(form)}
+    starts = {bound and bound.value for bound in lows.values()}
+    if not 2 <= len(lows) <= 5 or len(starts) > 1 or None in starts or not goal.first_time("ordering"):
         return None
-    constant, factors = goal.form.factors
-    shown = [goal.form.expr(poly) ** k for poly, k in factors]
-    return goal.by("factors", "it is {}", sp.Mul(constant, *shown), using=steps)
+    gens, polys = form.num.context().gens(), {}
+    for order in permutations(lows):
+        poly = form.num
+        for low, high in reversed(list(pairwise(order))):
+            poly = _composed(poly, high, gens[high] + gens[low])
+        polys[order] = _composed(poly, order[0], gens[order[0]] + rational(lows[order[0]].value))  # type: ignore[union-attr]
+        if any(c < 0 for c in polys[order].coeffs()):
+            return None
+
+    def insert(
+        order: tuple[int, ...], rest: list[int], place: int, known: dict[tuple[int, int], Proof]
+    ) -> Proof:
+        if not rest:
+            signs = [lows[order[0]].proof(context), *(known[pair] for pair in pairwise(order))]  # type: ignore[union-attr]
+            gaps = dict(zip(order, (proof.claim.expr for proof in signs), strict=True))
+            atoms = tuple(gaps.get(i, atom) for i, atom in enumerate(form.atoms))
+            return goal.equals(form._replace(atoms=atoms).write(polys[order]), *signs)
+        if place == len(order):
+            return insert((*order, rest[0]), rest[1:], 0, known)
+        new, old = rest[0], order[place]
+        below, above = form.atoms[old] - form.atoms[new], form.atoms[new] - form.atoms[old]
+        mirrored = context.equal(Fact(above, ">="), -below, assume(Fact(below, "<=")))
+        cases = {
+            ">=": insert(
+                (*order[:place], new, *order[place:]),
+                rest[1:],
+                0,
+                known | {(new, old): assume(Fact(below, ">="))},
+            ),
+            "<=": insert(order, rest, place + 1, known | {(old, new): mirrored}),
+        }
+        return context.cases(goal.fact, below, cases)
+
+    return insert((), list(lows), 0, {})
 
 
-def drop_term(goal: Goal) -> Step | None:
+def reflect(goal: Goal) -> Proof | None:
+    """Each sign of a symbol that has no bound, so that the tests of coefficients apply."""
+    free = [
+        x
+        for _, x in used(goal.form)
+        if x.op == "var" and not any(x.value in f.expr.symbols for f in goal.context.facts)
+    ]
+    if not free or len(goal.f.symbols) > 5:
+        return None
+    x, context = free[0], goal.context
+    halves = context.having([*context.facts, Fact(x, ">=")])
+    upper, lower = (goal.sub(goal.fact.replace({x: value}), 0, halves) for value in (x, -x))
+    mirrored = context.equal(Fact(-x, ">="), -x, assume(Fact(x, "<=")))
+    lower = context.step(
+        "substitution", lower.claim.replace({x: -x}), [lower, mirrored], values={x.value: -x}
+    )
+    return context.cases(goal.fact, x, {">=": upper, "<=": goal.equals(lower.claim.expr, lower)})
+
+
+def quadratic(goal: Goal) -> Proof | None:
+    """ax² + bx + c ≥ 0 if a, c and 4ac − b² are; likewise with >."""
+    form, context = goal.form, goal.context
+    for i, x in (pair for pair in used(form) if form.num.degrees()[pair[0]] == 2):
+        polys = by_powers(form.num, i)
+        c, b, a = map(form.write, polys)
+        room = form.write(4 * polys[2] * polys[0] - polys[1] ** 2)
+        if context.hopeless(Fact(room, goal.fact.op)) or context.hopeless(Fact(a, goal.fact.op)):
+            continue
+        square, roomy = ((times(2, a, x) + b) ** 2 + room) / times(4, a), goal.sub(room)
+        if leading := context.side(Fact(a, ">"), 1):
+            return goal.equals(square, leading, roomy)
+        leading, last = goal.all([Fact(a, ">="), Fact(c, ">=")])
+        flat, tilted = assume(Fact(a, "=")), assume(Fact(b, "!="))
+        clash = context.equal(Fact(room, "<"), times(4, a, c) - b**2, flat, tilted)
+        level = goal.equals(a * x**2 + b * x + c, flat, assume(Fact(b, "=")), last)
+        level = context.cases(goal.fact, b, {"=": level, "!=": context.absurd(goal.fact, clash, roomy)})
+        return context.cases(
+            goal.fact, a, {">": goal.equals(square, assume(Fact(a, ">")), roomy), "=": level}, leading
+        )
+    return None
+
+
+def cells(goal: Goal) -> Proof | None:
+    """The checker's decomposition, on the facts that involve few further atoms.
+
+    It takes only strict conditions. If the goal f fails, then h ≥ 0 gives h − κf > 0, which is nearly as good.
+    """
+    form, context = goal.form, goal.context
+    atoms = {atom for _, atom in used(form)}
+    if goal.strict or len(atoms) > min(_MOST_CELL_ATOMS, goal.depth + 1) or not goal.first_time("cells"):
+        return None
+    forms = {fact: context.algebra.form(fact.expr) for fact in context.facts if fact.op != "!="}
+    needs = {fact: {atom for _, atom in used(each)} for fact, each in forms.items() if each.den == 1}
+    wider = atoms.union(*(each for each in needs.values() if each & atoms))
+    wider = wider if len(wider) <= _MOST_CELL_ATOMS and all(a.op == "var" for a in wider - atoms) else atoms
+    boxes = [
+        bound for atom in sorted(wider, key=lambda a: a.size) for bound in _box(context, atom, goal.depth)
+    ]
+    lines = [bound.proof(context) for bound in boxes]
+    is_range = {fact for fact in needs if len(needs[fact]) == 1 and forms[fact].num.total_degree() == 1}
+    conditions = [fact for fact in needs if needs[fact] <= wider and fact not in is_range]
+    lines += [assume(fact) for fact in conditions if fact.op == ">"]
+    weak = [
+        (fact, sign)
+        for fact in conditions
+        if fact.op != ">"
+        for sign in ((1, -1) if fact.op == "=" else (1,))
+    ]
+    if not weak:
+        return context.step("cells", goal.fact, lines)
+    fails, error = assume(goal.fact.opposite()), Stuck()
+    for slack in (-goal.f / 1000, goal.f**2 / 1000):
+        loosened = [(fact, signed(sign, fact.expr) + slack) for fact, sign in weak]
+        more = [context.equal(Fact(e, ">"), e, assume(fact), fails) for fact, e in loosened]
+        try:
+            found = context.step("cells", goal.fact, lines + more)
+        except ValueError:
+            continue
+        return context.cases(goal.fact, goal.f, {">=": assume(goal.fact), "<": found})
+    raise error
+
+
+def _box(context: Context, atom: Expr, depth: int) -> Iterable[Bound]:
+    found = numeric(context, atom)
+    if atom.op != "var" and depth:
+        for bound in guessed(context, atom, []):
+            if rational(bound.value) is not None and context.side(bound.gap, 1):
+                found[bound.side] = bound
+    return found.values()
+
+
+def margin(goal: Goal) -> Proof | None:
+    """f > 0 if f ≥ δ for some δ > 0."""
+    value, error = goal.points.estimate(goal.f)
+    single = len(used(goal.form)) == 1
+    if not goal.strict or not (single or (value > 1e-5).all()):
+        return None
+    for delta in (Fraction(1, 100), Fraction(1, 10**30), *[Fraction(1, 10**300)] * single):
+        if proof := goal.context.prove(Fact(goal.f - number(delta), ">="), goal.depth - (not single)):
+            return goal.equals(Expr("+", proof.claim.expr, number(delta)), proof)
+    return None
+
+
+def balls(goal: Goal) -> Proof | None:
+    """Ball arithmetic on a finite box."""
+    context, (value, error) = goal.context, goal.points.estimate(goal.f)
+    boxes = [numeric(context, symbol(name)) for name in sorted(goal.f.symbols)]
+    roomy = len(value) and value.min() > 10.0 ** (len(boxes) - 6) * np.median(value)
+    if not roomy or len(boxes) > 3 or any(len(box) < 2 for box in boxes) or not goal.first_time("balls"):
+        return None
+    return context.step(
+        "bounds", goal.fact, [bound.proof(context) for box in boxes for bound in box.values()]
+    )
+
+
+def drop_term(goal: Goal) -> Proof | None:
     """Leave out a term that is not negative."""
     form = goal.form
-    for term in (form.num.ring({powers: c}) for powers, c in form.num.terms() if len(form.num) <= 4):
-        if steps := goal.all(
-            [(form.expr(term), goal.box, False), (form.expr(form.num - term), goal.box, goal.strict)]
-        ):
-            return goal.by("sum", "of two parts", using=steps)
-    return None
-
-
-def ordering(goal: Goal) -> Step | None:
-    if goal.first_time("ordering") and polynomials.by_ordering(goal.form.num, goal.box, goal.strict):
-        return goal.by("ordering", "in each order of the variables, no coefficient in their gaps is negative")
-    return None
-
-
-def quadratic(goal: Goal) -> Step | None:
-    """a·v² + b·v + c ≥ 0 for all real v if a, c and 4ac − b² are non-negative; likewise with >."""
-    num = goal.form.num
-    for v in goal.box:
-        if num.degree(t := num.ring(v)) == 2:
-            c, b, a = (num.coeff_wrt(t, k) for k in range(3))
-            if steps := goal.all(
-                (goal.form.expr(q), goal.box, goal.strict) for q in (a, c, 4 * a * c - b * b)
-            ):
-                return goal.by("discriminant", "as a quadratic in {}", v, using=steps)
-    return None
-
-
-def subdivision(goal: Goal) -> Step | None:
-    """Halve the box until Bernstein coefficients or interval arithmetic succeed on every piece."""
-    is_polynomial = not goal.form.atoms and goal.form.den == 1
-    most = 40 if goal.depth < 5 else 1500
-    if goal.depth < 2 or not 0 < len(goal.box) <= 3 or not goal.first_time(f"subdivision {most}"):
-        return None
-    test: Callable[[Box], bool] = (
-        (lambda box: polynomials.by_coefficients(goal.form.num, box, goal.strict))
-        if is_polynomial
-        else (lambda box: _bounded_below(goal, box))
-    )
-    variables, pending, pieces = list(goal.box), [(goal.box, 0)], 0
-    while pending:
-        box, level = pending.pop()
-        if test(box):
-            pieces += 1
-        elif pieces > most or level > 14 * len(variables):
-            return None
-        else:
-            v = variables[level % len(variables)]
-            pending += [({**box, v: half}, level + 1) for half in box[v].cut(box[v].middle())]
-    method = "Bernstein" if is_polynomial else "bounds"
-    return goal.by(method, "on each of {} boxes that cover this one", pieces)
-
-
-def cells(goal: Goal) -> Step | None:
-    if goal.strict or goal.depth < len(goal.box) or not goal.first_time("cells"):
-        return None
-    count = 0
-    try:
-        for point in cell_points(goal.f, goal.box):
-            if sign_at(goal.f, point) not in (0, 1):
-                return None
-            count += 1
-    except Unsupported:
-        return None
-    return goal.by("cells", "its sign is constant, and right, on each of {} cells that fill the box", count)
-
-
-def margin(goal: Goal) -> Step | None:
-    """f > 0 if f ≥ δ for some δ > 0."""
-    least = screen.sample(goal.f, goal.box)[0].min()
-    if goal.strict and least > 1e-5:
-        for delta in (sp.Rational(1, 100), sp.Rational(1, 10**30)):
-            if step := goal.sub(goal.f - delta, strict=False):
-                return goal.by("margin", "it is at least {}", delta, using=[step])
-    return None
-
-
-def free_atoms(goal: Goal) -> Step | None:
-    """Let each atom be a variable of its own, over a range that holds all its values."""
-    box, names = dict(goal.box), {}
-    for generator, atom in goal.form.atoms.items():
-        lo, hi = enclose(atom.value, goal.box)
-        lo = lo if isinstance(lo, float) else Fraction(floor(lo * 1000), 1000)
-        hi = hi if isinstance(hi, float) else Fraction(ceil(hi * 1000), 1000)
-        if not lo < hi or any(isinstance(end, Fraction) and abs(end) > 10**9 for end in (lo, hi)):
-            return None
-        lo_open = isinstance(lo, float) or (lo == 0 and atom.base is not None)
-        names[generator.as_expr()] = w = fresh("w", box)
-        box[w] = Range(lo, hi, lo_open, isinstance(hi, float))
-    if step := goal.prover.prove(
-        goal.form.num.as_expr().xreplace(names), box, goal.strict, min(goal.depth, 2)
-    ):
-        pairs = zip(names.values(), goal.form.atoms.values(), strict=True)
-        terms = [term for w, atom in pairs for term in (w, atom.value)]
-        return goal.by("atoms", "with " + ", ".join(["{} = {}"] * len(names)), *terms, using=[step])
-    return None
-
-
-def root_substitution(goal: Goal) -> Step | None:
-    """v = w^q removes the q-th root of a variable."""
-    for atom in goal.form.atoms.values():
-        if 1 < atom.root <= 12 and atom.base in goal.box:
-            v, r, w = atom.base, goal.box[atom.base], fresh("r", goal.box)
-            ends = [number(end) ** atom.exponent for end in r[:2]]
-            if all(end.is_Rational or end == sp.oo for end in ends):
-                lo, hi = enclose(atom.value, goal.box)
-                f = substitute(goal.form.expr(goal.form.num), {v: w**atom.root})
-                if step := goal.sub(f, {**goal.box, w: r._replace(lo=lo, hi=hi)}, cost=0):
-                    return goal.by("substitution", "{} = {}", v, w**atom.root, using=[step])
-            return None
-    return None
-
-
-def as_ratio(goal: Goal) -> tuple[Symbol, Symbol, Symbol, Expr] | None:
-    """Positive u and v, a new w, and f at v = u·w, if u and w then lie in separate factors."""
-
-    def joined(form: Form, *pair: Symbol) -> bool:
-        return any(set(pair) <= form.expr(poly).free_symbols for poly, _ in form.factors[1])
-
-    w = fresh("w", goal.box)
-    for u, v in combinations([v for v, r in goal.box.items() if r == _POSITIVE], 2):
-        f = substitute(goal.f, {v: u * w})
-        if joined(goal.form, u, v) and not joined(goal.prover.form(f, {**goal.box, w: _POSITIVE}), u, w):
-            return u, v, w, f
-    return None
-
-
-def homogeneous(goal: Goal) -> Step | None:
-    if found := as_ratio(goal):
-        u, v, w, f = found
-        if step := goal.sub(f, {**goal.box, w: _POSITIVE}, cost=0):
-            return goal.by("substitution", "{} = {}", v, u * w, using=[step])
-    return None
-
-
-def raising(goal: Goal) -> Step | None:
-    """a + b ≥ 0 if a ≥ 0 and a^q ≥ (−b)^q, where one of a and b holds the q-th root."""
-    form = goal.form
-    for generator, atom in form.atoms.items():
-        if 1 < atom.root <= 4:
-            without = form.num.coeff_wrt(generator, 0)
-            for a, b in ((without, form.num - without), (form.num - without, without)):
-                raised = form.expr(a**atom.root - (-b) ** atom.root)
-                if steps := goal.all([(form.expr(a), goal.box, False), (raised, goal.box, goal.strict)]):
-                    return goal.by(
-                        "powers", "compare two parts raised to the power {}", atom.root, using=steps
-                    )
-    return None
-
-
-def branches(goal: Goal) -> Step | None:
-    """|u| is u or −u. If f grows with |u|, one of the two is enough."""
-    for modulus in moduli(goal.f):
-        u = modulus.args[0]
-        cases = [(substitute(goal.f, {modulus: sign * u}), goal.box, goal.strict) for sign in (1, -1)]
-        if steps := goal.all(cases, cost=0):
-            return goal.by("branches", "for either sign of {}", u, using=steps)
-        slope = substitute(goal.f, {modulus: (z := sp.Dummy())}).diff(z)
-        for case in cases if not slope.has(z) else ():
-            if steps := goal.all([(slope, goal.box, False), case], cost=0):
-                return goal.by("branches", "it grows with {}", modulus, using=steps)
+    for powers, c in form.num.terms() if len(form.num) <= 4 else ():
+        term = form.num.context().term(c, powers)
+        facts = [Fact(form.write(term), ">="), Fact(form.write(form.num - term), goal.fact.op)]
+        if not any(map(goal.context.hopeless, facts)):
+            return goal.equals(Expr("+", facts[0].expr, facts[1].expr), *goal.all(facts))
     return None

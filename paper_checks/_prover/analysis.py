@@ -1,260 +1,370 @@
-"""Methods from calculus, and the ways to cut a box. Each takes a goal, and returns a step or None.
+"""Methods from calculus, the ways to cut a range, and changes of variable.
 
-Applied again and again from one point, `monotone` is Taylor's theorem with a signed remainder.
+Applied again and again from one point, `monotone` is Taylor's theorem with a signed remainder. After a cut
+at a stationary point or on a diagonal, it finds the minimum there.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import replace as changed_goal
 from fractions import Fraction
-from itertools import product
-from math import inf
+from itertools import combinations, product
 
-import sympy as sp
-from sympy import Expr, Symbol
+import numpy as np
 
-from . import screen
-from .box import Box, Range, between, fresh
-from .search import Goal
-from .terms import build, fraction, moduli, number, substitute
-from .verdict import Step
+from .._checker.expressions import (
+    ONE,
+    PI,
+    ZERO,
+    Expr,
+    Fact,
+    derivative,
+    number,
+    parts,
+    replace,
+    symbol,
+)
+from .._checker.limits import Refused
+from .._checker.normal import factor
+from .floats import Points
+from .forms import by_monomials, by_powers, minus, moduli, signed, used
+from .hypotheses import Entered, changed, instance, split, supposing
+from .ranges import Bound, ends, numeric
+from .search import Context, Goal, Proof, Stuck, assume, need, positive
 
 
-def _views(goal: Goal) -> Iterator[tuple[Expr, list[Step]]]:
-    """Expressions with the sign of f: f, and f over a power or over the coefficient of a logarithm."""
-    yield goal.f, []
+def _variables(goal: Goal) -> list[Expr]:
+    """The symbols outside every modulus. Those in an exponent, which seldom help, come last."""
+    kinked = frozenset().union(*(modulus.symbols for modulus in moduli(goal.f)))
+    raised = frozenset().union(*(part.args[1].symbols for part in parts(goal.f) if part.op == "^"))
+    inner = frozenset().union(*(atom.symbols for _, atom in used(goal.form) if atom.op != "var"))
+    return [
+        symbol(name)
+        for name in sorted(goal.f.symbols - kinked, key=lambda s: (s in raised, s not in inner, s))
+    ]
+
+
+def _divisors(goal: Goal, x: Expr) -> Iterator[Expr]:
+    """Positive expressions by which to divide, so that differentiating removes a term: 1 first."""
+    yield ONE
     form = goal.form
-    for generator, atom in form.atoms.items() if form.den == 1 else ():
-        if isinstance(atom.value, sp.log) and form.num.degree(generator) == 1:
-            rest, weight = (form.expr(form.num.coeff_wrt(generator, k)) for k in (0, 1))
-            if weight.free_symbols and (found := goal.prover.sign(weight, goal.box, True)):
-                yield found[0] * (atom.value + rest / weight), [found[1]]
-        elif atom.base is not None and form.num.degree(generator) == 1 and len(form.atoms) == 1:
-            rest, weight = (form.expr(form.num.coeff_wrt(generator, k)) for k in (0, 1))
-            yield weight + rest / atom.value, form.side
+    moving = [(i, atom) for i, atom in used(form) if x.value in atom.symbols]
+    if form.den != 1 or all(atom is x for _, atom in moving):
+        return
+    found = []
+    for i, atom in moving:
+        if atom.op in ("log", "atan") and form.num.degrees()[i] == 1:
+            found += [s * by_powers(form.num, i)[1] for s in (1, -1)]
+    groups = by_monomials(form, form.num, [i for i, _ in moving])
+    if any(atom.op in ("^", "exp", "sin", "cos") for _, atom in moving):
+        if len(groups) <= 3:
+            found += [monomial for monomial, _ in groups]
+        elif len(powers := [i for i, atom in moving if atom is not x]) == 1:
+            found += [form.num.context().gen(powers[0])] * (form.num.degrees()[powers[0]] == 1)
+    for e in map(form.write, found):
+        if x.value in e.symbols and not goal.context.hopeless(Fact(e, ">")):
+            yield e
 
 
-def _variables(goal: Goal) -> list[Symbol]:
-    """The variables outside every |·|. Those in an exponent, which seldom help, come last."""
-    free = [v for v in goal.box if not any(modulus.has(v) for modulus in moduli(goal.f))]
-    return sorted(free, key=lambda v: any(power.exp.has(v) for power in goal.f.atoms(sp.Pow)))
+def _segment(context: Context, x: Expr, start: Bound, strict: bool) -> Entered:
+    """The facts that hold while x moves from a bound to where it is: on the way, or with both ends."""
+    rest = context.having(fact for fact in context.facts if x.value not in fact.expr.symbols)
+    far = [b._replace(strict=b.strict or strict).gap for b in ends(context, x) if b.side != start.side]
+    behind = [b for b in ends(context, x) if b.side == start.side and b.value is not start.value]
+    passed = [b for b in behind if not context.hopeless(b.gap.replace({x: start.value}))]
+    return supposing(rest, *(b.gap for b in passed), start._replace(strict=strict).gap, *far)
 
 
-def _regular(goal: Goal, g: Expr, v: Symbol, closed: Range) -> list[Step] | None:
-    """g is continuous in v on `closed`, and differentiable inside it."""
-    if any(modulus.has(v) for modulus in moduli(g)):
-        return None
-    continuous = goal.prover.defined(g, {**goal.box, v: closed})
-    smooth = goal.prover.defined(g, {**goal.box, v: closed.interior()}, smooth_in=v)
-    return None if continuous is None or smooth is None else continuous + smooth
-
-
-def monotone(goal: Goal) -> Step | None:
-    """f is non-negative at one end of a range, and grows from there."""
-    for v in _variables(goal):
-        r = goal.box[v]
-        inside = {**goal.box, v: r.interior()}
-        for g, side in _views(goal):
-            for sign, end, closed in (
-                (1, r.lo, r._replace(lo_open=False)),
-                (-1, r.hi, r._replace(hi_open=False)),
-            ):
-                if isinstance(end, float) or goal.prover.hopeless(slope := sign * g.diff(v), inside, False):
-                    continue
-                if (regular := _regular(goal, g, v, closed)) is None:
-                    continue
-                start = substitute(g, {v: number(end)})
-                ways = [(goal.strict, False)] + [(False, True)] * (goal.strict and not r.holds(end))
-                # A zero has a finite order, so differentiating at one needs no limit on the depth.
-                cost = int(not screen.vanishes(start, goal.box) or screen.vanishes(slope, inside))
-                for strict_start, strict_slope in ways:
-                    if steps := goal.all(
-                        [(start, goal.box, strict_start), (slope, inside, strict_slope)], cost
-                    ):
-                        reason = "it grows as {} moves away from {}" + (
-                            ", once divided" if g != goal.f else ""
-                        )
-                        return goal.by("derivative", reason, v, number(end), using=side + regular + steps)
-    return None
-
-
-def concave(goal: Goal) -> Step | None:
-    """A concave function lies above its chord."""
-    for v in _variables(goal):
-        r = goal.box[v]
-        inside = {**goal.box, v: r.interior()}
-        if (
-            r.lo == -inf
-            or r.hi == inf
-            or goal.prover.hopeless(bend := -goal.f.diff(v).diff(v), inside, False)
-        ):
-            continue
-        if (regular := _regular(goal, goal.f, v, Range(r.lo, r.hi, False, False))) is None:
-            continue
-        ends = [substitute(goal.f, {v: number(end)}) for end in r[:2]]
-        ways = [(goal.strict, False)] + [(False, True)] * (goal.strict and not r.closed_ends())
-        for strict_ends, strict_bend in ways:
-            if steps := goal.all(
-                [*((end, goal.box, strict_ends) for end in ends), (bend, inside, strict_bend)]
-            ):
-                return goal.by("concavity", "in {}, with the values at both ends", v, using=regular + steps)
-    return None
-
-
-def two_powers(goal: Goal) -> bool:
-    """Whether the numerator compares one product of symbolic powers with another."""
-    form = goal.form
-    powers = [form.num.ring.index(gen) for gen, atom in form.atoms.items() if atom.exponent.free_symbols]
-    groups = {tuple(monomial[i] for i in powers) for monomial in form.num}
-    return len(groups) == 2 and all(map(any, groups))
-
-
-def logarithms(goal: Goal) -> Step | None:
-    """For positive a and b, a − b has the sign of log a − log b."""
-    form = goal.form
-    for generator, atom in form.atoms.items():
-        if atom.exponent.free_symbols and (without := form.num.coeff_wrt(generator, 0)):
-            for a, b in ((without, without - form.num), (form.num - without, -without)):
-                a, b = form.expr(a), form.expr(b)
-                positive = goal.all([(a, goal.box, True), (b, goal.box, True)], cost=0)
-                if positive and (step := goal.sub(sp.log(a) - sp.log(b))):
-                    return goal.by(
-                        "logarithms", "compare those of two positive parts", using=[*positive, step]
-                    )
-            return None
-    return None
-
-
-def exponentials(goal: Goal) -> Step | None:
-    """A sum has the sign of its exponential less 1. That helps where it removes logarithms."""
-    form, factors, rest = goal.form, [], []
-    for term in sp.Add.make_args(form.expr(form.num.quo_ground(abs(form.num.content())))):
-        k, logarithm = term.as_coeff_Mul()
-        if k.is_Integer and abs(k) <= 20 and isinstance(logarithm, sp.log):
-            factors.append(logarithm.args[0] ** k)
-        else:
-            rest.append(term)
-    if rest and not any(factor.has(sp.exp) for factor in factors):
-        return None
-    image = sp.Mul(*factors, build(sp.exp, sp.Add(*rest)))
-    step = goal.sub(image - 1, cost=int(bool(rest)))
-    return (
-        goal.by("logarithms", "it is a positive multiple of log({})", image, using=[step]) if step else None
-    )
-
-
-def face(goal: Goal) -> Step | None:
-    """A strict sign at a closed end, and on the rest."""
-    for v, r in goal.box.items():
-        if ends := r.closed_ends():
-            goals = [(substitute(goal.f, {v: number(end)}), goal.box, True) for end in ends]
-            steps = goal.all([*goals, (goal.f, {**goal.box, v: r.interior()}, True)], cost=0)
-            return goal.by("cases", "{} at an end, or not", v, using=steps) if steps else None
-    return None
-
-
-def plain_zero(goal: Goal) -> tuple[Symbol, Expr] | None:
-    """v and a number, 0 or 1, inside its range, at which f or the inside of an |·| seems to vanish."""
-    for g in (*(modulus.args[0] for modulus in moduli(goal.f)), goal.f):
-        for (v, r), x in product(goal.box.items(), (sp.S.Zero, sp.S.One)):
-            if r.lo < fraction(x) < r.hi and g.has(v) and screen.vanishes(substitute(g, {v: x}), goal.box):
-                return v, x
-    return None
-
-
-def cut_at_zero(goal: Goal) -> Step | None:
-    return _cut_at(goal, *found, cost=0) if (found := plain_zero(goal)) else None
-
-
-def widen(goal: Goal) -> Step | None:
-    """Extend a range to a zero of f at 0 or 1, from which `monotone` can start."""
-    for (v, r), x in product(goal.box.items(), (Fraction(0), Fraction(1))):
-        if not r.lo <= x <= r.hi and screen.vanishes(substitute(goal.f, {v: number(x)}), goal.box):
-            wider = r._replace(lo=x, lo_open=True) if x < r.lo else r._replace(hi=x, hi_open=True)
-            if step := goal.sub(goal.f, {**goal.box, v: wider}):
-                return goal.by("cases", "it holds on a wider range of {}", v, using=[step])
-    return None
-
-
-def cut(goal: Goal) -> Step | None:
-    """Treat the two sides of a point where f, its slope or the inside of an |·| vanishes."""
-    for v in goal.box:
-        for point in dict.fromkeys(_turning_points(goal, v)):
-            if step := _cut_at(goal, v, point):
-                return step
-            if point.is_Rational and any(modulus.has(v) for modulus in moduli(goal.f)):
-                return None  # the other kinks are tried within the two parts
-    return None
-
-
-def reflect(goal: Goal) -> Step | None:
-    """f(v) and f(−v) for v ≥ 0, where `ordering` applies."""
-    for v, r in goal.box.items():
-        if r.lo == -inf and r.hi == inf and len(goal.box) <= 5:
-            box = {**goal.box, v: r.cut(Fraction(0))[1]}
-            steps = goal.all(((substitute(goal.f, {v: s * v}), box, goal.strict) for s in (1, -1)), cost=0)
-            return goal.by("cases", "for either sign of {}", v, using=steps) if steps else None
-    return None
-
-
-def halve(goal: Goal) -> Step | None:
-    if len(goal.box) != 1:
-        return None
-    ((v, r),) = goal.box.items()
-    return _cut_at(goal, v, number(r.middle()))
-
-
-def reciprocal(goal: Goal) -> Step | None:
-    """v = 1/w brings an infinite end to 0, where `monotone` can start."""
-    for v, r in goal.box.items():
-        logs = sum(logarithm.has(v) for logarithm in goal.f.atoms(sp.log))  # two may cancel at infinity
-        if r.lo >= 0 and r.hi == inf and r.lo_open + r.lo > 0 and (goal.f.has(1 / v) or logs > 1):
-            w = fresh(v.name, goal.box)
-            image = Range(Fraction(0), 1 / r.lo if r.lo else inf, True, r.lo_open)
-            if step := goal.sub(substitute(goal.f, {v: 1 / w}), {**goal.box, w: image}):
-                return goal.by("substitution", "{} = {}", v, 1 / w, using=[step])
-    return None
-
-
-def _cut_at(goal: Goal, v: Symbol, point: Expr, cost: int = 1) -> Step | None:
-    """Any point that is defined will do: v is either at most or at least that."""
-    r, w = goal.box[v], fresh(v.name, goal.box)
-    if point.is_Rational:
-        steps = goal.all(
-            [(goal.f, {**goal.box, v: half}, goal.strict) for half in r.cut(fraction(point))], cost
+def _rise(
+    context: Context,
+    g: Expr,
+    x: Expr,
+    a: Expr,
+    b: Expr,
+    defined: Proof,
+    slope: Callable[[Context, Expr], Proof],
+    *order: Proof,
+) -> Proof:
+    """The sign of g(b) − g(a). `slope` gives that of g′ at a new symbol, in a context that has it between."""
+    t = context.fresh(x.value, g, a, b)
+    lines = []
+    for op in (">=", ">"):
+        between = supposing(context, Fact(t - a, op), Fact(b - t, op))
+        lines.append(
+            between.back(
+                slope(between.context, t) if op == ">" else instance(between.context, defined, {x: t})
+            )
         )
-        return goal.by("cases", "{} below and above {}", v, point, using=steps) if steps else None
-    if (side := goal.prover.defined(point, goal.box)) is None:
-        return None
-    lo, hi = number(r.lo), number(r.hi)
-    parts = [between(w, lo, point, r.lo_open, False), between(w, point, hi, False, r.hi_open)]
-    if r.lo != -inf and r.hi == inf and (above := goal.prover.prove(point - lo, goal.box, True, 1)):
-        side, parts[1] = [*side, above], (lo + (point - lo) * w, Range(Fraction(1), inf, False, True))
-    steps = goal.all((substitute(goal.f, {v: x}), {**goal.box, w: span}, goal.strict) for x, span in parts)
-    reason, terms = "{} below and above {}, as {} and as {}", (v, point, parts[0][0], parts[1][0])
-    return goal.by("cases", reason, *terms, using=side + steps) if steps else None
+    claim = Fact(replace(g, {x: b}) - replace(g, {x: a}), lines[1].claim.op)
+    return context.step("derivative", claim, lines, order, of=replace(g, {x: t}), by=t.value, start=a, end=b)
 
 
-def _turning_points(goal: Goal, v: Symbol) -> Iterator[Expr]:
-    """Guesses only: `_cut_at` is sound at any point."""
-    box, r = goal.box, goal.box[v]
-    kinks = [modulus.args[0] for modulus in moduli(goal.f) if modulus.has(v)]
-    watched = kinks or [goal.f, *(g.diff(v) for g, _ in _views(goal))]
-    others = [w for w in box if w != v and box[w].lo < r.hi and r.lo < box[w].hi]
-    for point in (sp.S.Zero, sp.S.One, *others):
-        inside = point.is_Symbol or r.lo < fraction(point) < r.hi
-        if inside and any(g != 0 and screen.vanishes(substitute(g, {v: point}), box) for g in watched):
+def _everywhere(proof: Proof, x: Expr) -> Callable[[Context, Expr], Proof]:
+    return lambda context, t: instance(context, proof, {x: t})
+
+
+def _from_end(
+    goal: Goal,
+    g: Expr,
+    x: Expr,
+    start: Bound,
+    defined: Proof,
+    first: Proof,
+    slope: Callable[[Context, Expr], Proof],
+) -> Proof:
+    a, b = (start.value, x)[:: start.side]
+    rise = _rise(goal.context, g, x, a, b, defined, slope)
+    both = Expr("+", first.claim.expr, signed(start.side, rise.claim.expr))
+    return goal.context.equal(Fact(g, goal.fact.op), both, first, rise)
+
+
+def monotone(goal: Goal) -> Proof | None:
+    """f is non-negative at a bound of one symbol, and grows from there."""
+    context = goal.context
+    for x in _variables(goal):
+        for divisor, start in product(_divisors(goal, x), ends(context, x)):
+            with suppress(Refused):
+                g = goal.f if divisor is ONE else context.algebra.form(goal.f / divisor).write()
+                proof = _grows(goal, g, x, start)
+                return (
+                    proof
+                    if g is goal.f
+                    else goal.equals(divisor * g, proof, need(context.side(Fact(divisor, ">"))))
+                )
+    return None
+
+
+def _grows(goal: Goal, g: Expr, x: Expr, start: Bound) -> Proof:
+    context, first, slope = goal.context, replace(g, {x: start.value}), derivative(g, x.value)
+    op = ">" if start.side > 0 else "<"
+    if context.hopeless(Fact(slope, op + "=")) or context.hopeless(Fact(first, ">=")):
+        raise Stuck
+    if not np.isfinite(goal.points.estimate(first)[0]).any():
+        raise Stuck
+    # A zero has a finite order, so the first few derivatives at one cost no depth.
+    at_zero = goal.points.vanishes(first) and not goal.points.vanishes(slope)
+    cost = int(not at_zero or context.prover.slopes > 2 * goal.depth + 1)
+    inside = _segment(context, x, start, strict=True)
+    by_slope = goal.strict and context.hopeless(Fact(first, ">"))
+    wanted = Fact(slope, op + "=" * (not by_slope))
+    if goal.depth < cost or (by_slope and not start.strict) or inside.context.hopeless(wanted):
+        raise Stuck
+    defined = _segment(context, x, start, strict=False).prove(changed_goal(goal, depth=2), Fact(g, "defined"))
+    begins = goal.sub(positive(first, goal.strict and not by_slope), cost)
+    context.prover.slopes += 1
+    try:
+        rises = inside.prove(goal, wanted, cost)
+    finally:
+        context.prover.slopes -= 1
+    return _from_end(goal, g, x, start, defined, begins, _everywhere(rises, x))
+
+
+def concave(goal: Goal) -> Proof | None:
+    """A concave function grows from one end as far as its slope is positive, and from the other likewise."""
+    context = goal.context
+    for x in _variables(goal):
+        slope = derivative(goal.f, x.value)
+        for low, high in ((a, b) for a, b in product(ends(context, x), repeat=2) if a.side > b.side):
+            values = [replace(goal.f, {x: bound.value}) for bound in (low, high)]
+            by_bend = goal.strict and any(context.hopeless(Fact(value, ">")) for value in values)
+            facts = [positive(value, goal.strict and not by_bend) for value in values]
+            bend = Fact(derivative(slope, x.value), "<" if by_bend else "<=")
+            if not any(map(context.hopeless, [bend, *facts])) and (
+                not by_bend or (low.strict and high.strict)
+            ):
+                with suppress(Refused):
+                    return _between_ends(goal, x, (low, high), facts, bend)
+    return None
+
+
+def _between_ends(goal: Goal, x: Expr, bounds: tuple[Bound, Bound], facts: list[Fact], bend: Fact) -> Proof:
+    context, slope = goal.context, derivative(goal.f, x.value)
+    if not all(bound.strict for bound in bounds):
+        gap = next(bound for bound in bounds if not bound.strict)
+        return split(goal, gap.gap.expr, "=>", 0, gap.proof(context))
+    firsts, bends = goal.all(facts), goal.sub(bend)
+    smooth, cases = need(context.side(Fact(slope, "defined"))), {}
+    for start, first, op in zip(bounds, firsts, (">=", "<="), strict=True):
+        here = assume(Fact(slope, op))
+
+        def slope_at(inner: Context, t: Expr, side: int = start.side, here: Proof = here) -> Proof:
+            fall = _rise(inner, slope, x, *(t, x)[::side], smooth, _everywhere(bends, x))
+            claim = Fact(replace(slope, {x: t}), here.claim.op[0] + bend.op[1:])
+            return inner.equal(claim, Expr("+", slope, signed(-side, fall.claim.expr)), here, fall)
+
+        defined = _segment(context, x, start, strict=False).prove(
+            changed_goal(goal, depth=2), Fact(goal.f, "defined")
+        )
+        cases[op] = _from_end(goal, goal.f, x, start, defined, first, slope_at)
+    return context.cases(goal.fact, slope, cases)
+
+
+def _is_inside(goal: Goal, x: Expr, point: Expr) -> bool:
+    return len(goal.points.signs(x - point)) == 2
+
+
+def plain_zero(goal: Goal) -> tuple[Expr, Expr] | None:
+    """A symbol and a number, 0 or 1, inside its range, at which f seems to vanish."""
+    for x, point in product(_variables(goal), (ZERO, ONE)):
+        if _is_inside(goal, x, point) and goal.points.vanishes(replace(goal.f, {x: point})):
+            return x, point
+    return None
+
+
+def cut_at_zero(goal: Goal) -> Proof | None:
+    return split(goal, minus(*found), (">=", "<=")) if (found := plain_zero(goal)) else None
+
+
+def widen(goal: Goal) -> Proof | None:
+    """Extend a range to a zero of f at 0 or 1, or on a diagonal, from which `monotone` can start."""
+    context = goal.context
+    for x in _variables(goal):
+        for point in (ZERO, ONE, *(y for y in _variables(goal) if y is not x)):
+            seen = goal.points.signs(x - point)
+            if len(seen) == 1 and all(bound.value is not point for bound in ends(context, x)):
+                if goal.points.vanishes(replace(goal.f, {x: point})):
+                    with suppress(Refused):
+                        start = Bound(x, seen.pop(), point, strict=True)
+                        start = start._replace(strict=not context.hopeless(start.gap))
+                        order, wider = start.proof(context), supposing(context, start.gap)
+                        moved = changed_goal(goal, context=wider.context, depth=goal.depth - 1)
+                        return context.cut(wider.back(_grows(moved, goal.f, x, start)), [order])
+    return None
+
+
+def cut(goal: Goal) -> Proof | None:
+    """Treat the two sides of a point where f or its slope vanishes: a number, another symbol, or a root."""
+    for x in _variables(goal):
+        for point in dict.fromkeys(_turning_points(goal, x)):
+            with suppress(Refused):
+                return split(goal, minus(x, point), (">=", "<="), 1)
+    return None
+
+
+def _turning_points(goal: Goal, x: Expr) -> Iterator[Expr]:
+    """Guesses only: a cut is sound at any point."""
+    slopes = [derivative(goal.f if d is ONE else goal.f / d, x.value) for d in _divisors(goal, x)]
+    others = [y for y in map(symbol, sorted(goal.f.symbols)) if y is not x]
+    angles = [PI / 2, PI, -PI / 2] if any(part.op in ("sin", "cos") for part in parts(goal.f)) else []
+    for point in (ZERO, ONE, *others, *(-y for y in others), *angles):
+        if _is_inside(goal, x, point) and any(
+            goal.points.vanishes(replace(g, {x: point})) for g in (goal.f, *slopes)
+        ):
             yield point
-    for g in watched:
-        if len(screen.signs(g, box)) == 2 and goal.prover.defined(g, box) is not None:
-            roots = (x for x in _roots(goal, g, v, box) if not x.free_symbols or not x.has(sp.Pow) or kinks)
-            yield from (x for x in roots if not x.is_Rational or r.lo < fraction(x) < r.hi)
+    for slope in (slope for slope in slopes if len(goal.points.signs(slope)) == 2):
+        with suppress(Refused):
+            goal.context.algebra.check_defined(slope)
+            for root in _roots(goal, slope, x):
+                if _is_inside(goal, x, root) and not goal.context.hopeless(
+                    Fact(replace(goal.f, {x: root}), goal.fact.op)
+                ):
+                    with suppress(Refused):
+                        goal.context.algebra.check_defined(root)
+                        yield goal.context.algebra.form(root).write()
 
 
-def _roots(goal: Goal, g: Expr, v: Symbol, box: Box) -> Iterator[Expr]:
-    """The zeros of those factors of g that are linear in v, log v or exp v, and seem to change sign."""
-    form, z = goal.prover.form(g, box), sp.Dummy()
-    for factor in (form.expr(poly) for poly, _ in form.factors[1]):
-        if factor.has(v) and len(screen.signs(factor, box)) == 2:
-            for inner, inverse in ((v, sp.Id), (sp.log(v), sp.exp), (sp.exp(v), sp.log)):
-                linear = factor.xreplace({inner: z})
-                if not linear.has(v) and not linear.diff(z).has(z):
-                    yield inverse(-linear.xreplace({z: 0}) / linear.diff(z))
+def _roots(goal: Goal, g: Expr, x: Expr) -> Iterator[Expr]:
+    """The zeros of those factors of g that have two terms in x: powers of it, exponentials, or a logarithm."""
+    form = goal.context.algebra.form(g)
+    moving = [i for i, atom in used(form) if x.value in atom.symbols]
+    for poly, _ in factor(form.num)[1]:
+        if len(groups := by_monomials(form, poly, moving)) != 2:
+            continue
+        (top, a), (bottom, b) = groups
+        ratio, value = form.write(top) / form.write(bottom), form.write(-b) / form.write(a)
+        if top.total_degree() == 1 and bottom == 1 and form.write(top) in (x, Expr("log", x)):
+            yield value if form.write(top) is x else Expr("exp", value)
+            continue
+        growth = derivative(ratio, x.value) / ratio
+        if x.value not in (rate := goal.context.algebra.form(growth).write()).symbols:
+            yield Expr("log", value / replace(ratio, {x: ZERO})) / rate
+        elif x.value not in (rate := goal.context.algebra.form(x * growth).write()).symbols:
+            yield (value / replace(ratio, {x: ONE})) ** (ONE / rate)
+
+
+def halve(goal: Goal) -> Proof | None:
+    """In one variable, cut at a point inside. Repeated cuts reach any scale."""
+    if len(goal.f.symbols) != 1 or not goal.points.count:
+        return None
+    x = symbol(*goal.f.symbols)
+    values = goal.points.estimate(x)[0]
+    sides = {bound.side for bound in ends(goal.context, x)}
+    lo, hi = values.min(), values.max()
+    middle = (
+        (lo + hi) / 2
+        if len(sides) == 2
+        else 0
+        if lo < 0 < hi
+        else max(2 * lo, lo + 1)
+        if hi > 0
+        else min(2 * hi, hi - 1)
+    )
+    point = Fraction(middle).limit_denominator(int(8 / (hi - lo)) + 1 if hi > lo else 1)
+    return split(goal, minus(x, number(point)), (">=", "<="), 1)
+
+
+def reciprocal(goal: Goal) -> Proof | None:
+    """x = 1/w brings an infinite end to 0, where `monotone` can start."""
+    context = goal.context
+    for x in _variables(goal):
+        logs = sum(part.op in ("log", "atan") and x.value in part.symbols for part in parts(goal.f))
+        if (
+            logs > 1
+            and all(b.side > 0 for b in ends(context, x))
+            and context.algebra.has(x, ">")
+            and "'" not in x.value
+        ):
+            w = context.fresh(x.value)
+            return changed(goal, x, ONE / w, w, ONE / x, [Fact(w, ">")], 1)
+    return None
+
+
+def scaling(goal: Goal) -> tuple[Expr, list[Expr]] | None:
+    """A positive symbol and others, such that scaling them together keeps the facts and the sign of f."""
+    if (key := ("scaling", goal.f)) not in goal.context.memory:
+        context, points = goal.context, goal.points
+        free = [
+            x
+            for x in map(symbol, sorted(goal.f.symbols))
+            if all(b.value is ZERO for b in numeric(context, x).values())
+        ]
+        groups = [free] * (len(free) > 2) + [list(pair) for pair in combinations(free, 2)][:10]
+        context.memory[key] = None
+        for group in groups:
+            units = [x for x in group if context.known.has(x, ">")]
+            scaled = [_scaled(points, group, by) for by in (2, 4)]
+            if units and all(
+                _is_homogeneous(e, points, *scaled) for e in (goal.f, *(f.expr for f in context.facts))
+            ):
+                context.memory[key] = units[0], [x for x in group if x is not units[0]]
+                break
+    return goal.context.memory[key]
+
+
+def _scaled(points: Points, group: list[Expr], by: int) -> Points:
+    moved = {x.value: tuple(by * each for each in points.values[x.value]) for x in group}
+    return Points(points.values | moved, points.count)  # type: ignore[operator]
+
+
+def _is_homogeneous(e: Expr, *points: Points) -> bool:
+    (a, error), (b, _), (c, _) = (each.estimate(e) for each in points)
+    with np.errstate(all="ignore"):
+        clear = (abs(a) > 1e8 * error) & np.isfinite(a * c) & (abs(a * c) > 1e-200)
+        return bool(clear.sum() > 5 and ((abs(b * b - a * c) < 1e-6 * b * b) & (a * b > 0))[clear].all())
+
+
+def homogeneous(goal: Goal) -> Proof | None:
+    """Write the other symbols as multiples of one, which then factors out."""
+    if not (found := scaling(goal)) or "'" in found[1][0].value:
+        return None
+    unit, others = found
+    names = {x: goal.context.fresh(x.value) for x in others}
+    values = {x: unit * w for x, w in names.items()}
+    context = goal.context
+    touched = [fact for fact in context.facts if any(x.value in fact.expr.symbols for x in others)]
+    rest = context.having(fact for fact in context.facts if fact not in touched)
+    proof = supposing(rest, *(fact.replace(values) for fact in touched)).prove(
+        goal, goal.fact.replace(values)
+    )
+    moved = instance(context, proof, {w: x / unit for x, w in names.items()})
+    return goal.equals(moved.claim.expr, moved)

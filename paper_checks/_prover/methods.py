@@ -2,65 +2,134 @@
 
 from collections.abc import Iterator
 
-from . import algebra, analysis
-from .search import Goal, Method
-from .terms import moduli
+from . import algebra, analysis, atoms, combinations, hypotheses
+from .forms import moduli, root_of, used
+from .search import FALSE, Goal, Method
 
 
 def methods(goal: Goal) -> Iterator[Method]:
     """Cheap methods first."""
-    yield from (algebra.bounds, algebra.identity)
-    form = goal.form
-    if form.num == 0:
-        return
-    if len(moduli(form.expr(form.num) + form.expr(form.den))) < len(moduli(goal.f)):
-        yield algebra.simplified
-    elif form.den != 1:
+    context, op = goal.context, goal.fact.op
+    if goal.fact != FALSE and not (op == "defined" and any(f.op == "=" for f in context.facts)):
+        yield algebra.shape
+    if hypotheses.solution(context):
+        yield hypotheses.solve_equation
+    elif op == "defined":
+        yield from (algebra.shape, atoms.branches, hypotheses.split_equation)
+    elif goal.fact == FALSE:
+        yield from (combinations.combine, atoms.branches, hypotheses.split_equation, hypotheses.contradiction)
+    elif context.hopeless(goal.fact):
+        context.prover.give_up(goal)
+    else:
+        yield from _for_a_plausible_goal(goal)
+
+
+def _for_a_plausible_goal(goal: Goal) -> Iterator[Method]:
+    context = goal.context
+    context.algebra.check_defined(goal.f)
+    yield algebra.shape  # again, as the signs of bases and denominators are now known
+    if goal.fact.op not in (">", ">="):
+        yield from (algebra.other_relation, atoms.branches, hypotheses.split_equation, atoms.unequal)
+    elif algebra.tidy(goal) is not goal.f:
+        yield algebra.simplify
+    elif goal.form.den != 1:
         yield from _for_a_quotient(goal)
-    else:  # only here may a method read the numerator alone
-        yield from _with_atoms(goal) if form.atoms else _for_a_polynomial(goal)
+    elif not goal.f.symbols:  # balls have failed, so it is 0 or very nearly
+        yield from (algebra.product, atoms.branches, atoms.exponentials, atoms.raising)
+    else:
+        yield algebra.coefficients
+        if algebra.factored(goal):
+            yield algebra.product
+        else:
+            polynomial = all(atom.op == "var" for _, atom in used(goal.form))
+            yield from _for_a_polynomial(goal) if polynomial else _with_atoms(goal)
+        yield from (hypotheses.split_equation, atoms.branches, atoms.unequal)
+        if not goal.points.count:
+            yield hypotheses.contradiction
+        if goal.strict and goal.depth:
+            yield atoms.face
 
 
 def _for_a_quotient(goal: Goal) -> Iterator[Method]:
-    reductions = (analysis.two_powers, analysis.plain_zero, algebra.as_ratio)
-    if not goal.depth or not goal.form.atoms or any(applies(goal) for applies in reductions):
+    transcendental = any(atom.op != "var" and root_of(atom) < 2 for _, atom in used(goal.form))
+    if not transcendental or moduli(goal.f) or atoms.two_powers(goal):
         yield algebra.quotient
+    elif algebra.factored(goal):
+        yield algebra.product
+    elif analysis.plain_zero(goal):
+        yield from (algebra.quick_quotient, analysis.cut_at_zero)
+    elif not goal.depth or analysis.scaling(goal) or atoms.closed_fact(goal, roots=False):
+        yield algebra.quotient
+        yield from [analysis.monotone] * bool(goal.depth)
     else:  # a Taylor remainder is simplest before its denominators are cleared
-        yield from (algebra.quick_quotient, analysis.widen, analysis.monotone, algebra.quotient)
-        yield from (analysis.cut, analysis.reciprocal, algebra.subdivision)
+        yield from (
+            algebra.quick_quotient,
+            analysis.monotone,
+            analysis.widen,
+            algebra.balls,
+            algebra.quotient,
+        )
+        yield from (analysis.cut, analysis.reciprocal, analysis.halve)
 
 
 def _for_a_polynomial(goal: Goal) -> Iterator[Method]:
-    yield algebra.coefficients
-    if len(goal.box) == 1:
-        yield algebra.sturm
-    elif goal.box:
-        yield from (algebra.product, algebra.ordering)
-        if goal.depth:
-            yield from (algebra.quadratic, algebra.subdivision, algebra.cells, analysis.reflect)
-            yield from (analysis.face, analysis.monotone, analysis.concave, algebra.margin, analysis.cut)
+    linked = any(len(fact.expr.symbols) > 1 for fact in goal.context.facts)
+    if len(goal.context.names) == 1:
+        yield from (algebra.cells, algebra.margin, combinations.eliminate, combinations.combine)
+        return
+    yield from (hypotheses.forget, combinations.eliminate, algebra.ordering)
+    if linked or goal.depth:
+        yield combinations.combine
+    if goal.depth:
+        yield from (
+            algebra.quadratic,
+            algebra.cells,
+            algebra.factor_cases,
+            analysis.homogeneous,
+            algebra.reflect,
+            combinations.estimate,
+        )
+        yield from (algebra.margin, algebra.balls, analysis.monotone, analysis.concave, analysis.cut)
 
 
 def _with_atoms(goal: Goal) -> Iterator[Method]:
-    yield algebra.free_atoms
-    if algebra.factor_goals(goal) is not None:
-        yield from (algebra.product, analysis.face)
+    yield from (atoms.compare, atoms.trigonometric, hypotheses.forget)
+    if atoms.closed_fact(goal, roots=False):
+        yield from (combinations.eliminate, atoms.zero_base)
         return
-    if algebra.as_ratio(goal):
-        yield algebra.homogeneous
+    if moduli(goal.f):
+        yield atoms.branches
         return
-    yield from (algebra.root_substitution, algebra.branches, analysis.exponentials)
+    yield combinations.eliminate
+    if len(used(goal.form)) == 1:
+        yield from (algebra.cells, algebra.margin)
+    if atoms.plain_root(goal):
+        yield atoms.name_root
+    yield atoms.exponentials
     if analysis.plain_zero(goal):
         yield analysis.cut_at_zero
         return
-    if any(atom.base is None for atom in goal.form.atoms.values()):
-        yield analysis.face
     if not goal.depth:
         return
-    if analysis.two_powers(goal):
-        yield analysis.logarithms
-    yield algebra.raising
-    if goal.box:
-        yield from (analysis.widen, analysis.monotone, analysis.cut, analysis.concave, algebra.cells)
-        yield from (algebra.subdivision, analysis.logarithms, analysis.reciprocal, algebra.margin)
-        yield from (algebra.drop_term, analysis.halve)
+    if atoms.two_powers(goal):
+        yield atoms.logarithms
+    yield from (atoms.raising, analysis.homogeneous, analysis.monotone, analysis.widen)
+    yield from (
+        algebra.quadratic,
+        algebra.factor_cases,
+        atoms.zero_base,
+        analysis.cut,
+        analysis.concave,
+        algebra.balls,
+    )
+    yield combinations.combine
+    yield from (
+        combinations.estimate,
+        algebra.cells,
+        atoms.logarithms,
+        analysis.reciprocal,
+        algebra.drop_term,
+    )
+    if goal.depth > 1:
+        yield from (atoms.name_root, algebra.margin)
+    yield analysis.halve

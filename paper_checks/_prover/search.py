@@ -1,171 +1,317 @@
-"""The search for a proof of f ≥ 0 or f > 0 on a box.
+"""The search for proofs: contexts of facts, goals in them, and what has been learnt so far.
 
-Every step that it returns shows that f is defined on the whole box, and has that sign there.
+Each step is put to the checker's rule as it is made, with the side conditions that the rule asks for proved
+on demand. That only saves wasted work: the finished certificate is checked again from its text.
 """
 
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
-from fractions import Fraction
-from itertools import islice, product
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
 from math import inf
 from typing import Any
 
-import sympy as sp
-from sympy import Expr, Symbol
+from .._checker.expressions import SIGNS, ZERO, Expr, Fact, parts, symbol
+from .._checker.limits import Refused, tick
+from .._checker.normal import Algebra, Form
+from .._checker.rules import RULES, Line
+from .._checker.signs import Known
+from .floats import Points
+from .region import Region
 
-from . import screen
-from .box import Box, interior
-from .enclosure import at
-from .normal import Form, normal_form
-from .terms import Operation, Unsupported, operations
-from .verdict import Step
+FALSE = Fact(ZERO, ">")
+SIDE_DEPTH = 2  # for side conditions, such as the sign of a base
+_MOST_NESTING = 60  # of goals, including those that cost no depth; Python's stack holds little more
 
-_SIDE_DEPTH = 2  # for side conditions, such as the sign of a base
+
+@dataclass(frozen=True, eq=False)
+class Proof:
+    """A line, with the rule that made it. `lines` and `signs` are as in the checker's `apply`."""
+
+    rule: str
+    claim: Fact
+    hypotheses: frozenset[Fact]
+    lines: tuple["Proof", ...] = ()
+    signs: tuple["Proof", ...] = ()
+    details: Mapping[str, Any] = field(default_factory=dict)
+
+
+def assume(fact: Fact) -> Proof:
+    return Proof("hypothesis", fact, frozenset([fact]))
+
+
+def positive(e: Expr, strict: bool) -> Fact:
+    return Fact(e, ">" if strict else ">=")
+
+
+class Stuck(Refused):
+    """A method lacks something that it needs."""
+
+
+def need(proof: Proof | None) -> Proof:
+    if proof is None:
+        raise Stuck
+    return proof
+
+
+class Asking(Algebra):
+    """An algebra that proves, and cites, the signs that it is asked for."""
+
+    def __init__(self, context: "Context", proofs: Iterable[Proof] = (), depth: int = SIDE_DEPTH) -> None:
+        self.context, self.depth, self.proofs = context, depth, dict.fromkeys(proofs)
+        super().__init__(proof.claim for proof in self.proofs)
+
+    def has(self, e: Expr, op: str) -> bool:
+        if super().has(e, op):
+            return True
+        found = self.context.evident(Fact(e, op))
+        if found is None and (proof := self.context.side(Fact(e, op), self.depth)):
+            found = [proof]
+        for proof in found or ():
+            self.proofs[proof] = None
+            self.cite(proof.claim)
+            self.context.learn(proof)
+        return found is not None
+
+
+class Context:
+    """Facts that a proof may assume. Get one from `Prover.context`."""
+
+    def __init__(self, prover: "Prover", facts: tuple[Fact, ...], names: frozenset[str]) -> None:
+        self.prover, self.facts, self.names = prover, facts, names
+        self.held, self.known = frozenset(facts), Known(facts)
+        self.memory: dict[Any, Any] = {}  # for the methods
+        self._learnt: dict[Fact, Proof] = {}
+
+    def learn(self, proof: Proof) -> None:
+        """Let `known` and `evident` use a side condition that has been proved."""
+        if proof.claim not in self.held and proof.claim not in self._learnt:
+            self._learnt[proof.claim] = proof
+            self.known.cite(proof.claim)
+
+    @cached_property
+    def algebra(self) -> Asking:
+        return Asking(self)
+
+    @cached_property
+    def region(self) -> Region:
+        return Region(self.facts, self.names)
+
+    @property
+    def points(self) -> Points:
+        return self.region.points
+
+    def having(self, facts: Iterable[Fact], names: Iterable[str] = ()) -> "Context":
+        return self.prover.context(facts, self.names.union(names))
+
+    def about(self, names: frozenset[str]) -> "Context":
+        """The facts that are linked to these symbols."""
+        if (key := ("about", names)) not in self.memory:
+            while more := [
+                f.expr.symbols
+                for f in self.facts
+                if names < names | f.expr.symbols and names & f.expr.symbols
+            ]:
+                names = names.union(*more)
+            self.memory[key] = self.prover.context((f for f in self.facts if f.expr.symbols & names), names)
+        return self.memory[key]
+
+    def fresh(self, name: str, *avoided: Expr) -> Expr:
+        while name in self.names or any(name in e.symbols for e in avoided):
+            name += "'"
+        return symbol(name)
+
+    def evident(self, fact: Fact) -> list[Proof] | None:
+        """The lines from which the shape of a defined expression shows the fact."""
+        if not self.known.has(fact.expr, fact.op):
+            return None
+        inside = set(parts(fact.expr))
+        cited = [each for each in (*self._learnt, *self.facts) if each.expr in inside]
+        for each in list(cited) if len(cited) > 1 else ():
+            if Known(other for other in cited if other != each).has(fact.expr, fact.op):
+                cited.remove(each)
+        return [self._learnt.get(each) or assume(each) for each in cited]
+
+    def hopeless(self, fact: Fact) -> bool:
+        """Whether the fact looks false. A mistake could only cost a proof."""
+        if (key := ("hopeless", fact)) not in self.memory:
+            context = self if fact.expr.symbols <= self.names else self.about(fact.expr.symbols)
+            self.memory[key] = context.region.fails(fact)
+        return self.memory[key]
+
+    def prove(self, fact: Fact, depth: int) -> Proof | None:
+        return self.prover.prove(self, fact, depth)
+
+    def side(self, fact: Fact, depth: int = SIDE_DEPTH) -> Proof | None:
+        """Prove a side condition. Those that it raises in turn get less depth."""
+        if fact == FALSE:
+            return None
+        depths = range(max(0, depth - max(0, self.prover.asides - 1)) + 1)
+        self.prover.asides += 1
+        try:
+            return next(filter(None, (self.prove(fact, each) for each in depths)), None)
+        finally:
+            self.prover.asides -= 1
+
+    def sign(self, e: Expr, strict: bool) -> tuple[int, Proof] | None:
+        """±1, with a proof that e has that sign."""
+        for sign, op in ((1, ">"), (-1, "<")):
+            if proof := self.side(Fact(e, op + "=" * (not strict))):
+                return sign, proof
+        return None
+
+    def step(
+        self,
+        rule: str,
+        claim: Fact,
+        lines: Sequence[Proof] = (),
+        signs: Iterable[Proof] = (),
+        depth: int = SIDE_DEPTH,
+        **details: Any,
+    ) -> Proof:
+        """Apply a rule, or raise Refused."""
+        known = Asking(self, signs, depth)
+        needs = RULES[rule](claim, [Line(p.claim, p.hypotheses) for p in lines], known, **details)
+        needs = needs.union(*(proof.hypotheses for proof in known.proofs))
+        return Proof(rule, claim, needs, tuple(lines), tuple(known.proofs), details)
+
+    def equal(self, claim: Fact, equals: Expr, *signs: Proof) -> Proof:
+        return self.step("algebra", claim, signs=signs, equals=equals)
+
+    def cases(self, claim: Fact, on: Expr, proofs: Mapping[str, Proof], *signs: Proof) -> Proof:
+        for op, proof in proofs.items():
+            if Fact(on, op) not in proof.hypotheses:
+                return proof
+        return self.step("cases", claim, list(proofs.values()), signs, on=on, ops=list(proofs))
+
+    def absurd(self, claim: Fact, *clashing: Proof) -> Proof:
+        """Anything follows from lines that leave an expression no sign."""
+        return self.cases(claim, clashing[0].claim.expr, {}, *clashing)
+
+    def cut(self, main: Proof, proofs: Iterable[Proof]) -> Proof:
+        """Replace hypotheses by proofs of them."""
+        wanted = {p.claim: p for p in proofs if p.claim in main.hypotheses and p.rule != "hypothesis"}
+        if main.rule == "hypothesis" or not wanted:
+            return wanted.get(main.claim, main)
+        return self.step("substitution", main.claim, [main, *wanted.values()], values={})
 
 
 @dataclass(frozen=True)
 class Goal:
-    """f ≥ 0, or f > 0, for an f that is defined on the box. `depth` limits the nesting of methods."""
+    """A fact to prove. `depth` limits the nesting of methods.
 
-    prover: "Prover"
-    f: Expr
-    box: Box
-    strict: bool
+    spent: atoms that have been replaced by their bounds on the way here.
+    direct: the question holds only if this goal does.
+    """
+
+    context: Context
+    fact: Fact
     depth: int
+    spent: frozenset[Expr] = frozenset()
+    direct: bool = False
+
+    @property
+    def f(self) -> Expr:
+        return self.fact.expr
+
+    @property
+    def strict(self) -> bool:
+        return self.fact.op == ">"
 
     @property
     def form(self) -> Form:
-        return self.prover.form(self.f, self.box)
+        return self.context.algebra.form(self.f)
 
-    def sub(self, f: Expr, box: Box | None = None, strict: bool | None = None, cost: int = 1) -> Step | None:
-        """Prove a subgoal; by default on the same box, and as strictly."""
-        box, strict = self.box if box is None else box, self.strict if strict is None else strict
-        return self.prover.prove(f, box, strict, self.depth - cost)
+    @property
+    def points(self) -> Points:
+        return self.context.points
 
-    def all(self, goals: Iterable[tuple[Expr, Box, bool]], cost: int = 1) -> list[Step] | None:
+    def sub(
+        self, fact: Fact | Expr, cost: int = 1, context: Context | None = None, same: bool = False
+    ) -> Proof:
+        """Prove a subgoal, by default as strictly, or raise Stuck. `same` says that it loses nothing."""
+        fact = fact if isinstance(fact, Fact) else Fact(fact, self.fact.op)
+        context, direct = context or self.context, same and self.direct
+        return need(context.prover.prove(context, fact, self.depth - cost, self.spent, direct))
+
+    def all(self, facts: Iterable[Fact], cost: int = 1, same: bool = False) -> list[Proof]:
         """Prove every subgoal, but start on none if one looks false."""
-        goals = list(goals)
-        if self.depth < cost or any(self.prover.hopeless(*goal) for goal in goals):
-            return None
-        steps = []
-        for goal in goals:
-            if (step := self.sub(*goal, cost=cost)) is None:
-                return None
-            steps.append(step)
-        return steps
+        facts = list(facts)
+        if self.depth < cost or any(map(self.context.hopeless, facts)):
+            raise Stuck
+        return [self.sub(fact, cost, same=same) for fact in facts]
+
+    def equals(self, e: Expr, *signs: Proof) -> Proof:
+        return self.context.equal(self.fact, e, *signs)
 
     def first_time(self, task: str) -> bool:
-        """Whether a costly test that no depth can help has yet to be tried on this goal."""
-        key = (task, self.f, tuple(self.box.items()), self.strict)
-        return key not in self.prover.tried and not self.prover.tried.setdefault(key, False)
-
-    def by(self, method: str, reason: str, *terms: Any, using: Iterable[Step] = ()) -> Step:
-        statement = (sp.Gt if self.strict else sp.Ge)(self.f, 0, evaluate=False)
-        return Step(statement, method, tuple(using), self.box, reason, terms)
+        """Whether a costly test, which no depth can help, has yet to be tried on this goal."""
+        key = (task, self.fact)
+        return key not in self.context.memory and self.context.memory.setdefault(key, True)
 
 
-Method = Callable[[Goal], Step | None]
+Method = Callable[[Goal], Proof | None]
 
 
 class Prover:
-    """Tries the methods in turn, and remembers what it has learnt during one question."""
+    """Tries the methods in turn, and remembers what it learns during one question."""
 
     def __init__(self, methods: Callable[[Goal], Iterable[Method]]) -> None:
         self.methods = methods
-        self.tried: dict[Any, bool] = {}
-        self._proved: dict[Expr, list[tuple[Box, bool, Step]]] = {}
-        self._failed: dict[Any, float] = {}  # the greatest depth at which a goal has been tried
-        self._forms: dict[Any, Form] = {}
+        self.resisting: Goal | None = None  # the last direct goal that has not been proved
+        self._nesting = self.asides = self.slopes = 0  # goals, side conditions and derivatives under way
+        self._contexts: dict[Any, Context] = {}
+        self._proved: dict[Expr, list[Proof]] = {}
+        self._tried: dict[tuple[Context, Fact], float] = {}  # the greatest depth so far
 
-    def prove(self, f: Expr, box: Box, strict: bool, depth: int) -> Step | None:
-        box = _restrict(box, f)
-        for known, known_strict, known_step in self._proved.get(f, ()):
-            if known_strict >= strict and all(known[v].covers(r) for v, r in box.items()):
-                return known_step
-        key = (f, tuple(box.items()), strict)
-        if depth < 0 or self.hopeless(f, box, strict) or self._failed.get(key, -1) >= depth:
+    def context(self, facts: Iterable[Fact], names: frozenset[str] = frozenset()) -> Context:
+        facts = tuple(dict.fromkeys(facts))
+        names = names.union(*(fact.expr.symbols for fact in facts))
+        if (key := (frozenset(facts), names)) not in self._contexts:
+            self._contexts[key] = Context(self, facts, names)
+        return self._contexts[key]
+
+    def prove(
+        self,
+        context: Context,
+        fact: Fact,
+        depth: int,
+        spent: frozenset[Expr] = frozenset(),
+        direct: bool = False,
+    ) -> Proof | None:
+        tick()
+        if fact in context.held:
+            return assume(fact)
+        for proof in self._proved.get(fact.expr, ()):
+            if SIGNS[proof.claim.op] <= SIGNS[fact.op] and proof.hypotheses <= context.held:
+                if proof.claim == fact:
+                    return proof
+                if fact.op != "defined":
+                    return context.equal(fact, fact.expr, proof)
+        context = context if fact == FALSE else context.about(fact.expr.symbols)
+        if self._tried.get((context, fact), -1) >= depth or self._nesting > _MOST_NESTING:
             return None
-        self._failed[key] = depth  # this also cuts circular arguments
-        side = self.defined(f, box)
-        if side is None:
-            return None
-        # f is continuous, so f ≥ 0 on the interior is enough.
-        goal = Goal(self, f, box if strict else interior(box), strict, depth)
+        self._tried[context, fact] = depth  # this also cuts circular arguments
+        goal, before = Goal(context, fact, depth, spent, direct), self.resisting
+        self.resisting = goal if direct else before
+        if found := self._attempt(goal):
+            self._proved.setdefault(fact.expr, []).append(found)
+            self.resisting = before
+        return found
+
+    def give_up(self, goal: Goal) -> None:
+        self._tried[goal.context, goal.fact] = inf
+
+    def _attempt(self, goal: Goal) -> Proof | None:
+        self._nesting += 1
         try:
             for method in self.methods(goal):
-                if step := method(goal):
-                    used = self._forms.get((f, tuple(goal.box.items())))
-                    because = (*side, *(used.side if used else ()), *step.because)
-                    step = replace(step, because=because, _box=box)
-                    self._proved.setdefault(f, []).append((box, strict, step))
-                    return step
-        except Unsupported:
+                try:
+                    if proof := method(goal):
+                        return proof
+                except Refused:
+                    continue
+        except Refused:
             pass
+        finally:
+            self._nesting -= 1
         return None
-
-    def hopeless(self, f: Expr, box: Box, strict: bool) -> bool:
-        """Whether the goal looks false. This saves time; a mistake could only cost a proof."""
-        box = _restrict(box, f)
-        key = (f, tuple(box.items()), strict)
-        if key not in self._failed:
-            false = -1 in screen.signs(f, box) or (strict and _touches_zero(f, box))
-            self._failed[key] = inf if false else -1
-        return self._failed[key] == inf
-
-    def sign(self, f: Expr, box: Box, strict: bool, depth: int = _SIDE_DEPTH) -> tuple[int, Step] | None:
-        """s = ±1, with a proof that s·f is positive or non-negative."""
-        for sign in (1, -1):
-            if step := self.prove(sign * f, box, strict, depth):
-                return sign, step
-        return None
-
-    def form(self, f: Expr, box: Box) -> Form:
-        box = _restrict(box, f)
-        key = (f, tuple(box.items()))
-        if key not in self._forms:
-            self._forms[key] = normal_form(self, f, box)
-        return self._forms[key]
-
-    def defined(self, f: Expr, box: Box, smooth_in: Symbol | None = None) -> list[Step] | None:
-        """Steps that show f to be defined; also differentiable in `smooth_in`, if |·| does not involve it."""
-        steps: list[Step] = []
-        try:
-            for base, exponent in operations(f):
-                needs_slope = smooth_in is not None and sp.Tuple(base, exponent or 0).has(smooth_in)
-                if (more := self.allows((base, exponent), box, _SIDE_DEPTH, needs_slope)) is None:
-                    return None
-                steps += more
-        except Unsupported:
-            return None
-        return steps
-
-    def allows(self, operation: Operation, box: Box, depth: int, smooth: bool = False) -> list[Step] | None:
-        """Steps that show one power or logarithm to be real and finite. 0⁰ is not."""
-        base, exponent = operation
-        if base.is_Rational and base > 0:
-            return []
-        if exponent is not None and exponent.is_Integer:
-            if exponent > 0:
-                return []
-            return [found[1]] if (found := self.sign(base, box, True, depth)) else None
-        if step := self.prove(base, box, True, depth):
-            return [step]
-        if exponent is None or smooth or not (step := self.prove(base, box, False, depth)):
-            return None
-        return [step, other] if (other := self.prove(exponent, box, True, depth)) else None
-
-
-def _restrict(box: Box, f: Expr) -> Box:
-    symbols = f.free_symbols
-    return {v: r for v, r in box.items() if v in symbols}
-
-
-def _touches_zero(f: Expr, box: Box) -> bool:
-    special = [
-        [*r.closed_ends(), *(x for x in (0, 1) if r.lo < x < r.hi)] or [r.middle()] for r in box.values()
-    ]
-    points = (dict(zip(box, (Fraction(x) for x in xs), strict=True)) for xs in islice(product(*special), 16))
-    try:
-        return any(at(f, point)[1] <= 0 for point in points)
-    except Unsupported:
-        return True

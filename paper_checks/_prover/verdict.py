@@ -2,44 +2,92 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, Literal
 
 import sympy as sp
 
-from .box import Box, Range
+from .._checker.certificate import Question
+from .._checker.expressions import Fact, Piece, Relation
+from .._checker.text import show
+from .reading import confined, said
+from .symbolic import Symbols, to_set, to_sympy
 
 Status = Literal["proved", "refuted", "undecided"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Step:
-    """One line of an argument: `statement` holds on `region` by `method`, given the steps in `because`."""
+class _Source:
+    """A checked line, with the reason in words, where {} stands for each of the `terms`."""
 
-    statement: Any
-    method: str
-    because: tuple["Step", ...] = ()
-    _box: Box = field(default_factory=dict)
-    _reason: str = ""  # with {} for each of the _terms
-    _terms: tuple[Any, ...] = ()
+    claim: Fact | Relation
+    hypotheses: frozenset[Fact]
+    reason: str
+    terms: tuple[Any, ...]
+    symbols: Symbols
+
+
+class Step:
+    """One line of an argument: `statement` holds on `region` by `method`, given the steps in `because`.
+
+    A step that needs more than ranges of its symbols has an Implies as its statement.
+    """
+
+    def __init__(self, statement: Any, method: str, because: tuple["Step", ...] = ()) -> None:
+        self._source, self.method, self.because = statement, method, because
+
+    @cached_property
+    def _where(self) -> tuple[dict[str, tuple[Piece, ...]], list[Fact]]:
+        return confined(self._source.hypotheses)
+
+    @cached_property
+    def statement(self) -> Any:
+        if not isinstance(source := self._source, _Source):
+            return source
+        *needs, claim = (to_sympy(each, source.symbols) for each in (*self._where[1], source.claim))
+        return sp.Implies(sp.And(*needs, evaluate=False), claim, evaluate=False) if needs else claim
 
     @property
     def region(self) -> dict[sp.Symbol, sp.Set]:
-        return {v: r.as_set() for v, r in self._box.items()}
+        if not isinstance(source := self._source, _Source) or isinstance(source.claim, Relation):
+            return {}
+        names = source.claim.expr.symbols.union(*(fact.expr.symbols for fact in source.hypotheses))
+        ranges = {name: self._where[0].get(name, [Piece(None, None)]) for name in sorted(names)}
+        return {
+            source.symbols.get(name) or sp.Symbol(name): to_set(r, source.symbols)
+            for name, r in ranges.items()
+        }
 
     @property
     def reason(self) -> str:
-        return self._reason.format(*self._terms)
+        source = self._source
+        return source.reason.format(*map(_brief, source.terms)) if isinstance(source, _Source) else ""
 
     def __repr__(self) -> str:
-        where = ", ".join(f"{v} in {_range_text(r)}" for v, r in self._box.items())
-        return f"{self.statement}{' for ' + where if where else ''}  [{self.method}] {self.reason}".rstrip()
+        if not isinstance(self._source, _Source):
+            return f"{self.statement}  [{self.method}]"
+        return f"{said(self._source.claim, self._source.hypotheses)}  [{self.method}] {self.reason}".rstrip()
 
     def _latex_line(self) -> str:
         where = r",\ ".join(rf"{_latex(v)} \in {_latex(s)}" for v, s in self.region.items())
-        words = f"{self.method}: {self._reason}".split("{}")
-        terms = [*map(_latex, self._terms), ""]
-        reason = "".join(_words(text) + term for text, term in zip(words, terms, strict=True))
+        words = f"{self.method}: {self._source.reason}".split("{}")
+        terms = [
+            to_sympy(t, self._source.symbols) if _brief(t) == _full(t) != t else _brief(t)
+            for t in self._source.terms
+        ]
+        reason = "".join(
+            _words(text) + term for text, term in zip(words, [*map(_latex, terms), ""], strict=True)
+        )
         return _latex(self.statement) + (rf",\quad {where}" if where else "") + rf" \\ & \qquad {reason}"
+
+
+def _full(term: Any) -> str:
+    return term if isinstance(term, str) else show(term)
+
+
+def _brief(term: Any) -> str:
+    text = _full(term)
+    return text if len(text) <= 240 else f"{text[:160]} … ({len(text)} characters in the certificate)"
 
 
 @dataclass(frozen=True, repr=False)
@@ -48,8 +96,10 @@ class Verdict:
 
     status: "proved", "refuted" or "undecided".
     witness: for "refuted", a rational point of the domain where the relation is false; otherwise None.
-    steps: the argument, each step after those that it uses.
+    steps: the argument, drawn from the checked certificate, each step after those that it uses.
     reason: for "undecided", why.
+    given: the hypotheses.
+    certificate: None if undecided; otherwise what the checker accepted, ready for `json.dump`.
     """
 
     status: Status
@@ -58,6 +108,10 @@ class Verdict:
     steps: tuple[Step, ...] = ()
     witness: dict[sp.Symbol, sp.Rational] | None = None
     reason: str = ""
+    given: tuple[Any, ...] = ()
+    certificate: dict[str, Any] | None = None
+    question: Question | None = field(default=None, compare=False)  # private: in the checker's terms
+    uses: frozenset[int] = frozenset()  # private: the indices of the givens that a proof needs
 
     def __bool__(self) -> bool:
         raise TypeError("a verdict has three values: test verdict.status == 'proved'")
@@ -67,15 +121,24 @@ class Verdict:
         return f"Verdict({self.status!r}{detail}{f', reason={self.reason!r}' if self.reason else ''})"
 
     def __str__(self) -> str:
-        lines = [f"{self.status}: {statement_text(self.relation, self.domain)}"]
-        lines += [f"  {n}. {step}{uses}" for n, step, uses in self._numbered()]
-        return "\n".join(lines + ([f"  {self.reason}"] if self.reason else []))
+        statement = (
+            question_text(self.question) if self.question else statement_text(self.relation, self.domain)
+        )
+        lines = [
+            f"{self.status}: {statement}",
+            *(f"  {n}. {step}{uses}" for n, step, uses in self._numbered()),
+        ]
+        return "\n".join(lines + [f"  {line}" for line in self._remark().splitlines()])
+
+    def _remark(self) -> str:
+        unshown = self.status == "proved" and self.certificate and self.certificate["point"] is None
+        return "No rational point was found that meets all the hypotheses." if unshown else self.reason
 
     def _repr_latex_(self) -> str:
-        where = r",\ ".join(rf"{_latex(v)} \in {_latex(s)}" for v, s in self.domain.items())
-        lines = [rf"& \textbf{{{self.status}:}}\ {_latex(self.relation)} \qquad {where}"]
+        where = [*(rf"{_latex(v)} \in {_latex(s)}" for v, s in self.domain.items()), *map(_latex, self.given)]
+        lines = [rf"& \textbf{{{self.status}:}}\ {_latex(self.relation)} \qquad " + r",\ ".join(where)]
         lines += [rf"{n}.\ & {step._latex_line()}{_words(uses)}" for n, step, uses in self._numbered()]
-        lines += [f"& {_words(self.reason)}"] if self.reason else []
+        lines += [f"& {_words(line)}" for line in self._remark().splitlines()]
         return "$$\\begin{aligned}\n" + " \\\\\n".join(lines) + "\n\\end{aligned}$$"
 
     def _numbered(self) -> Iterable[tuple[int, Step, str]]:
@@ -85,19 +148,11 @@ class Verdict:
             yield n, step, f" (by {uses})" if uses else ""
 
 
-def in_order(conclusions: Iterable[Step]) -> tuple[Step, ...]:
-    """These steps and all that they use, each once, after its premises."""
-    seen: dict[Step, None] = {}
-
-    def visit(step: Step) -> None:
-        if step not in seen:
-            for premise in step.because:
-                visit(premise)
-            seen[step] = None
-
-    for conclusion in conclusions:
-        visit(conclusion)
-    return tuple(seen)
+def question_text(question: Question) -> str:
+    text = question.as_text()
+    return text["relation"] + "".join(
+        f"{word} {text[key]}" for word, key in ((" for", "domain"), (", given", "given")) if text[key]
+    )
 
 
 def statement_text(relation: Any, domain: Mapping[sp.Symbol, sp.Set]) -> str:
@@ -115,16 +170,12 @@ def _set_text(s: sp.Set) -> str:
     return " or ".join(map(_set_text, s.args)) if isinstance(s, sp.Union) else str(s)
 
 
-def _range_text(r: Range) -> str:
-    return _set_text(r.as_set())
-
-
 def _latex(term: Any) -> str:
     """LaTeX in which a symbol's name cannot end the formula or act as a command."""
     if not isinstance(term, sp.Basic):
         return _words(str(term))
     odd = [s for s in term.free_symbols if not s.name.lstrip("\\").replace("_", "").rstrip("'").isalnum()]
-    return str(sp.latex(term, symbol_names={s: _words(s.name) for s in odd}))
+    return str(sp.latex(term, order="none", symbol_names={s: _words(s.name) for s in odd}))
 
 
 def _words(text: str) -> str:

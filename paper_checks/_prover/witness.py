@@ -1,177 +1,162 @@
-"""The search for a point where a relation is false. Only `confirm` decides; the rest proposes."""
+"""The search for a rational point at which a fact fails."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 from fractions import Fraction
-from itertools import islice, product
-from math import ceil, floor, inf
+from itertools import islice
+from math import inf
+from typing import Any
 
 import numpy as np
-import sympy as sp
-from sympy import Expr
+from flint import fmpq
 
-from . import screen
-from .box import Box, Point, Range
-from .cells import cell_points
-from .enclosure import at, sign_at
-from .question import Chart, Comparison
-from .search import Prover
-from .terms import Unsupported, fraction, number, substitute
-
-_ALLOWED = {">=": (0, 1), ">": (1,), "==": (0,), "!=": (-1, 1)}
+from .._checker.cells import cell_points
+from .._checker.expressions import SIGNS, Expr, Fact, parts, replace
+from .._checker.limits import Refused
+from .._checker.normal import factor
+from .floats import Floats
+from .forms import plain_form, used
+from .region import Point, Region, at_row, ball_at, enclosure, placed, sign_at, simple_choice, spread, units
 
 
-def confirm(prover: Prover, comparison: Comparison, chart: Chart, point: Point) -> bool:
-    """Whether the point lies in the domain and the comparison is false there, both rigorously."""
-    for v, piece in chart.pieces.items():
-        for gap, is_open in ((v - piece.lo, piece.lo_open), (piece.hi - v, piece.hi_open)):
-            if not gap.has(sp.oo) and _sign(prover, gap, point) not in _ALLOWED[">" if is_open else ">="]:
-                return False
-    if 0 in _ALLOWED[comparison.op]:
-        return sign_at(comparison.f, point) not in (None, *_ALLOWED[comparison.op])
-    return _sign(prover, comparison.f, point) not in (None, *_ALLOWED[comparison.op])
+def examples(region: Region) -> Iterator[Point]:
+    """Points that seem to meet the facts, the simplest first."""
+    for row in range(0, region.points.count, 1 + region.points.count // 30):
+        yield from region.exact(at_row(region.points, row), 6)
 
 
-def _sign(prover: Prover, f: Expr, point: Point) -> int | None:
-    if (sign := sign_at(f, point)) is not None or any(x.denominator > 10**6 for x in point.values()):
-        return sign
-    value = substitute(f, {v: number(x) for v, x in point.items()})
-    return 0 if prover.defined(value, {}) is not None and prover.form(value, {}).num == 0 else None
-
-
-def find(prover: Prover, comparison: Comparison, chart: Chart, depth: int) -> Point | None:
-    """A quick search after the first try at a proof, and a thorough one once that is worth its cost."""
-    thorough = depth == (1 if len(chart.box) <= 2 else min(len(chart.box), 4))
-    if depth and not thorough:
-        return None
-    f = substitute(comparison.f, chart.values)
-    box = {v: r for v, r in chart.box.items() if f.has(v)}
-    others = {v: _simple_values(r)[0] for v, r in chart.box.items()}
+def failures(region: Region, fact: Fact, thorough: bool) -> Iterator[Point]:
+    """Such points at which the fact also seems to fail."""
     seen = set()
-    for guess in _hard_guesses(f, box, comparison.op) if thorough else _easy_guesses(f, box, comparison.op):
-        if (key := tuple(guess.items())) not in seen:
-            seen.add(key)
-            with suppress(Unsupported):
-                for point in _in_domain(chart, others | guess):
-                    if confirm(prover, comparison, chart, point):
-                        return point
-    return None
+    for near, digits in _hard_guesses(region, fact) if thorough else _easy_guesses(region, fact):
+        with suppress(Refused):
+            for point in region.exact(near, digits):
+                if (key := tuple(point.items())) not in seen and sign_at(fact.expr, point) not in (
+                    None,
+                    *SIGNS[fact.op],
+                ):
+                    yield point
+                seen.add(key)
 
 
-def _in_domain(chart: Chart, guess: Point) -> Iterator[Point]:
-    """The image of a point of the box; if that is irrational, decimals on each side of it."""
-    image = [at(value, guess, 60) for value in chart.values.values()]
-    if any(isinstance(end, float) for ends in image for end in ends):
-        return
-    for scale in (10**3, 10**12, 10**40) if any(lo != hi for lo, hi in image) else (1,):
-        near = [
-            [Fraction(lo)]
-            if lo == hi
-            else [Fraction(ceil(hi * scale), scale), Fraction(floor(lo * scale), scale)]
-            for lo, hi in image
-        ]
-        yield from (dict(zip(chart.values, xs, strict=True)) for xs in islice(product(*near), 8))
+Guess = tuple[dict[str, Any], int]  # a point, and the digits to which its floats are rounded
 
 
-def _simple_values(r: Range) -> list[Fraction]:
-    """Points of a range, the simplest first."""
-    plain = [Fraction(x) for x in (0, 1, -1, "1/2", "-1/2", 2, -2, "1/4", "-1/4", "3/4", 4, 3, 10, -10)]
-    steps = [Fraction(1, 10**k) for k in (1, 2, 3, 6, 12)] + [Fraction(10**k) for k in (0, 2, 3, 6)]
-    ends = [(Fraction(end), sign) for end, sign in ((r.lo, 1), (r.hi, -1)) if abs(end) != inf]
-    near = [
-        end + sign * step for step in steps for end, sign in ends or [(Fraction(0), 1), (Fraction(0), -1)]
-    ]
-    return [x for x in dict.fromkeys([*plain, *(end for end, _ in ends), r.middle(), *near]) if r.holds(x)]
-
-
-def _easy_guesses(f: Expr, box: Box, op: str) -> Iterator[Point]:
+def _easy_guesses(region: Region, fact: Fact) -> Iterator[Guess]:
     """Simple points where floats see a failure or cannot rule one out; then ones that floats cannot reach."""
-    if not box:
-        yield {}
-        return
-    values, rng = [_simple_values(r) for r in box.values()], np.random.default_rng(0)
-    draws = [(len(xs) * rng.random(3000) ** rng.integers(1, 5, 3000)).astype(int) for xs in values]
-    ends = [
-        [i for i, x in enumerate(xs) if x in r[:2]] or [0] for xs, r in zip(values, box.values(), strict=True)
-    ]
-    rows = np.unique(np.vstack([np.column_stack(draws), list(islice(product(*ends), 4096))]), axis=0)
-    rows = rows[np.argsort(rows.sum(axis=1), kind="stable")]
-    floats = [np.array([screen.to_float(x) for x in xs]) for xs in values]
-    value, error = screen.estimate(f, {v: floats[i][rows[:, i]] for i, v in enumerate(box)})
-    fails = {"==": abs(value) > error, "!=": np.zeros(len(rows), bool)}.get(op, value < -error)
-    unclear = ~(abs(value) > error)
-    for row in [*rows[fails][:20], *rows[unclear][:40]]:
-        yield {v: values[i][row[i]] for i, v in enumerate(box)}
-    base = {v: r.middle() for v, r in box.items()}
-    for v, r in box.items() if len(box) <= 3 else ():
-        for scale in (sign * Fraction(10) ** k for k in (4, 10, 15, 30, 100, 1000) for sign in (1, -1)):
-            xs = [scale, *(Fraction(x) + 1 / scale for x in (r.lo, r.hi, 0, 1) if abs(x) != inf)]
-            yield from (base | {v: x} for x in xs if r.holds(x))
+    for points, digits in ((region.sample(3000, simple_choice), [6]), (region.points, [1, 2, 4, 8, 14])):
+        value, error = points.estimate(fact.expr)
+        wrong = (
+            sum(
+                (sign * value > error for sign in SIGNS["defined"] - SIGNS[fact.op] - {0}),
+                np.zeros(points.count),
+            )
+            > 0
+        )
+        table = np.column_stack([np.zeros(points.count), *(each for each, _ in points.values.values())])
+        first = np.sort(np.unique(np.nan_to_num(table), axis=0, return_index=True)[1])
+        unclear = first[~(abs(value) > error)[first]] if len(digits) == 1 else []
+        for row in [*first[wrong[first]][:20], *unclear[:30]]:
+            yield from ((at_row(points, row), each) for each in digits)
+    for base in islice(_middle(region), int(len(fact.expr.symbols) <= 3)):
+        for slot in (slot for slot in region.slots if slot.name in fact.expr.symbols):
+            ends = [x for a, b, _ in slot.bounds if (x := enclosure(-b / a, base, 40)[0]) is not None]
+            for k in (2, 3, 4, 6, 10, 15, 30, 100, 1000):
+                for scale in (Fraction(10**k), Fraction(-(10**k))):
+                    xs = dict.fromkeys([scale, *(end + 1 / scale for end in (*ends, 0, 1))])
+                    yield from ((base | {slot.name: x}, 12) for x in xs)
 
 
-def _hard_guesses(f: Expr, box: Box, op: str) -> Iterator[Point]:
+def _middle(region: Region) -> Iterator[Point]:
+    points = region.sample(1, lambda _, lo, hi, *rest: spread(np.array([0.5]), lo, hi))
+    yield from region.exact(at_row(points, 0), 3) if points.count else ()
+    yield from examples(region)
+
+
+def _hard_guesses(region: Region, fact: Fact) -> Iterator[Guess]:
     """Minimisers, also along each axis; rational zeros; and a point of every cell."""
-    if not box:
-        return
-    target, base = {"==": -(f**2), "!=": f**2}.get(op, f), {v: r.middle() for v, r in box.items()}
-    yield from _rounded(_minimisers(target, box), box)
-    for v, r in box.items():
-        others = {w: number(x) for w, x in base.items() if w != v}
-        yield from (base | {v: x} for x in _rational_zeros(substitute(f, others), v, r))
-        if 1 < len(box) <= 3:
-            yield from _rounded((base | x for x in _minimisers(substitute(target, others), {v: r})), box)
-    with suppress(Unsupported):
-        points = islice(cell_points(f, box), 5000)
-        yield from (point for point in points if sign_at(f, point) not in _ALLOWED[op])
+    f = fact.expr
+    target = {"=": -(f**2), "!=": f**2}.get(fact.op, f)
+    axes = [i for i, slot in enumerate(region.slots) if slot.name in f.symbols]
+    for moving in [list(range(len(region.slots)))] + [[i] for i in axes if 1 < len(axes) <= 3]:
+        for rank, near in enumerate(_minimisers(region, target, moving) if axes else ()):
+            yield from ((near, digits) for digits in (1, 2, 4, 6, 10, 14, 17))
+            if len(axes) == 1 and rank < 2:
+                for point in region.exact(near, 17):
+                    yield _refined(target, region.slots[axes[0]].name, point), 40
+    for base in islice(_middle(region), 1):
+        for name in sorted(f.symbols):
+            others = placed({other: x for other, x in base.items() if other != name})
+            yield from ((base | {name: x}, 12) for x in _rational_zeros(replace(f, others)))
+        with suppress(Refused):
+            yield from ((base | point, 12) for point in islice(_cells(region, f), 5000))
 
 
-def _rounded(points: Iterable[Point], box: Box) -> Iterator[Point]:
-    """Ever closer short fractions."""
-    for point, digits in ((point, digits) for point in points for digits in (1, 2, 4, 6, 10, 14, 40)):
-        rounded = {v: x.limit_denominator(10**digits) for v, x in point.items()}
-        if all(box[v].holds(x) for v, x in rounded.items()):
-            yield rounded
+def _rational_zeros(f: Expr) -> Iterator[Fraction]:
+    """Those of the polynomial parts of a function of one symbol."""
+    for form in filter(None, map(plain_form, islice((part for part in parts(f) if part.op == "+"), 20))):
+        with suppress(Refused):
+            for poly, _ in factor(form.num)[1]:
+                if poly.total_degree() == 1 and [
+                    atom.op for _, atom in used(form._replace(num=poly, den=poly))
+                ] == ["var"]:
+                    yield Fraction(str(-poly(*[fmpq(0)] * len(form.atoms)) / poly.leading_coefficient()))
 
 
-def _rational_zeros(f: Expr, v: sp.Symbol, r: Range) -> Iterator[Fraction]:
-    """Those of the polynomial parts of f."""
-    parts = (node.as_numer_denom()[0] for node in sp.preorder_traversal(f) if node.is_Add)
-    for part in islice(parts, 20):
-        small = all(power.exp.is_Integer and abs(power.exp) <= 64 for power in part.atoms(sp.Pow))
-        if small and (poly := part.as_poly(v)) is not None and (poly.domain.is_ZZ or poly.domain.is_QQ):
-            yield from (fraction(x) for x in poly.ground_roots() if r.holds(fraction(x)))
+def _cells(region: Region, f: Expr) -> Iterator[Point]:
+    """For the polynomials among the facts and the parts of f."""
+    from .._checker.normal import Algebra
+
+    exprs = [
+        f,
+        *(part.args[0] for part in parts(f) if part.op in ("abs", "^", "log", "exp")),
+        *(fact.expr for fact in region.facts),
+    ]
+    kept = [
+        e
+        for e in dict.fromkeys(exprs)
+        if (form := plain_form(e)) and all(atom.op == "var" for atom in form.atoms)
+    ]
+    forms = Algebra().forms(kept)
+    if forms and len(atoms := forms[0].atoms) <= 3:
+        for point in cell_points(
+            [form.num for form in forms], dict.fromkeys(range(len(atoms)), (None, None))
+        ):
+            yield {atoms[i].value: Fraction(str(x)) for i, x in point.items()}
 
 
-def _minimisers(f: Expr, box: Box) -> Iterator[Point]:
-    """Random search in shrinking neighbourhoods, from several starts; in one variable, then refined."""
+def _minimisers(region: Region, f: Expr, moving: list[int]) -> Iterator[dict[str, float]]:
+    """Random search in shrinking neighbourhoods, from several starts."""
 
-    def height(u: screen.Floats) -> screen.Floats:
-        value, error = screen.estimate(f, {v: screen.spread(r, u[i]) for i, (v, r) in enumerate(box.items())})
-        with np.errstate(invalid="ignore"):
-            return np.nan_to_num(value + error, nan=inf, posinf=inf)
+    def place(u: Floats) -> tuple[Any, Floats]:
+        def choose(i: int, lo: Floats, hi: Floats, *rest: Any) -> Floats:
+            return spread(u[moving.index(i)] if i in moving else np.full(len(lo), 0.5), lo, hi)
 
-    rng, starts = np.random.default_rng(0), np.array([screen.unit_sample(i, 2000) for i in range(len(box))])
-    parts = np.array_split(np.argsort(starts[0]), 6)
-    for rank, part in enumerate(sorted(parts, key=lambda part: height(starts[:, part]).min())):
-        best = starts[:, [part[np.argmin(height(starts[:, part]))]]]
-        for width in np.geomspace(0.03, 1e-13, 40):
-            moved = np.clip(best + width * rng.normal(size=(len(box), 60)), 1e-15, 1 - 1e-15)
-            trial = np.hstack([best, moved])
-            best = trial[:, [np.argmin(height(trial))]]
-        xs = [screen.spread(r, u)[0] for r, u in zip(box.values(), best, strict=True)]
-        if np.isfinite(xs).all():
-            yield (point := {v: Fraction(x) for v, x in zip(box, xs, strict=True)})
-            if len(box) == 1 and rank < 2:
-                with suppress(Unsupported):
-                    yield _refined(f, box, point)
+        points, good = region.draw(u.shape[1], choose)
+        with np.errstate(all="ignore"):
+            return points, np.where(
+                good, np.nan_to_num(np.add(*points.estimate(f)), nan=inf, posinf=inf), inf
+            )
+
+    rng, starts = np.random.default_rng(0), np.array([units(i, 2000) for i in moving])
+    heights = place(starts)[1]
+    groups = np.array_split(np.argsort(starts[0]), 6)
+    best = starts[:, sorted((rows[np.argmin(heights[rows])] for rows in groups), key=heights.__getitem__)]
+    for width in np.geomspace(0.03, 1e-13, 40):
+        moves = width * rng.normal(size=(*best.shape, 60)) * (np.arange(60) > 0)
+        trial = np.clip(best[:, :, None] + moves, 1e-15, 1 - 1e-15)
+        heights = place(trial.reshape(len(moving), -1))[1].reshape(-1, 60)
+        best = trial[:, np.arange(len(heights)), heights.argmin(axis=1)]
+    points, heights = place(best)
+    return (at_row(points, row) for row in np.argsort(heights) if heights[row] < inf)
 
 
-def _refined(f: Expr, box: Box, point: Point) -> Point:
+def _refined(f: Expr, name: str, point: Point) -> Point:
     """Descend in 60-digit arithmetic, where a dip may be too shallow for floats."""
-    ((v, x),) = point.items()
-    least = at(f, point, 60)[1]
-    for k in range(16, 70):
-        for y in (x + sign * (1 + abs(int(x))) / Fraction(2**k) for sign in (1, -1)):
-            if box[v].holds(y) and (value := at(f, {v: y}, 60)[1]) < least:
-                x, least = y, value
-    return {v: x}
+    least = ball_at(f, point, 250)
+    for k in range(16, 90):
+        for sign in (1, -1):
+            moved = point | {name: point[name] + sign * (1 + abs(int(point[name]))) / Fraction(2**k)}
+            if (value := ball_at(f, moved, 250)) < least:
+                point, least = moved, value
+    return point

@@ -1,0 +1,162 @@
+"""A checked certificate as a proof to read. Bookkeeping and steps of linear arithmetic are left out."""
+
+from collections.abc import Iterable
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from .._checker.certificate import Checked
+from .._checker.expressions import ZERO, Expr, Fact, Piece, Relation, rational, symbol
+from .._checker.text import Domain, parse_expression, show, show_domain
+from .forms import plain_form, solvable
+from .region import ball_at, enclosure
+
+
+class Entry(NamedTuple):
+    """A line to show. In its reason, {} stands for each of the terms. `because` holds earlier entries' places."""
+
+    claim: Fact | Relation
+    hypotheses: frozenset[Fact]
+    method: str
+    reason: str
+    terms: tuple[Any, ...]
+    because: tuple[int, ...] = ()
+
+
+def conclusions(checked: Checked) -> list[int]:
+    """The lines that show the relations, and that the hypotheses are defined."""
+    goals, found = [relation.fact() for relation in checked.question.relations], []
+    places: dict[Fact, list[int]] = {}
+    for n, line in enumerate(checked.lines):
+        places.setdefault(line.claim, []).append(n)
+    for chart in checked.question.charts():
+        for claim in (*(Fact(h.expr, "defined") for h in chart), *goals):
+            found += [n for n in places.get(claim, ()) if checked.lines[n].hypotheses.issubset(chart)][:1]
+    return list(dict.fromkeys(found))
+
+
+def proof_entries(checked: Checked, steps: list[dict[str, Any]]) -> list[Entry]:
+    entries: list[Entry] = []
+    shown: dict[int, tuple[int, ...]] = {}  # the entries that stand for each line
+    goals = {relation.fact() for relation in checked.question.relations}
+
+    def visit(n: int, last: bool = False) -> tuple[int, ...]:
+        if n not in shown or last:
+            step, (claim, hypotheses) = steps[n], checked.lines[n]
+            because = tuple(
+                dict.fromkeys(
+                    k for m in (*step.get("from", ()), *step.get("signs", ())) for k in visit(m - 1)
+                )
+            )
+            routine = step["rule"] == "hypothesis" or step.get("values") == {} or claim.op == "defined"
+            routine = routine or (step["rule"] != "derivative" and _is_linear(claim.expr) and not because)
+            if last or not routine:
+                entries.append(Entry(claim, hypotheses, step["rule"], *_reason(step), because))
+                because = (len(entries) - 1,)
+            shown[n] = because
+        return shown[n]
+
+    for n in (n for n in conclusions(checked) if checked.lines[n].claim in goals):
+        main = n
+        while steps[main].get("values") == {}:  # the same claim, from tidied hypotheses
+            main = steps[main]["from"][0] - 1
+        found = visit(main)
+        if not found or entries[found[-1]].claim != checked.lines[n].claim:
+            visit(main, last=True)
+        if set(visit(n)) != set(visit(main)) and set(visit(n)) - set(found):
+            visit(n, last=True)
+    return entries
+
+
+def _is_linear(e: Expr) -> bool:
+    moving = [arg for arg in e.args if arg.symbols]
+    if e.op in ("*", "/"):
+        return len(moving) < 2 and (e.op == "*" or not e.args[1].symbols) and all(map(_is_linear, moving))
+    return not e.symbols or (e.op in ("var", "+", "neg") and all(map(_is_linear, moving)))
+
+
+def _reason(step: dict[str, Any]) -> tuple[str, tuple[Any, ...]]:
+    def terms(*keys: str) -> tuple[Expr, ...]:
+        return tuple(parse_expression(step[key]) for key in keys)
+
+    match step["rule"]:
+        case "algebra":
+            return (
+                ("by the signs of its parts", ())
+                if step["equals"] == step["claim"]
+                else ("it equals {}", terms("equals"))
+            )
+        case "cases":
+            return ("for each sign of {}" if step["ops"] else "these hypotheses leave no sign for {}"), terms(
+                "on"
+            )
+        case "substitution":
+            pairs = [parse_expression(text) for pair in step["values"].items() for text in pair]
+            return "at " + ", ".join(
+                ["{} = {}"] * len(step["values"])
+            ) if pairs else "its hypotheses hold", tuple(pairs)
+        case "equality":
+            return "as {} = {}", terms("old", "new")
+        case "derivative":
+            return "by the sign of the derivative between {} and {}", terms("start", "end")
+        case "increasing":
+            return "{} and {} are one increasing function at two points", terms("left", "right")
+    words = {
+        "bounds": "by ball arithmetic on boxes",
+        "cells": "by its sign on each cell",
+        "law": "a standard fact",
+    }
+    return words.get(step["rule"], "it is assumed"), ()
+
+
+def witness_entry(checked: Checked) -> Entry:
+    """The relation that fails, with the size of the failure."""
+    assert checked.point is not None
+    values = {symbol(name): value for name, value in checked.point.items()}
+    claims = {line.claim for line in checked.lines if not line.hypotheses}
+    relation = next(r for r in checked.question.relations if r.fact().opposite().replace(values) in claims)
+    point = {name: Fraction(str(rational(value))) for name, value in checked.point.items()}
+    gap = Relation(relation.lhs, "=", relation.rhs).fact().expr
+    lo, hi = enclosure(gap, point, 6)
+    if lo is not None and lo == hi and max(map(abs, lo.as_integer_ratio())) < 10**30:
+        size = f"is exactly {lo}"
+    else:
+        size = (
+            "is 0" if (x := ball_at(gap, point, 4096)).contains(0) else f"is about {x.str(4, radius=False)}"
+        )
+    reason = "false " + "at " * bool(values) + "{} = {}, " * len(values) + f"where left minus right {size}"
+    return Entry(
+        relation, frozenset(), "witness", reason, tuple(term for pair in values.items() for term in pair)
+    )
+
+
+def confined(hypotheses: Iterable[Fact]) -> tuple[Domain, list[Fact]]:
+    """The ranges with numerical ends that some hypotheses state, and the other hypotheses."""
+    ranges: dict[str, Piece] = {}
+    others = []
+    for fact in sorted(hypotheses, key=show):
+        name = min(fact.expr.symbols, default="")
+        pair = (
+            solvable(fact.expr, symbol(name))
+            if fact.op in (">", ">=") and len(fact.expr.symbols) == 1
+            else None
+        )
+        if not pair or None in (a := rational(pair[0]), rational(pair[1])):
+            others.append(fact)
+            continue
+        old, side = ranges.get(name, Piece(None, None, True, True)), "lo" if a > 0 else "hi"  # type: ignore[operator]
+        end = plain_form(-pair[1] / pair[0]).write()  # type: ignore[union-attr]
+        was = getattr(old, side)
+        if was is None or ((rational(end) - rational(was)) * a, fact.op == ">") > (0, False):  # type: ignore[operator]
+            ranges[name] = old._replace(**{side: end, f"{side}_open": fact.op == ">"})  # type: ignore[arg-type]
+    return {name: (ranges[name],) for name in sorted(ranges)}, others
+
+
+def said(claim: Fact | Relation, hypotheses: Iterable[Fact]) -> str:
+    """A claim and its hypotheses, in words."""
+    ranges, others = confined(hypotheses)
+    text = "a contradiction" if claim == Fact(ZERO, ">") else show(claim)
+    return (
+        text
+        + f" for {show_domain(ranges)}" * bool(ranges)
+        + f" if {', '.join(map(show, others))}" * bool(others)
+    )

@@ -1,0 +1,257 @@
+"""Points that meet a list of facts: many in floating point, and one at a time exactly.
+
+The symbols are put in an order in which each fact bounds the last of its symbols, as far as that can be done.
+"""
+
+from collections.abc import Callable, Iterator, Mapping
+from fractions import Fraction
+from functools import cached_property, lru_cache
+from math import ceil, floor, inf
+from typing import Any, NamedTuple
+
+import numpy as np
+from flint import arb, ctx, fmpq
+
+from .._checker.expressions import SIGNS, Expr, Fact, derivative, number, rational, replace, symbol
+from .._checker.limits import Refused
+from .._checker.normal import Algebra
+from .._checker.signs import ball
+from .floats import EPS, Floats, Points
+from .forms import solvable
+
+Point = dict[str, Fraction]
+Choice = Callable[[int, Floats, Floats, Any, Any], Floats]  # a symbol's index, its ends, and if they are open
+
+_SIMPLE, _RANDOM = 96, 224  # points in a sample
+_PLAIN = np.array([0, 1, -1, 1 / 2, -1 / 2, 2, -2, 1 / 4, -1 / 4, 3 / 4, 4, 3, 10, -10])
+
+
+class Slot(NamedTuple):
+    """A symbol, with the facts a·x + b op 0 that bound it and the other facts that it completes."""
+
+    name: str
+    bounds: list[tuple[Expr, Expr, str]]
+    tests: list[Fact]
+
+
+def spread(u: Floats, lo: Floats, hi: Floats) -> Floats:
+    """Map [0, 1] onto a range."""
+    unbounded = np.where(
+        lo > -inf, lo + u / (1 - u), np.where(hi < inf, hi - (1 - u) / u, 1 / (1 - u) - 1 / u)
+    )
+    return np.where((lo > -inf) & (hi < inf), np.where(u == 1, hi, lo + (hi - lo) * u), unbounded)
+
+
+@lru_cache(maxsize=500)
+def units(index: int, count: int) -> Floats:
+    """Fixed points of (0, 1) for the index-th symbol, half of them close to an end."""
+    rng = np.random.default_rng(index)
+    near = 10.0 ** -rng.uniform(1, 6, count)
+    return np.choose(rng.integers(4, size=count), [near, 1 - near, rng.random(count), rng.random(count)])
+
+
+@lru_cache(maxsize=500)
+def _ranks(index: int, count: int) -> Floats:
+    """Numbers in [0, 1) that start at 0, and favour it less and less."""
+    rng = np.random.default_rng([1, index])
+    return rng.random(count) * np.linspace(0, 1, count) ** 0.5
+
+
+def simple_choice(index: int, lo: Floats, hi: Floats, lo_open: Any, hi_open: Any) -> Floats:
+    """Round numbers, closed ends and middles."""
+    plain = np.broadcast_to(_PLAIN[:, None], (len(_PLAIN), len(lo)))
+    values = np.vstack([plain, (lo + hi) / 2, lo + 1, hi - 1, 2 * lo, 2 * hi, lo, hi])
+    fits = np.isfinite(values) & np.where(lo_open, values > lo, values >= lo)
+    fits &= np.where(hi_open, values < hi, values <= hi)
+    places, columns = np.cumsum(fits, axis=0), np.arange(len(lo))
+    chosen = values[np.argmax(places > _ranks(index, len(lo)) * places[-1], axis=0), columns]
+    u, late = units(index, len(lo)), columns % 2 == 1  # every other point is at ends where it can be
+    return np.where(late & fits[-2] & (u < 0.3), lo, np.where(late & fits[-1] & (u > 0.7), hi, chosen))
+
+
+def random_choice(index: int, lo: Floats, hi: Floats, lo_open: Any, hi_open: Any) -> Floats:
+    return spread(units(index, len(lo)), lo, hi)
+
+
+class Region:
+    def __init__(self, facts: tuple[Fact, ...], names: frozenset[str]) -> None:
+        self.facts, self.slots = facts, _in_order(facts, names)
+        self._exact: dict[int, Point | None] = {}
+
+    def draw(self, count: int, choose: Choice) -> tuple[Points, Any]:
+        """Points, and which of them meet the facts."""
+        points, good = Points({}, count), np.ones(count, bool)
+        with np.errstate(all="ignore"):
+            for index, slot in enumerate(self.slots):
+                lo, hi, slack = np.full(count, -inf), np.full(count, inf), np.zeros(count)
+                lo_open, hi_open = np.ones(count, bool), np.ones(count, bool)
+                for a, b, op in slot.bounds:
+                    side, (end, error) = points.estimate(a)[0], points.estimate(-b / a)
+                    lower = ((side > 0) | (op == "=")) & ((end > lo) | ((end == lo) & (op == ">")))
+                    upper = ((side < 0) | (op == "=")) & ((end < hi) | ((end == hi) & (op == ">")))
+                    lower, upper = lower & (side != 0), upper & (side != 0)
+                    lo, lo_open = np.where(lower, end, lo), np.where(lower, op == ">", lo_open)
+                    hi, hi_open = np.where(upper, end, hi), np.where(upper, op == ">", hi_open)
+                    slack = np.where(lower | upper, np.maximum(slack, error / 10), slack)
+                    if a.symbols:
+                        good &= (side != 0) | _meets(points, Fact(b, op))
+                    good &= (side == 0) | ~np.isnan(end)
+                x = np.where(lo >= hi, lo, choose(index, lo, hi, lo_open, hi_open))
+                for fact in (fact for fact in slot.tests if fact.op == "="):
+                    x = _newton(points, slot.name, x, fact.expr)
+                margin = slack + EPS * abs(x)
+                good &= np.isfinite(x) & np.where(lo_open, x - lo > margin, x - lo >= -margin)
+                good &= np.where(hi_open, hi - x > margin, hi - x >= -margin)
+                points.place(slot.name, x, margin)
+                for fact in slot.tests:
+                    good &= _meets(points, fact)
+        for fact in (fact for fact in self.facts if not fact.expr.symbols):
+            good &= _meets(points, fact)
+        return points, good
+
+    def sample(self, count: int, choose: Choice) -> Points:
+        points, good = self.draw(count, choose)
+        return points.only(good)
+
+    @cached_property
+    def _both(self) -> tuple[Points, int]:
+        for more in (1, 12):
+            simple = _SIMPLE * more
+
+            def choose(index: int, *ends: Any, simple: int = simple) -> Floats:
+                first = simple_choice(index, *(each[:simple] for each in ends))
+                return np.concatenate([first, random_choice(index, *(each[simple:] for each in ends))])
+
+            points, good = self.draw((_SIMPLE + _RANDOM) * more, choose)
+            if good.sum() > _RANDOM / 2:
+                break
+        first, rest = (
+            np.flatnonzero(good[:simple])[:_SIMPLE],
+            simple + np.flatnonzero(good[simple:])[:_RANDOM],
+        )
+        return points.only(np.concatenate([first, rest])), len(first)
+
+    @property
+    def points(self) -> Points:
+        """The standing sample, simple points first."""
+        return self._both[0]
+
+    def fails(self, fact: Fact) -> bool:
+        """Whether the fact looks false somewhere."""
+        points, simple = self._both
+        if points.signs(fact.expr) - SIGNS[fact.op]:
+            return True
+        if 0 in SIGNS[fact.op]:
+            return False
+        value, error = points.estimate(fact.expr)
+        for row in np.flatnonzero(abs(value[:simple]) <= error[:simple])[:3]:
+            if row not in self._exact:
+                self._exact[row] = next(self.exact(at_row(points, row), 6), None)
+            if (point := self._exact[row]) is not None and sign_at(fact.expr, point) == 0:
+                return True
+        return False
+
+    def exact(self, near: Mapping[str, Any], digits: int) -> Iterator[Point]:
+        """A rational point close to the given one, if it seems to meet the facts. A float may stand for an end."""
+        point: Point = {}
+        for slot in self.slots:
+            x = wanted = Fraction(near[slot.name])
+            rounded = isinstance(near[slot.name], float)
+            if rounded:
+                x = x.limit_denominator(10**digits * (ceil(1 / abs(x)) if 0 < abs(x) < 1e-3 else 1))
+            for a, b, op in slot.bounds:
+                side, (lo, hi) = sign_at(a, point), enclosure(-b / a, point, 3 * digits + 3)
+                if side and lo is not None and hi is not None and op != ">":
+                    end = hi if side > 0 else lo
+                    close = rounded and lo == hi and abs(wanted - end) <= abs(end) / 10**14
+                    x = end if op == "=" or close or side * (x - end) < 0 else x
+            point[slot.name] = x
+        if all(sign_at(fact.expr, point) in SIGNS[fact.op] for fact in self.facts):
+            yield point
+
+
+def at_row(points: Points, row: int) -> dict[str, float]:
+    return {name: float(value[row]) for name, (value, _) in points.values.items()}
+
+
+def ball_at(e: Expr, point: Point, bits: int) -> arb:
+    with ctx.workprec(bits):
+        return ball(e, {name: arb(fmpq(*point[name].as_integer_ratio())) for name in e.symbols})
+
+
+def sign_at(e: Expr, point: Point) -> int | None:
+    """0 if balls cannot tell the value from 0, and None if they say nothing."""
+    for bits in (100, 4000):
+        if (x := ball_at(e, point, bits)) > 0 or x < 0 or x.is_zero():
+            return (x > 0) - (x < 0)
+    return 0 if x.is_finite() else None
+
+
+def placed(point: Point) -> dict[Expr, Expr]:
+    return {symbol(name): number(x) for name, x in point.items()}
+
+
+def enclosure(e: Expr, point: Point, digits: int) -> tuple[Fraction | None, Fraction | None]:
+    """The value twice if it is rational, and otherwise decimals on each side of it."""
+    x = ball_at(e, point, 4 * digits + 100)
+    if not x.is_finite() or not (x.mid().is_zero() or abs(abs(x.mid()).log()) < 10_000):
+        return None, None
+    try:
+        exact = Algebra().constant(replace(e, placed({name: point[name] for name in e.symbols})))
+    except Refused:
+        exact = None
+    if exact is not None:
+        return (Fraction(int(exact.p), int(exact.q)),) * 2
+    middle = Fraction(str(x.mid().fmpq()))
+    scale = 10**digits * (ceil(1 / abs(middle)) if 0 < abs(middle) < 1e-3 else 1)
+    return Fraction(floor(middle * scale), scale), Fraction(floor(middle * scale) + 1, scale)
+
+
+def _meets(points: Points, fact: Fact) -> Any:
+    value, error = points.estimate(fact.expr)
+    signs = SIGNS[fact.op]
+    unclear = (abs(value) <= error) & (error < 1e-9) & (0 in signs)
+    return unclear | ((value > error) & (1 in signs)) | ((value < -error) & (-1 in signs))
+
+
+def _newton(points: Points, name: str, x: Floats, e: Expr) -> Floats:
+    slope = derivative(e, name)
+    for _ in range(30):
+        moved = Points({**points.values, name: (x, 0 * x)}, points.count)
+        value = moved.estimate(e)[0]
+        x = np.where(value == 0, x, x - value / moved.estimate(slope)[0])
+    return x
+
+
+def _in_order(facts: tuple[Fact, ...], names: frozenset[str]) -> list[Slot]:
+    """Built from the back. A symbol goes last if that leaves the others the fewest hidden conditions."""
+    slots, left = [], list(facts)
+
+    def slot_of(name: str) -> Slot:
+        slot = Slot(name, [], [])
+        for fact in (fact for fact in left if name in fact.expr.symbols):
+            if fact.op in (">", ">=", "=") and (found := solvable(fact.expr, symbol(name))):
+                slot.bounds.append((*found, fact.op))
+            else:
+                slot.tests.append(fact)
+        return slot
+
+    def hidden(slot: Slot) -> int:
+        ends = [(a.op == "neg", bool(a.symbols | b.symbols), op == "=") for a, b, op in slot.bounds]
+        clashes = (
+            1 + 30 * (a[2] and b[2])
+            for i, a in enumerate(ends)
+            for b in ends[:i]
+            if (a[1] or b[1]) and (a[0] != b[0] or a[2] or b[2])
+        )
+        unsure = sum(rational(a) is None for a, _, _ in slot.bounds)
+        tests = (40 if t.op == "=" else 3 * (len(t.expr.symbols) > 1) for t in slot.tests)
+        return 2 * sum(clashes) + unsure + 2 * sum(tests)
+
+    pending = {name: slot_of(name) for name in sorted(names, reverse=True)}
+    while pending:
+        slots.append(pending.pop(min(pending, key=lambda name: hidden(pending[name]))))
+        gone = [fact for fact in left if slots[-1].name in fact.expr.symbols]
+        left = [fact for fact in left if fact not in gone]
+        pending |= {name: slot_of(name) for fact in gone for name in fact.expr.symbols if name in pending}
+    return slots[::-1]
