@@ -37,6 +37,7 @@ def path(
     count: int = 50,
     ratio: float | None = None,
     max_iter: int = 200,
+    thorough: bool = False,
 ) -> list[PathResult]:
     """`solve` for each of `lams` in the order given, each started from the solution before.
 
@@ -55,6 +56,10 @@ def path(
     results = [
         PathResult(**vars(search.run(_at(problem, lam), eps, max_iter)), lam=lam) for lam in values.tolist()
     ]
+    for k, old in enumerate(results if _checks.flag("thorough", thorough) else ()):
+        cold = Search(problem, np.zeros(problem.size)).run(_at(problem, old.lam), eps, max_iter)
+        if cold.success and cold.fun < old.fun:
+            results[k] = PathResult(**vars(cold), lam=old.lam)
     if failed := [result for result in results if not result.success]:
         where = f"{len(failed)} of {len(results)} values of lam, first at {failed[0].lam:g}"
         warnings.warn(f"no certificate at {where}: {failed[0].message}", ConvergenceWarning, stacklevel=2)
