@@ -1,5 +1,6 @@
 """One question that a step comes down to, and the prover's certified answer."""
 
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,7 +11,9 @@ from .._checker.certificate import Question
 from .._checker.expressions import Expr
 from .._checker.text import show
 from .._prover import Verdict
+from .terms import REALS
 
+_LEAN_TIMEOUT = 0.5  # seconds for a first try without some of the facts
 _settled: dict[object, Verdict] = {}
 
 
@@ -31,14 +34,12 @@ class Check:
 
     @cached_property
     def _answer(self) -> Verdict | str:
-        key = (self.question.relations, tuple(self.question.domain.items()), self.question.given)
-        try:
-            verdict = _settled[key] if key in _settled else _prover.settle(self.question, self.timeout)
-        except ValueError as error:  # such as hypotheses that contradict each other
-            return str(error)
-        if verdict.status != "undecided":
-            _settled[key] = verdict
-        return verdict
+        lean = _lean(self.question)
+        if lean.given != self.question.given:  # what follows from fewer facts follows from all
+            answer = _settle(lean, min(self.timeout, _LEAN_TIMEOUT))
+            if not isinstance(answer, str) and answer.status == "proved":
+                return answer
+        return _settle(self.question, self.timeout)
 
     @property
     def verdict(self) -> Verdict | None:
@@ -61,3 +62,34 @@ class Check:
             outcome += f" at {point}" * bool(point)
         lead = {"claim": "", "condition": "the condition ", "premise": "the premise "}[self.role]
         return f"{lead}{goal}{f' ({self.about})' * bool(self.about)} {outcome}"
+
+
+def _settle(question: Question, timeout: float) -> Verdict | str:
+    """Once for each question that can be settled. Text says why a question was refused."""
+    key = (question.relations, tuple(question.domain.items()), question.given)
+    try:
+        verdict = _settled[key] if key in _settled else _prover.settle(question, timeout)
+    except ValueError as error:  # such as hypotheses that contradict each other
+        return str(error)
+    if verdict.status != "undecided":
+        _settled[key] = verdict
+    return verdict
+
+
+def _lean(question: Question) -> Question:
+    """Without the facts that are unlikely to help: those with a free symbol that nothing else mentions."""
+    goal, domain, given = question
+    if set(goal) <= set(given):
+        given = goal
+    while True:
+        counts = Counter(name for r in (*goal, *given) for name in r.lhs.symbols | r.rhs.symbols)
+        loose = {name for name in counts if counts[name] == 1 and domain[name] == REALS}
+        kept = tuple(r for r in given if not loose & (r.lhs.symbols | r.rhs.symbols))
+        if kept == given:
+            ends = {
+                s for pieces in domain.values() for piece in pieces for e in piece[:2] if e for s in e.symbols
+            }
+            return Question(
+                goal, {name: domain[name] for name in domain if name in counts or name in ends}, given
+            )
+        given = kept

@@ -5,15 +5,15 @@ from dataclasses import replace
 from typing import Any
 
 from .._checker.expressions import Expr, Relation, parts, symbol
-from .._checker.text import parse_expression, parse_range, parse_relations, show
-from .examples import Example, Value, Vector
-from .notation import Notation, heading
+from .._checker.text import parse_expression, parse_range, show
+from .example_tables import counterexample, example
+from .examples import Example
+from .notation import Notation
 from .rules import HYPOTHESIS, Argument, Case, Citation, Statement, opposite
-from .steps import GRADES, Counterexample, Document, Entry, Scope
-from .tables import TEXTS, check, constant, hint, interval, texts
+from .steps import GRADES, Document, Entry, Scope
+from .tables import TEXTS, check, constant, hint, interval, naming, texts
 from .terms import COUNTER, OPERATORS, REALS, Language, Quantity
 
-_LARGEST_EXAMPLE = 100  # for n and for k
 _ABOUT = dict.fromkeys(("id", "ref", "result", "says", "why", "origin", "repairs"), str) | {
     "arithmetic": bool
 }
@@ -227,62 +227,16 @@ class Entries:
             return entry
         place = table["counterexample"]
         check(place, {"example": str, "i": int, "k": int, "with": dict}, "example")
-        example = self.example(place["example"])
-        i, k = place.get("i", 1), place.get("k", 0)
-        if not (1 <= i <= example.n and 0 <= k <= _LARGEST_EXAMPLE):
-            raise ValueError(f"a counterexample needs 1 ≤ i ≤ n and 0 ≤ k ≤ {_LARGEST_EXAMPLE}")
-        chosen = {}
-        for name, value in place.get("with", {}).items():
-            if name not in self.notation.quantities or self.notation.quantities[name].kind != "variable":
-                raise ValueError(f"{name} is not a variable")
-            chosen[name] = _vector(value, example.n, self.notation.arities)
-        return replace(entry, counterexample=Counterexample(example, i - 1, k, chosen))
+        found = counterexample(place, self.example(place["example"]), self.notation)
+        return replace(entry, counterexample=found)
 
     def example(self, name: str) -> Example:
-        """One of this file's is read when it is first used, and so may meet all that precedes that step."""
-        if name in self.scope.examples:
-            return self.scope.examples[name]
-        if (table := self.data.get("example", {}).get(name)) is None:
-            raise ValueError(f"there is no [example.{name}]")
-        check(table, {"says": str, "n": int, "values": dict, "meets": TEXTS, "premises": list}, "values")
-        if not 1 <= (n := table.get("n", 1)) <= _LARGEST_EXAMPLE:
-            raise ValueError(f"an example may have 1 to {_LARGEST_EXAMPLE} coordinates")
-        heads = {key: heading(key) for key in table["values"]}
-        arities = {"diff": 2} | {name: len(parameters) for name, parameters in heads.values() if parameters}
-        values = {}
-        for key, (symbol_, parameters) in heads.items():
-            quantity = self.notation.quantities.get(symbol_)
-            if quantity and (
-                quantity.kind not in ("symbol", "function") or len(quantity.takes) != len(parameters)
-            ):
-                raise ValueError(
-                    f"an example gives values to symbols and functions as declared, and not to {key}"
-                )
-            values[symbol_] = Value(parameters, _vector(table["values"][key], n, OPERATORS | arities))
-            for e in parts(*values[symbol_].entries):
-                other = self.notation.quantities.get(e.value) if e.op == "var" else None
-                if other and other.kind == "variable" and e.value not in parameters:
-                    raise ValueError(f"the value of {key} cannot use the variable {e.value}")
-        assumed = [id for id, entry in self.scope.steps.items() if entry.kind == "assumption"]
-        meets = {}
-        for id in texts(table, "meets") if "meets" in table else assumed:
-            for count, half in enumerate(self._earlier(id, "").meant):
-                meets[id + ", otherwise" * count] = half
-        for premise in table.get("premises", []):
-            premise = {"claim": premise} if isinstance(premise, str) else premise
-            check(premise, {"if": TEXTS, "claim": TEXTS}, "claim")
-            sides = [
-                [
-                    r
-                    for text in texts(premise, key)
-                    for r in parse_relations(text, self.notation.arities | arities)
-                ]
-                for key in ("if", "claim")
-            ]
-            meets[" and ".join(map(show, sides[1])) + "".join(f", if {show(r)}" for r in sides[0])] = (
-                Statement(*map(tuple, sides))
-            )
-        self.scope.examples[name] = Example(name, table.get("says", ""), n, values, meets)
+        """One of this file's is read when it is first used."""
+        if name not in self.scope.examples:
+            if (table := self.data.get("example", {}).get(name)) is None:
+                raise ValueError(f"there is no [example.{name}]")
+            with naming(f"{self.name}: example {name}"):
+                self.scope.examples[name] = example(name, table, self.scope, lambda id: self._earlier(id, ""))
         return self.scope.examples[name]
 
 
@@ -294,9 +248,3 @@ def _short(kind: str, name: str, value: Any) -> dict[str, Any]:
         if kind == "define"
         else {kind: table.pop("claim", []), **table, "id": name}
     )
-
-
-def _vector(value: Any, n: int, arities: Mapping[str, int]) -> Vector:
-    if isinstance(value, list) and len(value) != n:
-        raise ValueError(f"{value!r:.60} must have n = {n} entries")
-    return [parse_expression(str(each), arities) for each in (value if isinstance(value, list) else [value])]

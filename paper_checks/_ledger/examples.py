@@ -103,7 +103,7 @@ class Model:
                 return self.language.constants[name]
             if quantity.kind == "defined":
                 return self._defined(self.definitions[name], i, k)
-        if given and not given.parameters:
+        if given and not given.parameters and not (quantity and quantity.kind == "variable"):
             found = self.value(_entry(given.entries, i), i, k, {})
             if quantity:
                 self._used[name, i, k] = found

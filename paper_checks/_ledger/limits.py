@@ -2,14 +2,17 @@
 
 import operator
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import reduce
 
 import sympy as sp
 
-from .._checker.expressions import Expr, Relation
+from .._checker.expressions import ZERO, Expr, Piece, Relation, symbol
+from .._prover.sharpest import sharpest
 from .rows import Row
 from .tables import constant
+from .terms import REALS
 
 _PAST = sp.Rational(1, 10**6)  # how far beyond a limit its step must be refuted, as a share of the limit
 _OPERATIONS = {"+": operator.add, "*": operator.mul, "/": operator.truediv, "^": operator.pow}
@@ -48,10 +51,23 @@ def solved(tight: Relation, name: str, values: Mapping[str, sp.Expr]) -> sp.Expr
     return roots[0] if len(roots) == 1 else None
 
 
+def _searched(row: Row, name: str, side: str, step_at: Callable[[Expr], Row]) -> sp.Expr | None:
+    """The tightest bound that any of the step's questions puts on the constant. A positive one stays so."""
+    span = (Piece(ZERO, None, True, True),) if row._proof.values[name] > 0 else REALS
+    found = []
+    for check in step_at(symbol(name)).checks:
+        if name in check.question.domain:
+            question = check.question._replace(domain=check.question.domain | {name: span})
+            with suppress(LookupError, TimeoutError, ValueError):
+                ends = sharpest(question, name, check.timeout)
+                found += [as_sympy(end.value) for end in ends if end.side == side and end.value]
+    return (max if side == "least" else min)(found, default=None)
+
+
 def limit(row: Row, name: str, side: str, step_at: Callable[[Expr], Row]) -> Limit:
     """`step_at` gives the same step with another value for the constant."""
     tight = row._entry.tight
-    value = solved(tight, name, row._proof.values) if tight else None
+    value = solved(tight, name, row._proof.values) if tight else _searched(row, name, side, step_at)
     if value is None:
         return Limit(name, row.id, side, None, certified=False)
     beyond = value + (abs(value) or 1) * (-_PAST if side == "least" else _PAST)

@@ -74,7 +74,7 @@ class Notation:
         if not name.endswith("'"):
             raise ValueError(f"{name} is not a symbol, or is not defined before this step")
         now = self.expanded(Expr("var", value=name[:-1]), arguments)
-        if "k" not in Language(self.quantities, {}).varies(now):
+        if now.symbols - set(self.quantities) or "k" not in Language(self.quantities, {}).varies(now):
             raise ValueError(f"{name} has no meaning, as {name[:-1]} does not vary with k")
         return Expr("next", now)
 

@@ -17,7 +17,7 @@ from .limits import Limit
 from .rows import Row
 from .rules import RULES
 from .steps import Document, ProofError
-from .tables import constant
+from .tables import constant, hint
 
 
 @dataclass(frozen=True)
@@ -122,9 +122,9 @@ class Proof:
         ):
             if ids := {row.id for row in self.rows if matches(row)}:
                 return tuple(row for row in self.rows if row.id in ids or row.repairs in ids)
-        last = self.rows[-1]
+        names = {name: row for row in self.rows for name in (row.id, row.result)}
         raise ValueError(
-            f"no claim has the reference {ref!r}: try an id such as {last.id!r}, or {last.result!r}"
+            f"no claim has the reference {ref!r}{hint(ref, names)}: give an id, a result, or a number"
         )
 
     @property
@@ -147,7 +147,9 @@ class Proof:
         exact = [row for row in self.rows if row.result == result]
         if own := exact or [row for row in self.rows if _key(row.result) == _key(result)]:
             return own
-        raise ValueError(f"there is no result {result!r}: try {self.rows[-1].result!r}")
+        raise ValueError(
+            f"there is no result {result!r}{hint(result, {row.result: row for row in self.rows})}"
+        )
 
     def _reached(self, rows: Iterable[Row]) -> tuple[Row, ...]:
         pending, reached = list(rows), set()
