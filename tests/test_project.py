@@ -42,8 +42,9 @@ def test_stored_notebooks_give_nbval_something_to_compare(path):
     cells = [cell for cell in json.loads(text(path))["cells"] if cell["cell_type"] == "code"]
     outputs = [output for cell in cells for output in cell["outputs"]]
     assert [cell["execution_count"] for cell in cells] == list(range(1, len(cells) + 1))
-    assert [tag for cell in cells for tag in cell["metadata"].get("tags", [])] == ["parameters"]
-    assert {output.get("name") for output in outputs} - {None} == {"stdout"}
+    tags = [tag for cell in cells for tag in cell["metadata"].get("tags", []) if tag != "folded"]
+    assert tags == ["parameters"]
+    assert outputs and {output.get("name") for output in outputs} <= {None, "stdout"}
     assert "NBVAL" not in "".join(line for cell in cells for line in cell["source"])
     assert path == NOTEBOOKS[0] or f"({path.name})" in text(NOTEBOOKS[0])
 

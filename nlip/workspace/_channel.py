@@ -1,5 +1,6 @@
 """How a running notebook hands its results to the runner: files in a folder that the runner names."""
 
+import base64
 import json
 import os
 import re
@@ -20,6 +21,27 @@ def send(kind: str, **fields: Any) -> None:
     if is_open():
         with Path(os.environ[VARIABLE], _RECORDS).open("a", encoding="utf-8") as file:
             file.write(json.dumps({"kind": kind, **fields}) + "\n")
+
+
+def show(text: str, html: str = "", png: bytes = b"", **metadata: Any) -> None:
+    """Display a record in a notebook, or print its text elsewhere. The output is marked as ours."""
+    from IPython import get_ipython
+    from IPython.display import display
+
+    if get_ipython() is None:
+        print(text)
+        return
+    data, extra = {"text/plain": text}, {"nlip": metadata}
+    if html:  # the classes keep Jupyter from reading $ as mathematics
+        data["text/html"] = f'<div class="tex2jax_ignore mathjax_ignore">{html}</div>'
+    if png:
+        data["image/png"], extra["image/png"] = base64.b64encode(png).decode(), {"width": 800}
+    display(data, raw=True, metadata=extra)
+
+
+def publish(kind: str, text: str, html: str, /, **fields: Any) -> None:
+    send(kind, **fields)
+    show(text, html, kind=kind)
 
 
 def send_file(name: str, content: bytes, subfolder: str = "") -> str:

@@ -1,4 +1,4 @@
-"""The error that the command line reports without a traceback."""
+"""The errors that the command line reports without a traceback."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
@@ -6,6 +6,10 @@ from difflib import get_close_matches
 
 class UsageError(ValueError):
     """The command cannot be carried out as given."""
+
+
+class ParameterError(ValueError):
+    """A notebook refuses its parameters."""
 
 
 def did_you_mean(word: str, choices: Iterable[str]) -> str:

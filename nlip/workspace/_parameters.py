@@ -7,6 +7,7 @@ import ast
 import csv
 import io
 import math
+import sys
 import tokenize
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -14,7 +15,7 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
-from ._errors import UsageError
+from ._errors import ParameterError, UsageError
 
 
 def _bool(text: str) -> bool:
@@ -130,3 +131,26 @@ def _parameter(statement: ast.stmt, meaning: str) -> Parameter:
     if len(kinds) != 1 or not kinds <= set(_KINDS):
         raise refusal
     return Parameter(name, default, kinds.pop(), is_list, default is None or "None" in words, meaning)
+
+
+def require(*conditions: str, why: str = "") -> None:
+    """Refuse the notebook's parameters, by name, unless each condition holds: `require("0 < p < 1")`.
+
+    A condition is a Python expression in the notebook's variables, and may use `inf`.
+    """
+    variables, faults = sys._getframe(1).f_globals, []
+    for condition in conditions:
+        tree = ast.parse(condition, mode="eval")
+        try:
+            if eval(condition, {"inf": math.inf} | variables):
+                continue
+        except (TypeError, ValueError, ArithmeticError):  # such as text for a number, or an empty list
+            pass
+        named = {
+            n.id: variables[n.id] for n in ast.walk(tree) if isinstance(n, ast.Name) and n.id in variables
+        }
+        plain = {k: v for k, v in named.items() if isinstance(v, int | float | str | list | tuple | None)}
+        got = ", ".join(f"{name} = {value!r}" for name, value in plain.items())
+        faults.append(f"{condition} (got {got})" if got else condition)
+    if faults:
+        raise ParameterError(f"this notebook needs {' and '.join(faults)}" + (f": {why}" if why else ""))

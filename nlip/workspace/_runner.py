@@ -54,7 +54,8 @@ class Run:
                 for c in self.of_kind("claim")
                 if c["verdict"] != c["expected"]
             ]
-            found += [f"does not hold: {c['statement']}" for c in self.of_kind("check") if not c["holds"]]
+            failed = [c for c in self.of_kind("check", "finding") if not c["holds"]]
+            found += [f"does not hold: {c['statement']}" for c in failed]
         return found
 
 
@@ -146,6 +147,8 @@ def stored_form(run: Run) -> str:
     node.metadata = {"kernelspec": node.metadata.kernelspec, "language_info": {"name": "python"}}
     for number, cell in enumerate(node.cells):
         cell.metadata = {"tags": cell.metadata.tags} if cell.metadata.get("tags") else {}
+        if "folded" in cell.metadata.get("tags", []):
+            cell.metadata["jupyter"] = {"source_hidden": True}
         cell.id = f"cell-{number}"
         merged: list[Any] = []
         for output in cell.get("outputs", []):  # where a stream is cut depends on timing

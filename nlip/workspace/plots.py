@@ -3,6 +3,9 @@
 import io
 import logging
 import os
+from collections.abc import Iterable, Mapping
+from hashlib import sha256
+from html import escape
 from typing import Any
 
 # On a fresh machine matplotlib announces its font cache on stderr, which nbval would compare.
@@ -11,7 +14,7 @@ logging.getLogger("matplotlib.font_manager").setLevel(logging.ERROR)
 import matplotlib as mpl  # noqa: E402
 from matplotlib.figure import Figure  # noqa: E402
 
-from . import _channel  # noqa: E402
+from . import _channel, _figure_data  # noqa: E402
 
 __all__ = ["COLORS", "MARKERS", "literal", "show", "subplots"]
 
@@ -50,20 +53,33 @@ def literal(text: object) -> str:
     return f" {escaped}" if escaped.startswith("_") else escaped
 
 
-def show(figure: Figure, name: str, caption: str) -> None:
-    """Display a figure. Under `nlip` it also becomes figures/NAME.png and .pdf, and goes in the report."""
-    from IPython.display import Image, display
+def show(
+    figure: Figure,
+    name: str,
+    caption: str,
+    *,
+    timings: Iterable[str] = (),
+    tolerance: Mapping[str, float] | None = None,
+) -> None:
+    """Display a figure. Under `nlip` it also becomes figures/NAME.png and .pdf, and goes in the report.
 
+    A summary of the plotted data is stored with the output, and under nbval must come back within 1%.
+    `timings` names the panels (by title) or curves (by label) that show times, and so are exempt.
+    `tolerance` maps such names to a wider relative tolerance.
+    """
     if _channel.NO_FIGURES in os.environ:
         return
-    png = _render(figure, "png", {"Software": None})
+    data = _figure_data.summary(figure, dict(tolerance or {}) | dict.fromkeys(timings))
+    png, digest = _render(figure, "png", {"Software": None}), None
     paths = {"png": _channel.send_file(f"{name}.png", png, "figures")}
     if _channel.is_open():
         pdf = _render(figure, "pdf", {"CreationDate": None, "Creator": None, "Producer": None})
-        paths["pdf"] = _channel.send_file(f"{name}.pdf", pdf, "figures")
+        paths["pdf"], digest = _channel.send_file(f"{name}.pdf", pdf, "figures"), sha256(pdf).hexdigest()
     _channel.send("figure", name=name, caption=caption, **paths)
-    display(Image(png, width=800))
-    print(caption)
+    # nbval compares this text, which Jupyter does not show beside a picture.
+    text = "\n".join([f"Figure {name}", *_figure_data.changes_under_nbval(name, data)])
+    _channel.show(text, png=png, kind="figure", name=name, pdf_sha256=digest, data=data)
+    _channel.show(caption, f"<p><small>{escape(caption)}</small></p>")
 
 
 def _render(figure: Figure, kind: str, metadata: dict[str, Any]) -> bytes:

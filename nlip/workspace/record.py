@@ -1,38 +1,101 @@
-"""What a notebook reports. Each call prints what a reader needs and, under `nlip`, feeds the report."""
+"""What a notebook reports. Each call shows what a reader needs and, under `nlip`, feeds the report."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from decimal import Decimal
+from numbers import Real
 from typing import Any
 
 import numpy as np
 
 from .. import _checks
-from . import _channel
+from ..tables import csv_text
+from . import _channel, _html
 
-__all__ = ["check", "claim", "file", "table", "value"]
+__all__ = [
+    "appendix",
+    "check",
+    "claim",
+    "file",
+    "finding",
+    "note",
+    "number_claim",
+    "side_by_side",
+    "table",
+    "value",
+    "values",
+]
 
-_VERDICTS = ("reproduced", "consistent", "differs")
+_AGREEMENTS = ("reproduced", "consistent")
 
 
 def value(name: str, scalar: Any) -> None:
-    """Keep a number, a boolean or text for report.json, and as a column of a sweep. Prints nothing."""
+    """Keep a number, a boolean or text for report.json, and as a column of a sweep. Shows nothing."""
     plain = scalar.item() if isinstance(scalar, np.generic) else scalar
     if not isinstance(plain, bool | int | float | str | None):
         raise TypeError(f"{name} must be a number, a boolean, text or None, got {type(scalar).__name__}")
     _channel.send("value", name=str(name), value=plain)
 
 
-def table(title: str, columns: Sequence[Any], rows: Iterable[Sequence[Any]]) -> None:
-    """Print a table, with its cells as `str` gives them, and put it in the report."""
-    lines = [[str(cell) for cell in row] for row in (columns, *rows)]
-    if any(len(line) != len(columns) for line in lines):
+def values(**scalars: Any) -> None:
+    """`value`, for each keyword."""
+    for name, scalar in scalars.items():
+        value(name, scalar)
+
+
+def table(
+    title: str,
+    columns: Sequence[Any],
+    rows: Iterable[Sequence[Any]],
+    *,
+    formats: Mapping[Any, str] | None = None,
+) -> None:
+    """Show a table, and put it in the report.
+
+    Cells appear as `str` gives them. In a column that `formats` names, as in {"f": ".2f"}, numbers take
+    that format and None is blank.
+    """
+    formats, body = formats or {}, [list(row) for row in rows]
+    if any(len(row) != len(columns) for row in body):
         raise ValueError(f"rows must each have {len(columns)} cells, one for each column")
-    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-    print(title)
-    for first, *others in (lines[0], ["-" * width for width in widths], *lines[1:]):
-        cells = [cell.rjust(width) for cell, width in zip(others, widths[1:], strict=True)]
-        print("  ".join([first.ljust(widths[0]), *cells]).rstrip())
-    print()
-    _channel.send("table", title=title, columns=lines[0], rows=lines[1:])
+    if unknown := [name for name in formats if name not in list(columns)]:
+        raise ValueError(f"formats names {unknown[0]!r}, which is not a column")
+    specs = [formats.get(name) if formats else None for name in columns]
+    head = [str(name) for name in columns]
+    cells = [[_cell(*pair) for pair in zip(row, specs, strict=True)] for row in body]
+    widths = [max(map(len, column)) for column in zip(head, *cells, strict=True)]
+    lines = [title]
+    for first, *others in (head, ["-" * width for width in widths], *cells):
+        rest = [cell.rjust(width) for cell, width in zip(others, widths[1:], strict=True)]
+        lines.append("  ".join([first.ljust(widths[0]), *rest]).rstrip())
+    text, html = "\n".join(map(str, lines)) + "\n", _html.table(str(title), head, cells)
+    _channel.publish("table", text, html, title=title, columns=head, rows=cells)
+
+
+def _cell(cell: Any, spec: str | None) -> str:
+    if spec is None or (cell is not None and not isinstance(cell, Real)):
+        return str(cell)
+    text = "" if cell is None else format(cell, spec)
+    return text if text.strip("-0.%") else text.removeprefix("-")  # rounding may pick the sign of a zero
+
+
+def side_by_side(
+    title: str, columns: Mapping[str, Mapping[str, Any]], digits: int = 4, csv: str = ""
+) -> None:
+    """A table with a column for each mapping and a row for each key. `csv` names a file to hold it too.
+
+    Floats get `digits` decimals, and one that rounds to zero shows as 0.
+    """
+
+    def cell(entry: Any) -> Any:
+        if isinstance(entry, float | np.floating):  # a Decimal keeps its digits, and is a number in the CSV
+            return Decimal(f"{entry:.{digits}f}") if round(float(entry), digits) else 0
+        return "" if entry is None else entry
+
+    names = dict.fromkeys(name for column in columns.values() for name in column)
+    rows = [[name, *(cell(column.get(name)) for column in columns.values())] for name in names]
+    table(title, ["", *columns], rows)
+    if csv:
+        file(csv, csv_text([["row", *columns], *rows]))
 
 
 def file(name: str, text: str) -> None:
@@ -51,36 +114,83 @@ def claim(
     agreement: str = "reproduced",
     expect: str | None = None,
     why: str = "",
+    because: bool = True,
+    untested: str = "",
+    origin: str = "paper",
+    evidence: str = "",
 ) -> None:
     """Judge a claim of the paper: the verdict is `agreement` if it `holds`, and otherwise "differs".
 
     `agreement` is "reproduced" where the paper's own numbers can be recomputed, and "consistent" where
     they cannot. At the default parameters a verdict other than `expect` (by default, `agreement`) fails
-    the run. `why` explains the expected verdict.
+    the run. `why` explains the expected verdict, and is shown only if this run bears it out: `because`.
+    `untested` is the reason, if any, why this run cannot judge the claim; the verdict is then "untested".
+    `origin` is "ours" where the experiment is not the paper's. `evidence` is an id in an `appendix`.
     """
-    if agreement not in _VERDICTS[:2] or expect not in (None, agreement, "differs"):
+    if agreement not in _AGREEMENTS or expect not in (None, agreement, "differs"):
         raise ValueError('agreement must be "reproduced" or "consistent", and expect the same or "differs"')
+    if origin not in ("paper", "ours"):
+        raise ValueError(f'origin must be "paper" or "ours", got {origin!r}')
     verdict, expected = agreement if _checks.flag("holds", holds) else "differs", expect or agreement
-    if verdict != expected:
+    if untested:
+        verdict, why = "untested", untested
+    elif verdict != expected:
         why = f"At the default parameters the expected verdict is: {expected}."
-    print(f"[{verdict}] {ref}: {statement}\n    paper: {printed}; ours: {ours}; tolerance: {tolerance}")
-    if why:
-        print(f"    {why}")
-    _channel.send(
-        "claim",
-        ref=ref,
-        claim=statement,
-        printed=str(printed),
-        ours=str(ours),
-        tolerance=str(tolerance),
-        verdict=verdict,
-        expected=expected,
-        why=why,
-    )
+    elif not _checks.flag("because", because):
+        why = ""
+    fields = {"ref": ref, "claim": statement, "printed": str(printed), "ours": str(ours)}
+    fields |= {"tolerance": str(tolerance), "verdict": verdict, "expected": expected, "why": why}
+    text = f"[{verdict}] {ref}: {statement}\n    paper: {printed}; ours: {ours}; tolerance: {tolerance}"
+    text += f"\n    {why}" if why else ""
+    _channel.publish("claim", text, _html.claim(fields), **fields, origin=origin, evidence=evidence)
+
+
+def number_claim(
+    ref: str, statement: str, printed: Any, ours: Any, within: str, digits: int = 4, **options: Any
+) -> None:
+    """A `claim` that numbers agree `within` a tolerance such as "2e-4" or "2%". The zeros must agree too.
+
+    `printed` and `ours` are numbers, or sequences of one length. Floats are shown to `digits` decimals.
+    """
+    theirs, mine = np.atleast_1d(printed), np.atleast_1d(ours)
+    if theirs.shape != mine.shape:
+        raise ValueError(f"printed and ours must have one shape, got {theirs.shape} and {mine.shape}")
+    allowed = float(within[:-1]) / 100 * np.abs(theirs) if within.endswith("%") else float(within)
+    same_zeros = np.array_equal(theirs.round(digits) == 0, mine.round(digits) == 0)
+
+    def shown(numbers: Any) -> str:
+        spec = "d" if numbers.dtype.kind in "iu" else f".{digits}f"
+        return ", ".join(format(each, spec) if round(each, digits) else "0" for each in numbers)
+
+    holds = same_zeros and bool(np.all(np.abs(mine - theirs) <= allowed))
+    claim(ref, statement, printed=shown(theirs), ours=shown(mine), tolerance=within, holds=holds, **options)
 
 
 def check(statement: str, holds: bool) -> None:
     """Check a statement of our own. At the default parameters a false one fails the run."""
     holds = _checks.flag("holds", holds)
-    print(f"[{'holds' if holds else 'DOES NOT HOLD'}] {statement}")
-    _channel.send("check", statement=statement, holds=holds)
+    text = f"[{'holds' if holds else 'DOES NOT HOLD'}] {statement}"
+    html = _html.remark("holds" if holds else "does not hold", str(statement))
+    _channel.publish("check", text, html, statement=statement, holds=holds)
+
+
+def finding(text: str, holds: bool, *, headline: bool = False) -> None:
+    """A conclusion, shown only if this run bears it out. At the default parameters it must.
+
+    A `headline` also opens the report.
+    """
+    fields = {"statement": text, "holds": _checks.flag("holds", holds), "headline": bool(headline)}
+    if holds:
+        _channel.publish("finding", text, _html.remark("finding", text), **fields)
+    else:
+        _channel.send("finding", **fields)
+
+
+def note(text: str) -> None:
+    """Something that the reader must not miss. It is also printed by `nlip`, and stands atop the report."""
+    _channel.publish("note", f"Note: {text}", _html.remark("note", str(text)), text=str(text))
+
+
+def appendix(title: str, html: str) -> None:
+    """Put trusted HTML, as it is, at the end of the report. Shows nothing."""
+    _channel.send("appendix", title=str(title), html=html)

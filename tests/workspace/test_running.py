@@ -93,15 +93,15 @@ def test_a_broken_solver_step_fails_the_reproduction(command, tmp_path):
 
 def test_a_changed_number_fails_nbval(tmp_path):
     stored = json.loads((ROOT / "notebooks" / "01_prostate.ipynb").read_text(encoding="utf-8"))
-    last = next(i for i, cell in enumerate(stored["cells"]) if cell.get("outputs"))
+    last = next(i for i, cell in enumerate(stored["cells"]) if "0.6433" in json.dumps(cell.get("outputs")))
     stored["cells"] = stored["cells"][: last + 1]
     (tmp_path / "intact.ipynb").write_text(json.dumps(stored))
     output = stored["cells"][last]["outputs"][0]
-    output["text"] = "".join(output["text"]).replace("0.6298", "0.6299")
+    output["data"]["text/plain"] = "".join(output["data"]["text/plain"]).replace("0.6433", "0.6434")
     (tmp_path / "changed.ipynb").write_text(json.dumps(stored))
     nbval = [sys.executable, "-m", "pytest", "--nbval", "--nbval-current-env", "-rf"]
     done = subprocess.run(nbval, cwd=tmp_path, capture_output=True, text=True, timeout=300)
-    assert "FAILED changed.ipynb" in done.stdout and "1 failed, 5 passed" in done.stdout
+    assert "FAILED changed.ipynb" in done.stdout and "1 failed, 7 passed" in done.stdout
 
 
 def test_a_report_needs_plain_names_and_values():
