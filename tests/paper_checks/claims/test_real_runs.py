@@ -1,7 +1,8 @@
 """Every statement of the ledger holds on real runs: assumptions, definitions and trusted instances included.
 
 Each module runs_*.py has FILES, the proof files that it gives values to, with all that they include; runs();
-and perhaps IDLE, the ids whose conditions none of its runs can meet, each with the reason.
+and perhaps IDLE, the ids whose conditions none of its runs can meet, each with the reason. Of the files in
+BORROWED, and those that they include, it reads only what is not proved: another module reads the rest.
 """
 
 import importlib
@@ -20,6 +21,11 @@ CLAIMS = Path(paper_checks.__file__).with_name("_claims")
 MODULES = sorted(path.stem for path in Path(__file__).parent.glob("runs_*.py"))
 
 
+def ids_in(files):
+    parts = [str(CLAIMS / file) for file in files]
+    return {row.id for row in Proof({"parts": parts}).rows} if parts else set()
+
+
 def in_range(reading):
     for name, quantity in reading.quantities.items():
         if quantity.kind == "symbol" and name in reading.run.symbols:
@@ -31,10 +37,12 @@ def in_range(reading):
 def test_every_statement_holds_on_real_runs(name):
     module, applied, failures = importlib.import_module(name), Counter(), []
     proof = Proof({"parts": [str(CLAIMS / file) for file in module.FILES]})
+    borrowed = ids_in(getattr(module, "BORROWED", ()))
+    rows = [row for row in proof.rows if not row.grade and not (row.id in borrowed and row.kind == "step")]
     with mp.workdps(DIGITS):
         for run in module.runs():
             readings = {}
-            for row in (row for row in proof.rows if not row.grade):
+            for row in rows:
                 entry = row._entry
                 if run.without and {each.id for each in proof._reached([row])} & set(run.without):
                     continue
@@ -46,10 +54,13 @@ def test_every_statement_holds_on_real_runs(name):
                     applied[row.id, half] += count
                     failures += [f"{row.id} on {run.name}: {failure}"] * bool(failure)
     assert failures == []
-    stated = [(row.id, half) for row in proof.rows if not row.grade for half in range(len(row._entry.meant))]
+    stated = [
+        (row.id, half) for row in rows if row.id not in borrowed for half in range(len(row._entry.meant))
+    ]
     assert {id for id, half in stated if not applied[id, half]} == set(getattr(module, "IDLE", ()))
 
 
-def test_every_proof_file_has_a_run():
-    files = [str(CLAIMS / file) for name in MODULES for file in importlib.import_module(name).FILES]
-    assert {row.id for row in Ledger().rows} <= {row.id for row in Proof({"parts": files}).rows}
+def test_every_statement_has_a_run():
+    modules = map(importlib.import_module, MODULES)
+    read_ids = set().union(*(ids_in(each.FILES) - ids_in(getattr(each, "BORROWED", ())) for each in modules))
+    assert {row.id for row in Ledger().rows} <= read_ids
