@@ -4,7 +4,7 @@ channels:
   - conda-forge
 dependencies:
   - python>=3.11
-  - jupyterlab
+  - jupyterlab>=4.2
   - numpy>=2.0
   - scipy>=1.14
   - matplotlib>=3.9
@@ -17,6 +17,8 @@ dependencies:
   - jupyter_core>=5.7
   - nbclient>=0.10
   - nbformat>=5.10
+  - mistune>=3.1
+  - latex2mathml>=3.77
   - openpyxl>=3.1
   - tqdm>=4.66
   - scikit-learn>=1.6

@@ -23,8 +23,9 @@ def text(path):
 
 def test_environment_yml_is_in_step():
     *conda, pip = yaml.safe_load(text(ROOT / "environment.yml"))["dependencies"]
-    wanted = {*PROJECT["dependencies"], *PROJECT["optional-dependencies"]["test"]}
-    assert set(conda) == wanted | {"python" + PROJECT["requires-python"], "jupyterlab", "pip"}
+    extras = PROJECT["optional-dependencies"]
+    wanted = {*PROJECT["dependencies"], *extras["test"], *extras["jupyter"]}
+    assert set(conda) == wanted | {"python" + PROJECT["requires-python"], "pip"}
     assert pip == {"pip": ["--editable ."]}
 
 

@@ -1,6 +1,7 @@
 """The `nlip` command. It exits with 0 on success, 1 if a run failed, and 2 if it was refused."""
 
 import argparse
+import io
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -9,10 +10,14 @@ from .. import __version__
 from . import _notebooks
 from ._errors import UsageError
 
+_TIMEOUT = 3600
 _PAIRS = {"-p": "parameters", "--parameter": "parameters", "-g": "grid", "--grid": "grid"}
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # not every encoding has Greek letters
+            stream.reconfigure(errors="backslashreplace")
     arguments = _parse(sys.argv[1:] if argv is None else argv)
     try:
         return _dispatch(arguments)
@@ -28,13 +33,16 @@ def _dispatch(arguments: argparse.Namespace) -> int:
     if arguments.command == "list":
         print(_notebooks.catalogue(arguments.notebook))
         return 0
+    if arguments.command == "copy":
+        print(_notebooks.copy_to(arguments.folder))
+        return 0
     from . import _commands, _grid, _sweep  # papermill is slow to import
 
     if arguments.command == "refresh":
-        return _commands.refresh(arguments.notebooks, arguments.timeout)
+        return _commands.refresh(arguments.notebooks, arguments.timeout, arguments.workers)
     if arguments.command == "reproduce":
         return _commands.run_and_report(
-            _notebooks.bundled(), {}, arguments.out or Path("output"), arguments.timeout
+            _notebooks.bundled(), {}, arguments.out or Path("output"), arguments.timeout, arguments.workers
         )
     notebook = _notebooks.find(arguments.notebook)
     if arguments.command == "sweep":
@@ -48,7 +56,10 @@ def _dispatch(arguments: argparse.Namespace) -> int:
         )
     values = notebook.values(arguments.parameters)
     folder = arguments.out or Path("output", notebook.short_name)
-    return _commands.run_and_report([notebook], values, folder, arguments.timeout)
+    given = [["-p", *pair] for pair in arguments.parameters]
+    given += [["--out", str(folder)]] * bool(arguments.out)
+    given += [["--timeout", str(arguments.timeout)]] * (arguments.timeout != _TIMEOUT)
+    return _commands.run_and_report([notebook], values, folder, arguments.timeout, given=given)
 
 
 def _parse(argv: Sequence[str]) -> argparse.Namespace:
@@ -68,7 +79,7 @@ def _parser() -> argparse.ArgumentParser:
     def command(name: str, summary: str, out: str = "") -> argparse.ArgumentParser:
         sub = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
         sub.add_argument(
-            "--timeout", type=_positive, default=3600, metavar="SECONDS", help="limit for one cell (3600)"
+            "--timeout", type=_positive, default=_TIMEOUT, metavar="SECONDS", help="limit for one cell (3600)"
         )
         if out:
             sub.add_argument("--out", type=_folder, metavar="DIR", help=f"output folder ({out})")
@@ -86,7 +97,9 @@ def _parser() -> argparse.ArgumentParser:
             help=summary,
         )
 
-    command("reproduce", "run every notebook; write the figures, report.html and report.json", "output")
+    reproduce = command(
+        "reproduce", "run every notebook; write the figures, report.html and report.json", "output"
+    )
     run = command("run", "run one notebook, perhaps with other parameters", "output/NOTEBOOK")
     sweep = command(
         "sweep", "run a notebook over a grid; gather its values in a CSV", "output/NOTEBOOK_sweep"
@@ -96,10 +109,15 @@ def _parser() -> argparse.ArgumentParser:
         pairs(sub, ("-p", "--parameter"), "VALUE", "set a parameter; may be repeated")
     pairs(sweep, ("-g", "--grid"), "VALUES", "an axis of the grid, such as 0.3,0.5 or 0..99; may be repeated")
     where = sweep.add_mutually_exclusive_group()
-    where.add_argument("--workers", type=_positive, metavar="N", help="runs at a time (one for each core)")
     where.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler's workers")
     refresh = command("refresh", "store new outputs in a clone's notebooks/ and figures/")
     refresh.add_argument("notebooks", nargs="*", help="all, if none is named")
+    for each in (reproduce, where, refresh):
+        each.add_argument("--workers", type=_positive, metavar="N", help="runs at a time (one for each core)")
+    copy = commands.add_parser(
+        "copy", help="copy the notebooks to a folder, to open and edit; overwrites nothing"
+    )
+    copy.add_argument("folder", type=_folder, metavar="DIR")
     listing = commands.add_parser("list", help="show the notebooks and their parameters")
     listing.add_argument("notebook", nargs="?", default="")
     return parser

@@ -91,7 +91,11 @@ def _drawn(artist: Any) -> tuple[str, str, dict[str, Any]]:
         case AxesImage():
             return "image", "", {"colour": artist.get_array(), "extent": artist.get_extent()}
         case QuadMesh():
-            return "mesh", "", {"colour": artist.get_array()} | xy(np.reshape(artist.get_coordinates(), (-1, 2)))
+            return (
+                "mesh",
+                "",
+                {"colour": artist.get_array()} | xy(np.reshape(artist.get_coordinates(), (-1, 2))),
+            )
         case ContourSet():  # the order of its points is not part of the data
             points = xy(*(path.vertices for path in artist.get_paths()))
             return (

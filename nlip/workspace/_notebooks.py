@@ -1,5 +1,6 @@
-"""Finding and reading notebooks."""
+"""Finding, reading and copying notebooks."""
 
+import os
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
@@ -39,6 +40,11 @@ class Notebook:
     @property
     def short_name(self) -> str:
         return self.name.partition("_")[2] if self.bundled else self.name
+
+    @property
+    def plots_timings(self) -> bool:
+        """Whether it tells `plots.show` that a figure has timings, which other work would spoil."""
+        return "timings=" in self.text
 
     @property
     def defaults(self) -> dict[str, Any]:
@@ -83,12 +89,38 @@ def find(name: str) -> Notebook:
         return Notebook.read(path)
     paths = {p.stem.partition("_")[2]: p for p in sorted(FOLDER.glob("*.ipynb"))}
     for short, path in paths.items():
-        if name.replace("-", "_") in (short, path.stem, path.name, path.stem[:2], path.stem[1]):
+        if name.replace("-", "_") in (
+            short,
+            path.stem,
+            path.name,
+            path.stem[:2],
+            path.stem[:2].removeprefix("0"),
+        ):
             return Notebook.read(path)
     raise UsageError(
         f"there is no notebook {name!r}.{did_you_mean(name, paths)} "
         f"Give the path of an .ipynb file, or one of: {', '.join(paths)}"
     )
+
+
+def copy_to(folder: Path) -> str:
+    """Copy the bundled notebooks, leave every existing file as it is, and say what was done."""
+    if os.path.lexists(folder) and not folder.is_dir():
+        raise UsageError(f"{folder} is not a folder")
+    folder.mkdir(parents=True, exist_ok=True)
+    sources, lines = sorted(FOLDER.glob("*.ipynb")), []
+    for source in sources:
+        target, content = folder / source.name, source.read_bytes()
+        try:
+            with target.open("xb") as file:
+                file.write(content)
+        except FileExistsError:
+            lines.append(f"Kept {target}, which already exists.")
+        except BaseException:
+            target.unlink(missing_ok=True)
+            raise
+    copied = f"Copied {len(sources) - len(lines)} of {len(sources)} notebooks."
+    return "\n".join([*lines, f"{copied} Start at {folder / sources[0].name}."])
 
 
 def catalogue(notebook: str = "") -> str:

@@ -19,7 +19,18 @@ from jupyter_core.utils import ensure_event_loop
 from nbclient.exceptions import CellTimeoutError, DeadKernelError
 
 from . import _channel
+from ._errors import ParameterError
 from ._notebooks import Notebook
+
+# For runs side by side: the cores are not oversubscribed, and sums are taken in the same order.
+ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL", "BLIS")}
+ONE_THREAD["VECLIB_MAXIMUM_THREADS"] = "1"
+_OUTPUT_SECONDS = 120  # the wait for an ended cell's output; nbclient's own 4 s are too few on a busy machine
+_LOG = "kernel.log"
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 @dataclass(frozen=True)
@@ -31,6 +42,7 @@ class Run:
     files: dict[str, bytes]
     seconds: float
     error: str | None
+    refused: bool  # the error is the notebook's refusal of its parameters
 
     def of_kind(self, *kinds: str) -> list[dict[str, Any]]:
         return [record for record in self.records if record["kind"] in kinds]
@@ -76,7 +88,8 @@ def execute(
     """
     logging.getLogger("papermill").setLevel(logging.CRITICAL)
     started = time.perf_counter()
-    loop = asyncio.Runner(loop_factory=ensure_event_loop)  # on exit, ends the tasks that a failure leaves
+    # On exit this ends the tasks that a failure leaves. On Windows, zmq needs the selector loop.
+    loop = asyncio.Runner(loop_factory=lambda: ensure_event_loop(prefer_selector_loop=True))
     with TemporaryDirectory(prefix="nlip-", ignore_cleanup_errors=True) as name, loop:
         folder = Path(name)
         output, work = folder / "executed.ipynb", folder / "work"
@@ -88,36 +101,59 @@ def execute(
         node.metadata.kernelspec = {"name": "python3", "display_name": "Python 3", "language": "python"}
         node.cells = [c for c in node.cells if "injected-parameters" not in c.metadata.get("tags", [])]
         cwd = work if inputs is not None or notebook.bundled else Path.cwd()
+        error = None
         try:
-            node = papermill.execute_notebook(
+            papermill.execute_notebook(
                 node,
                 str(output).replace("{", "{{").replace("}", "}}"),
                 parameters=values,
                 progress_bar={"desc": progress} if progress else False,
                 execution_timeout=timeout,
+                iopub_timeout=_OUTPUT_SECONDS,
                 start_timeout=180,
                 shutdown_kernel="immediate",
                 kernel_manager_class=_kernel_manager(folder, cwd, environment or {}),
             )
-            error = _early_exit(node)
-        except papermill.PapermillExecutionError as failure:
-            error = f"cell [{failure.exec_count}] failed with {failure.ename}: {failure.evalue}"
-        except CellTimeoutError:
+        except papermill.PapermillExecutionError:
+            pass  # it also objects to errors that a cell's tag allows, so the cells are read below
+        except CellTimeoutError as failure:
             error = f"a cell ran for more than {timeout} s; --timeout allows more"
+            if "IOPub" in str(failure).partition("\n")[0]:
+                error = f"a cell ended, but its output did not arrive within {_OUTPUT_SECONDS} s"
         except DeadKernelError:
             error = "the kernel died, perhaps for lack of memory"
-        executed = output.read_text(encoding="utf-8") if output.exists() else notebook.text
+        except RuntimeError as failure:
+            if "ernel" not in str(failure):
+                raise
+            error = f"the kernel did not start: {_last_words(folder) or failure}"
+        node = nbformat.read(output, as_version=4) if output.exists() else node
         records, files = _channel.receive(folder)
-    seconds = time.perf_counter() - started
-    return Run(notebook, notebook.defaults | values, executed, records, files, seconds, error)
+    node.cells = [c for c in node.cells if "papermill-error-cell-tag" not in c.metadata.get("tags", [])]
+    error, refused = (error, False) if error else _failure(node)
+    executed, seconds = nbformat.writes(node), time.perf_counter() - started
+    return Run(notebook, notebook.defaults | values, executed, records, files, seconds, error, refused)
 
 
-def _early_exit(node: Any) -> str | None:
-    """papermill takes sys.exit(0) for success, though the later cells never ran."""
+def _failure(node: Any) -> tuple[str | None, bool]:
+    """Why the notebook stopped early, if it did, and whether that was to refuse its parameters."""
     for cell in node.cells:
-        if any(output.output_type == "error" for output in cell.get("outputs", [])):
-            return f"cell [{cell.execution_count}] called sys.exit, so the notebook did not finish"
-    return None
+        if cell.metadata.get("papermill", {}).get("exception"):
+            place = f"cell [{cell.execution_count}]"
+            raised = next((output for output in cell.outputs if output.output_type == "error"), None)
+            if raised is None:  # IPython writes a misused magic to stderr
+                said = "".join(output.text for output in cell.outputs if output.get("name") == "stderr")
+                return f"{place} failed: {said.strip()[-500:] or 'it gave no reason'}", False
+            if raised.ename == "SystemExit":
+                return f"{place} called sys.exit, so the notebook did not finish", False
+            if raised.ename == ParameterError.__name__:
+                return raised.evalue, True
+            return f"{place} failed with {raised.ename}: {raised.evalue}", False
+    return None, False
+
+
+def _last_words(folder: Path) -> str:
+    lines = (folder / _LOG).read_text(encoding="utf-8", errors="replace").strip().splitlines()
+    return lines[-1] if lines else ""
 
 
 def _kernel_manager(folder: Path, cwd: Path, extra: dict[str, str]) -> type[AsyncKernelManager]:
@@ -135,8 +171,9 @@ def _kernel_manager(folder: Path, cwd: Path, extra: dict[str, str]) -> type[Asyn
             self.connection_file = str(folder / "kernel.json")
             if os.name == "posix" and len(bytes(folder)) < 90:  # the limit on a socket's path
                 self.transport, self.ip = "ipc", str(folder / "ipc")  # parallel kernels can race for a port
-            quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-            await super().start_kernel(**options | quiet | {"cwd": str(cwd), "env": env})
+            with (folder / _LOG).open("wb") as log:
+                quiet = {"stdout": subprocess.DEVNULL, "stderr": log}
+                await super().start_kernel(**options | quiet | {"cwd": str(cwd), "env": env})
 
     return Manager
 

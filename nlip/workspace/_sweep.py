@@ -1,7 +1,6 @@
 """`nlip sweep`: run what is missing from a grid, keep each outcome, and gather them in one CSV."""
 
 import json
-import os
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -15,6 +14,7 @@ from ._errors import UsageError
 from ._grid import Job
 from ._notebooks import Notebook
 from ._output import Output, write_atomically
+from ._runner import cores
 from ._workers import Outcome
 
 _FORMAT = 1
@@ -33,20 +33,25 @@ def sweep(
     """Returns the exit status. A run that failed earlier has no result, so it is tried again."""
     output = Output(folder)
     output.require_room(["results.csv"])
-    outcomes = {job.key: kept for job in jobs if (kept := _load(folder, job)) and not kept["error"]}
-    missing = list({job.key: job for job in jobs if job.key not in outcomes}.values())
-    reused = len(outcomes)
-    if missing:
-        if scheduler:
-            finished = _workers.on_cluster(notebook, missing, contents, timeout, scheduler)
-        else:
-            finished = _workers.locally(notebook, missing, contents, timeout, workers or _cores())
-        total = reused + len(missing)
-        for job, outcome in tqdm(finished, notebook.short_name, total, initial=reused, unit="run"):
-            kept = {"format_version": _FORMAT, "notebook": notebook.name, "parameters": job.shown} | outcome
-            write_atomically(_path(folder, job), json.dumps(kept, indent=1).encode())
-            outcomes[job.key] = outcome
-    output.write({"results.csv": _gather(jobs, outcomes).encode(errors="replace")})
+    with output.held():
+        outcomes = {job.key: kept for job in jobs if (kept := _load(folder, job)) and not kept["error"]}
+        missing = list({job.key: job for job in jobs if job.key not in outcomes}.values())
+        reused = len(outcomes)
+        if missing:
+            if scheduler:
+                finished = _workers.on_cluster(notebook, missing, contents, timeout, scheduler)
+            else:
+                finished = _workers.locally(notebook, missing, contents, timeout, workers or cores())
+            total = reused + len(missing)
+            for job, outcome in tqdm(finished, notebook.short_name, total, initial=reused, unit="run"):
+                kept = {
+                    "format_version": _FORMAT,
+                    "notebook": notebook.name,
+                    "parameters": job.shown,
+                } | outcome
+                write_atomically(_path(folder, job), json.dumps(kept, indent=1).encode())
+                outcomes[job.key] = outcome
+        output.write({"results.csv": _gather(jobs, outcomes).encode(errors="replace")})
 
     failed = [job for job in jobs if outcomes[job.key]["error"]]
     for job in failed[:10]:
@@ -54,10 +59,6 @@ def sweep(
         print(f"nlip: {settings}: {outcomes[job.key]['error']}", file=sys.stderr)
     print(f"{len(missing)} run, {reused} reused, {len(failed)} failed. Results: {folder / 'results.csv'}")
     return 1 if failed else 0
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _path(folder: Path, job: Job) -> Path:

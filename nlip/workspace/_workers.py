@@ -10,28 +10,17 @@ from . import _channel
 from ._errors import UsageError
 from ._grid import Job, code_digest
 from ._notebooks import Notebook
-from ._runner import execute
+from ._runner import ONE_THREAD, execute
 
 Outcome = dict[str, Any]  # "values": what the notebook recorded; "error": None, or why it failed
 
-# One thread a run, however many workers there are: the cores are not oversubscribed, and sums are
-# taken in the same order.
-_ENVIRONMENT = {_channel.NO_FIGURES: "1"} | dict.fromkeys(
-    (
-        "OMP_NUM_THREADS",
-        "OPENBLAS_NUM_THREADS",
-        "MKL_NUM_THREADS",
-        "BLIS_NUM_THREADS",
-        "VECLIB_MAXIMUM_THREADS",
-    ),
-    "1",
-)
+_ENVIRONMENT = {_channel.NO_FIGURES: "1"} | ONE_THREAD  # however many workers there are
 
 
 def perform(notebook: Notebook, values: dict[str, Any], inputs: dict[str, bytes], timeout: int) -> Outcome:
     try:
         run = execute(notebook, values, timeout=timeout, environment=_ENVIRONMENT, inputs=inputs)
-    except Exception as error:  # a kernel that will not start, or a full disk, fails this run alone
+    except Exception as error:  # a full disk, say, fails this run alone
         return _failure(error)
     return {"values": run.values, "error": "; ".join(run.problems) or None}
 
