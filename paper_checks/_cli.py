@@ -11,6 +11,7 @@ from dataclasses import fields
 from itertools import groupby
 from pathlib import Path
 
+from . import _inequality
 from ._claims import Ledger, errata
 from ._constants import Constants
 from ._ledger import Proof, ProofError, Row, text
@@ -46,6 +47,7 @@ def _parser() -> argparse.ArgumentParser:
         "--certificates", type=Path, metavar="DIR", help="save each question's certificate there"
     )
     parser.add_argument("--timeout", type=float, metavar="SECONDS", help="the time allowed for each question")
+    _inequality.add_arguments(parser)
     return parser
 
 
@@ -99,12 +101,14 @@ def _report(proof: Proof, rows: Sequence[Row], args: argparse.Namespace) -> int:
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit status."""
     parser = _parser()
-    args = parser.parse_intermixed_args(argv)
+    args = parser.parse_intermixed_args(_inequality.joined(sys.argv[1:] if argv is None else argv))
     if (args.ref and (args.constants or args.errata)) or (args.errata and (args.set or args.file)):
         parser.error("--constants and --errata take no REF, and --errata takes no --set or --file")
     if isinstance(sys.stdout, io.TextIOWrapper):  # a terminal may lack the mathematical signs; a file may not
         sys.stdout.reconfigure(encoding=None if sys.stdout.isatty() else "utf-8", errors="backslashreplace")
     try:
+        if _inequality.wanted(args):
+            return _inequality.run(parser, args)
         try:
             proof = _proof(args)
             rows = proof.find(" ".join(args.ref)) if args.ref else proof.rows

@@ -1,6 +1,7 @@
 """Questions, and the check that a certificate answers one."""
 
 from collections.abc import Callable, Iterator
+from functools import lru_cache
 from graphlib import CycleError, TopologicalSorter
 from itertools import product
 from math import prod
@@ -25,6 +26,10 @@ class Question(NamedTuple):
     def as_text(self) -> dict[str, str]:
         relation, given = (" and ".join(map(show, each)) for each in (self.relations, self.given))
         return {"relation": relation, "domain": show_domain(self.domain), "given": given}
+
+    def __str__(self) -> str:
+        relation, domain, given = self.as_text().values()
+        return relation + f" for {domain}" * bool(domain) + f", given {given}" * bool(given)
 
     def charts(self) -> Iterator[list[Fact]]:
         """The hypotheses, for each choice of one piece of each range. Ranges follow those that they use."""
@@ -141,6 +146,7 @@ def _text(text: Any) -> str:
     return str(text)
 
 
+@lru_cache(maxsize=2000)
 def _expression(text: Any) -> Expr:
     return basic(parse_expression(_text(text)))
 

@@ -152,6 +152,9 @@ def basic(e: Expr) -> Expr:
 def derivative(e: Expr, name: str) -> Expr:
     """Where both e and this formula are defined, e is differentiable, and this is its derivative."""
 
+    def times(*factors: Expr) -> Expr:
+        return product([factor for factor in factors if factor is not ONE])
+
     @cache
     def d(e: Expr) -> Expr:
         if name not in e.symbols or e.op == "var":
@@ -162,20 +165,20 @@ def derivative(e: Expr, name: str) -> Expr:
             case "+":
                 return total([d(arg) for _, arg in moving])
             case "*":
-                return total([product([*e.args[:i], d(arg), *e.args[i + 1 :]]) for i, arg in moving])
+                return total([times(*e.args[:i], d(arg), *e.args[i + 1 :]) for i, arg in moving])
             case "/":
-                return d(u) / v - u * d(v) / v**2 if name in v.symbols else d(u) / v
+                return d(u) / v - times(u, d(v)) / v**2 if name in v.symbols else d(u) / v
             case "^" if name in v.symbols:
-                return e * (d(v) * Expr("log", u) + v * d(u) / u)
+                return e * (times(d(v), Expr("log", u)) + times(v, d(u)) / u)
             case "^" if v.op == "num" and v.value > 1:
-                return v * u ** number(v.value - 1) * d(u)
+                return times(v, u if v.value == 2 else u ** number(v.value - 1), d(u))
             case "^":
-                return v * e / u * d(u)
+                return times(v, e, d(u)) / u
             case "neg":
                 return -d(u)
         require(e.op in BASIC, f"{e.op} has no derivative")
         slopes = {"exp": e, "log": ONE / u, "abs": u / e, "atan": ONE / (ONE + u**2)}
-        return (slopes | {"sin": Expr("cos", u), "cos": -Expr("sin", u)})[e.op] * d(u)
+        return times((slopes | {"sin": Expr("cos", u), "cos": -Expr("sin", u)})[e.op], d(u))
 
     return d(basic(e))
 

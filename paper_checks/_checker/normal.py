@@ -5,7 +5,7 @@ and the same value. Equal functions may have different forms; that can only cost
 """
 
 from collections.abc import Iterable
-from functools import reduce
+from functools import lru_cache, reduce
 from math import comb, inf, lcm
 from typing import NamedTuple
 
@@ -49,7 +49,7 @@ def bounded(poly: Poly) -> Poly:
 
 def times(a: Poly, b: Poly) -> Poly:
     require(len(a) * len(b) <= 50 * TERMS, "a polynomial is too large")
-    return bounded(a * b)
+    return b if a.is_one() else a if b.is_one() else bounded(a * b)
 
 
 def raised(a: Poly, k: int) -> Poly:
@@ -99,25 +99,7 @@ class Algebra(Known):
 
     def forms(self, exprs: list[Expr]) -> list[Form]:
         """The forms of several expressions, in the same atoms."""
-        flats = [self._flat(e) for e in exprs]
-        leaves: dict[Expr, tuple[Expr, int]] = {}  # each is a whole power of an atom
-        roots: dict[tuple[Expr, ...], int] = {}
-        found = _leaves(flats)
-        for leaf in (leaf for leaf in found if leaf.op == "power"):
-            roots[leaf.args] = lcm(roots.get(leaf.args, 1), int(leaf.value.q))
-        for leaf in found:
-            if leaf.op == "power":
-                (base, term), q = leaf.args, roots[leaf.args]
-                power = term if q == 1 else term / q
-                leaves[leaf] = Expr("exp", power) if base is E else base**power, int(leaf.value * q)
-            else:
-                leaves[leaf] = leaf.args[0], 1
-        atoms = tuple(sorted({atom for atom, _ in leaves.values()}, key=lambda a: (a.size, show(a))))
-        require(len(atoms) <= _MOST_POWER, "there are too many atoms")
-        ring = fmpq_mpoly_ctx.get(("a", len(atoms)), "deglex")
-        gens, one = dict(zip(atoms, ring.gens(), strict=True)), ring.constant(1)
-        done = {leaf: _whole_power((gens[atom], one), k) for leaf, (atom, k) in leaves.items()}
-        forms = [Form(*_lowest(*_quotient(flat, done, one)), atoms) for flat in flats]
+        forms = _multiplied_out(*map(self._flat, exprs))
         again = [_reduced(form) for form in forms]
         if any(again):
             return self.forms([e or form.write() for e, form in zip(again, forms, strict=True)])
@@ -243,7 +225,29 @@ class Algebra(Known):
         return cos, sin
 
 
-def _leaves(flats: list[Expr]) -> set[Expr]:
+@lru_cache(maxsize=2000)
+def _multiplied_out(*flats: Expr) -> list[Form]:
+    leaves: dict[Expr, tuple[Expr, int]] = {}  # each is a whole power of an atom
+    roots: dict[tuple[Expr, ...], int] = {}
+    found = _leaves(flats)
+    for leaf in (leaf for leaf in found if leaf.op == "power"):
+        roots[leaf.args] = lcm(roots.get(leaf.args, 1), int(leaf.value.q))
+    for leaf in found:
+        if leaf.op == "power":
+            (base, term), q = leaf.args, roots[leaf.args]
+            power = term if q == 1 else term / q
+            leaves[leaf] = Expr("exp", power) if base is E else base**power, int(leaf.value * q)
+        else:
+            leaves[leaf] = leaf.args[0], 1
+    atoms = tuple(sorted({atom for atom, _ in leaves.values()}, key=lambda a: (a.size, show(a))))
+    require(len(atoms) <= _MOST_POWER, "there are too many atoms")
+    ring = fmpq_mpoly_ctx.get(("a", len(atoms)), "deglex")
+    gens, one = dict(zip(atoms, ring.gens(), strict=True)), ring.constant(1)
+    done = {leaf: _whole_power((gens[atom], one), k) for leaf, (atom, k) in leaves.items()}
+    return [Form(*_lowest(*_quotient(flat, done, one)), atoms) for flat in flats]
+
+
+def _leaves(flats: tuple[Expr, ...]) -> set[Expr]:
     seen, pending = set(flats), list(flats)
     while pending:
         if (e := pending.pop()).op not in ("atom", "power"):
@@ -287,10 +291,12 @@ def _whole_power(a: Quotient, k: int) -> Quotient:
 
 def _lowest(num: Poly, den: Poly) -> Quotient:
     """Cancel, and make the denominator monic. A factor of a nonzero number is nonzero."""
+    if den.is_one():
+        return num, den
     if not den.is_constant():
         common = bounded(num).gcd(den)
         num, den = num / common, den / common
-    return (num, den) if (c := den.leading_coefficient()) == 1 else (num / c, den / c)
+    return num / den.leading_coefficient(), den / den.leading_coefficient()
 
 
 def _reduced(form: Form) -> Expr | None:

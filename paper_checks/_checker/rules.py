@@ -94,7 +94,7 @@ def increasing(claim: Fact, lines: Lines, known: Algebra, left: Expr, right: Exp
     known.check_defined(left - right)
     (a, *power), (b, *same) = left.args, right.args
     rises = power == same and (
-        not power or (known.has(*power, ">") and known.has(a, ">=") and known.has(b, ">="))
+        not power or (known.has(power[0], ">") and known.has(a, ">=") and known.has(b, ">="))
     )
     require(rises and claim.expr in (a - b, left - right), "not one increasing function")
     require(known.signs(a - b) & known.signs(left - right) <= SIGNS[claim.op], "the sign does not follow")
@@ -172,7 +172,7 @@ def _inherited(lines: Lines) -> Facts:
 
 
 RULES: dict[str, Callable[..., Facts]] = {
-    rule.__name__: rule  # type: ignore[misc]
+    rule.__name__: rule
     for rule in (hypothesis, algebra, cases, substitution, equality, increasing, law, bounds, cells)
 } | {"derivative": mean_value}
 

@@ -6,8 +6,10 @@ from fractions import Fraction
 from itertools import pairwise, permutations
 
 import numpy as np
+from flint import fmpq
 
 from .._checker.expressions import ONE, SIGNS, ZERO, Expr, Fact, number, rational, symbol, total
+from .._checker.limits import Refused
 from .._checker.normal import Poly, factor
 from .._checker.signs import Known
 from .forms import by_powers, content, power, signed, times, used
@@ -60,7 +62,7 @@ def simplify(goal: Goal) -> Proof | None:
     return _scaled(goal, content(goal.form.num), goal.sub(tidy(goal), 0, same=True))
 
 
-def _scaled(goal: Goal, scale: object, proof: Proof) -> Proof:
+def _scaled(goal: Goal, scale: int | fmpq, proof: Proof) -> Proof:
     """The goal is a multiple of what has been proved. Two algebraic steps in a row become one."""
     if proof.rule == "algebra" and Known(p.claim for p in proof.signs).has(
         proof.details["equals"], proof.claim.op
@@ -68,7 +70,7 @@ def _scaled(goal: Goal, scale: object, proof: Proof) -> Proof:
         e, signs = proof.details["equals"], proof.signs
     else:
         e, signs = proof.claim.expr, (proof,)
-    return goal.equals(-e if scale == -1 else times(scale, e), *signs)  # type: ignore[arg-type]
+    return goal.equals(-e if scale == -1 else times(scale, e), *signs)
 
 
 def quotient(goal: Goal) -> Proof | None:
@@ -169,16 +171,16 @@ def coefficients(goal: Goal) -> Proof | None:
         if len(ends) == 2 and len(poly) * degree > _MOST_TERMS:
             return None
         if len(ends) == 2:  # atom = (lo + hi·t)/(1 + t)
-            lo, hi = (rational(ends[side].value) for side in (1, -1))
-            if not lo < hi:  # type: ignore[operator]
+            lo, hi = ends[1].number, ends[-1].number
+            if not lo < hi:
                 return None
-            terms = (
+            pieces = (
                 c * (lo + hi * t) ** k * (1 + t) ** (degree - k) for k, c in enumerate(by_powers(poly, i))
             )
-            poly = sum(terms, 0 * t) / (hi - lo) ** degree  # type: ignore[operator]
+            poly = sum(pieces, 0 * t) / (hi - lo) ** degree
         elif ends:
             (bound,) = ends.values()
-            poly = _composed(poly, i, rational(bound.value) + bound.side * t)
+            poly = _composed(poly, i, bound.number + bound.side * t)
         elif any(powers[i] % 2 for powers in poly.monoms()):
             return None
         layout.append((i, degree, [ends[side] for side in (1, -1) if side in ends]))
@@ -193,10 +195,9 @@ def coefficients(goal: Goal) -> Proof | None:
         terms.append(times(c, *factors))
     bounds = [bound for *_, each in layout for bound in each]
     signs = [bound.proof(context) for bound in bounds]
-    if goal.strict and not Known(p.claim for p in signs).has(total(terms), ">"):
-        for atom, pair in ((each[0].atom, each) for *_, each in layout if len(each) == 2):
-            if not any(bound.strict for bound in pair):
-                return None  # both ends cannot be reached at once, which `eliminate` can say
+    closed = any(len(each) == 2 and not (each[0].strict or each[1].strict) for *_, each in layout)
+    if goal.strict and closed and not Known(p.claim for p in signs).has(total(terms), ">"):
+        return None  # both ends of a range cannot be reached at once, which only `eliminate` can say
     return assemble(goal, lambda _: total(terms), signs, [bound.gap.expr for bound in bounds])
 
 
@@ -209,16 +210,16 @@ def _composed(poly: Poly, i: int, value: Poly) -> Poly:
 def ordering(goal: Goal) -> Proof | None:
     """For symbols with one lower end: in each of their orders, no coefficient in their gaps is negative."""
     form, context = goal.form, goal.context
-    lows = {i: numeric(context, atom).get(1) for i, atom in used(form)}
-    starts = {bound and bound.value for bound in lows.values()}
-    if not 2 <= len(lows) <= 5 or len(starts) > 1 or None in starts or not goal.first_time("ordering"):
+    lows = {i: bound for i, atom in used(form) if (bound := numeric(context, atom).get(1))}
+    alike = len(lows) == len(used(form)) and len({bound.value for bound in lows.values()}) == 1
+    if not 2 <= len(lows) <= 5 or not alike or not goal.first_time("ordering"):
         return None
     gens, polys = form.num.context().gens(), {}
     for order in permutations(lows):
         poly = form.num
         for low, high in reversed(list(pairwise(order))):
             poly = _composed(poly, high, gens[high] + gens[low])
-        polys[order] = _composed(poly, order[0], gens[order[0]] + rational(lows[order[0]].value))  # type: ignore[union-attr]
+        polys[order] = _composed(poly, order[0], gens[order[0]] + lows[order[0]].number)
         if any(c < 0 for c in polys[order].coeffs()):
             return None
 
@@ -226,7 +227,7 @@ def ordering(goal: Goal) -> Proof | None:
         order: tuple[int, ...], rest: list[int], place: int, known: dict[tuple[int, int], Proof]
     ) -> Proof:
         if not rest:
-            signs = [lows[order[0]].proof(context), *(known[pair] for pair in pairwise(order))]  # type: ignore[union-attr]
+            signs = [lows[order[0]].proof(context), *(known[pair] for pair in pairwise(order))]
             gaps = dict(zip(order, (proof.claim.expr for proof in signs), strict=True))
             atoms = tuple(gaps.get(i, atom) for i, atom in enumerate(form.atoms))
             return goal.equals(form._replace(atoms=atoms).write(polys[order]), *signs)
@@ -294,7 +295,7 @@ def quadratic(goal: Goal) -> Proof | None:
 def cells(goal: Goal) -> Proof | None:
     """The checker's decomposition, on the facts that involve few further atoms.
 
-    It takes only strict conditions. If the goal f fails, then h ≥ 0 gives h − κf > 0, which is nearly as good.
+    It takes only strict conditions. Where the goal f fails, h ≥ 0 gives h − κf > 0: nearly as good.
     """
     form, context = goal.form, goal.context
     atoms = {atom for _, atom in used(form)}
@@ -319,16 +320,16 @@ def cells(goal: Goal) -> Proof | None:
     ]
     if not weak:
         return context.step("cells", goal.fact, lines)
-    fails, error = assume(goal.fact.opposite()), Stuck()
+    fails = assume(goal.fact.opposite())
     for slack in (-goal.f / 1000, goal.f**2 / 1000):
         loosened = [(fact, signed(sign, fact.expr) + slack) for fact, sign in weak]
         more = [context.equal(Fact(e, ">"), e, assume(fact), fails) for fact, e in loosened]
         try:
             found = context.step("cells", goal.fact, lines + more)
-        except ValueError:
+        except Refused:
             continue
         return context.cases(goal.fact, goal.f, {">=": assume(goal.fact), "<": found})
-    raise error
+    return None
 
 
 def _box(context: Context, atom: Expr, depth: int) -> Iterable[Bound]:
@@ -342,7 +343,7 @@ def _box(context: Context, atom: Expr, depth: int) -> Iterable[Bound]:
 
 def margin(goal: Goal) -> Proof | None:
     """f > 0 if f ≥ δ for some δ > 0."""
-    value, error = goal.points.estimate(goal.f)
+    value = goal.points.estimate(goal.f)[0]
     single = len(used(goal.form)) == 1
     if not goal.strict or not (single or (value > 1e-5).all()):
         return None
@@ -354,7 +355,7 @@ def margin(goal: Goal) -> Proof | None:
 
 def balls(goal: Goal) -> Proof | None:
     """Ball arithmetic on a finite box."""
-    context, (value, error) = goal.context, goal.points.estimate(goal.f)
+    context, value = goal.context, goal.points.estimate(goal.f)[0]
     boxes = [numeric(context, symbol(name)) for name in sorted(goal.f.symbols)]
     roomy = len(value) and value.min() > 10.0 ** (len(boxes) - 6) * np.median(value)
     if not roomy or len(boxes) > 3 or any(len(box) < 2 for box in boxes) or not goal.first_time("balls"):

@@ -83,7 +83,6 @@ def _rise(
     b: Expr,
     defined: Proof,
     slope: Callable[[Context, Expr], Proof],
-    *order: Proof,
 ) -> Proof:
     """The sign of g(b) − g(a). `slope` gives that of g′ at a new symbol, in a context that has it between."""
     t = context.fresh(x.value, g, a, b)
@@ -96,7 +95,7 @@ def _rise(
             )
         )
     claim = Fact(replace(g, {x: b}) - replace(g, {x: a}), lines[1].claim.op)
-    return context.step("derivative", claim, lines, order, of=replace(g, {x: t}), by=t.value, start=a, end=b)
+    return context.step("derivative", claim, lines, of=replace(g, {x: t}), by=t.value, start=a, end=b)
 
 
 def _everywhere(proof: Proof, x: Expr) -> Callable[[Context, Expr], Proof]:
@@ -188,7 +187,9 @@ def _between_ends(goal: Goal, x: Expr, bounds: tuple[Bound, Bound], facts: list[
         here = assume(Fact(slope, op))
 
         def slope_at(inner: Context, t: Expr, side: int = start.side, here: Proof = here) -> Proof:
-            fall = _rise(inner, slope, x, *(t, x)[::side], smooth, _everywhere(bends, x))
+            fall = _rise(
+                inner, slope, x, t if side > 0 else x, x if side > 0 else t, smooth, _everywhere(bends, x)
+            )
             claim = Fact(replace(slope, {x: t}), here.claim.op[0] + bend.op[1:])
             return inner.equal(claim, Expr("+", slope, signed(-side, fall.claim.expr)), here, fall)
 
@@ -221,14 +222,14 @@ def widen(goal: Goal) -> Proof | None:
     for x in _variables(goal):
         for point in (ZERO, ONE, *(y for y in _variables(goal) if y is not x)):
             seen = goal.points.signs(x - point)
-            if len(seen) == 1 and all(bound.value is not point for bound in ends(context, x)):
-                if goal.points.vanishes(replace(goal.f, {x: point})):
-                    with suppress(Refused):
-                        start = Bound(x, seen.pop(), point, strict=True)
-                        start = start._replace(strict=not context.hopeless(start.gap))
-                        order, wider = start.proof(context), supposing(context, start.gap)
-                        moved = changed_goal(goal, context=wider.context, depth=goal.depth - 1)
-                        return context.cut(wider.back(_grows(moved, goal.f, x, start)), [order])
+            new = len(seen) == 1 and all(bound.value is not point for bound in ends(context, x))
+            if new and goal.points.vanishes(replace(goal.f, {x: point})):
+                with suppress(Refused):
+                    start = Bound(x, seen.pop(), point, strict=True)
+                    start = start._replace(strict=not context.hopeless(start.gap))
+                    order, wider = start.proof(context), supposing(context, start.gap)
+                    moved = changed_goal(goal, context=wider.context, depth=goal.depth - 1)
+                    return context.cut(wider.back(_grows(moved, goal.f, x, start)), [order])
     return None
 
 
@@ -264,7 +265,7 @@ def _turning_points(goal: Goal, x: Expr) -> Iterator[Expr]:
 
 
 def _roots(goal: Goal, g: Expr, x: Expr) -> Iterator[Expr]:
-    """The zeros of those factors of g that have two terms in x: powers of it, exponentials, or a logarithm."""
+    """The zeros of the factors of g that have two terms in x: powers, exponentials, or a logarithm."""
     form = goal.context.algebra.form(g)
     moving = [i for i, atom in used(form) if x.value in atom.symbols]
     for poly, _ in factor(form.num)[1]:
@@ -343,7 +344,7 @@ def scaling(goal: Goal) -> tuple[Expr, list[Expr]] | None:
 
 def _scaled(points: Points, group: list[Expr], by: int) -> Points:
     moved = {x.value: tuple(by * each for each in points.values[x.value]) for x in group}
-    return Points(points.values | moved, points.count)  # type: ignore[operator]
+    return Points(points.values | moved, points.count)
 
 
 def _is_homogeneous(e: Expr, *points: Points) -> bool:

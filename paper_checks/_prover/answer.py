@@ -10,12 +10,14 @@ from .._checker.expressions import Expr, Fact, number, symbol
 from .._checker.limits import Refused
 from .._checker.text import show
 from . import witness
+from .combinations import as_written
 from .hypotheses import Entered, supposing
 from .methods import methods
 from .region import Point, Region, placed
-from .search import FALSE, Goal, Proof, Prover
+from .search import FALSE, Goal, Proof, Prover, assume
 
 _DEPTHS, _DEFINED_DEPTHS = range(11), range(7)
+Shown = tuple[Point, list[Proof]]  # a point, with proofs of some facts there
 
 
 class Unsettled(Exception):
@@ -33,61 +35,53 @@ class Attempt:
         self.question, self.prover = question, Prover(methods)
         self.charts, self.names = list(question.charts()), frozenset(question.domain)
         self.goals = list(dict.fromkeys(relation.fact() for relation in question.relations))
-        self.clashes: list[Proof] = []
 
     def certificate(self) -> dict[str, Any]:
         proofs = [
-            proof
-            for chart in self.charts
-            for i, h in enumerate(chart)
-            for proof in self._defined(h, chart[:i])
+            p for chart in self.charts for i, h in enumerate(chart) for p in self._defined(h, chart[:i])
         ]
-        regions = [Region(self._entered(chart).context.facts, self.names) for chart in self.charts]
-        example = self._example(regions)
-        doubtful = not example and not any(region.points.count for region in regions)
-        defined = [
-            proof for chart in self.charts for goal in self.goals for proof in self._defined(goal, chart)
-        ]
-        pending = [
-            (goal, chart, region)
-            for chart, region in zip(self.charts, regions, strict=True)
-            for goal in self.goals
-        ]
+        example = next(filter(None, map(self._example, self.charts)), None)
+        doubtful = not example and not any(self._region(chart).points.count for chart in self.charts)
+        pending = [(goal, chart) for chart in self.charts for goal in self.goals]
+        defined = [proof for task in pending for proof in self._defined(*task)]
         found: list[Proof] = []
         for depth in _DEPTHS:
             if doubtful:
                 self._check_consistent(depth + 1)
-            attempts = [(task, self._prove(task[0], task[1], depth)) for task in pending]
+            attempts = [(task, self._prove(*task, depth)) for task in pending]
             found += [proof for _, proof in attempts if proof]
             if not (pending := [task for task, proof in attempts if not proof]):
                 return _written(self.question, "proved", [*proofs, *found], example)
-            for goal, chart, region in pending:
-                false = region.fails(goal)
-                for thorough in [False] * (depth == (0 if false else 1)) + [True] * (
-                    depth == (0 if false else 2)
-                ):
-                    points = islice(witness.failures(region, goal, thorough), 12)
-                    if shown := self._shown(points, [goal.opposite(), *chart]):
-                        return _written(self.question, "refuted", [*proofs, *defined], shown)
+            if shown := next(filter(None, (self._witness(*task, depth) for task in pending)), None):
+                return _written(self.question, "refuted", [*proofs, *defined], shown)
         raise Unsettled("no method proves it, and no rational witness was found")
 
     def _entered(self, facts: Sequence[Fact]) -> Entered:
         return supposing(self.prover.context([], self.names), *facts)
 
+    def _region(self, chart: list[Fact]) -> Region:
+        return self._entered(chart).context.region
+
     def _prove(self, fact: Fact, facts: Sequence[Fact], depth: int) -> Proof | None:
+        plain = Goal(self.prover.context(facts, self.names), fact, 0)
+        with suppress(Refused):
+            if depth == 0 and fact in plain.context.held:
+                return assume(fact)
+            if depth == 0 and fact.op == "defined":
+                return plain.context.step("algebra", fact, depth=0, equals=fact.expr)
+            if depth == 0 and self.question.given and (proof := as_written(plain)):
+                return proof
         entered = self._entered(facts)
         with suppress(Refused):
             return entered.prove(Goal(entered.context, fact, depth, direct=True), fact, same=True)
         return None
 
-    def _deepening(self, fact: Fact, facts: Sequence[Fact], depths: Iterable[int]) -> Proof | None:
-        return next(filter(None, (self._prove(fact, facts, depth) for depth in depths)), None)
-
     def _defined(self, fact: Fact, facts: Sequence[Fact]) -> list[Proof]:
         if is_total(fact.expr):
             return []
-        if proof := self._deepening(Fact(fact.expr, "defined"), facts, _DEFINED_DEPTHS):
-            return [proof]
+        for depth in _DEFINED_DEPTHS:
+            if proof := self._prove(Fact(fact.expr, "defined"), facts, depth):
+                return [proof]
         self.prover.resisting = None
         try:
             self._entered(facts).context.algebra.check_defined(fact.expr)
@@ -95,10 +89,17 @@ class Attempt:
             raise Unsettled(f"{error}: it was not shown to be real and finite on the domain") from None
         raise Unsettled(f"{show(fact.expr)} may be undefined")
 
-    def _example(self, regions: list[Region]) -> tuple[Point, list[Proof]] | None:
+    def _example(self, chart: list[Fact]) -> Shown | None:
         """A point that meets the hypotheses."""
-        for chart, region in zip(self.charts, regions, strict=True):
-            if shown := self._shown(islice(witness.examples(region), 3), chart):
+        quick = self._shown(witness.first_examples(Region(tuple(chart), self.names)), chart)
+        return quick or self._shown(islice(witness.examples(self._region(chart)), 3), chart)
+
+    def _witness(self, goal: Fact, chart: list[Fact], depth: int) -> Shown | None:
+        """A quick search and a thorough one: at once if the goal looks false, else after tries at a proof."""
+        region = self._region(chart)
+        for thorough, when in zip((False, True), (0, 0) if region.fails(goal) else (1, 2), strict=True):
+            points = islice(witness.failures(region, goal, thorough), 12 if when == depth else 0)
+            if shown := self._shown(points, [goal.opposite(), *chart]):
                 return shown
         return None
 
@@ -118,7 +119,7 @@ class Attempt:
             raise Contradiction(f"the hypotheses contradict each other, and so prove nothing: {listed}")
         raise Contradiction(f"the domain is empty: no point has {listed}")
 
-    def _shown(self, points: Iterable[Point], facts: list[Fact]) -> tuple[Point, list[Proof]] | None:
+    def _shown(self, points: Iterable[Point], facts: list[Fact]) -> Shown | None:
         """The first of the points at which all the facts can be proved."""
         for point in points:
             values, proofs = placed(point), []
@@ -132,9 +133,7 @@ class Attempt:
         return None
 
 
-def _written(
-    question: Question, verdict: str, proofs: list[Proof], point: tuple[Point, list[Proof]] | None
-) -> dict[str, Any]:
+def _written(question: Question, verdict: str, proofs: list[Proof], point: Shown | None) -> dict[str, Any]:
     """The certificate, with each line once, after those that it cites."""
     numbers: dict[Any, int] = {}
     steps: list[dict[str, Any]] = []

@@ -1,6 +1,7 @@
 """Methods that remove a modulus, a root, a power or a logarithm."""
 
 from .._checker.expressions import ONE, PI, ZERO, Expr, Fact, parts, rational, replace, symbol
+from .._checker.normal import Poly
 from .._checker.rules import LAWS
 from .._checker.text import parse_relations
 from .forms import by_monomials, by_powers, moduli, root_of, signed, times, used
@@ -109,7 +110,7 @@ def trigonometric(goal: Goal) -> Proof | None:
 
 
 def name_root(goal: Goal) -> Proof | None:
-    """A new symbol w ≥ 0 for a root, with w^q equal to its base. That equation is then solved if it can be."""
+    """A new symbol w ≥ 0 for a root, with w^q equal to its base: an equation that can often be solved."""
     context = goal.context
     roots = [part for part in parts(goal.f) if root_of(part) > 1]
     if not roots:
@@ -121,10 +122,26 @@ def name_root(goal: Goal) -> Proof | None:
     facts = [positive(w, context.algebra.has(atom, ">")), Fact(w ** root_of(atom) - atom.args[0], "=")]
     numbers = [b for b in guessed(context, atom, []) if rational(b.value) is not None and b.value is not ZERO]
     facts += [b.gap.replace({atom: w}) for b in numbers if not atom.symbols]
-    touched = [fact for fact in context.facts if atom in parts(fact.expr)]
+    return _named(goal, {atom: w}, facts)
+
+
+def name_angle(goal: Goal) -> Proof | None:
+    """New symbols for the sine and cosine of an angle that occurs nowhere else, on the unit circle."""
+    s, c = goal.context.fresh("s"), goal.context.fresh("c")
+    for u in dict.fromkeys(atom.args[0] for _, atom in used(goal.form) if atom.op in ("sin", "cos")):
+        names = {Expr("sin", u): s, Expr("cos", u): c}
+        if not replace(goal.f, names).symbols & u.symbols:
+            return _named(goal, names, [Fact(s**2 + c**2 - 1, "=")])
+    return None
+
+
+def _named(goal: Goal, names: dict[Expr, Expr], facts: list[Fact]) -> Proof:
+    """Prove the goal with new symbols for some atoms, of which these facts are then known."""
+    context = goal.context
+    touched = [fact for fact in context.facts if names.keys() & set(parts(fact.expr))]
     rest = context.having(fact for fact in context.facts if fact not in touched)
-    inner = supposing(rest, *facts, *(fact.replace({atom: w}) for fact in touched))
-    return instance(context, inner.prove(goal, goal.fact.replace({atom: w})), {w: atom})
+    inner = supposing(rest, *facts, *(fact.replace(names) for fact in touched))
+    return instance(context, inner.prove(goal, goal.fact.replace(names)), {w: a for a, w in names.items()})
 
 
 def plain_root(goal: Goal) -> bool:
@@ -163,7 +180,7 @@ def _increasing(goal: Goal, a: Expr, b: Expr, left: Expr, right: Expr, *signs: P
     return found if found.claim == goal.fact else goal.equals(a - b, found)
 
 
-def _power_groups(goal: Goal) -> list:  # type: ignore[type-arg]
+def _power_groups(goal: Goal) -> list[tuple[Poly, Poly]]:
     form = goal.form
     powers = [i for i, atom in used(form) if atom.op == "exp" or (atom.op == "^" and root_of(atom) < 2)]
     return by_monomials(form, form.num, powers) if powers else []

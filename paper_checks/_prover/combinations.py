@@ -1,132 +1,27 @@
-"""Methods that combine the facts: an atom is replaced by its bounds, or products of facts are added up."""
+"""Using the facts all at once: with the goal denied, a positive combination of them is 0."""
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import reduce
 from itertools import combinations, combinations_with_replacement, product
-from math import comb
 from operator import add, sub
 from typing import NamedTuple
 
 import numpy as np
 from flint import fmpq, fmpq_mat
 
-from .._checker.expressions import ONE, ZERO, Expr, Fact, parts, total
-from .._checker.limits import Refused, tick
-from .._checker.normal import Form, Poly
+from .._checker.expressions import ONE, Expr, Fact, parts, total
+from .._checker.limits import tick
+from .._checker.normal import Algebra, Form, Poly, bounded
 from .._checker.signs import Known
-from .algebra import assemble
 from .floats import to_float
-from .forms import by_powers, minus, power, times, used
-from .ranges import Bound, guessed, numeric, stated
+from .forms import times
+from .ranges import Bound, guessed, numeric
 from .search import FALSE, Goal, Proof, assume
 
 _MOST_COLUMNS = 600  # multiples of facts in one linear program
+_FEW_COLUMNS = 120  # below this, least squares is the quicker way to a solution
 Powers = tuple[int, ...]
-
-
-_LINKED, _NUMBER, _GUESSED, _ROUNDED = range(4)  # kinds of bound, in the order in which they are tried
-
-
-def eliminate(goal: Goal) -> Proof | None:
-    """Expand in the distances of one atom from its bounds. The first way that looks true costs no depth."""
-    return _eliminate(goal, [_LINKED, _NUMBER] + [_GUESSED] * bool(goal.depth), 0)
-
-
-def estimate(goal: Goal) -> Proof | None:
-    """The same with tangents and rounded extremes, which give more away."""
-    return _eliminate(goal, [_ROUNDED], 1)
-
-
-def _eliminate(goal: Goal, kinds: list[int], tried: int) -> Proof | None:
-    for atom, ends, terms in _expansions(goal, kinds):
-        facts = [Fact(term, ">=") for term in terms]
-        if any(map(goal.context.hopeless, facts)):
-            continue
-        if goal.strict:
-            facts = [f if goal.context.hopeless(Fact(f.expr, ">")) else Fact(f.expr, ">") for f in facts]
-            at_ends = [facts[0], facts[-1]][: len(ends)]
-            if any(f.op != ">" and not b.strict for f, b in zip(at_ends, ends, strict=True)):
-                continue
-            if all(fact.op != ">" for fact in facts):
-                continue
-        try:
-            return _expanded(replace(goal, spent=goal.spent | {atom}), atom, ends, facts, cost=min(tried, 1))
-        except Refused:
-            if (tried := tried + 1) > 2 * goal.depth:
-                return None
-    return None
-
-
-def _expansions(goal: Goal, kinds: list[int]) -> Iterator[tuple[Expr, tuple[Bound, ...], list[Expr]]]:
-    form, context = goal.form, goal.context
-    atoms = sorted(used(form), key=lambda pair: form.num.degrees()[pair[0]])
-    for kind in kinds:
-        for i, atom in atoms:
-            known = list(dict.fromkeys([*stated(context, atom), *numeric(context, atom).values()]))
-            guesses = (
-                list(guessed(context, atom, [a for _, a in atoms], kind == _ROUNDED))
-                if kind >= _GUESSED
-                else []
-            )
-            bounds = [b for b in known + guesses if not (goal.spent | {atom}).intersection(parts(b.value))]
-            degree, weights = int(form.num.degrees()[i]), None
-            ways: list[tuple[Bound, ...]] = [(b,) for b in bounds if degree <= 12]
-            ways += [(a, b) for a, b in product(bounds, bounds) if a.side > b.side and degree <= 6]
-            for ends in ways:
-                linked = any(b.value.symbols for b in ends)
-                if any(b in guesses for b in ends) or kind == (_LINKED if linked else _NUMBER):
-                    weights = weights or [form.write(poly) for poly in by_powers(form.num, i)]
-                    yield atom, ends, _terms(weights, ends)
-
-
-def _terms(weights: list[Expr], ends: tuple[Bound, ...]) -> list[Expr]:
-    """Taylor's coefficients at one bound, or Bernstein's between two."""
-    degree, low, found = len(weights) - 1, ends[0].value, []
-    for j in range(degree + 1):
-        terms = []
-        for k, weight in enumerate(weights):
-            if len(ends) == 1:
-                pairs = [(comb(k, j) * ends[0].side ** j, [power(low, k - j)])] if j <= k else []
-            else:
-                spans = (m for m in range(min(k, j) + 1) if j - m <= degree - k)
-                pairs = [
-                    (comb(k, m) * comb(degree - k, j - m), [power(ends[1].value, m), power(low, k - m)])
-                    for m in spans
-                ]
-            vanishing = lambda e: e is ZERO or (e.op == "^" and e.args[0] is ZERO)
-            terms += [
-                times(c, weight, *rest) for c, rest in pairs if not any(map(vanishing, [weight, *rest]))
-            ]
-        found.append(total(terms))
-    return found
-
-
-def _expanded(goal: Goal, atom: Expr, ends: tuple[Bound, ...], facts: list[Fact], cost: int) -> Proof:
-    context, gaps = goal.context, [bound.gap.expr for bound in ends]
-    signs = [bound.proof(context) for bound in ends] + goal.all(
-        (f for f in facts if f.expr is not ZERO), cost
-    )
-    terms, degree = [fact.expr for fact in facts], len(facts) - 1
-    if len(ends) == 1:
-        e = total([times(term, power(gaps[0], j)) for j, term in enumerate(terms) if term is not ZERO])
-        return assemble(goal, lambda _: e, signs, gaps)
-    above = total([times(c, power(gaps[0], j), power(gaps[1], degree - j)) for j, c in enumerate(terms)])
-    weights = [goal.form.write(poly) for poly in by_powers(goal.form.num, goal.form.atoms.index(atom))]
-
-    def equals(zeros: set[Expr]) -> Expr:
-        for gap, bound, first in zip(gaps, ends, (terms[0], terms[-1]), strict=True):
-            if gap in zeros:
-                return total(
-                    [times(c, power(gap, j)) for j, c in enumerate([first, *_terms(weights, (bound,))[1:]])]
-                )
-        return above / power(width, degree)
-
-    width = minus(ends[1].value, ends[0].value)
-    if wide := context.side(Fact(width, ">"), 1):
-        signs += [wide] * bool(width.symbols)
-    else:
-        width = Expr("+", *gaps)
-    return assemble(goal, equals, signs, gaps)
 
 
 class _Column(NamedTuple):
@@ -138,8 +33,36 @@ class _Column(NamedTuple):
     strict: bool = False
 
 
+def as_written(goal: Goal) -> Proof | None:
+    """A linear combination of the untouched facts, and of those of their terms that are ≥ 0."""
+    if goal.fact.op == "=":
+        above = as_written(replace(goal, fact=Fact(goal.f, ">=")))
+        below = above and as_written(replace(goal, fact=Fact(-goal.f, ">=")))
+        if not above or not below:
+            return None
+        return goal.equals(goal.f, above, goal.context.equal(Fact(goal.f, "<="), -below.claim.expr, below))
+    denial = Fact(-goal.f, ">=" if goal.strict else ">")
+    facts = [fact for fact in (*goal.context.facts, denial) if fact.op != "!="]
+    terms = (
+        term for term in parts(*(fact.expr for fact in facts)) if term.op in ("*", "/", "^") and term.symbols
+    )
+    squares = [
+        f for term in terms if goal.context.evident(f := Fact(term, ">=")) is not None and f not in facts
+    ]
+    facts += squares
+    forms = Algebra(goal.context.facts).forms([fact.expr for fact in facts])
+    common = reduce(lambda a, b: bounded(a * b / a.gcd(b)), (form.den for form in forms))
+    columns = [_Column(common, (), ONE, True)]
+    for fact, form in zip(facts, forms, strict=True):
+        poly = bounded(form.num * (common / form.den))
+        columns.append(_Column(poly, (fact,), ONE, fact.op == ">"))
+        columns += [_Column(-poly, (fact,), -ONE)] * (fact.op == "=")
+    weights = _solve(columns) if goal.fact.op != "!=" else None
+    return _combined(goal, denial, [(w, columns[j]) for j, w in weights.items()], {}) if weights else None
+
+
 def combine(goal: Goal) -> Proof | None:
-    """With the goal denied, a positive combination of products of facts and squares is 0. An LP finds it."""
+    """A combination of products of the facts, monomials and squares."""
     context = goal.context
     if not goal.first_time(f"combine {min(goal.depth, 1)}"):
         return None
@@ -164,18 +87,24 @@ def combine(goal: Goal) -> Proof | None:
         return None
     for columns in _Columns(forms[0], polys, denial).stages():
         if weights := _solve(columns):
-            break
-    else:
-        return None
-    chosen = [(weight, columns[j]) for j, weight in weights.items()]
+            return _combined(goal, denial, [(w, columns[j]) for j, w in weights.items()], lemmas)
+    return None
+
+
+def _combined(
+    goal: Goal, denial: Fact, chosen: list[tuple[fmpq, _Column]], lemmas: dict[Fact, Bound]
+) -> Proof:
+    """The proof: directly if the denial has only a number for its weight, and otherwise by contradiction."""
+    context = goal.context
     needed = dict.fromkeys(fact for _, column in chosen for fact in column.facts)
     inside = {part for _, column in chosen for part in parts(column.extra)}
-    needed |= dict.fromkeys(fact for fact in polys if fact.expr in inside and fact != denial)
-    signs = [
-        lemmas[f].proof(context) if f in lemmas and f not in context.held else assume(f)
-        for f in needed
-        if f != denial
-    ]
+    needed |= dict.fromkeys(fact for fact in (*context.facts, *lemmas) if fact.expr in inside)
+    signs = []
+    for fact in (fact for fact in needed if fact != denial):
+        if fact in context.held or fact in lemmas:
+            signs.append(assume(fact) if fact in context.held else lemmas[fact].proof(context))
+        else:
+            signs += context.evident(fact) or []
 
     def added(pairs: list[tuple[fmpq, _Column]], scale: fmpq) -> Expr:
         return total(
@@ -271,8 +200,7 @@ def _powers(poly: Poly) -> list[Powers]:
 
 def _solve(columns: list[_Column]) -> dict[int, fmpq] | None:
     """Exact weights ≥ 0 that add the columns up to 0, with 1 in all on the strict ones."""
-    from scipy.optimize import linprog  # slow to import, and seldom needed
-    from scipy.sparse import coo_array
+    from scipy.optimize import linprog, nnls  # slow to import, and not always needed
 
     rows: dict[Powers | None, int] = {None: 0}
     entries = [
@@ -283,18 +211,23 @@ def _solve(columns: list[_Column]) -> dict[int, fmpq] | None:
         | ({0: fmpq(1)} if column.strict else {})
         for column in columns
     ]
-    cells = [(to_float(c), i, j) for j, entry in enumerate(entries) for i, c in entry.items()]
-    values, i, j = map(np.array, zip(*cells, strict=True))
-    if not (abs(values) < 1e15).all():
+    matrix, target = np.zeros((len(rows), len(columns))), np.eye(1, len(rows))[0]
+    for j, entry in enumerate(entries):
+        matrix[list(entry), j] = [to_float(c) for c in entry.values()]
+    if not (abs(matrix) < 1e15).all():
         return None
-    costs = [1 + len(column.facts) + column.extra.size for column in columns]
-    matrix = coo_array((values, (i, j)), shape=(len(rows), len(columns)))
-    result = linprog(
-        costs, A_eq=matrix, b_eq=np.eye(1, len(rows))[0], method="highs-ds", options={"time_limit": 1}
-    )
-    if not result.success:
+    if len(columns) < _FEW_COLUMNS:
+        try:
+            x, misfit = nnls(matrix / np.maximum(abs(matrix).max(axis=0), 1e-300), target)
+        except RuntimeError:  # it ran out of iterations
+            return None
+    else:
+        costs = [1 + len(column.facts) + column.extra.size for column in columns]
+        result = linprog(costs, A_eq=matrix, b_eq=target, method="highs-ds", options={"time_limit": 1})
+        x, misfit = result.x, not result.success
+    if misfit > 1e-9:
         return None
-    support = [int(j) for j in np.flatnonzero(result.x > 0)]
+    support = [int(j) for j in np.flatnonzero(x > 1e-13)]
     needed = sorted({0}.union(*(entries[j] for j in support)))
     reduced, rank = fmpq_mat([[entries[j].get(i, 0) for j in support] + [int(i == 0)] for i in needed]).rref()
     weights = {}

@@ -56,7 +56,7 @@ def decide(
 def check_timeout(timeout: Any) -> None:
     if isinstance(timeout, bool) or not isinstance(timeout, Real):
         raise TypeError(f"timeout must be a number of seconds, got {timeout!r}")
-    if not timeout > 0:
+    if not float(timeout) > 0:
         raise ValueError(f"timeout must be positive, got {timeout}")
 
 

@@ -18,7 +18,7 @@ def content(poly: Poly) -> fmpq:
 
 def by_powers(poly: Poly, i: int) -> list[Poly]:
     """The coefficients of 1, a, a², … for the i-th atom."""
-    found = []
+    found: list[Poly] = []
     while poly != 0 or not found:
         poly, rest = divmod(poly, poly.context().gen(i))
         found.append(rest)

@@ -6,7 +6,7 @@ from contextlib import suppress
 from .._checker.expressions import SIGNS, Expr, Fact, parts, symbol
 from .._checker.limits import Refused
 from .._checker.normal import factor
-from .forms import content, linear, moduli, plain_form, power, signed, solvable, times
+from .forms import content, linear, moduli, power, signed, solvable, times
 from .search import FALSE, Context, Goal, Proof, Stuck, assume, need
 
 _MIRROR = {"<": ">", "<=": ">="}
@@ -39,7 +39,7 @@ class Entered:
         facts = list(context.facts)
         for expr, op in (each.claim for each in found):
             if not context.known.signs(expr) & SIGNS[op]:
-                others = need_list(context.evident(Fact(expr, op).opposite()))
+                others = cited(context, expr)
                 self.clash = context.absurd(FALSE, assume(Fact(expr, op)), *others)
             elif not context.known.has(expr, op):
                 facts = [f for f in facts if f.expr is not expr or not SIGNS[op] <= SIGNS[f.op]]
@@ -63,12 +63,6 @@ class Entered:
         return self.back(goal.sub(fact, cost, self.context, same))
 
 
-def need_list(proofs: list[Proof] | None) -> list[Proof]:
-    if proofs is None:
-        raise Stuck
-    return proofs
-
-
 def supposing(context: Context, *facts: Fact) -> Entered:
     if (key := ("supposing", facts)) not in context.memory:
         context.memory[key] = Entered(context, list(map(assume, facts)))
@@ -86,41 +80,39 @@ def _is_partial(e: Expr) -> bool:
 
 def _tidied(context: Context, proof: Proof) -> Iterator[Proof]:
     """Equivalent facts: polynomials in the atoms, without factors of known sign or moduli bounded above."""
+    if proof.claim.expr.op != "var" or proof.claim.op in _MIRROR:
+        proof = _as_polynomial(context, proof)
     e, op = proof.claim
-    if e.op == "var" and op not in _MIRROR:
-        yield proof
-        return
-    context.algebra.check_defined(e)
-    form, sign = context.algebra.form(e), -1 if op in _MIRROR else 1
-    op, kept, dropped, signs = _MIRROR.get(op, op), form.num, [], []
-    if form.num != 0:
-        pairs = [(poly, k) for poly, k in factor(form.num)[1]]
-        for poly, k in [*(pairs if len(pairs) > 1 else []), *([(form.den, -1)] if form.den != 1 else [])]:
-            part = form.write(poly)
-            if k < 0 and op in ("=", "!="):
-                found = 1, need(context.side(Fact(part, "!=")))
-            elif not (found := context.sign(part, strict=True)):  # type: ignore[assignment]
-                if k < 0:
-                    kept, dropped = kept * poly, [*dropped, part**-2]
-                    signs.append(need(context.side(Fact(part, "!="))))
-                continue
-            sign *= found[0] ** abs(k)
-            kept = kept / poly**k if k > 0 else kept
-            dropped.append(part**k)
-            signs.append(found[1])
-    scale = sign * content(kept)
-    tidy = Fact(form.write(kept / scale), op)
-    if tidy != proof.claim:
-        proof = context.equal(tidy, times(1 / scale, e / times(*dropped) if dropped else e), proof, *signs)
-    for modulus in moduli(tidy.expr)[-1:] if op in (">", ">=") else ():
-        weight = (linear(tidy.expr, modulus) or [modulus])[0]
+    for modulus in moduli(e)[-1:] if op in (">", ">=") else ():
+        weight = (linear(e, modulus) or [modulus])[0]
         if modulus not in parts(weight) and (falls := context.side(Fact(weight, "<="), 0)):
-            for side in (1, -1):
-                gap = modulus_gap(context, modulus, side)
-                looser = tidy.expr - weight * gap.claim.expr
+            for gap in (modulus_gap(context, modulus, side) for side in (1, -1)):
+                looser = e - weight * gap.claim.expr
                 yield from _tidied(context, context.equal(Fact(looser, op), looser, proof, falls, gap))
             return
     yield proof
+
+
+def _as_polynomial(context: Context, proof: Proof) -> Proof:
+    e, op = proof.claim
+    context.algebra.check_defined(e)
+    form, sign, op = context.algebra.form(e), -1 if op in _MIRROR else 1, _MIRROR.get(op, op)
+    kept, factors, signs = form.num, factor(form.num)[1], [proof]
+    if form.den != 1:
+        den = form.write(form.den)
+        found = context.sign(den, strict=True) if op not in ("=", "!=") else None
+        signs.append(found[1] if found else need(context.side(Fact(den, "!="))))
+        if found or op in ("=", "!="):
+            e, sign = e * den, sign * (found[0] if found else 1)
+        else:
+            e, kept = e * den**2, kept * form.den
+    for poly, k in factors if len(factors) > 1 else ():
+        if found := context.sign(form.write(poly), strict=True):
+            e, kept, sign = e / power(form.write(poly), k), kept / poly**k, sign * found[0] ** k
+            signs.append(found[1])
+    scale = sign * content(kept)
+    tidy = Fact(form.write(kept / scale), op)
+    return proof if tidy == proof.claim else context.equal(tidy, times(1 / scale, e), *signs)
 
 
 def modulus_gap(context: Context, modulus: Expr, side: int) -> Proof:
@@ -203,35 +195,31 @@ def solve_equation(goal: Goal) -> Proof | None:
 
 def split_equation(goal: Goal) -> Proof | None:
     """An equation that cannot be solved as it is: a factor, or a coefficient, is 0 or is not."""
-    for fact in (fact for fact in goal.context.facts if fact.op == "=" and plain_form(fact.expr)):
-        form = goal.context.algebra.form(fact.expr)
-        factors = factor(form.num)[1]
+    context = goal.context
+    for fact in (fact for fact in context.facts if fact.op == "="):
+        form = context.algebra.form(fact.expr)
+        constant, factors = factor(form.num)
+        if (
+            len(factors) == 1 and (k := factors[0][1]) > 1 and form.den == 1
+        ):  # a power is 0 only with its base
+            zero = Fact(form.write(factors[0][0]), "=")
+            false = context.equal(fact.opposite(), times(constant, zero.expr**k), assume(zero.opposite()))
+            cases = {"=": assume(zero), "!=": context.absurd(zero, false, assume(fact))}
+            rest = context.having(other for other in context.facts if other != fact)
+            return Entered(rest, [context.cases(zero, zero.expr, cases)]).prove(goal, goal.fact, same=True)
         pairs = filter(None, (solvable(fact.expr, symbol(name)) for name in sorted(fact.expr.symbols)))
-        options = [form.write(poly) for poly, k in factors if len(factors) > 1 or k > 1] or [
-            a for a, _ in pairs
-        ]
-        for on in sorted(options, key=lambda e: e.size)[:1]:
-            if len(factors) == 1 and factors[0][1] > 1:
-                zero, other = assume(Fact(on, "=")), assume(Fact(on, "!="))
-                scale = (
-                    form.num.leading_coefficient() / (factors[0][0] ** factors[0][1]).leading_coefficient()
-                )
-                false = goal.context.equal(fact.opposite(), times(scale, power(on, factors[0][1])), other)
-                zero = goal.context.cases(
-                    zero.claim, on, {"=": zero, "!=": goal.context.absurd(zero.claim, false, assume(fact))}
-                )
-                rest = goal.context.having(f for f in goal.context.facts if f != fact)
-                return Entered(rest, [zero]).prove(goal, goal.fact, same=True)
-            signs = goal.context.known.signs(on)
+        options = [form.write(poly) for poly, _ in factors] if len(factors) > 1 else [a for a, _ in pairs]
+        if options:
+            on = min(options, key=lambda e: e.size)
             return split(
-                goal, on, [op for op in ("=", ">", "<") if SIGNS[op] & signs], 0, *cited(goal.context, on)
+                goal, on, [op for op in "=><" if SIGNS[op] & context.known.signs(on)], 0, *cited(context, on)
             )
     return None
 
 
 def cited(context: Context, e: Expr) -> list[Proof]:
     """The hypotheses that the known signs of e come from."""
-    op = next(op for op, signs in SIGNS.items() if signs == context.known.signs(e))
+    op = min((op for op in SIGNS if context.known.has(e, op)), key=lambda op: len(SIGNS[op]))
     return context.evident(Fact(e, op)) or []
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from . import algebra, analysis, atoms, combinations, hypotheses
+from . import algebra, analysis, atoms, combinations, elimination, hypotheses
 from .forms import moduli, root_of, used
 from .search import FALSE, Goal, Method
 
@@ -75,9 +75,9 @@ def _for_a_quotient(goal: Goal) -> Iterator[Method]:
 def _for_a_polynomial(goal: Goal) -> Iterator[Method]:
     linked = any(len(fact.expr.symbols) > 1 for fact in goal.context.facts)
     if len(goal.context.names) == 1:
-        yield from (algebra.cells, algebra.margin, combinations.eliminate, combinations.combine)
+        yield from (algebra.cells, algebra.margin, elimination.eliminate, combinations.combine)
         return
-    yield from (hypotheses.forget, combinations.eliminate, algebra.ordering)
+    yield from (hypotheses.forget, elimination.eliminate, algebra.ordering)
     if linked or goal.depth:
         yield combinations.combine
     if goal.depth:
@@ -87,7 +87,7 @@ def _for_a_polynomial(goal: Goal) -> Iterator[Method]:
             algebra.factor_cases,
             analysis.homogeneous,
             algebra.reflect,
-            combinations.estimate,
+            elimination.estimate,
         )
         yield from (algebra.margin, algebra.balls, analysis.monotone, analysis.concave, analysis.cut)
 
@@ -95,12 +95,12 @@ def _for_a_polynomial(goal: Goal) -> Iterator[Method]:
 def _with_atoms(goal: Goal) -> Iterator[Method]:
     yield from (atoms.compare, atoms.trigonometric, hypotheses.forget)
     if atoms.closed_fact(goal, roots=False):
-        yield from (combinations.eliminate, atoms.zero_base)
+        yield from (elimination.eliminate, atoms.zero_base)
         return
     if moduli(goal.f):
         yield atoms.branches
         return
-    yield combinations.eliminate
+    yield elimination.eliminate
     if len(used(goal.form)) == 1:
         yield from (algebra.cells, algebra.margin)
     if atoms.plain_root(goal):
@@ -124,12 +124,12 @@ def _with_atoms(goal: Goal) -> Iterator[Method]:
     )
     yield combinations.combine
     yield from (
-        combinations.estimate,
+        elimination.estimate,
         algebra.cells,
         atoms.logarithms,
         analysis.reciprocal,
         algebra.drop_term,
     )
     if goal.depth > 1:
-        yield from (atoms.name_root, algebra.margin)
+        yield from (atoms.name_root, atoms.name_angle, algebra.margin)
     yield analysis.halve

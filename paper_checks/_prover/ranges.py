@@ -17,7 +17,7 @@ from .search import Context, Proof, assume, need
 class Bound(NamedTuple):
     """atom ≥ value if side is 1, and atom ≤ value if it is −1.
 
-    It is the fact `source`, in which the atom has the coefficient `weight`; or else a guess, yet to be proved.
+    It is the fact `source`, in which the atom has the coefficient `weight`; or else a guess.
     """
 
     atom: Expr
@@ -28,18 +28,22 @@ class Bound(NamedTuple):
     weight: Expr = ONE
 
     @property
+    def number(self) -> fmpq:
+        found = rational(self.value)
+        assert found is not None
+        return found
+
+    @property
     def gap(self) -> Fact:
         ends = (self.atom, self.value)[:: self.side]
         return Fact(minus(*ends), ">" if self.strict else ">=")
 
     def proof(self, context: Context) -> Proof:
         if self.source is None:
-            if self.atom.op == "abs" and self.value is signed(
-                1 - 2 * (self.value is not self.atom.args[0]), self.atom.args[0]
-            ):
-                side = 1 if self.value is self.atom.args[0] else -1
-                gap = modulus_gap(context, self.atom, side)
-                return context.equal(self.gap, gap.claim.expr, gap)
+            for side in (1, -1) if self.atom.op == "abs" else ():
+                if self.value is signed(side, self.atom.args[0]) and not self.strict:
+                    gap = modulus_gap(context, self.atom, side)
+                    return context.equal(self.gap, gap.claim.expr, gap)
             return need(context.side(self.gap))
         if self.source == self.gap:
             return assume(self.gap)
@@ -74,7 +78,7 @@ def _has_sign(context: Context, e: Expr, sign: int) -> bool:
 
 
 def _tightness(bound: Bound) -> tuple[fmpq, bool]:
-    return bound.side * rational(bound.value), bound.strict  # type: ignore[operator]
+    return bound.side * bound.number, bound.strict
 
 
 def ends(context: Context, x: Expr) -> list[Bound]:

@@ -1,4 +1,4 @@
-"""A checked certificate as a proof to read. Bookkeeping and steps of linear arithmetic are left out."""
+"""A checked certificate as a proof to read. Bookkeeping, evident signs and linear arithmetic are left out."""
 
 from collections.abc import Iterable
 from fractions import Fraction
@@ -12,7 +12,7 @@ from .region import ball_at, enclosure
 
 
 class Entry(NamedTuple):
-    """A line to show. In its reason, {} stands for each of the terms. `because` holds earlier entries' places."""
+    """A line to show. In its reason, {} stands for each term. `because` has the places of earlier entries."""
 
     claim: Fact | Relation
     hypotheses: frozenset[Fact]
@@ -47,9 +47,7 @@ def proof_entries(checked: Checked, steps: list[dict[str, Any]]) -> list[Entry]:
                     k for m in (*step.get("from", ()), *step.get("signs", ())) for k in visit(m - 1)
                 )
             )
-            routine = step["rule"] == "hypothesis" or step.get("values") == {} or claim.op == "defined"
-            routine = routine or (step["rule"] != "derivative" and _is_linear(claim.expr) and not because)
-            if last or not routine:
+            if last or not _is_routine(step, claim, bool(because)):
                 entries.append(Entry(claim, hypotheses, step["rule"], *_reason(step), because))
                 because = (len(entries) - 1,)
             shown[n] = because
@@ -65,6 +63,14 @@ def proof_entries(checked: Checked, steps: list[dict[str, Any]]) -> list[Entry]:
         if set(visit(n)) != set(visit(main)) and set(visit(n)) - set(found):
             visit(n, last=True)
     return entries
+
+
+def _is_routine(step: dict[str, Any], claim: Fact, rests_on_more: bool) -> bool:
+    if step["rule"] == "substitution":  # hypotheses are discharged, or a symbol is renamed
+        return all(value.rstrip("'") == name.rstrip("'") for name, value in step["values"].items())
+    if step["rule"] == "hypothesis" or claim.op == "defined" or step.get("equals") == step["claim"]:
+        return True
+    return step["rule"] != "derivative" and _is_linear(claim.expr) and not rests_on_more
 
 
 def _is_linear(e: Expr) -> bool:

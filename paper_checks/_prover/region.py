@@ -152,7 +152,7 @@ class Region:
         return False
 
     def exact(self, near: Mapping[str, Any], digits: int) -> Iterator[Point]:
-        """A rational point close to the given one, if it seems to meet the facts. A float may stand for an end."""
+        """A rational point near the given one, if it seems to meet the facts. Floats snap to closed ends."""
         point: Point = {}
         for slot in self.slots:
             x = wanted = Fraction(near[slot.name])

@@ -10,12 +10,14 @@ from functools import cached_property
 from math import inf
 from typing import Any
 
-from .._checker.expressions import SIGNS, ZERO, Expr, Fact, parts, symbol
+from .._checker.certificate import is_total
+from .._checker.expressions import SIGNS, ZERO, Expr, Fact, number, parts, rational, symbol
 from .._checker.limits import Refused, tick
 from .._checker.normal import Algebra, Form
 from .._checker.rules import RULES, Line
 from .._checker.signs import Known
 from .floats import Points
+from .forms import linear
 from .region import Region
 
 FALSE = Fact(ZERO, ">")
@@ -81,6 +83,7 @@ class Context:
         self.held, self.known = frozenset(facts), Known(facts)
         self.memory: dict[Any, Any] = {}  # for the methods
         self._learnt: dict[Fact, Proof] = {}
+        self._examined: frozenset[str] = frozenset()
 
     def learn(self, proof: Proof) -> None:
         """Let `known` and `evident` use a side condition that has been proved."""
@@ -123,13 +126,27 @@ class Context:
     def evident(self, fact: Fact) -> list[Proof] | None:
         """The lines from which the shape of a defined expression shows the fact."""
         if not self.known.has(fact.expr, fact.op):
-            return None
+            self._learn_signs(fact.expr.symbols - self._examined)
+            if not self.known.has(fact.expr, fact.op):
+                return None
         inside = set(parts(fact.expr))
         cited = [each for each in (*self._learnt, *self.facts) if each.expr in inside]
         for each in list(cited) if len(cited) > 1 else ():
             if Known(other for other in cited if other != each).has(fact.expr, fact.op):
                 cited.remove(each)
         return [self._learnt.get(each) or assume(each) for each in cited]
+
+    def _learn_signs(self, names: frozenset[str]) -> None:
+        """Those of symbols, from facts such as x ≥ 1."""
+        self._examined |= names
+        for fact in self.facts if names else ():
+            if len(fact.expr.symbols) == 1 and fact.expr.symbols <= names and fact.op in (">", ">="):
+                x = symbol(*fact.expr.symbols)
+                a, b = (rational(e) for e in linear(fact.expr, x) or (x, x))
+                if a and b and b < 0 and len(self.known.signs(x)) > 1 and is_total(fact.expr):
+                    whole = Expr("+", fact.expr, number(-b))
+                    equals = whole if a == 1 else whole / number(a)
+                    self.learn(self.equal(Fact(x, ">" if a > 0 else "<"), equals, assume(fact)))
 
     def hopeless(self, fact: Fact) -> bool:
         """Whether the fact looks false. A mistake could only cost a proof."""

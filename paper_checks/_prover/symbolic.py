@@ -128,7 +128,7 @@ class Translation:
 
     def assumptions(self) -> dict[str, Relation]:
         """What sympy was told of the symbols, and may have used to rewrite the relation."""
-        found = {}
+        found: dict[str, Relation] = {}
         for v, name in self.names.items():
             ops = {sign: _SIGNS[sign] for sign in _declared(v)} | (
                 {"nonzero": "!="} if v.is_zero is False else {}

@@ -121,9 +121,7 @@ class Verdict:
         return f"Verdict({self.status!r}{detail}{f', reason={self.reason!r}' if self.reason else ''})"
 
     def __str__(self) -> str:
-        statement = (
-            question_text(self.question) if self.question else statement_text(self.relation, self.domain)
-        )
+        statement = self.question or statement_text(self.relation, self.domain)
         lines = [
             f"{self.status}: {statement}",
             *(f"  {n}. {step}{uses}" for n, step, uses in self._numbered()),
@@ -146,13 +144,6 @@ class Verdict:
         for step, n in numbers.items():
             uses = ", ".join(map(str, sorted({numbers[other] for other in step.because})))
             yield n, step, f" (by {uses})" if uses else ""
-
-
-def question_text(question: Question) -> str:
-    text = question.as_text()
-    return text["relation"] + "".join(
-        f"{word} {text[key]}" for word, key in ((" for", "domain"), (", given", "given")) if text[key]
-    )
 
 
 def statement_text(relation: Any, domain: Mapping[sp.Symbol, sp.Set]) -> str:

@@ -13,10 +13,17 @@ from flint import fmpq
 from .._checker.cells import cell_points
 from .._checker.expressions import SIGNS, Expr, Fact, parts, replace
 from .._checker.limits import Refused
-from .._checker.normal import factor
+from .._checker.normal import Algebra, factor
 from .floats import Floats
 from .forms import plain_form, used
 from .region import Point, Region, at_row, ball_at, enclosure, placed, sign_at, simple_choice, spread, units
+
+
+def first_examples(region: Region) -> Iterator[Point]:
+    """At most two such points, from a small sample."""
+    points = region.sample(48, simple_choice)
+    for row in range(min(2, points.count)):
+        yield from region.exact(at_row(points, row), 6)
 
 
 def examples(region: Region) -> Iterator[Point]:
@@ -55,7 +62,7 @@ def _easy_guesses(region: Region, fact: Fact) -> Iterator[Guess]:
         )
         table = np.column_stack([np.zeros(points.count), *(each for each, _ in points.values.values())])
         first = np.sort(np.unique(np.nan_to_num(table), axis=0, return_index=True)[1])
-        unclear = first[~(abs(value) > error)[first]] if len(digits) == 1 else []
+        unclear = first[~(abs(value) > error)[first] & (len(digits) == 1)]
         for row in [*first[wrong[first]][:20], *unclear[:30]]:
             yield from ((at_row(points, row), each) for each in digits)
     for base in islice(_middle(region), int(len(fact.expr.symbols) <= 3)):
@@ -63,7 +70,7 @@ def _easy_guesses(region: Region, fact: Fact) -> Iterator[Guess]:
             ends = [x for a, b, _ in slot.bounds if (x := enclosure(-b / a, base, 40)[0]) is not None]
             for k in (2, 3, 4, 6, 10, 15, 30, 100, 1000):
                 for scale in (Fraction(10**k), Fraction(-(10**k))):
-                    xs = dict.fromkeys([scale, *(end + 1 / scale for end in (*ends, 0, 1))])
+                    xs = dict.fromkeys([scale, 1 / scale, *(end + 1 / scale for end in (*ends, Fraction(1)))])
                     yield from ((base | {slot.name: x}, 12) for x in xs)
 
 
@@ -105,8 +112,6 @@ def _rational_zeros(f: Expr) -> Iterator[Fraction]:
 
 def _cells(region: Region, f: Expr) -> Iterator[Point]:
     """For the polynomials among the facts and the parts of f."""
-    from .._checker.normal import Algebra
-
     exprs = [
         f,
         *(part.args[0] for part in parts(f) if part.op in ("abs", "^", "log", "exp")),

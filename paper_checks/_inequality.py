@@ -1,0 +1,203 @@
+"""`paper-checks --prove` and `--verify`: one inequality of the user's own, and its certificate."""
+
+import argparse
+import json
+import os
+import sys
+import tempfile
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any, TypeVar
+
+from ._checker.certificate import FORMAT, Question, verify
+from ._checker.expressions import Piece
+from ._checker.limits import CHARACTERS, Refused, within
+from ._checker.text import Domain, parse_domain, parse_relations, show
+
+T = TypeVar("T")
+
+_LONGEST = 10_000  # characters in one formula
+_PROVE_SECONDS, _VERIFY_SECONDS = 10.0, 60.0
+_WITH_PROVE = ("where", "given", "sharpest", "certificate")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("one inequality of your own")
+    group.add_argument("--prove", metavar="RELATION", help='such as "(1+t)^p <= 1 + p*t"')
+    repeated: dict[str, Any] = {"action": "append", "default": []}
+    group.add_argument(
+        "--where", metavar="RANGE", help='a range for each symbol: "t in [-1/2, oo)"', **repeated
+    )
+    group.add_argument("--given", metavar="RELATION", help='a hypothesis: "x + y <= 1"', **repeated)
+    group.add_argument("--sharpest", metavar="SYMBOL", help="find the best value of this constant")
+    group.add_argument("--certificate", type=Path, metavar="FILE", help="save the verdict's certificate")
+    group.add_argument("--verify", type=Path, metavar="FILE", help="check a saved certificate")
+
+
+def joined(argv: Sequence[str]) -> list[str]:
+    """With each formula attached to its flag, so that a leading minus is not taken for an option."""
+    found: list[str] = []
+    for word in argv:
+        if found and found[-1] in ("--prove", "--given") and not word.startswith("--"):
+            found[-1] += f"={word}"
+        else:
+            found.append(word)
+    return found
+
+
+def wanted(args: argparse.Namespace) -> bool:
+    return any(getattr(args, name) not in (None, []) for name in ("prove", "verify", *_WITH_PROVE))
+
+
+def run(parser: argparse.ArgumentParser, args: argparse.Namespace) -> int:
+    """The exit status is 0 if the statement is proved, 1 if it is not, and 2 for bad input."""
+    own = ("verify",) if args.prove is None else ("prove", *_WITH_PROVE)
+    for name, value in vars(args).items():
+        if name not in (*own, "timeout") and value not in (None, [], False):
+            flag = "REF" if name == "ref" else f"--{name}"
+            parser.error(
+                f"{flag} needs --prove" if name in _WITH_PROVE else f"{flag} does not go with --{own[0]}"
+            )
+    if args.timeout is not None and not args.timeout > 0:
+        parser.error(f"--timeout must be positive, got {args.timeout}")
+    try:
+        return _verify(args.verify, args.timeout or _VERIFY_SECONDS) if args.prove is None else _prove(args)
+    except BrokenPipeError:
+        raise
+    except (ValueError, OSError) as error:
+        parser.exit(2, f"{parser.prog}: error: {error}\n")
+
+
+def _read(flag: str, text: str, parse: Callable[[str], T]) -> T:
+    if len(text) > _LONGEST:
+        raise ValueError(f"{flag} may have {_LONGEST} characters, and this has {len(text)}")
+    try:
+        return parse(text)
+    except Refused as error:
+        raise ValueError(f"in {flag}: {error}") from None
+
+
+def _question(args: argparse.Namespace) -> Question:
+    relations, domain = _read("--prove", args.prove, parse_relations), Domain()
+    for name, pieces in (
+        pair for text in args.where for pair in _read("--where", text, parse_domain).items()
+    ):
+        if domain.setdefault(name, pieces) is not pieces:
+            raise ValueError(f"--where gives {name} two ranges: join them with 'or', or use --given")
+    given = tuple(relation for text in args.given for relation in _read("--given", text, parse_relations))
+    names = {name for r in (*relations, *given) for name in r.lhs.symbols | r.rhs.symbols}
+    names |= {
+        name for pieces in domain.values() for p in pieces for end in p[:2] if end for name in end.symbols
+    }
+    if args.sharpest is not None:
+        pieces = domain.setdefault(args.sharpest, (Piece(None, None, True, True),))
+        if args.sharpest not in names:
+            raise ValueError(f"--sharpest needs a symbol of the question, and {args.sharpest!r} is none")
+        if len(pieces) > 1 or any(end and end.symbols for end in pieces[0][:2]):
+            raise ValueError(f"the range of {args.sharpest} must be one interval with constant ends")
+    for name in sorted(names - set(domain)):
+        hint = " (Euler's number is E)" * (name == "e")
+        raise ValueError(f'{name} has no range{hint}: add --where "{name} in (-oo, oo)", or a narrower one')
+    return Question(relations, domain, given)
+
+
+def _prove(args: argparse.Namespace) -> int:
+    from ._prover import settle  # --verify runs without the search
+
+    question, timeout = _question(args), args.timeout or _PROVE_SECONDS
+    if args.certificate:
+        _check_place(args.certificate)
+    verdict = (
+        settle(question, timeout) if args.sharpest is None else _sharpest(question, args.sharpest, timeout)
+    )
+    if args.certificate and verdict is not None and verdict.certificate:
+        _save(verdict.certificate, args.certificate)
+    elif args.certificate:
+        print(f"There is no certificate, so {args.certificate} was not written.", file=sys.stderr)
+    if args.sharpest is None:
+        print(verdict)
+    return 0 if verdict is not None and verdict.status == "proved" else 1
+
+
+def _sharpest(question: Question, name: str, timeout: float) -> Any:
+    """Print each end of the constant's values. Returns the first proof, if every end has one."""
+    from ._prover.sharpest import sharpest
+
+    try:
+        ends = sharpest(question, name, timeout)
+    except (LookupError, TimeoutError) as error:
+        print(f"undecided: no best value of {name} was found: {str(error) or 'the time limit passed'}")
+        return None
+    for end in ends:
+        if end.value is None:
+            print(f"undecided: the {end.side} {name} seems to be {end.estimate:.7g}, but no proof was found")
+        elif end.exact is not None:
+            print(f"The {end.side} {name} is exactly {show(end.value)}.")
+        else:
+            print(
+                f"It is proved for {name} = {show(end.value)}, near the {end.side} value, {end.estimate:.7g}."
+            )
+        if end.fails is not None:
+            print(f"It is refuted for {name} = {show(end.beyond)}.")
+        for verdict in (end.holds, end.fails, end.exact):
+            print(*([] if verdict is None else ["", verdict]), sep="\n", end="\n" * (verdict is not None))
+        print()
+    return ends[0].holds if all(end.holds is not None for end in ends) else None
+
+
+def _load(path: Path) -> dict[str, Any]:
+    with path.open("rb") as file:
+        data = file.read(CHARACTERS + 1)
+    if len(data) > CHARACTERS:
+        raise ValueError(f"a certificate may have {CHARACTERS} bytes, and {path} has more")
+    try:
+        found = json.loads(data)
+    except (ValueError, RecursionError) as error:
+        raise ValueError(f"{path} cannot be read as JSON: {error}") from None
+    if not isinstance(found, dict) or not {"format", "relation", "domain", "given", "steps"} <= set(found):
+        raise ValueError(f"{path} is not a certificate")
+    return found
+
+
+def _check_place(path: Path) -> None:
+    """Only an earlier certificate, or an empty file, is ever replaced."""
+    if not path.resolve().parent.is_dir():
+        raise ValueError(f"the folder of {path} does not exist")
+    if path.exists():
+        try:
+            if not path.is_file() or (path.stat().st_size and not _load(path)):
+                raise ValueError
+        except ValueError:
+            raise ValueError(f"{path} exists and is not a certificate, so it will not be replaced") from None
+
+
+def _save(certificate: dict[str, Any], path: Path) -> None:
+    """One step to a line, and all at once."""
+    head = "".join(f"{json.dumps(k)}: {json.dumps(v)},\n" for k, v in certificate.items() if k != "steps")
+    steps, target = ",\n".join(map(json.dumps, certificate["steps"])), path.resolve()
+    with tempfile.TemporaryDirectory(dir=target.parent) as folder:
+        (draft := Path(folder, "draft")).write_text(f'{{\n{head}"steps": [\n{steps}\n]}}\n', encoding="utf-8")
+        os.replace(draft, target)
+
+
+def _verify(path: Path, timeout: float) -> int:
+    certificate = _load(path)
+    if certificate["format"] != FORMAT:
+        raise ValueError(f"{path} has format {certificate['format']!r:.20}; this release reads {FORMAT}")
+    try:
+        with within(timeout):
+            checked = verify(certificate)
+    except (Refused, TimeoutError) as error:
+        reason = str(error) or f"the time limit of {timeout:g} s passed"
+        print(f"not accepted, so it establishes nothing: {reason[:2000]}")
+        return 1
+    point = ", ".join(f"{name} = {show(value)}" for name, value in (checked.point or {}).items())
+    print(f"{checked.verdict}: {checked.question}")
+    if checked.point is None:
+        print("The certificate does not show that any point meets the hypotheses.")
+    elif point:
+        print(
+            f"It is false at {point}." if checked.verdict == "refuted" else f"The hypotheses hold at {point}."
+        )
+    print(f"The checker accepted all {len(checked.lines)} steps.")
+    return 0 if checked.verdict == "proved" else 1
