@@ -2,6 +2,7 @@
 
 import inspect
 import numbers
+import warnings
 from typing import Any, Self
 
 import numpy as np
@@ -9,8 +10,9 @@ from scipy.special import expit, log_expit
 
 from . import _checks
 from ._checks import Index, Vector
+from ._result import ConvergenceWarning
 from .regression._design import Design, Fit, Model
-from .regression._validation import choose, fold_errors
+from .regression._validation import choose, validate
 
 try:
     from sklearn.base import BaseEstimator, ClassifierMixin, RegressorMixin
@@ -30,9 +32,20 @@ _INPUT: dict[str, Any] = {"accept_sparse": ("csc", "csr"), "dtype": np.float64}
 
 
 class _LpModel(BaseEstimator):
-    def __init__(self, p: float, penalty: Any, positive: bool, upper: Any, fit_intercept: bool, tol: float):
-        self.p, self.penalty, self.positive = p, penalty, positive
-        self.upper, self.fit_intercept, self.tol = upper, fit_intercept, tol
+    def __init__(
+        self,
+        p: float,
+        penalty: Any,
+        positive: bool,
+        upper: Any,
+        fit_intercept: bool,
+        tol: float,
+        penalty_weights: Any,
+        thorough: bool,
+    ) -> None:
+        self.p, self.penalty, self.positive, self.upper = p, penalty, positive, upper
+        self.fit_intercept, self.tol = fit_intercept, tol
+        self.penalty_weights, self.thorough = penalty_weights, thorough
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
@@ -45,7 +58,16 @@ class _LpModel(BaseEstimator):
         super().__setstate__({p.name: p.default for p in parameters if p.default is not p.empty} | state)
 
     def _design(self, X: Any, y: Vector, weights: Vector | None, logistic: bool = False) -> Design:
-        model = Model.checked(X.shape[1], self.p, self.penalty, self.positive, self.upper, self.tol)
+        model = Model.checked(
+            X.shape[1],
+            self.p,
+            self.penalty,
+            self.positive,
+            self.upper,
+            self.tol,
+            self.penalty_weights,
+            self.thorough,
+        )
         intercept = _checks.flag("fit_intercept", self.fit_intercept)
         return Design(model, X, y, weights, intercept=intercept, logistic=logistic)
 
@@ -91,6 +113,10 @@ class LpRegression(_LpRegressor):
     fit_intercept : bool
     tol : float
         The certificate's ε, for data of ordinary size.
+    penalty_weights : array of shape (n_features,) or None
+        Feature j is penalised with alpha times its weight; 0 leaves it unpenalised.
+    thorough : bool
+        Whether to spend up to about ten times as long on other starts, for a lower minimum.
 
     Attributes
     ----------
@@ -110,9 +136,11 @@ class LpRegression(_LpRegressor):
         upper: Any = None,
         fit_intercept: bool = True,
         tol: float = 1e-6,
+        penalty_weights: Any = None,
+        thorough: bool = False,
     ) -> None:
         self.alpha = alpha
-        super().__init__(p, penalty, positive, upper, fit_intercept, tol)
+        super().__init__(p, penalty, positive, upper, fit_intercept, tol, penalty_weights, thorough)
 
     def fit(self, X: Any, y: Any, sample_weight: Any = None) -> Self:
         """Fit to a dense or sparse X. Weights make the mean of the squares a weighted one."""
@@ -127,13 +155,14 @@ class LpRegressionCV(_LpRegressor):
     Parameters
     ----------
     alphas : int or array
-        The values to try, or how many, falling geometrically from one at which no feature is used.
+        The values to try, or how many, falling geometrically from one at which no feature is used. If
+        the last of those is the best, the grid goes on, to at most twice as many.
     ratio : float in (0, 1]
         The last of those values is ratio^(2 − p) times the first, so that for every p the path ends where a
         feature with about `ratio` times the largest effect enters.
     cv : int, splitter or iterable of splits
         As in scikit-learn; an int means that many folds of consecutive rows.
-    p, penalty, positive, upper, fit_intercept, tol
+    p, penalty, positive, upper, fit_intercept, tol, penalty_weights, thorough
         As in `LpRegression`.
 
     Attributes
@@ -158,21 +187,27 @@ class LpRegressionCV(_LpRegressor):
         upper: Any = None,
         fit_intercept: bool = True,
         tol: float = 1e-6,
+        penalty_weights: Any = None,
+        thorough: bool = False,
     ) -> None:
         self.alphas, self.ratio, self.cv = alphas, ratio, cv
-        super().__init__(p, penalty, positive, upper, fit_intercept, tol)
+        super().__init__(p, penalty, positive, upper, fit_intercept, tol, penalty_weights, thorough)
 
     def fit(self, X: Any, y: Any, sample_weight: Any = None, groups: Any = None) -> Self:
         """Choose alpha and fit. Weights count in the fits and in the errors; `groups` go to the splitter."""
         X, y, weights = self._checked(X, y, sample_weight)
         folds = list(check_cv(self.cv).split(X, y, groups))
         whole = self._design(X, y, weights)
-        alphas = self._grid(whole)
 
         def design(rows: Index) -> Design:
             return self._design(X[rows], y[rows], None if weights is None else weights[rows])
 
-        errors = fold_errors(design, X, y, weights, folds, alphas)
+        extend = isinstance(self.alphas, numbers.Integral)
+        found = validate(design, X, y, weights, folds, self._grid(whole), extend)
+        alphas, errors = found.alphas, found.errors
+        if extend and found.cut_short:
+            advice = "the error is still falling at the last alpha; lower ratio, or scale the features"
+            warnings.warn(advice, ConvergenceWarning, stacklevel=2)
         fits, best = whole.path(alphas), choose(errors)
         self.alpha_, self.alphas_, self.mse_path_ = float(alphas[best]), alphas, errors
         self.coef_path_ = np.column_stack([fit.coef for fit in fits])
@@ -206,9 +241,11 @@ class LpLogisticRegression(ClassifierMixin, _LpModel):
         upper: Any = None,
         fit_intercept: bool = True,
         tol: float = 1e-6,
+        penalty_weights: Any = None,
+        thorough: bool = False,
     ) -> None:
         self.alpha = alpha
-        super().__init__(p, penalty, positive, upper, fit_intercept, tol)
+        super().__init__(p, penalty, positive, upper, fit_intercept, tol, penalty_weights, thorough)
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()

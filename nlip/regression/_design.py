@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 from scipy import sparse
+from scipy.optimize import minimize
 
 from .. import _checks, penalties
 from .._checks import Vector
@@ -32,9 +33,24 @@ class Model:
     positive: bool
     upper: Vector
     tol: float
+    weights: Vector  # of the penalty, one for each feature
+    thorough: bool
 
     @classmethod
-    def checked(cls, size: int, p: Any, penalty: Any, positive: Any, upper: Any, tol: Any = 1e-6) -> "Model":
+    def checked(
+        cls,
+        size: int,
+        p: Any,
+        penalty: Any,
+        positive: Any,
+        upper: Any,
+        tol: Any = 1e-6,
+        weights: Any = None,
+        thorough: Any = False,
+    ) -> "Model":
+        weights = _checks.vector("penalty_weights", 1.0 if weights is None else weights, size, broadcast=True)
+        if weights.min() < 0:
+            raise ValueError(f"penalty_weights must not be negative, got {weights.min():g}")
         bound = _checks.vector(
             "upper", np.inf if upper is None else upper, size, broadcast=True, finite=False
         )
@@ -46,6 +62,8 @@ class Model:
             _checks.flag("positive", positive),
             bound,
             _checks.unit_interval("tol", tol),
+            weights,
+            _checks.flag("thorough", thorough),
         )
 
 
@@ -63,7 +81,8 @@ class Design:
     """Training data made ready for the solver. All that is learnt from them is learnt here.
 
     The loss is the weighted mean of ½(y − x·w − b)² or, if `logistic`, of log(1 + exp(−y(x·w + b))).
-    `standardise` divides the columns of a dense X, and y, by their standard deviations.
+    `standardise` fills the NaNs of a dense X with its columns' means, and divides those columns, and the y of
+    least squares, by their standard deviations.
     """
 
     def __init__(
@@ -83,17 +102,20 @@ class Design:
             raise ValueError("every sample weight in a training set is zero")
         share = np.ones(len(y)) if weights is None else weights / weights.max()
         share = share / share.sum()
-        self.model, size = model, X.shape[1]
+        self.model, self.logistic, size = model, logistic, X.shape[1]
         self._means, self._level = np.zeros(size), 0.0
         self._scales, self._unit, self._stretch = np.ones(size), 1.0, 1.0
         A = sparse.csc_array(X) if sparse.issparse(X) else np.array(X, dtype=float, order="F")
         owed = np.zeros(size)
+        if standardise:
+            _fill(A)
         if intercept:
             A, self._means, owed = _centred(A, share)
             self._level = 0.0 if logistic else float(_means(y[:, None], share)[0])
         q = y - self._level
         if standardise:
-            self._scales, self._unit = _deviations(A, share), float(_deviations(q[:, None], share)[0])
+            self._scales = _deviations(A, share)
+            self._unit = 1.0 if logistic else float(_deviations(q[:, None], share)[0])
             A /= self._scales
         elif model.penalty.is_power and not logistic:
             # float64 cannot resolve ε beside a huge f. With this φ the same minimisers come from y in
@@ -112,9 +134,16 @@ class Design:
 
     def _problem(self, lam: float) -> Problem:
         model, free = self.model, len(self._signs)
-        lams = np.append(np.full(len(self._means), lam), np.zeros(free)) if free else lam
+        lams = lam * np.append(model.weights, np.zeros(free))
         upper = np.append(model.upper * self._scales / self._unit, np.full(free, np.inf))
-        return Problem(self._loss, lams, model.p, model.penalty, upper, signed=not model.positive)
+        return Problem(
+            self._loss,
+            lams if np.ptp(lams) else lams[0],
+            model.p,
+            model.penalty,
+            upper,
+            signed=not model.positive,
+        )
 
     def alphas(self, count: int, ratio: float) -> Vector:
         """A falling grid, from where no variable is used to where one of `ratio` times the effect can be.
@@ -122,19 +151,42 @@ class Design:
         The effect at which a variable enters goes as α^(1/(2 − p)).
         """
         last = _checks.unit_interval("ratio", ratio) ** (2 - self.model.p)
-        return default_lams(self._problem(1.0), count, last) * self._alpha_per_lam
+        return default_lams(self._problem(1.0), count, last) / self._top_lam(1.0)
+
+    def _top_lam(self, alpha: Any) -> Any:
+        """The λ of the feature with the largest weight, which is what `path` takes."""
+        if not self.model.weights.any():
+            raise ValueError("penalty_weights are all zero, so there is no alpha to choose")
+        return alpha * self.model.weights.max() / self._alpha_per_lam
 
     def fit(self, alpha: float) -> Fit:
-        return self._read(solve(self._problem(alpha / self._alpha_per_lam), self._eps))
+        problem = self._problem(alpha / self._alpha_per_lam)
+        return self._read(solve(problem, self._eps, thorough=self.model.thorough))
 
     def path(self, alphas: Vector) -> list[Fit]:
-        return list(map(self._read, path(self._problem(1.0), alphas / self._alpha_per_lam, self._eps)))
+        results = path(self._problem(1.0), self._top_lam(alphas), self._eps, thorough=self.model.thorough)
+        return list(map(self._read, results))
 
-    def least_squares(self) -> tuple[Vector, float]:
+    def unpenalised(self) -> tuple[Vector, float]:
         """The coefficients of least norm and the intercept, with no penalty or bound, for a dense X."""
-        A, q = self._loss.matrix, self._loss.fitted_to
-        assert q is not None
-        return self._original(np.linalg.lstsq(A.columns(np.arange(A.shape[1])), q)[0])
+        loss = self._loss
+        if loss.fitted_to is not None:
+            A = loss.matrix.columns(np.arange(loss.size))
+            return self._original(np.linalg.lstsq(A, loss.fitted_to, rcond=1e-12)[0])
+        # Newton's method with conjugate gradients stays in the span of the rows.
+        found = minimize(
+            loss.evaluate,
+            np.zeros(loss.size),
+            method="trust-ncg",
+            jac=True,
+            hessp=lambda x, v: loss.hessian_operator(x)(v),
+            options={"gtol": 1e-7, "maxiter": 100},
+        )
+        return self._original(found.x)
+
+    def filled(self, X: Any) -> Any:
+        """Other rows, with the means of the training rows for their NaNs."""
+        return X if sparse.issparse(X) else np.where(np.isnan(X), self._means, X)
 
     def _read(self, result: Result) -> Fit:
         coef, intercept = self._original(result.x)
@@ -145,6 +197,12 @@ class Design:
         scaled, free = np.split(x, [len(self._means)])
         coef = scaled * self._unit / self._scales + 0.0
         return coef, float(self._level + self._signs @ free - self._means @ coef)
+
+
+def _fill(A: Vector) -> None:
+    for j in np.flatnonzero(np.isnan(A).any(axis=0)):
+        known = A[~(absent := np.isnan(A[:, j])), j]
+        A[absent, j] = np.clip(known.mean(), known.min(), known.max()) if len(known) else 0.0
 
 
 def _means(A: Vector, share: Vector) -> Vector:

@@ -1,6 +1,7 @@
 """Cross-validation along a path."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -9,26 +10,62 @@ from .._checks import Index, Vector
 from ._design import Design
 
 
-def fold_errors(
+@dataclass(frozen=True, eq=False)
+class Validation:
+    alphas: Vector
+    errors: Vector  # a row for each α, a column for each fold
+    supports: list[list[Index]]  # for each fold and α
+
+    @property
+    def cut_short(self) -> bool:
+        """Whether the last α is the best, and the error is still falling there, towards more than nothing."""
+        means = self.errors.mean(axis=1)
+        at_end = choose(self.errors) == len(means) - 1 > 0
+        return bool(at_end and 1e-6 * means[0] < means[-1] < 0.995 * means[-2])
+
+
+def validate(
     design: Callable[[Index], Design],
     X: Any,
     y: Vector,
     weights: Vector | None,
-    folds: Iterable[tuple[Index, Index]],
+    folds: Sequence[tuple[Index, Index]],
     alphas: Vector,
-) -> Vector:
-    """The mean squared error of each α (rows) on each fold (columns). `design` gets the training rows."""
-    errors = []
-    for train, test in folds:
-        share = None if weights is None else weights[test]
-        if share is not None and not share.any():
-            raise ValueError("every sample weight in a validation fold is zero")
-        held, truth = X[test], y[test]
-        fits = design(train).path(alphas)
-        errors.append([np.average((held @ f.coef + f.intercept - truth) ** 2, weights=share) for f in fits])
-    if not errors:
+    extend: bool,
+) -> Validation:
+    """The mean loss of each α on each fold. `design` gets the training rows.
+
+    With `extend`, a geometric grid whose last value is the best goes on by half its length, and once more if
+    the error still falls. It is then solved anew, since a point of a path depends on its neighbours.
+    """
+    if not folds:
         raise ValueError("cv gave no folds")
-    return np.transpose(errors)
+
+    def on(alphas: Vector) -> Validation:
+        errors, supports = [], []
+        for train, test in folds:
+            share = None if weights is None else weights[test]
+            if share is not None and not share.any():
+                raise ValueError("every sample weight in a validation fold is zero")
+            fold = design(train)
+            held, fits = fold.filled(X[test]), fold.path(alphas)
+            each = (losses(held @ fit.coef + fit.intercept, y[test], fold.logistic) for fit in fits)
+            errors.append([np.average(values, weights=share) for values in each])
+            supports.append([np.flatnonzero(fit.coef) for fit in fits])
+        return Validation(alphas, np.transpose(errors), supports)
+
+    found = on(alphas)
+    if extend and choose(found.errors) == len(alphas) - 1 > 0:
+        steps = (alphas[1] / alphas[0]) ** np.arange(1, len(alphas) // 2 + 1)
+        found = on(np.append(alphas, alphas[-1] * steps))
+        if found.cut_short:
+            found = on(np.append(found.alphas, found.alphas[-1] * steps))
+    return found
+
+
+def losses(linear: Vector, y: Vector, logistic: bool) -> Vector:
+    """Each row's squared error or, for y = ±1, its log loss."""
+    return np.logaddexp(0, -y * linear) if logistic else (linear - y) ** 2
 
 
 def choose(errors: Vector, within_one_se: bool = False) -> int:

@@ -1,12 +1,15 @@
-"""What a cell of a table means: a number, a gap or text."""
+"""What a cell of a table means: a number, a date, a gap or text."""
 
 import math
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from datetime import UTC, datetime
 from itertools import chain, compress, islice
+from typing import Any
 
 import numpy as np
 
@@ -31,10 +34,17 @@ _NUMBER = {
     for mark, group in (".,", ",.")
 }
 _PLAIN = {mark: re.compile(rf"[0-9eE+\-{mark}\x00]*") for mark in ".,"}
+_UNIT = re.compile(r"(?:^|(?<=^[-+(]))[A-Z]{0,2}[$£¥₠-₿] ?| ?[$£¥₠-₿%]$")
+_DAYS = ("%Y %m %d", "%d %m %Y", "%m %d %Y", "%d %b %Y", "%b %d %Y", "%d %B %Y", "%B %d %Y", "%Y %m")
+_TIMES = ("", " %H:%M", " %H:%M:%S", " %I:%M %p", " %I:%M:%S %p")
 
 
 class TableError(ValueError):
-    """A fault of the file. `read_table` puts the file's name before the message."""
+    """A fault of the file, a line for each. `fix` has options of `read_table` that get past it."""
+
+    def __init__(self, message: str, **fix: Any) -> None:
+        super().__init__(message)
+        self.fix = fix
 
 
 def number(cell: Cell, mark: str) -> float | None:
@@ -42,7 +52,10 @@ def number(cell: Cell, mark: str) -> float | None:
     if isinstance(cell, float):
         return cell
     text = cell if cell.isascii() else cell.translate(_ASCII)
-    if (match := _NUMBER[mark].fullmatch(text)) is None:
+    if (match := _NUMBER[mark].fullmatch(text)) is None and _UNIT.search(text):
+        text = re.sub(r"^\((.*)\)$", r"-\1", _UNIT.sub("", text, count=1))  # ($5) is a debt
+        match = _NUMBER[mark].fullmatch(text)
+    if match is None:
         return None
     return float((text.replace(match[1], "") if match[1] else text).replace(mark, "."))
 
@@ -89,9 +102,20 @@ class Column:
                 found.setdefault("?", i)
         return found
 
-    def numbers(self, mark: str, gaps: frozenset[str]) -> tuple[Vector, Mask]:
-        """The values, NaN where there is none, and which of the cells are text and not just gaps."""
-        values = np.concatenate([_numbers(part, mark) for part in self._parts])
+    def numbers(self, mark: str, gaps: frozenset[str]) -> tuple[Vector, Mask, str]:
+        """The values, NaN where there is none; which cells are text and not just gaps; and the unit, if any.
+
+        The unit is a currency sign or %. A number with another one counts as text.
+        """
+        values, unit = np.concatenate([_numbers(part, mark) for part in self._parts]), ""
+        texts = (p for p in self._parts if not isinstance(p, str) or "$" in p or "%" in p or not p.isascii())
+        if next(texts, None) and self.has("[$£¥₠-₿%]"):
+            units = np.array([m[0].strip() if (m := _UNIT.search(str(cell))) else "" for cell in self])
+            counts = Counter(units[np.abs(values) > 0].tolist())
+            if "%" not in counts:  # a sum of money may lack its sign, but 5 beside 7% could be 500%
+                del counts[""]
+            unit = max(counts, key=counts.__getitem__, default="")
+            values[(units != unit) & (values != 0) & ((units != "") | (unit == "%"))] = np.nan
         words = np.isnan(values)
         if words.any():
             absent = list(compress(self, words))
@@ -99,22 +123,46 @@ class Column:
             words[words.copy()] = [is_word[cell] for cell in absent]
         codes = [code for gap in gaps - GAPS for m in (mark, ".") if (code := number(gap, m)) is not None]
         values[np.isin(values, [math.inf, -math.inf, *codes])] = np.nan
-        return values, words
+        return values, words, unit
 
 
 def _numbers(part: str | Sequence[Cell], mark: str) -> Vector:
     if isinstance(part, str):
-        if _PLAIN[mark].fullmatch(part):  # a short cut for bare numbers and empty cells
+        bare = re.sub(r"NA(?<![^\0]NA)(?![^\0])", "", part) if "NA" in part else part
+        if _PLAIN[mark].fullmatch(bare):  # a short cut for bare numbers, NA and empty cells
             with suppress(ValueError):
-                return np.array([float(cell or "nan") for cell in part.replace(mark, ".").split("\0")])
+                return np.array([float(cell or "nan") for cell in bare.replace(mark, ".").split("\0")])
         part = part.split("\0")
-    return np.array([number(cell, mark) for cell in part], dtype=float)
+    found = {cell: number(cell, mark) for cell in set(part)}
+    return np.array([found[cell] for cell in part], dtype=float)
+
+
+def days(texts: Sequence[str]) -> set[tuple[float, ...]]:
+    """Each way of reading all the texts as dates, in days since 1970. Years of two digits give NaN."""
+    readings = set()
+    for form in ("ISO", *(day + time for day in _DAYS for time in _TIMES)):
+        for short in (False, True):
+            with suppress(ValueError, OverflowError):
+                dates = [_date(text, form.replace("%Y", "%y") if short else form) for text in texts]
+                readings.add(tuple(math.nan if short else date.timestamp() / 86400 for date in dates))
+                break
+    return readings
+
+
+def _date(text: str, form: str) -> datetime:
+    if form == "ISO" and text[4:5] == "-":
+        date = datetime.fromisoformat(text)
+    elif form.startswith("%y"):  # 10-19 is an age group
+        raise ValueError(text)
+    else:
+        date = datetime.strptime(re.sub("[-/., ]+", " ", text), form)
+    return date.replace(tzinfo=date.tzinfo or UTC)
 
 
 def why_not_a_number(cell: str, mark: str) -> str:
     """What to tell someone who meant `cell` as a number; empty if it is nothing like one."""
     if is_number(cell):
-        return f"the decimal mark here is {mark!r}"
+        return f"the decimal mark here is {mark!r}" if number(cell, mark) is None else "its unit differs"
     if cell.endswith(("-", ")")) and is_number(cell.strip("()-")):
         return "write a negative number with a leading minus sign"
     if (match := re.fullmatch(r"\D*?([\d.,]*\d)\D*", cell)) and is_number(match[1]):
@@ -138,6 +186,6 @@ def shown(cell: Cell) -> str:
     return repr(text if len(text) <= 60 else text[:57] + "...")
 
 
-def listed(items: Iterable[object], most: int = 12) -> str:
+def listed(items: Iterable[object], most: int = 12, comma: str = ", ") -> str:
     texts = list(map(str, items))
-    return ", ".join(texts[:most]) + (f" and {len(texts) - most:,} more" if len(texts) > most else "")
+    return comma.join(texts[:most]) + (f" and {len(texts) - most:,} more" if len(texts) > most else "")

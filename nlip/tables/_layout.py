@@ -6,10 +6,12 @@ from dataclasses import dataclass
 from difflib import get_close_matches
 from itertools import chain, islice, pairwise, repeat, zip_longest
 
-from ._cells import Cell, Column, TableError, is_number, key, label, listed, number, shown
+from ._cells import GAPS, Cell, Column, TableError, is_number, key, label, listed, number, shown
 from ._rows import Row, Source, filled, first_rows, header_place, require_shape
 
+MOST_LISTED = 100  # rows in a suggested skip_rows
 _ROWS_AT_ONCE = 200
+_SUMMARIES = {"total", "totals", "grand total", "sum", "mean", "average", "summe", "gesamt", "合计", "合計"}
 
 
 @dataclass(frozen=True)
@@ -17,7 +19,8 @@ class Layout:
     columns: list[Column]
     rows: list[int]
     header_row: int
-    last_row: Sequence[Cell]
+    lengths: list[int]  # how many cells each row has, empty ones included
+    ends_in_total: bool  # by the first cell of its last row
 
 
 def lay_out(
@@ -39,7 +42,7 @@ def lay_out(
                 yield row
 
     (at, header), body = _header(source, kept(), target, header_row, notes)
-    columns, rows, lengths, last = _transposed(body)
+    columns, rows, lengths = _transposed(body)
     if not rows:
         raise TableError(f"there are no rows of data under the header in row {at}")
     if skipped:
@@ -52,13 +55,15 @@ def lay_out(
     for column, name in zip(columns, names, strict=False):
         column.name = name
     columns = [column for column in columns if column.name or any(cell != "" for cell in column)]
+    *others, last = next(cells for cells in map(list, columns) if cells[-1] != "")
+    total = key(last).rstrip(":") in _SUMMARIES and key(last) not in map(key, others)  # or else it is a level
     first = columns[0]
     unnamed = first.name in ("", "Unnamed: 0", "rownames", "row.names")
     if row_names or (row_names is None and unnamed and _are_labels(list(first))):
         examples = ", ".join(map(shown, islice(first, 3)))
         notes.append(f"Column {first.place} ({examples}, ...) holds row names, and is not a variable.")
         columns = columns[1:]
-    return Layout(columns, rows, at, last)
+    return Layout(columns, rows, at, [n for n, _ in lengths], total)
 
 
 def find(name: str, names: Sequence[str], option: str) -> int:
@@ -70,15 +75,17 @@ def find(name: str, names: Sequence[str], option: str) -> int:
             f"{option}={name!r} fits {listed(shown(names[j]) for j in places)}; give the exact letter case"
         )
     if not places:
-        raise TableError(_no_such_column(name, names, option))
+        raise _no_such_column(name, names, option)
     return places[0]
 
 
-def _no_such_column(name: str, names: Sequence[str], option: str) -> str:
+def _no_such_column(name: str, names: Sequence[str], option: str, more: str = "") -> TableError:
     keys = {key(other): other for other in names if other}
-    close = [f" (did you mean {shown(keys[k])}?)" for k in get_close_matches(key(name), keys, n=1)]
+    close = [keys[k] for k in get_close_matches(key(name), keys, n=1)]
     fault = f"there is no column {name!r} for {option}" if name else f"{option} must name a column"
-    return f"{fault}{''.join(close)}; the columns are {listed(map(shown, keys.values()), 30)}"
+    fault += f" (did you mean {shown(close[0])}?)" if close else ""
+    fix = {"target": close[0]} if close and option == "target" else {}
+    return TableError(f"{fault}; the columns are {listed(map(shown, keys.values()), 30)}{more}", **fix)
 
 
 def _header(
@@ -102,21 +109,23 @@ def _header(
     for cell in header:
         source.require_legible(at, str(cell))
     if header_row is None:
-        if all(map(is_number, filled(header))):
+        column = list(map(key, header)).index(key(target)) if found else len(header) - 1
+        if (not found or is_number(header[column])) and _is_data(header, sample[place + 1 :]):
             raise TableError(
-                f"found no header: row {at} has only numbers. If they are the names, pass header_row={at}; "
-                'if there are none, pass header_row=0 and a target such as target="column 1"'
+                f"found no header: row {at} looks like data. If it has the names, pass header_row={at}; if "
+                f'there are none, pass header_row=0 and a target such as target="column {column + 1}"',
+                header_row=0,
+                target=f"column {column + 1}",
             )
         if not found:
-            fault = _no_such_column(target, list(map(label, header)), "target")
-            raise TableError(
-                f"{fault} (in row {at}; header_row, separator and encoding change how it is read)"
-            )
+            more = f" (in row {at}; header_row, separator and encoding change how it is read)"
+            raise _no_such_column(target, list(map(label, header)), "target", more)
         for above, cells in sample[:place]:
             if sum(map(is_number, cells)) > max(len(filled(header)) / 2, 1):
                 raise TableError(
                     f"row {above} looks like data, but lies above the header in row {at}; "
-                    f"pass header_row={at} to leave out all that is above it"
+                    f"pass header_row={at} to leave out all that is above it",
+                    header_row=at,
                 )
     if place:
         notes.append(
@@ -125,13 +134,21 @@ def _header(
     return (at, header), chain(sample[place + 1 :], rows)
 
 
-def _transposed(body: Iterator[Row]) -> tuple[list[Column], list[int], list[tuple[int, int]], Sequence[Cell]]:
-    """The columns, the rows' numbers, their lengths with and without empty last cells, and the last row."""
+def _is_data(cells: Sequence[Cell], below: Sequence[Row]) -> bool:
+    """Whether a row has numbers, other than years beside a name, and no word above a number."""
+    numbers = [number(cell, ".") or 0 for cell in cells if is_number(cell)]
+    words = [j for j, cell in enumerate(cells) if not is_number(cell) and key(cell) not in GAPS]
+    years = len(numbers) > 1 and all(1000 < a < b < 3000 and b % 1 == 0 for a, b in pairwise(numbers))
+    over = any(j < len(row) and is_number(row[j]) for j in words for _, row in below)
+    return bool(numbers) and not (over or (years and words))
+
+
+def _transposed(body: Iterator[Row]) -> tuple[list[Column], list[int], list[tuple[int, int]]]:
+    """The columns, the rows' numbers, and their lengths with and without empty last cells."""
     columns: list[Column] = []
     rows: list[int] = []
     lengths: list[tuple[int, int]] = []
     batch: list[Sequence[Cell]] = []
-    cells: Sequence[Cell] = ()
     width = 1
 
     def store() -> None:
@@ -154,7 +171,7 @@ def _transposed(body: Iterator[Row]) -> tuple[list[Column], list[int], list[tupl
             store()
     if batch:
         store()
-    return columns, rows, lengths, cells
+    return columns, rows, lengths
 
 
 def _widen(columns: list[Column], width: int, height: int) -> None:
@@ -180,13 +197,14 @@ def _aligned(
     if source.separator is None:
         return names
     if long := [at for at, (_, used) in lengths.items() if used > len(names)]:
-        fix = f"Correct it, or leave it out with skip_rows=[{listed(long, 20)}]"
-        if len(long) > min(20, len(lengths) / 2):
-            fix = "Add the missing names, or if the first cell of each row is its name pass row_names=True"
+        advice, fix = f"Correct it, or leave it out with skip_rows=[{listed(long, 20)}]", {"skip_rows": long}
+        if len(long) > len(lengths) / 2:
+            advice = "Add the missing names, or if the first cell of each row is its name pass row_names=True"
         raise TableError(
             f"row {long[0]} has {lengths[long[0]][1]} cells, but the header has {len(names)} "
             f"({len(long):,} of {len(lengths):,} rows are too long; a cell with {source.separator!r} in it "
-            f"needs quotation marks). {fix}"
+            f"needs quotation marks). {advice}",
+            **(fix if len(long) <= min(MOST_LISTED, len(lengths) / 2) else {}),
         )
     if (longest := max(n for n, _ in lengths.values())) < named:
         raise TableError(

@@ -1,8 +1,11 @@
 """From a file's bytes to numbered rows of cells: the one place that knows encodings and file formats."""
 
+import bz2
 import codecs
 import csv
+import gzip
 import io
+import lzma
 import re
 import warnings
 import zipfile
@@ -29,12 +32,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
-_FOREIGN = {
-    b"\xd0\xcf\x11\xe0": "an old .xls workbook, or one with a password",
-    b"\x1f\x8b": "compressed with gzip",
-    b"\xfd7zXZ": "compressed with xz",
-    b"%PDF": "a PDF document",
-}
+_FOREIGN = {b"\xd0\xcf\x11\xe0": "an old .xls workbook, or one with a password", b"%PDF": "a PDF document"}
+_PACKED: dict[bytes, Any] = {rb"\x1f\x8b": gzip, rb"BZh\d1AY&SY": bz2, rb"\xfd7zXZ": lzma}
 _CODE_PAGES = ("cp1252", "cp1250", "cp1251", "mac_roman", "cp932", "gbk")
 
 
@@ -51,29 +50,40 @@ class Source:
             readings = [f'{raw.decode(page, "replace")!r} with encoding="{page}"' for page in _CODE_PAGES]
             raise TableError(
                 f"the file is not UTF-8 and does not say which code page it is in. Row {number} has "
-                f"{'; '.join(readings)}. Pass the right encoding (cp1252 is Western Windows)"
+                f"{'; '.join(readings)}. Pass the right encoding (cp1252 is Western Windows)",
+                encoding="cp1252",
             )
 
 
-@contextmanager
-def opened(
-    path: Path, target: str, sheet: str | None, encoding: str | None, separator: str | None, notes: list[str]
-) -> Iterator[Source]:
-    """The rows of a text file or a workbook, which is told by its content and not by its name."""
+def content(path: Path) -> bytes:
+    """The file's bytes, unpacked. Its format is told by them, and not by its name."""
+    if path.is_dir():
+        raise TableError("this is a folder, not a file")
     _require_size(path.stat().st_size, "the file")
     with path.open("rb") as file:
         data = file.read(MAX_BYTES + 1)  # a pipe has no size
     _require_size(len(data), "the file")
+    if packer := next((module for start, module in _PACKED.items() if re.match(start, data)), None):
+        data = _guarded(lambda: packer.open(io.BytesIO(data)).read(MAX_BYTES + 1))
+        _require_size(len(data), "the file, unpacked,")
     for start, kind in _FOREIGN.items():
         if data.startswith(start):
             raise TableError(f"the file is {kind}; save it as plain CSV or xlsx")
+    return data
+
+
+@contextmanager
+def opened(
+    data: bytes, target: str, sheet: str | None, encoding: str | None, separator: str | None, notes: list[str]
+) -> Iterator[Source]:
+    """The rows of a text file or a workbook."""
     if data.startswith(b"PK\x03\x04"):
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", module="openpyxl")  # about styles and extensions
             with closing(_workbook(data)) as book:
                 yield Source(_sheet_rows(_choose_sheet(book, target, sheet, notes)))
     elif sheet is not None:
-        raise TableError(f"sheet={sheet!r} was given, but the file is text and has no sheets")
+        raise TableError(f"sheet={sheet!r} was given, but the file is text and has no sheets", sheet=None)
     else:
         yield _text(data, target, encoding, separator, notes)
 
@@ -127,12 +137,21 @@ def _text(data: bytes, target: str, encoding: str | None, separator: str | None,
         raise TableError("the file has zero bytes, so it is damaged or is not text; save it as CSV or xlsx")
     if separator is None and (declared := re.match(r'"?sep=(.)', first, re.IGNORECASE)):  # as Excel reads it
         separator = declared[1] if declared[1] in SEPARATORS.values() else None
+    start = data[:50_000].decode(codec or "cp1252", "replace")
+    single = '"' not in start and re.search(r"(?m)(^|[,;|\t] *)'[^'\n]+'([,;|\t ]|\r?$)", start)
+    quote = "'" if single else '"'
     if separator is None:
-        fits = {s: _fit(_split(lines(), s, []), target) for s in SEPARATORS.values()}
-        separator = max(fits, key=fits.__getitem__) if any(map(any, fits.values())) else ","
+        fits = {s: _fit(_split(lines(), s, quote, []), target) for s in SEPARATORS.values()}
+        separator = max(fits, key=lambda s: fits[s][:2]) if any(any(f[:2]) for f in fits.values()) else ","
+        if separator == "\t" and fits["\t"][2] and fits[" "] == (True, True, False):
+            raise TableError(
+                "the header has fewer names than the rows have cells if tabs part them, but not if any "
+                'blanks do. Pass separator="space", or separator="tab" if the rows begin with their names',
+                separator="space",
+            )
     if separator in ",;\t":  # a count is much quicker than reading up to the limit
         require_shape(data.count(b"\n") - 1, 0, data.count(separator.encode()))
-    return Source(_split(lines(), separator, notes), separator, codec is None)
+    return Source(_split(lines(), separator, quote, notes), separator, codec is None)
 
 
 def _codec(data: bytes, encoding: str | None) -> str | None:
@@ -155,8 +174,8 @@ def _codec(data: bytes, encoding: str | None) -> str | None:
     return codec or "utf-8"
 
 
-def _fit(rows: Iterator[Row], target: str) -> tuple[bool, bool]:
-    """Whether a separator splits the data, and whether it sets the target's name apart."""
+def _fit(rows: Iterator[Row], target: str) -> tuple[bool, bool, bool]:
+    """Whether a separator splits the data, sets the target's name apart, and leaves the header too short."""
 
     def sound_rows() -> Iterator[Row]:
         with suppress(TableError):  # it is raised again if this separator is chosen
@@ -165,10 +184,12 @@ def _fit(rows: Iterator[Row], target: str) -> tuple[bool, bool]:
     sample = first_rows(sound_rows())
     place = header_place(sample, target)
     body = sample[len(sample) // 2 :] if place is None else sample[place:]
-    return bool(body) and median_high(len(cells) for _, cells in body) > 1, place is not None
+    width = median_high([len(cells) for _, cells in body] or [0])
+    short = place is not None and 2 * sum(any(c[len(body[0][1]) :]) for _, c in body) >= len(body)
+    return width > 1, place is not None, short
 
 
-def _split(lines: Iterator[str], separator: str, notes: list[str]) -> Iterator[Row]:
+def _split(lines: Iterator[str], separator: str, quote: str, notes: list[str]) -> Iterator[Row]:
     line, count, noted = "", 0, False
 
     def prepared() -> Iterator[str]:
@@ -182,7 +203,7 @@ def _split(lines: Iterator[str], separator: str, notes: list[str]) -> Iterator[R
                 line = line.strip().replace("\t", " ")
             yield line
 
-    dialect: dict[str, Any] = {"delimiter": separator, "skipinitialspace": True}
+    dialect: dict[str, Any] = {"delimiter": separator, "quotechar": quote, "skipinitialspace": True}
     reader = csv.reader(prepared(), strict=True, **dialect)
     while True:
         number = count + 1
@@ -211,7 +232,7 @@ def _guarded(step: Callable[[], Any]) -> Any:
         return step()
     except MemoryError:
         raise
-    except Exception as error:  # openpyxl passes on whatever its zip, XML and schema layers raise
+    except Exception as error:  # whatever the layers of compression, XML and schema raise
         raise TableError(f"the file is damaged, or is a zip archive other than xlsx ({error})") from None
 
 
@@ -237,21 +258,23 @@ def _choose_sheet(book: Any, target: str, name: str | None, notes: list[str]) ->
         raise TableError("the workbook is empty")
     if len(used) == 1:
         return used[0]
-    found = [sheet for sheet in used if _has_target(samples[sheet], target)]
+    under = {sheet: _under(samples[sheet], target) for sheet in used}
+    found = [s for s in used if any(map(is_number, under[s])) or len(set(under[s])) == 2 < len(under[s])]
     if len(found) != 1:
         raise TableError(
-            f"{len(found) or 'none'} of the sheets {titles} have numbers under the name {target!r}; "
-            f"choose one, as in sheet={(found or used)[0].title!r}"
+            f"{len(found) or 'none'} of the sheets {titles} have values under the name {target!r}; "
+            "choose one with sheet=",
+            sheet=(found or used)[0].title,
         )
     notes.append(f"Read sheet {found[0].title!r}, the only one of {titles} with the target.")
     return found[0]
 
 
-def _has_target(sample: Sequence[Row], target: str) -> bool:
+def _under(sample: Sequence[Row], target: str) -> list[Cell]:
     if (place := header_place(sample, target)) is None:
-        return False
+        return []
     j = list(map(key, sample[place][1])).index(key(target))
-    return any(j < len(cells) and is_number(cells[j]) for _, cells in sample[place + 1 :])
+    return filled([cells[j] for _, cells in sample[place + 1 :] if j < len(cells)])
 
 
 def _sheet_rows(sheet: Any) -> Iterator[Row]:

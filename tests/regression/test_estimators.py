@@ -8,6 +8,7 @@ import pytest
 from scipy import sparse
 from scipy.optimize import lsq_linear
 from sklearn.base import clone
+from sklearn.feature_selection import SelectFromModel
 from sklearn.linear_model import Lasso, LassoCV, LogisticRegression
 from sklearn.model_selection import GridSearchCV, GroupKFold
 from sklearn.multiclass import OneVsRestClassifier
@@ -18,6 +19,7 @@ from sklearn.utils.estimator_checks import parametrize_with_checks
 import nlip
 from nlip._linalg.matrix import Matrix, Shifted
 from nlip.estimators import LpLogisticRegression, LpRegression, LpRegressionCV
+from nlip.regression import _design
 
 TRUTH = np.array([2.0, 0, 0, -1.5, 0, 0, 1.0, 0])
 ALL = [LpRegression(0.02), LpRegressionCV(alphas=8, cv=3), LpLogisticRegression(0.01)]
@@ -69,6 +71,59 @@ def test_p_1_is_lasso_cv():
     assert_same_model(ours, theirs)
     assert not ours.coef_path_[:, 0].any()
     assert ours.coef_path_[:, 1].any()
+
+
+def test_the_grid_goes_on_while_the_last_alpha_is_the_best():
+    u, v, noise = np.random.default_rng(0).standard_normal((3, 40))
+    X, y = np.column_stack([u, u + 1e-2 * v]), u + 0.03 * v + 2e-3 * noise
+    fit = LpRegressionCV(p=1, alphas=10, cv=2).fit(X, y)
+    errors = fit.mse_path_.mean(axis=1)
+    assert errors.min() < errors[9] / 2
+    np.testing.assert_allclose(np.diff(np.log10(fit.alphas_)), -1 / 3)
+    assert len(LpRegressionCV(p=1, alphas=fit.alphas_[:10], cv=2).fit(X, y).alphas_) == 10
+    with pytest.warns(nlip.ConvergenceWarning, match="still falling"):
+        LpRegressionCV(p=1, alphas=4, ratio=0.5, cv=2).fit(X, y)
+
+
+def test_penalty_weights_are_the_lasso_on_rescaled_features():
+    X, y, _, _ = sample()
+    weights = np.linspace(0.5, 4, 8)
+    for ours in (LpRegression(0.1), LpRegressionCV(alphas=[0.1], cv=2)):
+        ours.set_params(p=1, penalty_weights=weights).fit(X, y)
+        np.testing.assert_allclose(
+            ours.coef_ * weights, Lasso(0.1, tol=1e-14).fit(X / weights, y).coef_, atol=1e-6
+        )
+
+
+def test_a_weight_of_zero_leaves_a_feature_unpenalised():
+    X, y, labels, _ = sample()
+    weights, slope = np.array([3.0, 0, 3, 3, 3, 3, 3, 3]), np.polyfit(X[:, 1], y, 1)[0]
+    alone = np.eye(8)[1]
+    np.testing.assert_allclose(LpRegression(100, penalty_weights=weights).fit(X, y).coef_, slope * alone)
+    path = LpRegressionCV(alphas=20, cv=2, penalty_weights=weights).fit(X, y).coef_path_
+    np.testing.assert_allclose(path[:, 0], slope * alone)
+    assert np.count_nonzero(path[:, 1]) > 1
+    slope = LogisticRegression(C=1e12, tol=1e-10).fit(X[:, [1]], labels).coef_
+    ours = LpLogisticRegression(100, penalty_weights=weights).fit(X, labels)
+    np.testing.assert_allclose(ours.coef_, slope * alone, atol=1e-5)
+
+
+@every
+def test_thorough_reaches_the_solver(estimator, monkeypatch):
+    asked = []
+    for name, solver in (("solve", nlip.solve), ("path", nlip.path)):
+        monkeypatch.setattr(
+            _design, name, lambda *a, thorough, solver=solver: asked.append(thorough) or solver(*a)
+        )
+    clone(estimator).set_params(thorough=True).fit(*data_for(estimator))
+    assert set(asked) == {True}
+
+
+@pytest.mark.parametrize("alpha", [0.01, 1000])
+def test_the_documented_threshold_selects_as_with_the_lasso(alpha):
+    X, y, _, _ = sample()
+    ours = SelectFromModel(LpRegression(alpha, p=1), threshold=1e-5).fit(X, y)
+    assert ours.get_support().tolist() == SelectFromModel(Lasso(alpha)).fit(X, y).get_support().tolist()
 
 
 @pytest.mark.parametrize("form", [np.asarray, sparse.csc_array])
@@ -241,6 +296,9 @@ def test_more_than_two_classes_need_one_versus_rest():
         (LpRegression, {"positive": "no"}),
         (LpRegression, {"fit_intercept": None}),
         (LpRegression, {"tol": 0}),
+        (LpRegression, {"thorough": "yes"}),
+        *((LpRegression, {"penalty_weights": value}) for value in (-1, np.inf, [1, 2])),
+        (LpRegressionCV, {"penalty_weights": 0}),
     ],
     ids=str,
 )

@@ -1,8 +1,10 @@
 """Each way of saving a table gives the clean file's numbers, or a message that names the cause."""
 
+import bz2
 import datetime
 import gzip
 import io
+import lzma
 import re
 import zipfile
 
@@ -92,6 +94,7 @@ SAME = {
     "clean": text(),
     **{code: text().encode(code) for code in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")},
     "excel unicode text": text(sep="\t", end="\r\n").encode("utf-16"),
+    **{packer.__name__: packer.compress(text().encode()) for packer in (gzip, bz2, lzma)},
     "crlf": text(end="\r\n"),
     "cr": text(end="\r"),
     "mixed line ends": text().replace("\n", "\r\n", 2),
@@ -108,6 +111,8 @@ SAME = {
     "stray spaces": text(sep=" , ", end=" \n"),
     "no-break spaces": text(sep="\u00a0,"),
     "quoted": text([[f'"{v}"' for v in row] for row in ROWS]),
+    "single quotes": text([[f"'{v}'" for v in row] for row in ROWS]),
+    "single quotes around names": text([[f"'{v}'" for v in HEADER], *DATA], sep="\t"),
     "quoted with stray spaces": text([[f' "{v}" ' for v in row] for row in ROWS]),
     "trailing separator": text(end=",\n"),
     "trailing separator after data only": text(end=",\n").replace("y,", "y"),
@@ -194,7 +199,7 @@ SETTLED = {
     "xlsx error": (workbook(data=with_cell("#N/A")), "row 2, column 'age' has '#N/A'", DROP, NOT_FIRST),
     "xlsx unsaved formula": (workbook(data=with_cell("=1+1")), "row 2, column 'age'", DROP, NOT_FIRST),
     "missing target": (text(with_cell("", column=3)), "row 2, column 'y'", DROP, NOT_FIRST),
-    "short row": (text([HEADER, DATA[0][:2], *DATA[1:]]), "row 2, column 'y'", DROP, NOT_FIRST),
+    "short row": (text([HEADER, DATA[0][:2], *DATA[1:]]), "the header: row 2", {"skip_rows": [2]}, NOT_FIRST),
     **{
         f"stray {cell!r}": (
             text(with_cell(cell)),
@@ -251,6 +256,8 @@ def test_a_refusal_names_the_place_and_the_option_that_settles_it(read, kind):
     with pytest.raises(ValueError, match=re.escape(message)) as refusal:
         read(content)
     assert all(option in str(refusal.value) for option in options)
+    if kind not in ("row names out of order", "another separator"):  # these have no safe guess
+        assert len(eval(str(refusal.value).splitlines()[-1]).q) >= 2
     table = read(content, **options)
     assert_clean(table, rows)
     assert table.notes or options.keys() <= {"encoding", "sheet", "separator"}
@@ -275,7 +282,7 @@ REFUSED = {
     "mixed encodings": (b"\xef\xbb\xbfx,y\n1,2\n\xe9,3\n", "row 3 is not valid utf-8"),
     "cut UTF-16": (text().encode("utf-16")[:-1], "not valid utf-16"),
     "binary": (bytes(range(256)), "not text"),
-    "gzip": (gzip.compress(text().encode(), mtime=0), "gzip"),
+    "cut gzip": (gzip.compress(text().encode())[:-20], "damaged"),
     "xls": (b"\xd0\xcf\x11\xe0" + bytes(100), "old .xls"),
     "cut workbook": (workbook(data=ROWS)[:900], "damaged"),
     "cut sheet": (rezipped(workbook(data=ROWS), lambda xml: xml[:-200]), "damaged"),
@@ -412,10 +419,11 @@ def test_size_limits(read, monkeypatch, limit, kind):
         read(SAME[kind])
 
 
-def test_a_workbook_is_measured_unpacked(read, monkeypatch):
-    monkeypatch.setattr(_rows, "MAX_BYTES", len(SAME["xlsx"]))
+@pytest.mark.parametrize("packed", [SAME["xlsx"], gzip.compress(text().encode() * 50)], ids=["xlsx", "gzip"])
+def test_a_file_is_measured_unpacked(read, monkeypatch, packed):
+    monkeypatch.setattr(_rows, "MAX_BYTES", len(packed))
     with pytest.raises(ValueError, match="unpacked"):
-        read(SAME["xlsx"])
+        read(packed)
 
 
 def test_paths(tmp_path, monkeypatch):

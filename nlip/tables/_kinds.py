@@ -1,0 +1,141 @@
+"""A column's kind, decided once from all its cells and whatever the options are."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass, field
+from datetime import date, timedelta
+from typing import NamedTuple
+
+import numpy as np
+
+from .._checks import Mask, Vector
+from ._cells import GAPS, Column, days, key, label, listed, shown
+
+MOST_LEVELS = 100
+_ID = re.compile(r"(?i:(^|[\W_])id$|^id[\W_])|[a-z]I[dD]$")
+_YES = {"yes", "y", "true", "t", "+", "positive"}
+
+
+class Summary(NamedTuple):
+    name: str
+    kind: str
+    missing: int
+    values: str  # the range, or the levels
+
+
+@dataclass(eq=False)
+class Variable:
+    """The kind is number, date, two-class, categories or identifier; or empty, mixed or unclear date."""
+
+    column: Column
+    kind: str
+    values: Vector  # NaN for no value; with `levels`, the places among them
+    words: Mask  # the cells of text
+    unit: str = ""
+    levels: list[str] = field(default_factory=list)  # in the order in which they come
+    firsts: dict[str, int] = field(default_factory=dict)  # where each of them does
+    respelt: str = ""  # an example of two spellings of a level
+
+    @property
+    def name(self) -> str:
+        return self.column.name
+
+    @property
+    def is_text(self) -> bool:
+        return self.kind != "mixed" and bool(self.words.any())
+
+    @property
+    def absent(self) -> Mask:
+        return np.isnan(self.values) & ~self.words
+
+    @property
+    def example(self) -> str:
+        return label(self.column[int((~self.absent).argmax())])
+
+    def event(self, rows: Mask) -> int:
+        """Which of two levels is 1: a yes if there is one, or else the rarer, or else the later."""
+        counts = Counter(np.nan_to_num(self.values[rows], nan=len(self.levels)).astype(int).tolist())
+        yes = [k for k, level in enumerate(self.levels) if key(level) in _YES]
+        return min(reversed(counts), key=lambda k: (k not in yes, k == len(self.levels), counts[k]))
+
+    def described(self, rows: Mask | slice = slice(None)) -> str:
+        values = self.values[rows][np.isfinite(self.values[rows])]
+        if self.levels:
+            return listed(map(shown, self.levels), 1 if self.kind == "identifier" else 5)
+        if not len(values):
+            return shown(self.example) * (self.kind != "empty")
+        if self.kind == "date":
+            return " to ".join(str(date(1970, 1, 1) + timedelta(v)) for v in (values.min(), values.max()))
+        return f"{values.min():.6g} to {values.max():.6g} {self.unit}".strip()
+
+    def summary(self, rows: Mask, used: bool, count_all: bool) -> Summary:
+        """Of the rows that are kept; the gaps that cost a row are counted too."""
+        kind = "number" if used and self.kind == "identifier" and not self.levels else self.kind
+        gaps = int(np.sum(self.absent & (rows | count_all)))
+        return Summary(self.name, kind + ", left out" * (not used), gaps, self.described(rows))
+
+
+def classify(column: Column, live: Mask, mark: str, codes: set[str], is_target: bool = False) -> Variable:
+    """Only the `live` rows count. Among numbers and dates, all of `GAPS` are gaps."""
+    values, words, unit = column.numbers(mark, GAPS | codes)
+    values[~live], words[~live] = np.nan, False
+    numbers = values[np.isfinite(values)]
+    whole = not (numbers % 1).any()
+    if not words.any():
+        named = whole and not is_target and _ID.search(column.name) and len(np.unique(numbers)) > 2
+        kind = "identifier" if named else "number" if len(numbers) else "empty"
+        return Variable(column, kind, values, words, unit)
+
+    cells, present = np.array(list(column), dtype=object), words | np.isfinite(values)
+    texts = list(dict.fromkeys(cells[words]))
+    if not len(numbers) and (readings := days(texts)):
+        reading = dict(zip(texts, readings.pop(), strict=True))
+        if readings or np.isnan(reading[texts[0]]):
+            return Variable(column, "unclear date", values, words)
+        values[words] = [reading[text] for text in cells[words]]
+        return Variable(column, "date", values, words)
+
+    if words.sum() <= len(numbers):
+        graded = len(np.unique(numbers)) + len(texts) <= min(12, present.sum() * 2 / 3)  # 0, 1, 2, 3+
+        lettered = sum(any(map(str.isalpha, text)) for text in texts)
+        coded = lettered > max(5, len(numbers) / 10) or column.has(r"(?<![^\0])0\d+(?![^\0])")  # 007, B12
+        if is_target or not whole or not (graded or coded):
+            return Variable(column, "mixed", values, words, unit)
+
+    for level in _gaps_that_are_levels(texts) - codes:
+        found = live & np.array(
+            [not there and key(c) == level for c, there in zip(cells, present, strict=True)]
+        )
+        present, words = present | found, words | found
+    return _categories(column, cells, present, words)
+
+
+def _gaps_that_are_levels(texts: list[str]) -> set[str]:
+    """A minus beside a plus, and NA among codes such as EU and APAC."""
+    if any(set(text) == {"+"} for text in texts):
+        return {"-", "--", "–"}
+    if all(re.fullmatch("[A-Z]{2,5}", text) for text in texts):
+        return set() if {"YES", "NO", "TRUE", "FALSE", "MALE"} & set(texts) else {"na"}
+    return set()
+
+
+def _categories(column: Column, cells: np.ndarray, present: Mask, words: Mask) -> Variable:
+    rows = np.flatnonzero(present)
+    first = dict(zip(cells[rows[::-1]], rows[::-1].tolist(), strict=True))
+    labels = {cell: label(cell) for cell in sorted(first, key=first.__getitem__)}
+    keys = {cell: text.casefold() for cell, text in labels.items()}
+    if len(set(keys.values())) == 1:  # then the case is all that it says, as in AA, Aa and aa
+        keys = labels
+    places: dict[str, int] = {}
+    levels, firsts, respelt = list[str](), {}, ""
+    for cell, text in labels.items():
+        if (place := places.setdefault(keys[cell], len(levels))) == len(levels):
+            levels.append(text)
+            firsts[text] = first[cell]
+        elif text != levels[place]:
+            respelt = f"{shown(levels[place])} and {shown(text)}"
+    values = np.full(len(cells), np.nan)
+    values[rows] = [places[keys[cell]] for cell in cells[rows]]
+    many = len(levels) > min(MOST_LEVELS, max(2, 0.8 * len(rows)))
+    kind = "identifier" if many else "two-class" if len(levels) == 2 else "categories"
+    return Variable(column, kind, values, words, "", levels, firsts, respelt)
