@@ -51,7 +51,8 @@ class Entries:
         check(table, _ABOUT | _KINDS[marker], "id", *["claim"] * ("claim" in _KINDS[marker]))
         id, repairs = table["id"], table.get("repairs")
         if id in self.document.entries or id in self.document.facts or not id.strip() or not id.isprintable():
-            raise ValueError("each step needs an id of its own")
+            other = f": {self.document.entries[id].file} has this one" if id in self.document.entries else ""
+            raise ValueError(f"each step needs an id of its own{other}")
         if repairs and (repairs not in self.document.entries or not self.document.entries[repairs].grade):
             raise ValueError(f"it repairs {repairs!r}, which is not an earlier step with a `grade`")
         result = table.get("result", self.data.get("result", "Proof"))
