@@ -1,38 +1,62 @@
 PYTHON ?= python3
-BIN := .venv/bin
-INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
+VENV := .venv
+PINS := constraints.txt
+TESTS := notebooks tests
+BIN := $(VENV)/bin
+INSTALL := $(BIN)/python -m pip install --quiet $(addprefix --constraint ,$(PINS))
 
-.PHONY: reproduce test refresh bench
+.PHONY: reproduce lab test lint pytest test-versions test-lowest test-newest refresh bench
 
 # Run every notebook; write the figures and the report to output/.
-reproduce: .venv/base.done
+reproduce: $(VENV)/base.done
 	$(BIN)/nlip reproduce
 
-# Lint, types, tests, and every stored notebook output. Two workers with one BLAS thread each.
-test: .venv/test.done
+# Open the index in JupyterLab, with this environment's kernel whatever others are installed. LAB adds options.
+lab: $(VENV)/jupyter.done
+	JUPYTER_PATH="$(abspath $(VENV))/share/jupyter" $(BIN)/jupyter-lab --ip=127.0.0.1 --ServerApp.root_dir=. \
+		$(LAB) notebooks/00_index.ipynb
+
+test: lint pytest
+
+lint: $(VENV)/test.done
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+# The tests, and every stored notebook output. Two workers with one BLAS thread each.
+pytest: $(VENV)/test.done
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist loadscope \
-		--nbval --nbval-current-env notebooks tests
+		--nbval --nbval-current-env $(TESTS)
+
+# The same in fresh environments: with each requirement at its lower bound, and with the newest of everything.
+test-versions: test-lowest test-newest
+
+test-lowest:
+	rm -rf .venv-lowest && mkdir .venv-lowest
+	grep -oE '"[A-Za-z0-9_-]+>=[0-9.]+"' pyproject.toml | tr -d '"' | sed 's/>=/==/' > .venv-lowest/pins.txt
+	$(MAKE) test VENV=.venv-lowest PINS=.venv-lowest/pins.txt
+
+test-newest:
+	rm -rf .venv-newest
+	$(MAKE) test VENV=.venv-newest PINS=
 
 # Store new outputs in notebooks/ and figures/.
-refresh: .venv/base.done
+refresh: $(VENV)/base.done
 	$(BIN)/nlip refresh
 
 # Compare nlip.solve with skglm, and rewrite the table and the plot of docs/performance.md.
-bench: .venv/bench.done
+bench: $(VENV)/bench.done
 	$(BIN)/python benchmarks/solve.py
 
-.venv/pyvenv.cfg:
+$(VENV)/pyvenv.cfg:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \
 		{ echo "nlip needs Python 3.11 or later; name one with: make PYTHON=python3.12"; exit 1; }
-	$(PYTHON) -m venv .venv || { rm -f $@; exit 1; }
+	$(PYTHON) -m venv $(VENV) || { rm -f $@; exit 1; }
 
-.venv/base.done: pyproject.toml constraints.txt | .venv/pyvenv.cfg
+$(VENV)/base.done: pyproject.toml $(PINS) | $(VENV)/pyvenv.cfg
 	$(INSTALL) --editable .
 	@touch $@
 
-.venv/%.done: pyproject.toml constraints.txt | .venv/pyvenv.cfg
+$(VENV)/%.done: pyproject.toml $(PINS) | $(VENV)/pyvenv.cfg
 	$(INSTALL) --editable '.[$*]'
-	@touch $@ .venv/base.done
+	@touch $@ $(VENV)/base.done
