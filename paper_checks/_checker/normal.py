@@ -197,8 +197,8 @@ class Algebra(Known):
                 found.append(self._flat(logs[0][1].args[0] ** (number(c) * rest)))
                 continue
             if term is ONE and base is not E and abs(c) <= _MOST_POWER:
-                found.append(self._flat(base) ** number(c.floor()))  # here a whole power 0 means 1
-                c -= c.floor()
+                found.append(self._flat(base) ** number(c.trunc()))  # here a whole power 0 means 1
+                c -= c.trunc()
             if abs(c) > _MOST_POWER or c.q > _MOST_ROOT:
                 c, term = c / abs(c), number(abs(c)) if term is ONE else number(abs(c)) * term
             found += [Expr("power", base, term, value=c)] if c else []

@@ -284,7 +284,7 @@ def quadratic(goal: Goal) -> Proof | None:
         leading, last = goal.all([Fact(a, ">="), Fact(c, ">=")])
         flat, tilted = assume(Fact(a, "=")), assume(Fact(b, "!="))
         clash = context.equal(Fact(room, "<"), times(4, a, c) - b**2, flat, tilted)
-        level = goal.equals(a * x**2 + b * x + c, flat, assume(Fact(b, "=")), last)
+        level = goal.equals(total([times(a, x**2), times(b, x), c]), flat, assume(Fact(b, "=")), last)
         level = context.cases(goal.fact, b, {"=": level, "!=": context.absurd(goal.fact, clash, roomy)})
         return context.cases(
             goal.fact, a, {">": goal.equals(square, assume(Fact(a, ">")), roomy), "=": level}, leading
@@ -321,8 +321,9 @@ def cells(goal: Goal) -> Proof | None:
     if not weak:
         return context.step("cells", goal.fact, lines)
     fails = assume(goal.fact.opposite())
-    for slack in (-goal.f / 1000, goal.f**2 / 1000):
-        loosened = [(fact, signed(sign, fact.expr) + slack) for fact, sign in weak]
+    scale = number(1000 * max(map(abs, form.num.coeffs())))
+    for slack in (-goal.f / scale, (goal.f / scale) ** 2):
+        loosened = [(fact, total([signed(sign, fact.expr), slack])) for fact, sign in weak]
         more = [context.equal(Fact(e, ">"), e, assume(fact), fails) for fact, e in loosened]
         try:
             found = context.step("cells", goal.fact, lines + more)
@@ -344,7 +345,7 @@ def _box(context: Context, atom: Expr, depth: int) -> Iterable[Bound]:
 def margin(goal: Goal) -> Proof | None:
     """f > 0 if f ≥ δ for some δ > 0."""
     value = goal.points.estimate(goal.f)[0]
-    single = len(used(goal.form)) == 1
+    single = [atom.op for _, atom in used(goal.form)] == ["var"]
     if not goal.strict or not (single or (value > 1e-5).all()):
         return None
     for delta in (Fraction(1, 100), Fraction(1, 10**30), *[Fraction(1, 10**300)] * single):

@@ -27,7 +27,7 @@ from .._checker.expressions import (
 from .._checker.limits import Refused
 from .._checker.normal import factor
 from .floats import Points
-from .forms import by_monomials, by_powers, minus, moduli, signed, used
+from .forms import by_monomials, by_powers, minus, moduli, signed, times, used
 from .hypotheses import Entered, changed, instance, split, supposing
 from .ranges import Bound, ends, numeric
 from .search import Context, Goal, Proof, Stuck, assume, need, positive
@@ -128,7 +128,7 @@ def monotone(goal: Goal) -> Proof | None:
                 return (
                     proof
                     if g is goal.f
-                    else goal.equals(divisor * g, proof, need(context.side(Fact(divisor, ">"))))
+                    else goal.equals(times(divisor, g), proof, need(context.side(Fact(divisor, ">"))))
                 )
     return None
 

@@ -25,7 +25,7 @@ Powers = tuple[int, ...]
 
 
 class _Column(NamedTuple):
-    """A product of facts and of one more factor, which has a sign by its shape unless a fact is an equation."""
+    """A product of facts and one more factor, which has a sign by its shape unless a fact is an equation."""
 
     poly: Poly
     facts: tuple[Fact, ...]

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 
-from .._checker.expressions import SIGNS, Expr, Fact, parts, symbol
+from .._checker.expressions import SIGNS, Expr, Fact, parts, symbol, total
 from .._checker.limits import Refused
 from .._checker.normal import factor
 from .forms import content, linear, moduli, power, signed, solvable, times
@@ -83,11 +83,11 @@ def _tidied(context: Context, proof: Proof) -> Iterator[Proof]:
     if proof.claim.expr.op != "var" or proof.claim.op in _MIRROR:
         proof = _as_polynomial(context, proof)
     e, op = proof.claim
-    for modulus in moduli(e)[-1:] if op in (">", ">=") else ():
-        weight = (linear(e, modulus) or [modulus])[0]
-        if modulus not in parts(weight) and (falls := context.side(Fact(weight, "<="), 0)):
+    for modulus in reversed(moduli(e)) if op in (">", ">=") else ():
+        weight, rest = linear(e, modulus) or (modulus, modulus)
+        if modulus not in parts(weight, rest) and (falls := context.side(Fact(weight, "<="), 0)):
             for gap in (modulus_gap(context, modulus, side) for side in (1, -1)):
-                looser = e - weight * gap.claim.expr
+                looser = total([e, -times(weight, gap.claim.expr)])
                 yield from _tidied(context, context.equal(Fact(looser, op), looser, proof, falls, gap))
             return
     yield proof
@@ -103,9 +103,9 @@ def _as_polynomial(context: Context, proof: Proof) -> Proof:
         found = context.sign(den, strict=True) if op not in ("=", "!=") else None
         signs.append(found[1] if found else need(context.side(Fact(den, "!="))))
         if found or op in ("=", "!="):
-            e, sign = e * den, sign * (found[0] if found else 1)
+            e, sign = times(e, den), sign * (found[0] if found else 1)
         else:
-            e, kept = e * den**2, kept * form.den
+            e, kept = times(e, den**2), kept * form.den
     for poly, k in factors if len(factors) > 1 else ():
         if found := context.sign(form.write(poly), strict=True):
             e, kept, sign = e / power(form.write(poly), k), kept / poly**k, sign * found[0] ** k
@@ -234,6 +234,13 @@ def contradiction(goal: Goal) -> Proof | None:
                 return context.absurd(goal.fact, assume(fact), proof)
         elif proof := others.prove(FALSE, goal.depth):
             return context.absurd(goal.fact, proof)
+    return None
+
+
+def contrapositive(goal: Goal) -> Proof | None:
+    """Where a fact bounds no symbol directly, deny the goal and refute that fact."""
+    if any(slot.tests for slot in goal.context.region.slots):
+        return split(goal, goal.f, (goal.fact.opposite().op, goal.fact.op), 1)
     return None
 
 

@@ -46,6 +46,7 @@ def _for_a_plausible_goal(goal: Goal) -> Iterator[Method]:
         yield from (hypotheses.split_equation, atoms.branches, atoms.unequal)
         if not goal.points.count:
             yield hypotheses.contradiction
+        yield hypotheses.contrapositive
         if goal.strict and goal.depth:
             yield atoms.face
 
@@ -72,13 +73,16 @@ def _for_a_quotient(goal: Goal) -> Iterator[Method]:
         yield from (analysis.cut, analysis.reciprocal, analysis.halve)
 
 
+def _is_linked(goal: Goal) -> bool:
+    return any(len(fact.expr.symbols) > 1 for fact in goal.context.facts)
+
+
 def _for_a_polynomial(goal: Goal) -> Iterator[Method]:
-    linked = any(len(fact.expr.symbols) > 1 for fact in goal.context.facts)
     if len(goal.context.names) == 1:
         yield from (algebra.cells, algebra.margin, elimination.eliminate, combinations.combine)
         return
     yield from (hypotheses.forget, elimination.eliminate, algebra.ordering)
-    if linked or goal.depth:
+    if _is_linked(goal) or goal.depth:
         yield combinations.combine
     if goal.depth:
         yield from (
@@ -98,6 +102,7 @@ def _with_atoms(goal: Goal) -> Iterator[Method]:
         yield from (elimination.eliminate, atoms.zero_base)
         return
     if moduli(goal.f):
+        yield from [combinations.as_written] * _is_linked(goal)
         yield atoms.branches
         return
     yield elimination.eliminate
@@ -122,7 +127,8 @@ def _with_atoms(goal: Goal) -> Iterator[Method]:
         analysis.concave,
         algebra.balls,
     )
-    yield combinations.combine
+    if len(goal.form.num) <= 8 or _is_linked(goal):
+        yield combinations.combine
     yield from (
         elimination.estimate,
         algebra.cells,
