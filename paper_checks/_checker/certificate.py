@@ -8,7 +8,7 @@ from math import prod
 from typing import Any, NamedTuple
 
 from .expressions import SIGNS, Expr, Fact, Relation, basic, rational, symbol
-from .limits import CHARACTERS, CHARTS, STEPS, Refused, require, tick
+from .limits import CHARACTERS, CHARTS, RELATIONS, STEPS, Refused, require, tick
 from .normal import Algebra
 from .rules import RULES, Line, apply
 from .text import Domain, parse_domain, parse_expression, parse_relations, show, show_domain
@@ -33,6 +33,8 @@ class Question(NamedTuple):
 
     def charts(self) -> Iterator[list[Fact]]:
         """The hypotheses, for each choice of one piece of each range. Ranges follow those that they use."""
+        count = len(self.relations) + len(self.domain) + len(self.given)
+        require(count <= RELATIONS, f"a question may have {RELATIONS} relations and ranges")
         needs = {
             name: sorted(s for piece in pieces for end in piece[:2] if end for s in end.symbols)
             for name, pieces in self.domain.items()
@@ -49,6 +51,7 @@ class Question(NamedTuple):
             ranges = (
                 r for name, piece in zip(names, pieces, strict=True) for r in piece.relations(symbol(name))
             )
+            tick()
             yield [r.fact() for r in (*ranges, *self.given)]
 
 
@@ -109,7 +112,8 @@ def _verify(certificate: dict[str, Any]) -> Checked:
         wanted = [(Fact(h.expr, "defined"), chart[:i]) for i, h in enumerate(chart)]
         wanted += [(goal if verdict == "proved" else Fact(goal.expr, "defined"), chart) for goal in goals]
         for claim, hypotheses in wanted:
-            require(follows(claim, hypotheses), f"no step shows, on the whole domain, that {show(claim)}")
+            if not follows(claim, hypotheses):
+                raise Refused(f"no step shows, on the whole domain, that {show(claim)}")
     if (point := certificate.get("point")) is not None or verdict == "refuted":
         point = _values(point)
         exact = set(point) == set(question.domain) and None not in map(rational, point.values())

@@ -5,7 +5,7 @@ or a = 0 < b, or a < 0 and b is a whole number. So it is continuous on the set w
 """
 
 from collections.abc import Callable, Iterator, Mapping
-from functools import cache, reduce
+from functools import cache
 from typing import Any, ClassVar, NamedTuple
 from weakref import WeakValueDictionary
 
@@ -37,7 +37,8 @@ class Expr:
         self = super().__new__(cls)
         self.op, self.args, self.value, self.text = op, args, value, None
         self.symbols = frozenset([value] if op == "var" else ()).union(*(a.symbols for a in args))
-        self.depth, self.size = 1 + max((a.depth for a in args), default=0), 1 + sum(a.size for a in args)
+        self.depth = 1 + max((a.depth for a in args), default=0)
+        self.size = 1 + len(key[2]) // 20 + sum(a.size for a in args)  # a long number counts as several parts
         if self.depth > DEPTH or self.size > NODES:
             raise Refused(f"an expression may be nested {DEPTH} deep, and have {NODES} parts")
         return cls._made.setdefault(key, self)
@@ -129,14 +130,21 @@ def replace(e: Expr, values: Mapping[Expr, Expr]) -> Expr:
     return walk(e)
 
 
+def _extreme(join: Callable[[Expr, Expr], Expr], us: tuple[Expr, ...]) -> Expr:
+    if len(us) == 1:
+        return us[0]
+    a, b = _extreme(join, us[: len(us) // 2]), _extreme(join, us[len(us) // 2 :])
+    return join(a + b, Expr("abs", a - b)) / 2
+
+
 BASIC = ("exp", "log", "abs", "sin", "cos", "atan")
 DERIVED: dict[str, Callable[..., Expr]] = {
     "tan": lambda u: Expr("sin", u) / Expr("cos", u),
     "sinh": lambda u: (Expr("exp", u) - Expr("exp", -u)) / 2,
     "cosh": lambda u: (Expr("exp", u) + Expr("exp", -u)) / 2,
     "tanh": lambda u: ONE - number(2) / (Expr("exp", u * 2) + 1),
-    "max": lambda *us: reduce(lambda a, b: (a + b + Expr("abs", a - b)) / 2, us),
-    "min": lambda *us: reduce(lambda a, b: (a + b - Expr("abs", a - b)) / 2, us),
+    "max": lambda *us: _extreme(Expr.__add__, us),
+    "min": lambda *us: _extreme(Expr.__sub__, us),
 }
 
 

@@ -6,13 +6,13 @@ and the same value. Equal functions may have different forms; that can only cost
 
 from collections.abc import Iterable
 from functools import lru_cache, reduce
-from math import comb, inf, lcm
+from math import comb, inf, lcm, prod
 from typing import NamedTuple
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
 from .expressions import ONE, PI, ZERO, E, Expr, Fact, number, parts, product, rational, total
-from .limits import BITS, DEGREE, TERMS, Refused, require, tick
+from .limits import BITS, DEGREE, TERMS, VOLUME, Refused, require, tick
 from .signs import Known
 from .text import show
 
@@ -56,12 +56,15 @@ def raised(a: Poly, k: int) -> Poly:
     return a**k if k < 2 else times(a, raised(a, k - 1)) if k % 2 else raised(times(a, a), k // 2)
 
 
+def _is_compact(poly: Poly) -> bool:
+    return prod(int(k) for k in bounded(poly).degrees() if k > 0) <= VOLUME
+
+
 def factor(poly: Poly) -> tuple[fmpq, list[tuple[Poly, int]]]:
     """A constant, and irreducible factors with their multiplicities."""
     size = len(poly) * max((c.height_bits() + 64 for c in poly.coeffs()), default=0)
-    require(
-        size <= 20 * BITS and poly.total_degree() <= 2 * _MOST_POWER, "a polynomial is too large to factor"
-    )
+    small = size <= 20 * BITS and poly.total_degree() <= 2 * _MOST_POWER and _is_compact(poly)
+    require(small, "a polynomial is too large to factor")
     c, factors = poly.factor()
     return c, sorted(((q, int(k)) for q, k in factors), key=lambda pair: str(pair[0]))
 
@@ -182,7 +185,9 @@ class Algebra(Known):
         """e as a sum of rational multiples of monomials, some of them over a denominator."""
         form, found = self.form(e), []
         ring = form.num.context()
-        for poly, den in zip(divmod(form.num, form.den), (ring.constant(1), form.den), strict=True):
+        divides = len(form.den) == 1 or sum(k > 0 for k in form.den.degrees()) <= 2  # or it could be huge
+        whole, rest = divmod(form.num, form.den) if divides else (ring.constant(0), form.num)
+        for poly, den in ((bounded(whole), ring.constant(1)), (bounded(rest), form.den)):
             found += [(c, Form(*_lowest(ring.term(1, m), den), form.atoms)) for m, c in poly.terms()]
         return found
 
@@ -197,8 +202,8 @@ class Algebra(Known):
                 found.append(self._flat(logs[0][1].args[0] ** (number(c) * rest)))
                 continue
             if term is ONE and base is not E and abs(c) <= _MOST_POWER:
-                found.append(self._flat(base) ** number(c.trunc()))  # here a whole power 0 means 1
-                c -= c.trunc()
+                found.append(self._flat(base) ** number(int(c)))  # here a whole power 0 means 1
+                c -= int(c)
             if abs(c) > _MOST_POWER or c.q > _MOST_ROOT:
                 c, term = c / abs(c), number(abs(c)) if term is ONE else number(abs(c)) * term
             found += [Expr("power", base, term, value=c)] if c else []
@@ -293,8 +298,8 @@ def _lowest(num: Poly, den: Poly) -> Quotient:
     """Cancel, and make the denominator monic. A factor of a nonzero number is nonzero."""
     if den.is_one():
         return num, den
-    if not den.is_constant():
-        common = bounded(num).gcd(den)
+    if len(den) == 1 or (_is_compact(num) and _is_compact(den)):
+        common = num.gcd(den)
         num, den = num / common, den / common
     return num / den.leading_coefficient(), den / den.leading_coefficient()
 

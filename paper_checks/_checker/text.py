@@ -26,9 +26,9 @@ from .limits import DEPTH, DIGITS, Refused, tick
 T = TypeVar("T")
 Domain = dict[str, tuple[Piece, ...]]
 
-_LETTER = "A-Za-z_Α-Ωα-ωϑϕϵϱ"
+_LETTER = "A-Za-z_ΓΔΘΛΞΠΣΦΨΩα-ξπ-ωϑϕϵϱ"  # no Greek letter that looks like a Latin one
 _NAME = rf"[{_LETTER}][{_LETTER}0-9₀-₉]*'*"
-_NUMBER = r"(?=\.?[0-9])([0-9]*)\.?([0-9]*)(?:[eE]([-+]?[0-9]+))?"
+_NUMBER = r"(?=\.?[0-9])([0-9]*)\.?([0-9]*)(?:e([-+]?[0-9]+))?"
 _TOKEN = re.compile(rf"{_NAME}|{_NUMBER}|\*\*|[<>=!]=|\S")
 _SPELLINGS = {"**": "^", "≤": "<=", "≥": ">=", "≠": "!=", "==": "=", "−": "-", "·": "*", "×": "*", "∈": "in"}
 _SPELLINGS |= {"π": "pi", "∞": "oo", "inf": "oo", "ln": "log", "arctan": "atan"}
@@ -138,7 +138,7 @@ class _Parser:
             points = self.several(self.sum, ",")
             self.expect("}")
             return [Piece(x, x) for x in points]
-        endless = self.next == "-" and re.match(r".\s*(oo\b|inf\b|∞)", self.text[self.place :])
+        endless = self.next == "-" and re.match(r".\s*((oo|inf)(?![\w'])|∞)", self.text[self.place :])
         lo = None if endless and self.take() and self.take() else self.sum()
         self.expect(",")
         hi = None if (self.skip("+") and self.expect("oo")) or self.skip("oo") else self.sum()

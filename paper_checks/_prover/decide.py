@@ -31,8 +31,8 @@ def decide(
     given: further hypotheses, as relations. Each must be defined where the domain and those before it hold.
     timeout: in seconds; when it passes, the verdict is "undecided".
 
-    Raises ValueError for a float, a symbol without a domain, an empty domain, or hypotheses that are found
-    to contradict each other.
+    Raises ValueError for a float, a symbol without a domain, an empty domain, hypotheses that are found to
+    contradict each other, or a question beyond the limits of size.
     """
     given = tuple(given) if isinstance(given, Iterable) and not isinstance(given, str) else (given,)
     check_timeout(timeout)
@@ -48,7 +48,7 @@ def decide(
     with within(float(timeout)):
         verdict = _answer(blank, question, symbols, timeout)
         for words, assumed in translation.assumptions().items() if verdict.certificate else ():
-            if settle(Question((assumed,), question.domain), timeout).status != "proved":
+            if settle(assumed, timeout).status != "proved":
                 return replace(blank, reason=f"sympy was told that {words}, which its domain does not ensure")
     return verdict
 

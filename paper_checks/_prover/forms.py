@@ -53,7 +53,7 @@ def moduli(e: Expr) -> list[Expr]:
 
 
 def times(*factors: Expr | int | fmpq) -> Expr:
-    """A product without its factors 1. Unlike `*`, it keeps each factor whole, so that a cited sign is found."""
+    """A product without factors 1. Unlike `*`, it keeps each factor whole, so that a cited sign is found."""
     return product([e for x in factors if (e := x if isinstance(x, Expr) else number(x)) is not ONE])
 
 

@@ -126,14 +126,22 @@ class Translation:
         ranges = {self.names[v]: tuple(self._piece(*span) for span in _spans(v, domain[v])) for v in domain}
         self.question = Question(self._relations([relation]), ranges, self._relations(given))
 
-    def assumptions(self) -> dict[str, Relation]:
-        """What sympy was told of the symbols, and may have used to rewrite the relation."""
-        found: dict[str, Relation] = {}
+    def assumptions(self) -> dict[str, Question]:
+        """What sympy was told of the symbols, and may have used to rewrite the relation or a range.
+
+        So each must follow from the symbol's own range, and from those on which that depends.
+        """
+        found: dict[str, Question] = {}
         for v, name in self.names.items():
-            ops = {sign: _SIGNS[sign] for sign in _declared(v)} | (
-                {"nonzero": "!="} if v.is_zero is False else {}
-            )
-            found |= {f"{v} is {sign}": Relation(symbol(name), op, number(0)) for sign, op in ops.items()}
+            ops = {sign: _SIGNS[sign] for sign in _declared(v)}
+            ops |= {"nonzero": "!="} if v.is_zero is False else {}
+            pending, ranges = [name] * bool(ops), {}
+            while pending:
+                other = pending.pop()
+                ranges[other] = pieces = self.question.domain[other]
+                pending += {s for p in pieces for end in p[:2] if end for s in end.symbols} - set(ranges)
+            for sign, op in ops.items():
+                found[f"{v} is {sign}"] = Question((Relation(symbol(name), op, number(0)),), ranges)
         return found
 
     def _relations(self, relations: Iterable[Any]) -> tuple[Relation, ...]:
