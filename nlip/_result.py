@@ -38,12 +38,16 @@ class History:
 
 @dataclass(frozen=True)
 class Bound:
-    """A theorem's worst-case number of iterations for a run, or the `reason` why none is known."""
+    """A theorem's worst-case number of iterations for a run, or the `reason` why none is known.
+
+    `iterations` is the paper's. `sharper` is this project's smaller bound for the same run, if it has one.
+    """
 
     theorem: str
     iterations: float | None
     constants: dict[str, float] = field(default_factory=dict)
     reason: str = ""
+    sharper: float | None = None
 
     def __str__(self) -> str:
         if self.iterations is None:
@@ -71,13 +75,14 @@ class Result:
     bound: Bound | None = None
 
     def __repr__(self) -> str:
+        ours = f"; our sharper form, {self.bound.sharper:.3g}" if self.bound and self.bound.sharper else ""
         with np.printoptions(precision=4, threshold=10, edgeitems=3, linewidth=200, suppress=True):
             rows = {
                 "success": f"{self.success}: {self.message}",
                 "fun": f"{self.fun:.8g}",
                 "x": self.x,
                 "support": f"{len(self.support)} of {len(self.x)}: {self.support}",
-                "nit": self.nit if self.bound is None else f"{self.nit} ({self.bound})",
+                "nit": self.nit if self.bound is None else f"{self.nit} ({self.bound}{ours})",
                 "certificate": self.certificate,
             }
             return "\n".join(f"{name:>11}: {value}" for name, value in rows.items())

@@ -3,5 +3,17 @@
 from ..tables import Table, read_table
 from ._blur import Deblurring, deblurring
 from ._examples import Prostate, Sensing, prostate, sensing
+from ._worst_case import WorstCase, worst_case
 
-__all__ = ["Deblurring", "Prostate", "Sensing", "Table", "deblurring", "prostate", "read_table", "sensing"]
+__all__ = [
+    "Deblurring",
+    "Prostate",
+    "Sensing",
+    "Table",
+    "WorstCase",
+    "deblurring",
+    "prostate",
+    "read_table",
+    "sensing",
+    "worst_case",
+]
