@@ -67,6 +67,7 @@ def main():
         found = np.loadtxt(Path(folder, "out", "coefficients.csv"), delimiter=",", skiprows=1, usecols=1)[:-1]
     gigabytes, error = peak_gigabytes(resource.RUSAGE_CHILDREN), np.abs((found - truth) * units).max()
     print(f"time:   {seconds:.1f} s, {seconds / SECONDS:.2f} of the {SECONDS} s allowed")
+    print(f"CPU:    {sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]):.1f} s")
     print(
         f"memory: {gigabytes:.2f} GB in the kernel, {gigabytes / GIGABYTES:.2f} of the {GIGABYTES} GB allowed"
     )

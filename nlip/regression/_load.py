@@ -50,7 +50,7 @@ def _command(data: str, options: dict[str, Any]) -> str:
             plain = not any(str(item).startswith(("[", "'")) for item in value)
             quoting: Any = csv.QUOTE_MINIMAL if plain else csv.QUOTE_ALL
             csv.writer(line := io.StringIO(), lineterminator="", quoting=quoting).writerow(value)
-            value = line.getvalue()
+            value = f"[{line.getvalue()}]" if line.getvalue().startswith("-") else line.getvalue()
         if value != _NOTEBOOK.get(name):
             words += ["-p", name, str(value).lower() if isinstance(value, bool) else str(value)]
     return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)

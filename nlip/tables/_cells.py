@@ -98,6 +98,8 @@ class Column:
             point, comma = number(cell, "."), number(cell, ",")
             if (point is None) != (comma is None):
                 return found | {"." if comma is None else ",": i}
+            if point != comma and re.match(r"-?[$£¥]-?\d+,", str(cell)):
+                return found | {".": i}
             if point != comma:
                 found.setdefault("?", i)
         return found
@@ -159,11 +161,16 @@ def _date(text: str, form: str) -> datetime:
     return date.replace(tzinfo=date.tzinfo or UTC)
 
 
+def is_negative(cell: str) -> bool:
+    """As accountants write it, (3.5) or 3.5-. That could also be an estimate or a range."""
+    return cell.endswith(("-", ")")) and is_number(cell.strip("()-"))
+
+
 def why_not_a_number(cell: str, mark: str) -> str:
     """What to tell someone who meant `cell` as a number; empty if it is nothing like one."""
     if is_number(cell):
         return f"the decimal mark here is {mark!r}" if number(cell, mark) is None else "its unit differs"
-    if cell.endswith(("-", ")")) and is_number(cell.strip("()-")):
+    if is_negative(cell):
         return "write a negative number with a leading minus sign"
     if (match := re.fullmatch(r"\D*?([\d.,]*\d)\D*", cell)) and is_number(match[1]):
         return "if it is a number, remove the unit, sign or word beside it"

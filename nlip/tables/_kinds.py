@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from dataclasses import dataclass, field
 from datetime import date, timedelta
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -52,6 +53,11 @@ class Variable:
     def example(self) -> str:
         return label(self.column[int((~self.absent).argmax())])
 
+    @property
+    def strays(self) -> list[str]:
+        """The different texts among a mixed column's numbers."""
+        return sorted(set(map(label, compress(self.column, self.words)))) if self.kind == "mixed" else []
+
     def event(self, rows: Mask) -> int:
         """Which of two levels is 1: a yes if there is one, or else the rarer, or else the later."""
         counts = Counter(np.nan_to_num(self.values[rows], nan=len(self.levels)).astype(int).tolist())
@@ -88,15 +94,17 @@ def classify(column: Column, live: Mask, mark: str, codes: set[str], is_target: 
 
     cells, present = np.array(list(column), dtype=object), words | np.isfinite(values)
     texts = list(dict.fromkeys(cells[words]))
-    if not len(numbers) and (readings := days(texts)):
-        reading = dict(zip(texts, readings.pop(), strict=True))
-        if readings or np.isnan(reading[texts[0]]):
+    dated = [text for text in texts if any(map(str.isdigit, text))]
+    if not len(numbers) and 2 * len(dated) > len(texts) and (readings := days(dated)):
+        reading = dict(zip(dated, readings.pop(), strict=True))
+        if readings or len(dated) < len(texts) or np.isnan(reading[dated[0]]):
             return Variable(column, "unclear date", values, words)
         values[words] = [reading[text] for text in cells[words]]
         return Variable(column, "date", values, words)
 
-    if words.sum() <= len(numbers):
-        graded = len(np.unique(numbers)) + len(texts) <= min(12, present.sum() * 2 / 3)  # 0, 1, 2, 3+
+    distinct = len(np.unique(numbers))
+    if words.sum() <= len(numbers) or len(texts) < distinct:
+        graded = distinct + len(texts) <= min(12, present.sum() * 2 / 3)  # 0, 1, 2, 3+
         lettered = sum(any(map(str.isalpha, text)) for text in texts)
         coded = lettered > max(5, len(numbers) / 10) or column.has(r"(?<![^\0])0\d+(?![^\0])")  # 007, B12
         if is_target or not whole or not (graded or coded):

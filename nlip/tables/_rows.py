@@ -138,8 +138,10 @@ def _text(data: bytes, target: str, encoding: str | None, separator: str | None,
     if separator is None and (declared := re.match(r'"?sep=(.)', first, re.IGNORECASE)):  # as Excel reads it
         separator = declared[1] if declared[1] in SEPARATORS.values() else None
     start = data[:50_000].decode(codec or "cp1252", "replace")
-    single = '"' not in start and re.search(r"(?m)(^|[,;|\t] *)'[^'\n]+'([,;|\t ]|\r?$)", start)
-    quote = "'" if single else '"'
+    pairs = len(re.findall(r"(?<![^\s,;|])'[^'\n]*'(?![^\s,;|])", start))
+    quote = (
+        "'" if pairs and '"' not in start and start.count("'") <= 2 * pairs + (len(data) > 50_000) else '"'
+    )
     if separator is None:
         fits = {s: _fit(_split(lines(), s, quote, []), target) for s in SEPARATORS.values()}
         separator = max(fits, key=lambda s: fits[s][:2]) if any(any(f[:2]) for f in fits.values()) else ","

@@ -75,6 +75,8 @@ def convert(
     variables = [target, *(classify(column, live, mark, codes) for column in columns[1:])]
     used = [target, *(v for v in variables[1:] if not _left_out(v, text, missing, told))]
     short = _short_rows(layout, source, used) & live
+    if live[-1]:
+        _refuse_totals(layout, [v.values for v in used if v.kind == "number"])
     _refuse_faults(used, numbers, short, mark, text, missing)
     for variable in used:
         for level, i in variable.firsts.items():
@@ -84,8 +86,6 @@ def convert(
         live = ~np.any([short, *(v.absent for v in used)], axis=0)
     if not live.any():
         raise TableError('every row has a missing value; pass missing="fill", or drop=[...]', missing="fill")
-    if live[-1]:
-        _refuse_totals(layout, [v.values for v in used if v.kind == "number"])
     if not live.all():
         where = listed(shown(v.name) for v in (used[:1] if missing == "fill" else used) if v.absent.any())
         notes.append(
@@ -116,12 +116,12 @@ def _left_out(v: Variable, text: str, missing: str, told: _Remarks) -> bool:
     name = shown(v.name)
     if v.kind == "empty" and missing == "fill":
         told[f"Left out, having no values: {{}}. {_UNSAVED}"].append(name)
-    elif v.is_text and text == "drop":
+    elif text == "drop" and (v.is_text or v.words.sum() > np.isfinite(v.values).sum()):
         told["Left out the text in {}."].append(name)
     elif v.kind == "identifier" and text == "auto":
         told["Left out as identifiers or free text: {}."].append(f"{name}, as in {shown(v.example)}")
     elif v.kind == "unclear date" and text != "error":
-        sentence = "Left out dates that can be read in two ways: {}. Write them as 2024-01-31 to use them."
+        sentence = "Left out dates that can be read in two ways, or are mixed with words: {}. Use 2024-01-31."
         told[sentence].append(f"{name}, as in {shown(v.example)}")
     else:
         return False
@@ -144,16 +144,20 @@ def _refuse_faults(
 ) -> None:
     """Raise them all at once, with options that get past them."""
     faults, fix = _Remarks(), dict[str, Any](skip_rows=[], missing_values=[], drop=[])
-    strays = np.sum([0 * short, *(v.words for v in used if v.kind == "mixed")], axis=0)
+    # To leave out the rows with a negative number would bias the rest.
+    mixed = [v for v in used if v.strays and not any(map(_cells.is_negative, v.strays))]
+    strays = np.sum([0 * short, *(v.words for v in mixed)], axis=0)
     alien = (strays > 1) | (short & (missing != "drop" or strays > 0))  # rows that are no observations
+    if used[0].name in used[0].levels[2:] or used[0].name in used[0].strays:  # the header again
+        alien |= [label(cell) == used[0].name for cell in used[0].column]
     if alien.any():
         sentence = (
             "rows with text in place of numbers, or with fewer cells than the header: {}. Correct them, or "
             f"leave them out with skip_rows=[{listed(rows[alien], 20)}]."
         )
-        for i in np.flatnonzero(alien)[:MOST_LISTED]:
-            cells = [v.column[i] for v in used if v.kind == "mixed" and v.words[i]] if i < 10**4 else []
-            faults[sentence].append(f"row {rows[i]}" + (f" has {shown(cells[0])}" if cells else ""))
+        for i in np.flatnonzero(alien):
+            cell = next((v.column[i] for v in mixed if v.words[i] and len(faults[sentence]) < 30), None)
+            faults[sentence].append(f"row {rows[i]}" + (f" has {shown(cell)}" if cell else ""))
         if alien.sum() <= MOST_LISTED:
             fix["skip_rows"] = rows[alien].tolist()
         elif missing != "drop":
@@ -168,7 +172,7 @@ def _refuse_faults(
                 "with skip_rows=[...] or its column with drop=[...]."
             ].append(where)
             cells = sorted({label(cell) for cell, word in zip(v.column, words, strict=True) if word})
-            if len(cells) <= 10:
+            if v in mixed and len(cells) <= 10:
                 fix["missing_values"] += [cell for cell in cells if cell not in fix["missing_values"]]
             elif not is_target:
                 fix["drop"].append(v.name)

@@ -37,6 +37,7 @@ def column(read):
     [
         ("$1,200.50|$900|-$3|$-4|($5.00)|7", [1200.5, 900, -3, -4, -5, 7], "$"),
         ("12 €|3.5 €|-|NA", [12, 3.5, NAN, NAN], "€"),
+        ("$1,200|$300", [1200, 300], "$"),
         ("R$ 4|R$ 6", [4, 6], "R$"),
         ("5%|-7.5 %|0|", [5, -7.5, 0, NAN], "%"),
     ],
@@ -82,11 +83,18 @@ def test_a_workbooks_dates_and_booleans(tmp_path):
     assert (table.A[:, 0].tolist(), table.q.tolist()) == ([1, 2, 4], [0, 1, 0])
 
 
-@pytest.mark.parametrize("cells", ["01/02/2024|03/02/2024|01/02/2024", "13/02/68|14/02/69|13/02/68"])
-def test_dates_of_unclear_order_or_century_are_left_out(column, cells):
+@pytest.mark.parametrize(
+    "cells",
+    [
+        "01/02/2024|03/02/2024|01/02/2024",
+        "13/02/68|14/02/69|13/02/68",
+        "2024-01-02|2024-01-03|soon|2024-01-02",
+    ],
+)
+def test_dates_that_are_unclear_are_left_out(column, cells):
     table = column(cells)
     assert table.names == ("x",)
-    assert "two ways: 'c'" in table.notes[0]
+    assert "with words: 'c'" in table.notes[0]
 
 
 @pytest.mark.parametrize("options", [{}, {"text": "encode", "missing": "drop"}], ids=["auto", "encode"])
@@ -119,6 +127,27 @@ def test_a_gap_among_categories_drops_its_row_or_is_a_level_of_its_own(column, c
     table = column(cells)
     assert (table.columns[1][1:3], table.names[2]) == (("two-class", 1), "c=(missing)")
     assert table.A[:, :3].tolist() == [[1, 0, 0], [0, 1, 0], [0, 0, 1], [0, 1, 0]]
+
+
+def test_a_word_for_most_of_a_columns_numbers_does_not_make_them_levels(column):
+    cells = "None|None|4.5|None|5.5|None"
+    with pytest.raises(ValueError, match=r"missing_values=\['None'\]"):
+        column(cells)
+    assert column(cells, text="drop").names == ("x",)
+
+
+def test_negative_numbers_in_brackets_are_never_advised_away(column):
+    with pytest.raises(ValueError, match=r"(?s)leading minus.*drop=\['c'\]"):
+        column("1.5|(2.5)|3")
+
+
+def test_a_repeated_header_is_no_third_class(read):
+    with pytest.raises(ValueError, match=r"skip_rows=\[4\]\)$"):
+        read("g,y\na,No\nb,Yes\ng,y\na,Yes\n")
+
+
+def test_apostrophes_are_not_quotation_marks(read):
+    assert read("name,x,y\n'tis,1,2\nO'Neil,2,3\n'Bob',3,4\n").q.tolist() == [2, 3, 4]
 
 
 def test_a_level_can_be_declared_missing(column):
