@@ -49,7 +49,7 @@ def iterates(surface: Surface, here: Local, eps: float, paper_step: PaperStep) -
         yield here, None
 
         R = max(1.0, here.reach)
-        theta = _complexity.theta_within(problem, gamma, R, R**problem.p, lam)
+        theta = _complexity.theta_within(problem, gamma, R, R**problem.p, lam, adaptive=True)
         there = search.step(here, _complexity.guaranteed_decrease(theta, eps))
         while there is None and _complexity.ball_radius(theta, eps) > 1e-17:
             try:
@@ -58,7 +58,7 @@ def iterates(surface: Surface, here: Local, eps: float, paper_step: PaperStep) -
                 if problem.loss.gamma is not None:
                     raise
                 gamma = max(4 * gamma, 1 / (theta * R**3))  # it was not given, so it is learnt
-                theta = _complexity.theta_within(problem, gamma, R, R**problem.p, lam)
+                theta = _complexity.theta_within(problem, gamma, R, R**problem.p, lam, adaptive=True)
         if there is None:
             break
         here = there

@@ -13,6 +13,12 @@ def theorem_1_iterations(gap: float, R: float, beta: float, eps: float) -> float
     return 32 * gap * R * R * beta / eps / eps
 
 
+def sharper_iterations(gap: float, R: float, beta: float, eps: float) -> float:
+    """Theorem 1 with the least of our constants that applies: 2, 8/3 or 32/7 (docs/sharpness.md)."""
+    constant = 2 if eps <= 2 / 5 and beta * R * R >= 2 else 8 / 3 if eps <= 2 / 3 else 32 / 7
+    return constant * gap * R * R * beta / eps / eps
+
+
 def level_radius(problem: Problem, f0: float) -> float:
     """An R ≥ 1 for Assumption 2.2, or inf. For a signed problem it bounds x⁺ and x⁻ of (3)."""
     upper = np.broadcast_to(problem.upper, problem.size)
@@ -47,7 +53,10 @@ def theorem_1(problem: Problem, f0: float, beta: float, eps: float) -> Bound:
         reason = "no R is known, as neither the box, the penalty nor H confines x to float64's range"
     else:
         constants = {"f0": f0, "floor": floor, "R": R, "beta": beta}
-        return Bound("Theorem 1", theorem_1_iterations(f0 - floor, R, beta, eps), constants)
+        given = f0 - floor, R, beta, eps
+        # Our argument is about Definition 1, and says nothing of Remark 1's stricter test (18).
+        sharper = None if problem.terms.lipschitz.any() else sharper_iterations(*given)
+        return Bound("Theorem 1", theorem_1_iterations(*given), constants, sharper=sharper)
     return Bound("Theorem 1", None, reason=reason)
 
 
@@ -59,9 +68,9 @@ def split_gamma(gamma: float) -> float:
     return 2 * math.sqrt(2) * gamma
 
 
-def theta(gamma: float, R: float, lam: float, K: float) -> float:
-    """ϑ of (22). The manuscript lacks the 9/4, which pays for a last step that ends beyond R."""
-    loss_term = 9 * gamma * R * R * R / 4 if gamma else 0
+def theta(gamma: float, R: float, lam: float, K: float, adaptive: bool) -> float:
+    """ϑ of (22). The adaptive R bounds no level set, so 9/4 pays for a step that ends beyond it."""
+    loss_term = (9 / 4 if adaptive else 1) * gamma * R * R * R if gamma else 0
     return 1 / (2 * max(loss_term + (lam * K if lam else 0), 1))
 
 
@@ -85,14 +94,18 @@ def theorem_2_iterations(gap: float, theta: float, eps: float) -> float:
     return 36 * gap / theta / theta / eps / math.sqrt(eps)
 
 
-def theta_within(problem: Problem, gamma: float, R: float, R_to_the_p: float, lam: float) -> float:
+def theta_within(
+    problem: Problem, gamma: float, R: float, R_to_the_p: float, lam: float, adaptive: bool
+) -> float:
     """ϑ for iterates in ‖x‖∞ ≤ R, given γ of H and the largest λᵢ. It is 0 if it needs an R that is inf."""
     K = problem.penalty.cubic_bound(problem.p, R_to_the_p)
     assert K is not None  # `soipa` refuses any other penalty
-    return theta(split_gamma(gamma) if problem.signed else gamma, R, lam, K)
+    return theta(split_gamma(gamma) if problem.signed else gamma, R, lam, K, adaptive)
 
 
-def level_theta(problem: Problem, f0: float, gamma: float, R: float | None) -> tuple[float, float]:
+def level_theta(
+    problem: Problem, f0: float, gamma: float, R: float | None, adaptive: bool
+) -> tuple[float, float]:
     """ϑ for a run that starts at f⁰, and the R behind it: the given one, or else one that is derived."""
     R = level_radius(problem, f0) if R is None else R
     power, least = R**problem.p, float(np.min(problem.lam))
@@ -100,15 +113,15 @@ def level_theta(problem: Problem, f0: float, gamma: float, R: float | None) -> t
         floor = problem.loss.lower_bound(np.full(problem.size, np.inf))
         if floor is not None:  # R has overflowed, but Rᵖ has not
             power = max((f0 - floor) / least, 1.0)
-    return theta_within(problem, gamma, R, power, float(np.max(problem.lam))), R
+    return theta_within(problem, gamma, R, power, float(np.max(problem.lam)), adaptive), R
 
 
-def theorem_2(problem: Problem, f0: float, R: float | None, eps: float) -> Bound:
+def theorem_2(problem: Problem, f0: float, R: float | None, eps: float, adaptive: bool) -> Bound:
     """Theorem 2's bound, with the last step, for a run that starts at f⁰; or why there is none."""
     gamma, floor = problem.loss.gamma, problem.loss.lower_bound(np.full(problem.size, np.inf))
     if gamma is None:
         return Bound("Theorem 2", None, reason="gamma, the Lipschitz constant of ∇²H, is not known")
-    value, R = level_theta(problem, f0, gamma, R)
+    value, R = level_theta(problem, f0, gamma, R, adaptive)
     if value == 0:
         return Bound("Theorem 2", None, reason="no R is known, or only one so large that ϑ underflows")
     constants = {"f0": f0, "R": R, "gamma": split_gamma(gamma) if problem.signed else gamma, "theta": value}

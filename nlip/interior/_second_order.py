@@ -30,9 +30,10 @@ def soipa(
     """Find a point where Definition 2 holds at `eps`, for a problem with φ₁, φ₂ or φ₃ and no upper bound.
 
     x0, callback: as for `foipa`. A signed problem is solved as (3).
-    radius: "paper" runs (27a)–(27b) with the radius ϑ√ε, up to the first k with ρ ≤ 2‖d‖/(9ϑ).
+    radius: "paper" runs (27a)–(27b) with the printed radius ϑ√ε, up to the first k with ρ ≤ 2‖d‖/(9ϑ).
         "adaptive" is this project's: it takes a longer step whenever that lowers f by the amount that
-        Lemma 3 guarantees, and stops at the first point that is certified. Theorem 2 bounds both.
+        Lemma 3 guarantees, and stops at the first point that is certified. Theorem 2 bounds both,
+        the adaptive one with (9/4)γR³ for γR³ in ϑ.
     R: the R ≥ 1 of Assumption 2.2. It is derived where the loss allows. The paper's radius asks for it
         otherwise; the adaptive mode uses it only to state the bound.
     max_iter: by default 1,000,000 for the paper's radius and 10,000 for the adaptive one.
@@ -72,7 +73,7 @@ def soipa(
     def bound(f0: float) -> Bound:
         if R is not None and farthest > R:
             return Bound("Theorem 2", None, reason=f"R={R:g} is too small: an iterate reached {farthest:.4g}")
-        return _complexity.theorem_2(problem, f0, R, eps)
+        return _complexity.theorem_2(problem, f0, R, eps, adaptive=radius == "adaptive")
 
     result = run(
         problem,
@@ -134,7 +135,7 @@ def _theta(problem: Problem, f0: float, R: float | None) -> float:
         raise ValueError(
             "gamma is needed: give Smooth a Lipschitz constant of the Hessian, or use radius='adaptive'"
         )
-    theta, _ = _complexity.level_theta(problem, f0, problem.loss.gamma, R)
+    theta, _ = _complexity.level_theta(problem, f0, problem.loss.gamma, R, adaptive=False)
     if theta == 0:
         raise ValueError(
             "R is needed, as none is known for this problem (or it is so large that ϑ underflows): give R, "

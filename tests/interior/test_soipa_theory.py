@@ -50,10 +50,11 @@ def traced(problem, x0, **options):
     return result, path
 
 
-def theta_by_hand(problem, R):
+def theta_by_hand(problem, R, stretch=2.25):
+    """The adaptive radius's ϑ, or with stretch=1 the paper's."""
     K = {Soft: R**problem.p / 2, Log: 2 * problem.p, Fraction: 2 / 3}[type(problem.penalty)]
     gamma = problem.loss.gamma * (8**0.5 if problem.signed else 1)
-    return min(1 / (2.25 * gamma * R**3 + problem.lam * K), 1) / 2
+    return min(1 / (stretch * gamma * R**3 + problem.lam * K), 1) / 2
 
 
 def assert_definition_2(problem, z, eps):
@@ -73,7 +74,7 @@ every_problem = pytest.mark.parametrize(
 def test_the_paper_mode_is_27_and_obeys_lemmas_3_to_5(kind, penalty, signed, seed):
     problem, eps, R = random_problem(kind, penalty, signed, seed), 0.15 if kind == "logistic" else 0.02, 3.0
     result, path = traced(problem, 0.6, eps=eps, radius="paper", R=R)
-    theta = theta_by_hand(problem, R)
+    theta = theta_by_hand(problem, R, stretch=1)
     assert result.success and 3 < result.nit <= result.bound.iterations
     assert result.bound.constants["theta"] == pytest.approx(theta, rel=1e-14)
     assert np.all(-np.diff(result.history.fun)[:-1] > theta**2 * eps**1.5 / 36)
@@ -99,6 +100,41 @@ def test_every_adaptive_step_but_the_last_gains_what_lemma_3_guarantees(kind, pe
             promised = theta_by_hand(problem, max(z.max(), 1)) ** 2 * eps**1.5 / 36
             assert model(problem, z)[0] - model(problem, following)[0] >= promised - 1e-14
         assert_definition_2(problem, path[-1], eps)
+
+
+def cubic(*derivatives, wall=np.inf):
+    """x ↦ H with H′, H″ and H‴ as given at x = 1. From `wall` on, H‴ is 1."""
+    H = np.polynomial.Polynomial([0, *derivatives] / np.array([1, 1, 2, 6]))
+
+    def derivative(x, j):
+        return H.deriv(j)(x - 1) + (1 - derivatives[2]) * np.maximum(x - wall, 0) ** (3 - j) / (6, 2, 1)[j]
+
+    return nlip.Smooth(
+        lambda x: float(derivative(x, 0)[0]),
+        lambda x: derivative(x, 1),
+        size=1,
+        hessian=lambda x: np.diag(derivative(x, 2)),
+        gamma=abs(derivatives[2]),
+    )
+
+
+def test_the_printed_radius_certifies_a_last_step_that_ends_beyond_R():
+    # f exceeds f(1) beyond R = 5/4, and γR³ < 1. So ϑ = ½, where the 9/4 would make it 0.23.
+    problem = nlip.Problem(cubic(-1e-4, 0, 0.5), lam=1e-4, p=0.5)
+    result = nlip.soipa(problem, 1.0, eps=1, radius="paper", R=1.25)
+    assert result.success and result.nit == 1 and result.x == pytest.approx([1.5])
+    assert result.fun > problem.objective([1.0]) and result.bound.constants["theta"] == 0.5
+    adaptive = nlip.soipa(problem, 1.0, eps=1, R=1.25)
+    assert adaptive.bound.constants["theta"] == pytest.approx(1 / (4.5 * 0.5 * 1.25**3 + 1e-4 * 1.25**0.5))
+
+
+def test_an_R_that_bounds_the_iterates_but_not_the_level_set_is_named():
+    # f falls beyond R = 1, against Assumption 2.2. The first step stops at 3/2, where x²f″ = −1.575 < −√ε.
+    problem = nlip.Problem(cubic(-1e-3, -0.2, -1, wall=2), lam=0, p=0.5)
+    with pytest.warns(nlip.ConvergenceWarning, match="R=1 is too small"):
+        result = nlip.soipa(problem, 1.0, eps=1, radius="paper", R=1)
+    assert not result.success and result.x == pytest.approx([1.5])
+    assert result.bound.iterations is None
 
 
 def test_the_adaptive_mode_arrives_even_if_every_long_step_fails(monkeypatch):
