@@ -54,7 +54,7 @@ class Cubic:
 
 
 def valley():
-    """From (1, ½), f is nearly flat in y₁. It exceeds f(x⁰) beyond R = 5/4, but the first step ends at 3/2."""
+    """From (1, ½), f is nearly flat in y₁. It exceeds f(x⁰) beyond R = 5/4, but x¹ reaches 3/2."""
     return Cubic([[1 / 1024, -1]], [1 / 1024 - 0.5], gamma=0.5, knot=1, slope=2**-12)
 
 
