@@ -89,10 +89,10 @@ def _report(proof: Proof, rows: Sequence[Row], args: argparse.Namespace) -> int:
     sys.stdout.flush()
     if args.certificates:
         _save(rows, args.certificates)
-    judged = {row.id for row in rows} | {id for each in results for id in proof.standing(each).broken}
-    if odd := [row for row in proof.rows if row.id in judged and row.status != row.expected]:
+    judged = proof._reached([*rows, *(row for result in results for row in proof.behind(result))])
+    if odd := [row for row in judged if row.status != row.expected]:
         print(text.surprises(odd), file=sys.stderr)
-    unrepaired = [row for row in rows if row.grade and not proof.repairs_of(row.id)]
+    unrepaired = [row for row in judged if row.grade and not proof.repairs_of(row.id)]
     for row in unrepaired:
         print(f"NOT REPAIRED: {row.id}, in {row.result}, is recorded as false", file=sys.stderr)
     return 1 if odd or unrepaired else 0

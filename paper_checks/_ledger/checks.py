@@ -58,7 +58,8 @@ class Check:
             outcome = f"is undecided: {self._answer if self.verdict is None else self.verdict.reason}"
         else:
             point = ", ".join(f"{name} = {value}" for name, value in (self.verdict.witness or {}).items())
-            outcome = "does not follow: it is false" if self.question.given else "is false"
+            opaque = any(e.op != "var" or e.value == "k" for e in self.terms.values())
+            outcome = "does not follow: it is false" if self.question.given or opaque else "is false"
             outcome += f" at {point}" * bool(point)
         lead = {"claim": "", "condition": "the condition ", "premise": "the premise "}[self.role]
         return f"{lead}{goal}{f' ({self.about})' * bool(self.about)} {outcome}"

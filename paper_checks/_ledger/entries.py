@@ -55,6 +55,8 @@ class Entries:
             raise ValueError(f"each step needs an id of its own{other}")
         if repairs and (repairs not in self.document.entries or not self.document.entries[repairs].grade):
             raise ValueError(f"it repairs {repairs!r}, which is not an earlier step with a `grade`")
+        if repairs and marker != "claim":
+            raise ValueError("only a step with an argument can be a repair")
         result = table.get("result", self.data.get("result", "Proof"))
         origin = table.get("origin", "ours" if repairs else self.data.get("origin", "paper"))
         if origin not in ("paper", "ours"):
@@ -69,7 +71,11 @@ class Entries:
             values = {name: constant(name, value) for name, value in table.get("constants", {}).items()}
             for name in set(values) - set(self.document.constants):
                 raise ValueError(f"there is no constant {name}")
-            return replace(entry, again=(self._earlier(table["again"], id).id, values))
+            if (target := self._earlier(table["again"], id)).kind != "step" or target.again:
+                raise ValueError(
+                    f"`again` takes a step with an argument of its own, and {target.id!r} has none"
+                )
+            return replace(entry, again=(target.id, values))
         written = self.written(table, "assume" if marker == "assume" else "claim")
         entry = replace(entry, written=(written,), meant=(self.notation.statement(written),))
         given = tuple(self._earlier(each, id).id for each in texts(table, "given"))
@@ -218,18 +224,36 @@ class Entries:
             )
         entry = replace(entry, grade=grade, follows=follows)
         if "counterexample" not in table:
-            language = Language(self.notation.quantities, {})
-            for e in parts(*(e for side in entry.meant[0] for r in side for e in (r.lhs, r.rhs))):
-                quantity = language.quantities.get(e.value if e.op == "var" else e.op)
-                if e.op in OPERATORS or (
-                    quantity and (quantity.over or quantity.kind in ("defined", "function"))
-                ):
-                    raise ValueError(f"it speaks of {show(e)}, so only a `counterexample` can refute it")
-            return entry
+            return replace(entry, argument=self._about_numbers(entry.meant[0]))
         place = table["counterexample"]
         check(place, {"example": str, "i": int, "k": int, "with": dict}, "example")
         found = counterexample(place, self.example(place["example"]), self.notation)
         return replace(entry, counterexample=found)
+
+    def _about_numbers(self, statement: Statement) -> Argument:
+        """A false step without an example. Its witness must meet the assumptions about numbers alone."""
+
+        def terms(statement: Statement) -> list[Expr]:
+            return list(parts(*(e for side in statement for r in side for e in (r.lhs, r.rhs))))
+
+        def kind(e: Expr) -> str:
+            quantity = self.notation.quantities.get(e.value if e.op == "var" else e.op)
+            if e.op in OPERATORS or (
+                quantity and (quantity.over or quantity.kind in ("defined", "function"))
+            ):
+                return "run"
+            return quantity.kind if quantity else "number"
+
+        for e in (e for e in terms(statement) if kind(e) == "run"):
+            raise ValueError(f"it speaks of {show(e)}, so only a `counterexample` can refute it")
+        cited = []
+        for id, other in self.scope.steps.items():
+            kinds = set(map(kind, terms(other.meant[0]))) if other.kind == "assumption" else set()
+            if "symbol" in kinds and "run" not in kinds:
+                if other.meant[0].conditions or "variable" in kinds:
+                    raise ValueError(f"a witness might break the assumption {id!r}: give a `counterexample`")
+                cited.append(Citation(id, id=id))
+        return Argument(tuple(cited))
 
     def example(self, name: str) -> Example:
         """One of this file's is read when it is first used."""

@@ -40,15 +40,17 @@ def example(name: str, table: Any, scope: Scope, earlier: Callable[[str], Entry]
     meets: dict[str, Statement] = {}
     for id in texts(table, "meets") if "meets" in table else assumed:
         meets |= {id + ", otherwise" * count: half for count, half in enumerate(earlier(id).meant)}
+    restated: set[str] = set()
     for premise in table.get("premises", []):
         premise = {"claim": premise} if isinstance(premise, str) else premise
-        check(premise, {"if": TEXTS, "claim": TEXTS}, "claim")
+        check(premise, {"if": TEXTS, "claim": TEXTS, "for": str}, "claim")
+        restated |= {earlier(id).id for id in texts(premise, "for")}
         written = Statement(*(notation.written(texts(premise, key)) for key in ("if", "claim")))
         text = " and ".join(map(show, written.claims)) + "".join(
             f", if {show(r)}" for r in written.conditions
         )
         meets[text] = notation.statement(written)
-    return Example(name, table.get("says", ""), n, values, meets)
+    return Example(name, table.get("says", ""), n, values, meets, frozenset(restated))
 
 
 def counterexample(place: Mapping[str, Any], within: Example, notation: Notation) -> Counterexample:

@@ -24,13 +24,16 @@ class Value(NamedTuple):
 
 @dataclass(frozen=True)
 class Example:
-    """meets: the statements that are checked in it, by id. Others of its own have their text for an id."""
+    """meets: the statements that are checked in it, by id. Its own premises have their text for an id.
+    restated: the assumptions that those premises stand for, as its author says.
+    """
 
     name: str
     says: str
     n: int
     values: Mapping[str, Value]
     meets: Mapping[str, Statement]
+    restated: frozenset[str]
 
 
 class Model:
@@ -159,18 +162,31 @@ class Model:
         for each in statement.conditions:
             if _closed(r := self._read(each, i, k, bound)):
                 yield "the step's conditions", self._question(r)
-        for (id, (conditions, claims)), j, m in product(
-            self.example.meets.items(), range(self.example.n), range(k + 1)
+        last = max([k, *(m for _, _, m in self._used)])
+        for m, (id, assumed), j in product(
+            range(last + 1), self.example.meets.items(), range(self.example.n)
         ):
-            given = [self._read(r, j, m, {}) for r in conditions]
-            if not any(_closed(r) and self._holds(opposite(r)) for r in given):
-                given = [r for r in given if not _closed(r)]
-                yield from ((id, self._question(self._read(r, j, m, {}), given)) for r in claims)
-        values = [(name, e) for (name, _, _), e in self._used.items()]
-        for name, e in values + [(name, e) for name, entries in bound.items() for e in entries]:
+            if m <= k or self._reads_nothing_new(assumed, j, m):
+                given = [self._read(r, j, m, {}) for r in assumed.conditions]
+                if not any(_closed(r) and self._holds(opposite(r)) for r in given):
+                    given = [r for r in given if not _closed(r)]
+                    yield from ((id, self._question(self._read(r, j, m, {}), given)) for r in assumed.claims)
+        values = [(name, e) for name, entries in bound.items() for e in entries]
+        done: set[tuple[str, int, int]] = set()
+        while values or len(done) < len(self._used):  # the end of a range may use a further symbol
+            values += [(key[0], e) for key, e in self._used.items() if key not in done]
+            done |= set(self._used)
+            name, e = values.pop()
             pieces = [self._piece(each).relations(e) for each in self.language.quantities[name].range]
             inside = next((each for each in pieces[1:] if all(map(self._holds, each))), pieces[0])
             yield from ((f"the range of {name}", self._question(r)) for r in inside)
+
+    def _reads_nothing_new(self, statement: Statement, i: int, k: int) -> bool:
+        """Beyond the step's own k, an assumption applies to the values that have been read."""
+        trial = Model(self.example, self.language, self.definitions, self._proves)
+        for r in statement.conditions + statement.claims:
+            trial._read(r, i, k, {})
+        return {(name, m) for name, _, m in trial._used if m} <= {(name, m) for name, _, m in self._used}
 
     def _chosen(self, chosen: Mapping[str, Vector], k: int) -> dict[str, Vector]:
         count = {name: self.example.n if self.language.quantities[name].over else 1 for name in chosen}

@@ -41,6 +41,12 @@ class Notation:
             raise ValueError(f"{name} is declared twice" + " (k counts the iterations)" * (name == "k"))
         table: Any = self.quantities if isinstance(meaning, Quantity) else self.abbreviations
         table[name] = meaning
+        for primed in (each for each in (*self.quantities, *self.abbreviations) if each.endswith("'")):
+            for stem in (primed[:end] for end in range(len(primed.rstrip("'")), len(primed))):
+                if stem in self.abbreviations or (
+                    stem in self.quantities and "k" in self.quantities[stem].over
+                ):
+                    raise ValueError(f"{primed} cannot be declared, as it is the next value of {stem}")
 
     @property
     def arities(self) -> dict[str, int]:

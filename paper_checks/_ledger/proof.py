@@ -11,7 +11,8 @@ from typing import Any, Self
 
 import sympy as sp
 
-from .._checker.expressions import Expr
+from .._checker.expressions import Expr, rational
+from .._checker.text import show
 from . import limits, reader
 from .limits import Limit
 from .rows import Row
@@ -75,7 +76,7 @@ class Proof:
         )
         for row in self.rows:
             try:
-                row._posed  # noqa: B018  (a misused rule is bad input, and is reported before any proving)
+                row._moved if row._entry.again else row._posed  # noqa: B018  (a misused rule is bad input, and is reported before any proving)
             except ValueError as error:
                 raise ProofError(f"{row._entry.file}: step {row.id!r}: {error}") from None
 
@@ -91,6 +92,9 @@ class Proof:
             name: value if isinstance(value, Expr) else constant(name, value)
             for name, value in constants.items()
         }
+        for name, value in self._values.items():
+            if not value.symbols and rational(value) is None and not limits.as_sympy(value).is_real:
+                raise ValueError(f"the constant {name} must be a real number; got {show(value)}")
         self.title, self.trusted, self.rules = document.title, dict(document.facts), dict(RULES)
         self.open_questions = tuple(document.open_questions)
         results = [*document.results, *dict.fromkeys(entry.result for entry in document.entries.values())]
@@ -187,7 +191,7 @@ class Proof:
                 else "holds as printed"
             )
             pinned = {row.id for row in own if row.pinned}
-            statement = "true when amended" if pinned & set(repaired) else "true as stated"
+            statement = "true when amended" if pinned & {row.id for row in fixed} else "true as stated"
             self._standings[own[0].result] = Standing(
                 own[0].result,
                 "open" if broken else holds,
@@ -216,6 +220,12 @@ class Proof:
         from .picture import draw
 
         draw(self, axes, result)
+
+    def page(self, *, fragment: bool = False) -> str:
+        """A self-contained web page with every step typeset; or, as a `fragment`, HTML to put in one."""
+        from .page import page
+
+        return page(self, fragment)
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} of {len(self.rows)} claims>"

@@ -144,9 +144,11 @@ class _File:
             with naming(f"{self.name}: what {id!r} states"):
                 table = {"claim": table} if isinstance(table, TEXTS) else table
                 check(table, {"if": TEXTS, "claim": TEXTS}, "claim")
-                if id not in self.scope.steps or len(self.scope.steps[id].meant) != 1:
-                    raise ValueError("there is no such step with one statement")
-                pins = self.document.pins.setdefault(self.scope.steps[id].result, {})
+                step = self.scope.steps.get(id)
+                if not step or step.kind != "step" or step.again:
+                    raise ValueError("there is no such step; an assumption or definition cannot be a result")
+                if id in (pins := self.document.pins.setdefault(step.result, {})):
+                    raise ValueError("another file already says that")
                 pins[id] = self.notation.statement(self.entries.written(table))
         language = Language(self.notation.quantities, self.document.constants)
         for name in (name for name, short in self.notation.abbreviations.items() if not short.parameters):

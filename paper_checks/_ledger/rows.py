@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -45,7 +46,7 @@ class Row:
     def __init__(self, entry: Entry, proof: Proof) -> None:
         self._entry, self._proof = entry, proof
         self.id, self.ref, self.result, self.kind = entry.id, entry.ref, entry.result, entry.kind
-        self.why, self.origin, self.arithmetic = entry.why, entry.origin, entry.arithmetic
+        self.origin, self.arithmetic = entry.origin, entry.arithmetic
         self.repairs, self.grade, self.follows = entry.repairs, entry.grade, entry.follows
         self.form = "printed" if entry.origin == "paper" else "corrected"
         self.error = entry.grade and ("scanning" if entry.grade == "scanning" else "mathematical")
@@ -58,7 +59,22 @@ class Row:
     def says(self) -> str:
         return self._entry.says or self.statement_text
 
+    @property
+    def why(self) -> str:
+        """For a proof under other constants, this ends with what those change in its assumptions."""
+        if not self._entry.again:
+            return self._entry.why
+        taken = [row for row in self._again._proof._reached([self._again]) if row.kind != "step"]
+        changed = [f"{r.statement_text} ({r.id})" for r in taken if r._normal != self._proof[r.id]._normal]
+        return " ".join(
+            filter(None, [self._entry.why, f"It now takes {'; '.join(changed)}." * bool(changed)])
+        )
+
     # The statement, and its links
+
+    @property
+    def _normal(self) -> list[Statement]:
+        return [normal(each, self._language) for each in self._entry.meant]
 
     @cached_property
     def statements(self) -> tuple[Statement, ...]:
@@ -79,7 +95,10 @@ class Row:
 
     @property
     def statement_text(self) -> str:
-        return "; ".join(map(statement_text, self.statements))
+        text = "; ".join(map(statement_text, self.statements))
+        if (name := self._entry.defines) and self._entry.argument:
+            return f"{text}, which lies in {show(self._entry.scope.notation.quantities[name].range[0])}"
+        return text
 
     @cached_property
     def glossary(self) -> dict[str, str]:
@@ -121,8 +140,8 @@ class Row:
         entry, steps = self._entry, self._entry.scope.steps
         if entry.again:
             moved = {row.id for row in self._moved}
-            found = [id for row in self._moved for id in row.rests_on if id not in moved]
-            return tuple(dict.fromkeys(found or [self._again.id] * (not moved)))
+            found = [self._again.id, *(id for row in self._moved for id in row.rests_on)]
+            return tuple(dict.fromkeys(id for id in found if id not in moved))
         inductive = "induction" in self.rules
         found = [c.id for c in entry.citations if c.id and not (inductive and c.id == HYPOTHESIS)]
         names = {
@@ -152,12 +171,17 @@ class Row:
             return ""
         example, steps = self._entry.counterexample.example, list(self._entry.scope.steps.values())
         earlier = steps[: [each.id for each in steps].index(self.id)]
-        met = [each.id for each in earlier if each.id in example.meets]
-        unmet = [each.id for each in earlier if each.kind == "assumption" and each.id not in example.meets]
-        notes = [f"Checked in it: {', '.join(met)}."] * bool(met) + [
-            f"Not checked: {', '.join(unmet)}."
-        ] * bool(unmet)
-        return " ".join(filter(None, [example.says, *notes]))
+        left = [each.id for each in earlier if each.kind == "assumption" and each.id not in example.meets]
+        groups = {
+            "Checked in it": [each.id for each in earlier if each.id in example.meets],
+            "Checked through premises of its own": [id for id in left if id in example.restated],
+            "Not checked": [id for id in left if id not in example.restated],
+        }
+        notes = [
+            example.says.removesuffix("."),
+            *(f"{k}: {', '.join(ids)}" for k, ids in groups.items() if ids),
+        ]
+        return " ".join(f"{note}." for note in notes if note)
 
     # Its questions
 
@@ -309,15 +333,16 @@ class Row:
         if any("k" in quantities[name].over for name in names):
             point["k"] = sp.Integer(k)
         for name in (name for name in names if quantities[name].kind != "constant"):
-            if (value := rational(self._model.value(symbol(name), i, k, chosen))) is not None:
-                point[name] = sp.Rational(int(value.p), int(value.q))
+            with suppress(ValueError):  # the step may read it at another k only
+                if (value := rational(self._model.value(symbol(name), i, k, chosen))) is not None:
+                    point[name] = sp.Rational(int(value.p), int(value.q))
         return {
             sp.Symbol(name): value for name, value in (point or {"n": sp.Integer(self.n)}).items()
         } | found
 
     @property
     def witness_text(self) -> str:
-        return ", ".join(f"{name} = {value}" for name, value in (self.witness or {}).items())
+        return ", ".join(f"{name} = {value}" for name, value in sorted((self.witness or {}).items(), key=str))
 
     @property
     def label(self) -> str:

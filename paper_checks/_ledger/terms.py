@@ -135,12 +135,12 @@ class Language:
 
     def _sum(self, summand: Expr) -> Expr:
         """Linearity: a sum splits over terms, and a factor that does not depend on i comes out of it."""
-        result: Polynomial = {}
+        terms = []
         for factors, coefficient in _expanded(summand).items():
             inside = tuple(each for each in factors if "i" in self.varies(each))
             outside = [each for each in factors if each not in inside]
-            result[(*outside, Expr("sum", _written({inside: fmpq(1)})))] = coefficient
-        return _written(result)
+            terms.append(((*outside, Expr("sum", _written({inside: fmpq(1)}))), coefficient))
+        return _written(_collected(terms))  # two products may be written alike, as x¹³ and x·x¹² are
 
     def relation(self, relation: Relation, ahead: int = 0, start: bool = False) -> Relation:
         """The normal form of a relation, which has no > or ≥."""

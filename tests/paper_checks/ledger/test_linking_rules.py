@@ -88,6 +88,7 @@ UNSOUND = {
     ),
     "a bare show": ({"claim": "c > 0", "by": ["show c > 0"]}, {}),
     "a factor with i leaves the sum": ({"claim": "sum(a*b) = a*sum(b)"}, {}),
+    "products that are written alike": ({"claim": "sum(a^13) <= 0", "by": ["sum a^13 - a*a^12 >= 0"]}, {}),
     "a sum of a constant": ({"claim": "sum(c) = c"}, {}),
     "cancelling under a sum": ({"claim": "sum(a/a) = sum(1)"}, {}),
     "cancelling in an argument": ({"claim": "g(c/c) = g(1)"}, {}),
@@ -189,6 +190,7 @@ def test_a_misuse_is_not_accepted(name):
     [
         {"define": "w", "is": "w + 1"},
         {"define": "c", "is": "1"},
+        {"define": "s'", "is": "s' + c"},
         {"define": "w", "is": "t"},
         {"define": "w", "if": "t > 0", "is": "1", "otherwise": "0"},
         {"define": "w", "if": "w > 0", "is": "-1", "otherwise": "1"},
@@ -289,3 +291,37 @@ def test_a_false_step_about_a_run_needs_a_counterexample_and_cannot_be_cited():
         outcome({"claim": "t > 0", "by": ["no"]}, before=[{"id": "no", "grade": "error", "claim": "t > 0"}])
         == "refused"
     )
+
+
+def test_a_witness_about_numbers_meets_the_assumptions_about_numbers():
+    false = {"grade": "error", "claim": "c > 0"}
+    assert (outcome(false), outcome(false, {"A": "c > 1"})) == ("refuted", "proved")
+    assert outcome(false, {"A": "c > -r"}) == "refused"
+
+
+def test_a_counterexample_meets_the_assumptions_as_far_as_the_step_reads():
+    assert refutation("x' > 0", {"x": "1 - k"}, assume={"A": "x > 0"}).status == "undecided"
+    assert refutation("x > 1", {"x": "1 - k"}, assume={"A": "x > 0"}).status == "refuted"
+
+
+def test_a_counterexample_meets_the_range_of_a_symbol_that_only_ends_another():
+    step = {"id": "it", "grade": "error", "claim": "a < 1", "counterexample": {"example": "E"}}
+    data = {"symbols": {"b": "(0, 1)", "a": "(0, b)"}, "example": {"E": {"values": {"a": 2, "b": 5}}}}
+    assert Proof(data | {"step": [step]})["it"].status == "undecided"
+
+
+def test_neither_a_repair_nor_a_result_can_be_assumed():
+    false = {"id": "no", "grade": "error", "claim": "c > 0"}
+    assert outcome({"repairs": "no", "assume": "c > 0"}, before=[false]) == "refused"
+    with pytest.raises(ProofError, match="cannot be a result"):
+        Proof(SETTING | {"assume": {"A": "c > 0"}, "states": {"A": "c > 0"}, "step": [false]})
+
+
+def test_a_proof_under_other_constants_rests_on_all_of_it_and_shows_what_it_assumes():
+    steps = [{"id": "B", "claim": "a >= 0", "by": "A"}, {"id": "C", "claim": "a <= -1", "by": "B"}]
+    data = {"constants": {"c": 2}, "symbols": {"a": {}}, "assume": {"A": "a >= c"}}
+    again = {"id": "it", "result": "Again", "again": "C", "constants": {"c": 3}}
+    proof = Proof(data | {"step": [*steps, again]})
+    assert (proof.standing("Again").broken, proof["it"].why) == (("C",), "It now takes a >= 3 (A).")
+    with pytest.raises(ProofError, match="argument of its own"):
+        Proof(data | {"step": [*steps, again | {"again": "A"}]})

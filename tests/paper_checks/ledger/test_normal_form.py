@@ -34,7 +34,7 @@ SHAPES += ["sum({})", "sum({}*{})", "largest({})", "next({})", "first({})", "g({
 
 def term(rng, depth):
     if depth == 0:
-        return rng.choice(["c", "a", "s", "x", "k", "0", "1", "2", "(-1/2)"])
+        return rng.choice(["c", "a", "s", "x", "k", "0", "1", "2", "(-1/2)", "(a^13 - a*a^12)"])
     return rng.choice(SHAPES).format(*(term(rng, rng.randrange(max(depth - 2, 0), depth)) for _ in range(2)))
 
 

@@ -159,10 +159,15 @@ def test_a_result_shows_its_arithmetic_only_steps_and_what_it_assumes(check):
 
 def test_a_false_step_needs_its_repair(check):
     false = '[[step]]\nid = "no"\ngrade = "slip"\nclaim = "D > 0"\n'
-    assert check(SHORT + false)[0] == 1
+    assert check(SHORT + false)[0] == check(SHORT + false, "falls")[0] == 1
     status, out, _ = check(SHORT + false + '[[step]]\nid = "yes"\nrepairs = "no"\nclaim = "D >= 0"\n')
     assert status == 0
     assert re.search(r"Proof +holds after repair", out)
+
+
+def test_one_step_fails_with_all_that_it_rests_on(check):
+    ours = SHORT.replace("[[step]]", '[[step]]\norigin = "ours"')
+    assert (check(ours, "falls")[0], check(ours.replace("32", "31"), "falls")[0]) == (0, 1)
 
 
 def test_the_worked_example(capsys):
