@@ -35,7 +35,7 @@ class Terms:
     @cached_property
     def inner_lam(self) -> float | Vector:
         """The λ inside φ₄–φ₆. Where λ = 0 the term vanishes, and any positive value serves."""
-        return np.where(self.lam > 0, self.lam, 1.0) if np.ndim(self.lam) else self.lam or 1.0
+        return self.lam or 1.0 if isinstance(self.lam, float) else np.where(self.lam > 0, self.lam, 1.0)
 
     @cached_property
     def lipschitz(self) -> Mask:
@@ -57,10 +57,20 @@ class Terms:
 
     def cost(self, t: Vector) -> Vector:
         """g(t), for t ≥ 0."""
-        return self.values(t**self.p)
+        return self.values(t if self.p == 1 else t**self.p)
+
+    def slopes(self, t: Vector) -> Vector:
+        """g′(t), for t > 0."""
+        if self.p == 1:
+            return self.lam * self.penalty.slope(t, self.inner_lam)
+        t = np.maximum(t, SMALLEST)
+        s = t**self.p
+        return (self.lam * self.p if self.penalty.is_power else self.rates(s)) * s / t
 
     def derivatives(self, t: Vector) -> tuple[Vector, Vector]:
         """g′(t) and g″(t), for t > 0."""
+        if self.p == 1:
+            return self.slopes(t), self.lam * self.penalty.curvature(t, self.inner_lam)
         t = np.maximum(t, SMALLEST)
         s = t**self.p
         if self.penalty.is_power:

@@ -127,6 +127,7 @@ class LinearLoss(Loss):
     matrix: Matrix
     top_curvature: float  # no ℓᵢ″ is larger; with a `constant_hessian`, each is this
     fitted_to: Vector | None = None  # q, if ℓᵢ(u) = (u − qᵢ)²
+    self_concordant = False  # |ℓᵢ‴| ≤ ℓᵢ″, and `rowwise` is given
     _weights: Vector | None = None  # if given, ℓᵢ″ ≤ `top_curvature` × its weight / the largest weight
 
     def __init__(self, A: Any) -> None:
@@ -140,6 +141,10 @@ class LinearLoss(Loss):
     @abstractmethod
     def outer_curvature(self, u: Vector) -> Vector:
         """The vector of ℓᵢ″(uᵢ)."""
+
+    def rowwise(self, u: Vector, rows: Index | slice) -> tuple[Vector, Vector]:
+        """ℓᵢ(uᵢ) and ℓᵢ′(uᵢ), where the last axis of u runs over `rows`."""
+        raise NotImplementedError
 
     @property
     def linear(self) -> "LinearLoss":
@@ -181,7 +186,7 @@ class LinearLoss(Loss):
 
 
 class LeastSquares(LinearLoss):
-    """H(x) = ‖Ax − q‖², without a factor ½. A is dense, scipy.sparse or a LinearOperator."""
+    """H(x) = ‖Ax − q‖², without a factor ½. A is dense, scipy.sparse, or has `matvec` and `rmatvec`."""
 
     constant_hessian, top_curvature = True, 2.0
     fitted_to: Vector
@@ -209,7 +214,7 @@ class LeastSquares(LinearLoss):
 class Logistic(LinearLoss):
     """H(x) = Σ log(1 + exp(−yᵢ aᵢ·x)), with labels yᵢ in {−1, 1}."""
 
-    top_curvature = 0.25
+    top_curvature, self_concordant = 0.25, True
 
     def __init__(self, A: Any, y: ArrayLike) -> None:
         super().__init__(A)
@@ -231,13 +236,18 @@ class Logistic(LinearLoss):
         return 4 * self.beta * math.sqrt(self.matrix.longest_row_squared() / 108)
 
     def outer(self, u: Vector) -> tuple[float, Vector]:
-        margin = self._y * u
+        values, slopes = self.rowwise(u, slice(None))
+        return float(values.sum()), slopes
+
+    def rowwise(self, u: Vector, rows: Index | slice) -> tuple[Vector, Vector]:
+        y = self._y[rows]
+        margin = y * u
         small = np.exp(-np.abs(margin))  # the one exponential; it cannot overflow
         values = np.log1p(small) - np.minimum(margin, 0)
-        slopes = np.where(margin > 0, small, 1.0) / (-1 - small) * self._y
+        slopes = np.where(margin > 0, small, 1.0) / (-1 - small) * y
         if self._weights is None:
-            return float(values.sum()), slopes
-        return float(values @ self._weights), slopes * self._weights
+            return values, slopes
+        return values * self._weights[rows], slopes * self._weights[rows]
 
     def outer_curvature(self, u: Vector) -> Vector:
         small = np.exp(-np.abs(u))

@@ -45,6 +45,10 @@ class Penalty(ABC):
         """The s at which φ″ jumps down. Between them, (φ(xᵖ))′ must be convex in x."""
         return ()
 
+    def knees(self) -> tuple[float, float, float] | None:
+        """φ′(0), a and b, if φ′ is constant up to s = aλ and falls linearly to 0 at s = bλ."""
+        return None
+
     def level(self, v: Vector, lam: _Lam) -> Vector:
         """sup {s : φ(s) ≤ v} for v ≥ 0, or more; inf where φ never exceeds v."""
         return np.full(np.shape(v), np.inf)
@@ -140,12 +144,15 @@ class _Clipped(Penalty):
 
     def value(self, s: Vector, lam: _Lam = 1.0) -> Vector:
         height, a, b = self._shape
-        t = np.clip(s - a * lam, 0, (b - a) * lam)
-        return height * (np.minimum(s, a * lam) + t * (1 - t / (2 * (b - a) * lam)))
+        t = np.minimum(s, b * lam)
+        bent = np.maximum(t - a * lam, 0) if a else t
+        value = t - bent * (bent / (2 * (b - a) * lam))
+        return value if height == 1 else height * value
 
     def slope(self, s: Vector, lam: _Lam = 1.0) -> Vector:
         height, a, b = self._shape
-        return height * np.clip(b * lam - s, 0, (b - a) * lam) / ((b - a) * lam)
+        room = np.maximum(b * lam - s, 0)
+        return (np.minimum(room, (b - a) * lam) if a else room) / ((b - a) / height * lam)
 
     def curvature(self, s: Vector, lam: _Lam = 1.0) -> Vector:
         height, a, b = self._shape
@@ -156,6 +163,9 @@ class _Clipped(Penalty):
 
     def shoulders(self, lam: _Lam) -> tuple[_Lam, ...]:
         return (a * lam,) if (a := self._shape[1]) else ()
+
+    def knees(self) -> tuple[float, float, float]:
+        return self._shape
 
     def level(self, v: Vector, lam: _Lam) -> Vector:
         height, a, b = self._shape

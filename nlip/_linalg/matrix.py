@@ -25,7 +25,9 @@ class Matrix:
     def __init__(self, name: str, data: Any) -> None:
         self.name = name
         self.is_sparse = bool(sparse.issparse(data))
-        self.is_operator = isinstance(data, LinearOperator)
+        self.is_operator = not self.is_sparse and hasattr(data, "shape") and hasattr(data, "matvec")
+        if self.is_operator and not isinstance(data, LinearOperator):
+            data = _as_operator(name, data)
         if self.is_sparse or self.is_operator:
             _checks.require_real_dtype(name, np.dtype(data.dtype), data)
         else:
@@ -72,7 +74,7 @@ class Matrix:
         try:
             return self._checked(self.data.rmatvec(r.copy()))
         except NotImplementedError:
-            raise TypeError(f"{self.name} is a LinearOperator without rmatvec, which is needed") from None
+            raise TypeError(f"{self.name} is an operator without rmatvec, which is needed") from None
 
     def _checked(self, product: Any) -> Vector:
         return np.array(_checks.real_array(self.name, product))  # the operator may reuse its buffer
@@ -114,7 +116,8 @@ class Matrix:
         other = copy.copy(self)
         other.data, other._transposed, other.shape = data, data.T, data.shape
         other.squared_column_norms = squares
-        vars(other).pop("squared_norm", None)
+        for cached in ("squared_norm", "column_peaks"):
+            vars(other).pop(cached, None)
         return other
 
     def gram(self, index: Index, weights: Vector | None = None, first: int = 0) -> Vector:
@@ -153,6 +156,20 @@ class Matrix:
         if weights is not None:
             return np.einsum("ij,ij,i->j", A, A, weights)
         return np.vecdot(A.T, A.T) if A.flags.f_contiguous else np.einsum("ij,ij->j", A, A)
+
+    @cached_property
+    def column_peaks(self) -> Vector:
+        """The largest |entry| of each column of a dense or sparse matrix, or more."""
+        A = self.data
+        if not self.is_sparse:
+            return np.maximum(A.max(axis=0), -A.min(axis=0))
+        peaks, filled = np.zeros(self.shape[1]), np.flatnonzero(np.diff(A.indptr))
+        peaks[filled] = np.maximum.reduceat(np.abs(A.data[: A.nnz]), A.indptr[filled])
+        return peaks
+
+    def column_lengths(self, index: Index) -> Index:
+        """How many entries `columns` holds for each."""
+        return np.diff(self.data.indptr)[index] if self.is_sparse else np.full(len(index), self.shape[0])
 
     def longest_row_squared(self) -> float:
         """The largest squared norm of a row; for an operator, a bound on it."""
@@ -208,11 +225,26 @@ class Shifted(Matrix):
     def column_squares(self, weights: Vector | None = None) -> Vector:
         return np.maximum(self._S.column_squares(weights) - 2 * self._v * self._cross(None, weights), 0.0)
 
+    @cached_property
+    def column_peaks(self) -> Vector:
+        return self._S.column_peaks + np.abs(self._v) * np.abs(self._u).max()
+
+    def column_lengths(self, index: Index) -> Index:
+        return np.full(len(index), self.shape[0])
+
     def _cross(self, index: Index | None, weights: Vector | None) -> Vector:
         """The c for which the weighted Gram matrix of these columns is that of S, less v cᵀ + c vᵀ."""
         part = self if index is None else self.take(index)
         weighted = self._u if weights is None else weights * self._u
         return part._S.tdot(weighted) - part._v * (weighted @ self._u) / 2
+
+
+def _as_operator(name: str, data: Any) -> LinearOperator:
+    """Another library's operator, such as one of PyLops."""
+    if len(data.shape) != 2:
+        raise ValueError(f"{name} must be two-dimensional, got shape {data.shape}")
+    dtype = float if getattr(data, "dtype", None) is None else data.dtype
+    return LinearOperator(data.shape, data.matvec, getattr(data, "rmatvec", None), dtype=dtype)
 
 
 def unit(size: int, i: int | np.intp) -> Vector:

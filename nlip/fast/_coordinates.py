@@ -4,7 +4,7 @@ import numpy as np
 
 from .._checks import Index, Vector
 from ._scalar import best_moves
-from ._subproblem import MARGIN, Point, Subproblem
+from ._subproblem import Point, Subproblem
 
 _STAGE = 0.04  # a zero waits while its gain is less than this share of the best
 _BATCH = 1000  # the most moves that are compared in pairs
@@ -29,7 +29,7 @@ def coordinate_step(sub: Subproblem, point: Point, bar: float = 0.0, thorough: b
     step, wanted = target - now, gain > point.tolerance
     if sub.boxed or sub.lipschitz:  # the certificate looks at a finite slope, however little there is to gain
         sloped = (np.abs(now) == part.upper) | (zero & part.lipschitz)
-        wanted |= sloped & (c * np.abs(step) > MARGIN * sub.eps)
+        wanted |= sloped & (c * np.abs(step) > np.broadcast_to(sub.least_slope, len(x))[index])
     least = max(bar, _STAGE * gain[gain.argmax()])
     order = np.where(zero, wanted & (gain >= least), wanted | (target == 0)).nonzero()[0]
     if len(order) == 0:

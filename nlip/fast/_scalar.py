@@ -17,13 +17,16 @@ FAR = 1e100  # stands in for an infinite bound; a coordinate that goes there pro
 def threshold(part: Terms, c: Vector) -> Vector:
     """A positive slope |∂H/∂xᵢ| up to which a zero stays zero, where c ≥ 0.
 
-    The largest such slope is the minimum of ct/2 + g(t)/t. For ℓp without a bound, this is it.
-    Otherwise we use that one term rises and the other falls, and take the lesser where they cross.
+    The largest such slope is the minimum of ct/2 + g(t)/t. Without a bound this is it, for ℓp and
+    for φ₄–φ₆ at p = 1. Otherwise one term rises and the other falls, and we take the lesser where they cross.
     """
     p, c = part.p, np.maximum(c, 1e-300)
     if part.penalty.is_power:
         power = (1 - p) / (2 - p)
         slope = (2 - p) * (2 * (1 - p)) ** -power * part.lam ** (1 - power) * c**power
+    elif p == 1 and (knees := part.penalty.knees()):
+        height, a, b = knees
+        slope = part.lam * np.minimum(height, np.sqrt(height * (a + b) * c))
     else:
         t = np.maximum(2 * part.lam / c, SMALLEST) ** (1 / (2 - p))
         for _ in range(4):
@@ -42,8 +45,11 @@ def best_moves(
     """
     pull = c * x - gradient
     w = np.abs(pull) if part.signed else pull
-    if part.penalty.is_power and not np.count_nonzero(c <= 0):
+    curved = not np.count_nonzero(c <= 0)
+    if curved and part.penalty.is_power:
         t = np.minimum(_power_minimiser(part, w, c, 1 if rough else 3), part.upper)
+    elif curved and part.p == 1 and (knees := part.penalty.knees()):
+        t = _piecewise_minimiser(part, w, c, *knees)
     else:
         t = _any_minimiser(part, w, c)
     cost = part.cost(t)
@@ -65,13 +71,28 @@ def _power_minimiser(part: Terms, w: Vector, c: Vector, steps: int) -> Vector:
     return t * (t > SMALLEST)
 
 
+def _piecewise_minimiser(part: Terms, w: Vector, c: Vector, height: float, a: float, b: float) -> Vector:
+    """For φ₄–φ₆ at p = 1, where h is a parabola on each of three pieces."""
+    soft, flat, stiffness = (w - height * part.lam) / c, w / c, c - height / (b - a)
+    bent = np.where(stiffness > 0, (w - height * b / (b - a) * part.lam) / stiffness, np.inf)
+    t = np.minimum(np.maximum(np.minimum(bent, flat), 0), part.upper)
+    if not a:
+        return t
+    first = np.minimum(np.maximum(soft, 0), np.minimum(a * part.lam, part.upper))
+    return _lower(part, w, c, first, t)
+
+
+def _lower(part: Terms, w: Vector, c: Vector, one: Vector, other: Vector) -> Vector:
+    heights = [size * (c * size / 2 - w) + part.cost(size) for size in (one, other)]
+    return np.where(heights[0] < heights[1], one, other)
+
+
 def _any_minimiser(part: Terms, w: Vector, c: Vector) -> Vector:
     start = np.clip(np.where(c > 0, w / c, FAR), 0, np.minimum(part.upper, FAR))
     t = _fall(part, w, c, start)
     for shoulder in part.penalty.shoulders(part.lam):  # the piece before it may hold another minimum
         other = _fall(part, w, c, np.minimum(start, (1 - 1e-12) * np.power(shoulder, 1 / part.p)))
-        heights = [size * (c * size / 2 - w) + part.cost(size) for size in (other, t)]
-        t = np.where(heights[0] < heights[1], other, t)
+        t = _lower(part, w, c, other, t)
     return t
 
 

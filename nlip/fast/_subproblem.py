@@ -58,6 +58,7 @@ class Subproblem:
         self, terms: Terms, block: Block, c: Vector, threshold: Vector, exact: bool, eps: float, rank: float
     ) -> None:
         self.terms, self.block, self.eps = terms, block, eps
+        self.least_slope: Vector | float = MARGIN * eps  # that moves a coordinate off zero or a bound
         self.curvature, self.exact = c, exact  # see `Search`
         self.scales = np.where(c != 0, np.abs(c), np.abs(c).max() or 1.0)
         self.threshold = np.where(c < 0, -np.inf, threshold)

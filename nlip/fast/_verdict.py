@@ -1,6 +1,7 @@
 """When a search gives up, its result, and a true sentence about why it ended."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -30,6 +31,11 @@ class Progress:
         self._funs.append(point.fun)
         self._residuals.append(residual)
         self._gain, self._noise = gain, point.noise
+
+    def retry(self, eps: float) -> None:
+        """Forget the last record, so that its point can be judged at another ε."""
+        self.status, self._eps = Status.MAX_ITER, eps
+        del self._funs[-1], self._residuals[-1]
 
     def is_over(self, blur: Callable[[], float]) -> bool:
         """`blur` gives the rounding error of the residual."""
@@ -71,6 +77,13 @@ def verdict(loss: Loss, x: Vector, certificate: Certificate, progress: Progress,
         message = f"no step lowers f, although {failure}; most likely {cause}"
     success, support, fun = status is Status.CERTIFIED, np.flatnonzero(x != 0), float(history.fun[-1])
     return Result(x + 0.0, fun, passes, success, status, message, support, certificate, history)
+
+
+def extended(first: Result, second: Result) -> Result:
+    """`second`, a later search of the same problem, counted as one more iteration of `first`."""
+    funs, residuals = np.maximum(first.history.fun, second.fun), first.history.residual
+    history = History(np.append(funs, second.fun), np.append(residuals, second.history.residual[-1]))
+    return replace(second, nit=first.nit + 1, history=history)
 
 
 def _failure(certificate: Certificate) -> str:

@@ -11,7 +11,7 @@ from ._blocks import Block, DifferenceBlock, GramBlock, LossBlock
 from ._scan import Scan, highest, quota
 from ._subproblem import Point
 
-_ALL_UP_TO = 128  # variables; so few are cheaper to search than to choose from
+_ALL_UP_TO = 256  # variables; so few are cheaper to search than to choose from
 _GRAM_UP_TO = 2500  # coordinates, for a dense A: 50 MB
 _SPARSE_GRAM_UP_TO = 400  # beyond, products with the sparse columns are cheaper than with their Gram matrix
 _DIRECT, _SPARSE_DIRECT = 1000, 100  # coordinates, beyond which conjugate gradients beat forming a Hessian
@@ -26,18 +26,20 @@ class WorkingSet:
     """It outlives a value of λ, so a path gathers each column and computes each Gram entry once."""
 
     def __init__(self, loss: Loss) -> None:
+        self.spare = 0  # idle zeros that are kept at hand, for exchanges
         self.index: Index = np.zeros(0, dtype=np.intp)
         if loss.matrix and loss.matrix_free and loss.matrix.entries <= _STORE_UP_TO:
             loss = loss.on(written_out(loss.matrix))
-        self._loss, self._linear = loss, None if loss.matrix_free else loss.linear
+        self._loss, self.linear = loss, None if loss.matrix_free else loss.linear
         self._part: LinearLoss | None = None  # H on A[:, index], unless that is a large part of a dense A
         self._store: Vector | None = None  # the memory behind its columns, one a row: fresh pages are slow
+        self._covered = 0  # members that `cover` brought in, and that stay
         self._gram = np.zeros((0, 0))  # of the leading coordinates of `index`, for a quadratic H
         self.batch = max(math.isqrt(loss.size), 32)  # about as many columns as cost one pass to bring in
-        self.entries = self._linear.matrix.entries if self._linear else math.inf  # the cost of a pass
+        self.entries = self.linear.matrix.entries if self.linear else math.inf  # the cost of a pass
         self.rank = loss.linear.matrix.shape[0] if loss.linear else math.inf  # a bound on that of ∇²H
         if loss.size <= _ALL_UP_TO:
-            self.index, self._part = np.arange(loss.size), self._linear
+            self.index, self._part = np.arange(loss.size), self.linear
 
     def grow(self, found: Scan) -> int:
         """Take in the support, the urgent zeros and some that nearly are. Counts the new urgent ones."""
@@ -50,15 +52,25 @@ class WorkingSet:
         wanted[urgent] = True
         if len(urgent) < most:
             wanted[highest(score, np.flatnonzero(score > _NEAR), min(most, len(urgent) + self.batch))] = True
+        if self.spare:
+            wanted[highest(score, np.flatnonzero(score > 0), self.spare)] = True
         kept = wanted[self.index]
         wanted[self.index] = False
         new, idle = np.flatnonzero(wanted), len(kept) - np.count_nonzero(kept)
-        evict = idle > _IDLE[len(new) == 0] * most
+        evict = idle > max(_IDLE[len(new) == 0] * most, self.spare, self._covered)
         if evict:
             self._keep(kept | self._near(in_use))
         if evict or len(new):
             self._add(new)
         return int(np.count_nonzero(wanted[urgent]))
+
+    def cover(self, index: Index, x: Vector) -> Vector:
+        """Take in these coordinates, and return ∇²H on them. H must be quadratic."""
+        if len(new := np.setdiff1d(index, self.index, assume_unique=True)):
+            self._add(new)
+        self._covered = len(self.index)
+        self._extend_gram(x)
+        return self.hessian(x, index)
 
     def _near(self, rows: Mask) -> Mask:
         """The members that are much like a column of the support, and so might replace it."""
@@ -78,7 +90,7 @@ class WorkingSet:
             self._store[gaps] = self._store[places[gaps]]
 
     def _add(self, new: Index) -> None:
-        loss, old = self._linear, len(self.index)
+        loss, old = self.linear, len(self.index)
         self.index = np.concatenate([self.index, new])
         if loss is None or loss.matrix.is_sparse:
             self._part = loss and loss.on(loss.matrix.take(self.index))
@@ -96,11 +108,13 @@ class WorkingSet:
         self._part = loss.on(loss.matrix.take_into(self._store, self.index, old))
 
     def evaluate(self, x: Vector) -> tuple[float, Vector]:
-        """H and all of ∇H, for an x that is zero outside the working set. This is the pass over A."""
-        if self._linear is None or self._part is None:
+        """H and all of ∇H. This is the pass over A."""
+        if self.linear is None or self._part is None:
             return self._loss.evaluate(x)
+        if np.count_nonzero(x[self.index]) < np.count_nonzero(x != 0):
+            return self.linear.evaluate(x)
         value, slopes = self._part.outer(self._part.matrix.dot(x[self.index]))
-        return value, self._linear.matrix.tdot(slopes)
+        return value, self.linear.matrix.tdot(slopes)
 
     def block(self, point: Point, upper: Vector | float) -> Block:
         """H on the working set, which must hold the support of `point`."""
@@ -113,14 +127,12 @@ class WorkingSet:
         if loss.constant_hessian and len(index) <= (_SPARSE_GRAM_UP_TO if sparse else _GRAM_UP_TO):
             self._extend_gram(point.x)
             return GramBlock(self._gram, point.x[index], point.loss, point.gradient[index])
-        direct = _SPARSE_DIRECT if sparse and self._linear else _DIRECT
+        direct = _SPARSE_DIRECT if sparse and self.linear else _DIRECT
         return LossBlock(self._part or loss, None if self._part else index, direct, _GRAM_UP_TO)
 
     def hessian(self, x: Vector, index: Index) -> Vector:
         """As `Loss.hessian_block`, but from the Gram matrix or the stored columns if they hold it."""
-        order = np.argsort(self.index)
-        ranks = np.searchsorted(self.index, index, sorter=order)
-        if ranks.max() < len(order) and np.array_equal(self.index[places := order[ranks]], index):
+        if (places := self._places(index)) is not None:
             if places.max() < len(self._gram):
                 block = self._gram.take(places, axis=0).take(places, axis=1)
                 block.flat[:: len(block) + 1] -= _RIDGE * np.abs(block.diagonal())
@@ -128,6 +140,15 @@ class WorkingSet:
             if self._part:
                 return self._part.hessian_block(x[self.index], places)
         return self._loss.hessian_block(x, index)
+
+    def _places(self, index: Index) -> Index | None:
+        """Where these coordinates stand in the working set, if all do."""
+        if self._loss.size <= _ALL_UP_TO:
+            return index
+        order = np.argsort(self.index)
+        ranks = np.searchsorted(self.index, index, sorter=order)
+        found = ranks.max() < len(order) and np.array_equal(self.index[order[ranks]], index)
+        return order[ranks] if found else None
 
     def _extend_gram(self, x: Vector) -> None:
         known, size = len(self._gram), len(self.index)

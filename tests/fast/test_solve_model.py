@@ -1,6 +1,7 @@
 """`solve` on every loss, penalty, box and form of A, judged by `certify` and by brute force."""
 
 import tracemalloc
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -220,7 +221,9 @@ def failure(problem, match, **options):
 
 def test_failures_say_why():
     A, q = regression()
-    huge = failure(nlip.Problem(nlip.LeastSquares(1e8 * A, 1e8 * q), 1, signed=True), "rounding error")
+    huge = failure(
+        nlip.Problem(nlip.LeastSquares(1e8 * A, 1e8 * q), 1, signed=True), "rounding error", eps=1e-6
+    )
     assert huge.status == nlip.Status.ROUNDING and huge.nit < 20
     np.testing.assert_allclose(huge.x[:3], np.linalg.lstsq(A, q)[0][:3], atol=1e-6)
     stopped = failure(nlip.Problem(nlip.LeastSquares(A, q), 1), "max_iter=0", max_iter=0)
@@ -286,3 +289,12 @@ def test_an_operator_too_large_for_exact_column_norms():
     signal = np.where(rng.random(n) < 0.015, rng.uniform(1, 2, n), 0.0)
     result = certified(nlip.Problem(nlip.LeastSquares(A, A @ signal), 1e-3))
     assert np.array_equal(result.support, np.flatnonzero(signal)) and "upper model" in result.message
+
+
+def test_any_object_with_matvec_and_rmatvec_is_an_operator():
+    A, q = regression()
+    own = SimpleNamespace(shape=A.shape, matvec=A.dot, rmatvec=A.T.dot)
+    one, other = (certified(nlip.Problem(nlip.LeastSquares(M, q), 2, signed=True)).x for M in (own, A))
+    np.testing.assert_allclose(one, other, atol=1e-9)
+    with pytest.raises(TypeError, match="without rmatvec"):
+        nlip.solve(nlip.Problem(nlip.LeastSquares(SimpleNamespace(shape=A.shape, matvec=A.dot), q), 2))

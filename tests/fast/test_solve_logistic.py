@@ -1,0 +1,56 @@
+"""No column that alone lowers a logistic f is overlooked, by a dense grid of trial values."""
+
+import numpy as np
+import pytest
+from scipy import sparse
+from sklearn.datasets import load_digits
+from sklearn.preprocessing import scale
+
+import nlip
+from nlip.penalties import Fraction, Mcp, Soft
+
+
+def best_single_move(A, y, weights, problem, x):
+    """The least f from setting a nonzero to 0, or a zero to any of 400 values."""
+    sizes = np.minimum(np.geomspace(1e-3, 1e3, 200), problem.upper)
+    grid, least = np.append(sizes, -sizes if problem.signed else []), np.inf
+    terms = problem.lam * problem.penalty.value(np.abs(x) ** problem.p, problem.lam)
+    for i in range(len(x)):
+        values = grid if x[i] == 0 else np.zeros(1)
+        margins = y * (A @ x + np.outer(values - x[i], A[:, i]))
+        own = problem.lam * problem.penalty.value(np.abs(values) ** problem.p, problem.lam)
+        least = min(least, (np.logaddexp(0, -margins) @ weights + own).min() + terms.sum() - terms[i])
+    return least
+
+
+def test_the_digit_zero():
+    X, digit = load_digits(return_X_y=True)
+    A, y = np.column_stack([scale(X), np.ones(len(X))]), np.where(digit == 0, 1, -1)
+    problem = nlip.Problem(nlip.Logistic(A, y), np.append(np.full(64, 0.1 * len(y)), 0), signed=True)
+    result = nlip.solve(problem)
+    assert 36 in result.support and result.fun / len(y) < 0.2916  # the intercept alone gives 0.3230
+
+
+@pytest.mark.parametrize("form", [np.asarray, sparse.csc_array])
+@pytest.mark.parametrize(("p", "penalty"), [(0.5, Soft()), (0.1, Soft()), (1, Mcp(1.5)), (0.7, Fraction(3))])
+def test_no_single_entry_or_exit_lowers_f(form, p, penalty):
+    for seed in range(8):
+        rng = np.random.default_rng(seed)
+        m, n = 60, 300 if seed == 0 else 25
+        A = rng.standard_t(2, (m, n)) * (rng.random((m, n)) < 0.2)
+        y, weights = np.sign(A[:, :4].sum(axis=1) + 0.3 * rng.logistic(size=m)), rng.uniform(0.5, 2, m)
+        loss = nlip.Logistic.weighted(form(A), y, weights)
+        problem = nlip.Problem(loss, rng.uniform(1.5, 5), p, penalty, [np.inf, 4][seed % 2], seed % 3 > 0)
+        result = nlip.solve(problem)
+        assert result.success and best_single_move(A, y, weights, problem, result.x) > result.fun - 1e-8
+
+
+def test_an_unfinished_search_does_not_claim_that_no_coordinate_helps():
+    # One large entry makes the parabola far too steep: it sees no gain, although x = 2 has one.
+    A = np.append(np.ones(20), 1000)[:, None] * [1.0, 0]
+    A[-1, 1] = 1
+    problem = nlip.Problem(nlip.Logistic(A, np.ones(21)), [6.5, 0], 0.5, upper=[np.inf, 40])
+    with pytest.warns(nlip.ConvergenceWarning):
+        stopped = nlip.solve(problem, x0=[0, 40], max_iter=0)
+    assert problem.objective([2, 40]) < stopped.fun and stopped.certificate.coordinatewise is False
+    assert nlip.solve(problem).fun <= problem.objective([2, 40])
