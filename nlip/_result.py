@@ -22,7 +22,8 @@ class Status(IntEnum):
     ROUNDING = 3  # ε is below what float64 can resolve for these data
     UNBOUNDED = 4
     SPLIT_ONLY = 5  # stationary for (3) but not for (2)
-    STOPPED = 6  # by the callback
+    STOPPED = 6  # by the callback, or in `solve_global` by Ctrl-C
+    LIMIT = 7  # `solve_global` ran out of time or memory
 
 
 @dataclass(frozen=True, eq=False, repr=False)
