@@ -23,7 +23,7 @@ dependencies:
   - tqdm>=4.66
   - scikit-learn>=1.6
   - distributed>=2025.1
-  - pandas>=2.2
+  - pandas>=2.2.2
   - pytest>=8.1
   - pytest-xdist>=3.6
   - nbval>=0.11

@@ -14,7 +14,7 @@ from pathlib import Path
 from . import _inequality
 from ._claims import Ledger, errata
 from ._constants import Constants
-from ._ledger import Proof, ProofError, Row, text
+from ._ledger import Proof, ProofError, Row, page, text
 
 _NAMES = [each.name for each in fields(Constants)]
 
@@ -46,6 +46,7 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument(
         "--certificates", type=Path, metavar="DIR", help="save each question's certificate there"
     )
+    parser.add_argument("--html", type=Path, metavar="FILE", help="also write the whole proof as a web page")
     parser.add_argument("--timeout", type=float, metavar="SECONDS", help="the time allowed for each question")
     _inequality.add_arguments(parser)
     return parser
@@ -89,6 +90,8 @@ def _report(proof: Proof, rows: Sequence[Row], args: argparse.Namespace) -> int:
     sys.stdout.flush()
     if args.certificates:
         _save(rows, args.certificates)
+    if args.html:
+        page.save(proof, args.html)
     judged = proof._reached([*rows, *(row for result in results for row in proof.behind(result))])
     if odd := [row for row in judged if row.status != row.expected]:
         print(text.surprises(odd), file=sys.stderr)
@@ -112,6 +115,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         try:
             proof = _proof(args)
             rows = proof.find(" ".join(args.ref)) if args.ref else proof.rows
+            if args.html:
+                page.require_room(args.html)
             if args.certificates:
                 args.certificates.mkdir(parents=True, exist_ok=True)
                 if any(args.certificates.iterdir()):

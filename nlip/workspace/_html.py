@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from html import escape
+from itertools import zip_longest
 from typing import Any
 
 _COLOURS = {"reproduced": "#cfe6f5", "consistent": "#e3eef3", "differs": "#fbdcc4", "holds": "#d5eee4"}
@@ -15,20 +16,23 @@ def badge(word: str) -> str:
     return f'<b style="{style}">{escape(word)}</b>'
 
 
-def table(title: str, columns: Sequence[Any], rows: Iterable[Sequence[Any]]) -> str:
-    """Columns of words are set flush left, and the others flush right."""
+def table(title: str, columns: Sequence[Any], rows: Iterable[Sequence[Any]], ids: Sequence[str] = ()) -> str:
+    """Columns of words are set flush left, and the others flush right. A row's first cell links to its id."""
     lines = [[str(cell) for cell in row] for row in (columns, *rows)]
     wordy = [
         place == 0 or any(re.search(r"[^\W\d]{3}", cell) and len(cell) > 4 for cell in column[1:])
         for place, column in enumerate(zip(*lines, strict=True))
     ]
 
-    def row(tag: str, cells: Sequence[str]) -> str:
+    def row(tag: str, cells: Sequence[str], id: str = "") -> str:
+        texts = list(map(escape, cells))
+        if id:
+            texts[0] = f'<a href="#{escape(id)}">{texts[0]}</a>'
         starts = [f'<{tag} style="text-align:left">' if left else f"<{tag}>" for left in wordy]
-        return f"<tr>{''.join(f'{s}{escape(c)}</{tag}>' for s, c in zip(starts, cells, strict=True))}</tr>\n"
+        return f"<tr>{''.join(f'{s}{c}</{tag}>' for s, c in zip(starts, texts, strict=True))}</tr>\n"
 
     heading = f"<p><b>{escape(title)}</b></p>\n" if title else ""
-    body = "".join(row("td", line) for line in lines[1:])
+    body = "".join(row("td", line, id) for line, id in zip_longest(lines[1:], ids, fillvalue=""))
     return f'{heading}<div class="wide"><table><thead>{row("th", lines[0])}</thead>{body}</table></div>'
 
 

@@ -160,7 +160,7 @@ def _verdicts(sections: Sequence[_Section]) -> list[tuple[str, str, str, list[tu
 def _claim_row(claim: Record, place: str) -> str:
     text = {key: escape(str(value)) for key, value in claim.items()}
     return (
-        f'<tr><td><a href="#{text["evidence"] or place}">{text["ref"]}</a></td>'
+        f'<tr><td><a href="#{place}">{text["ref"]}</a></td>'
         f"<td>{text['claim']}<small>{text['why']}</small></td>"
         f'<td data-head="Paper">{text["printed"]}</td>'
         f'<td data-head="Ours">{text["ours"]}<small>Tolerance: {text["tolerance"]}</small></td>'
@@ -171,17 +171,19 @@ def _claim_row(claim: Record, place: str) -> str:
 def _section(run: Run, ids: Mapping[str, str], alone: bool) -> _Section:
     section = _Section(ids[f"{run.notebook.name}.ipynb"], run)
     prose = Prose(section.id, 1 if alone else 2, ids)
+    targets = {id for each in run.of_kind("appendix") for id in re.findall(r' id="([^"]+)"', each["html"])}
     evidence = ""  # a verdict's evidence is the last table or figure under its heading, or else its own line
     for number, item in enumerate(_story(run)):
         place, headings = f"{section.id}-{number}", len(prose.headings)
         if item["kind"] == "markdown":
             section.html.append(str(prose.convert(item["text"])))
             evidence = prose.headings[-1][0] if len(prose.headings) > headings else evidence
-        elif html := _item(item, run.files):
+        elif html := _item(item, run.files, targets):
             section.html.append(f'<div id="{place}">{html}</div>')
             evidence = place if item["kind"] in ("table", "figure") else evidence
             if item["kind"] in ("claim", "check", "finding"):
-                section.verdicts.append((item, evidence or place))
+                named = item.get("evidence", "")
+                section.verdicts.append((item, named if named in targets else evidence or place))
     section.headings = prose.headings
     return section
 
@@ -207,12 +209,13 @@ def _story(run: Run) -> Iterator[Record]:
     yield from waiting
 
 
-def _item(item: Record, files: Mapping[str, bytes]) -> str:
+def _item(item: Record, files: Mapping[str, bytes], targets: set[str]) -> str:
     match item["kind"]:
         case "printed" if text := item["text"].strip("\n"):
             return f"<pre>{escape(text[:_LONGEST_PRINT])}{' …' * (len(text) > _LONGEST_PRINT)}</pre>"
         case "table":
-            return _html.table(str(item["title"]), item["columns"], item["rows"])
+            ids = [id if id in targets else "" for id in item.get("evidence", [])]
+            return _html.table(str(item["title"]), item["columns"], item["rows"], ids)
         case "figure":
             source, caption = base64.b64encode(files[item["png"]]).decode(), escape(item["caption"])
             image = f'<img src="data:image/png;base64,{source}" alt="{caption}">'

@@ -48,17 +48,20 @@ def table(
     rows: Iterable[Sequence[Any]],
     *,
     formats: Mapping[Any, str] | None = None,
+    evidence: Sequence[str] = (),
 ) -> None:
     """Show a table, and put it in the report.
 
     Cells appear as `str` gives them. In a column that `formats` names, as in {"f": ".2f"}, numbers take
-    that format and None is blank.
+    that format and None is blank. `evidence` has, for each row, an id in an `appendix` to link to.
     """
     formats, body = formats or {}, [list(row) for row in rows]
     if any(len(row) != len(columns) for row in body):
         raise ValueError(f"rows must each have {len(columns)} cells, one for each column")
     if unknown := [name for name in formats if name not in list(columns)]:
         raise ValueError(f"formats names {unknown[0]!r}, which is not a column")
+    if evidence and len(evidence) != len(body):
+        raise ValueError(f"evidence must have an id for each of the {len(body)} rows, got {len(evidence)}")
     specs = [formats.get(name) if formats else None for name in columns]
     head = [str(name) for name in columns]
     cells = [[_cell(*pair) for pair in zip(row, specs, strict=True)] for row in body]
@@ -68,7 +71,8 @@ def table(
         rest = [cell.rjust(width) for cell, width in zip(others, widths[1:], strict=True)]
         lines.append("  ".join([first.ljust(widths[0]), *rest]).rstrip())
     text, html = "\n".join(map(str, lines)) + "\n", _html.table(str(title), head, cells)
-    _channel.publish("table", text, html, title=title, columns=head, rows=cells)
+    links = {"evidence": list(map(str, evidence))} if evidence else {}
+    _channel.publish("table", text, html, title=title, columns=head, rows=cells, **links)
 
 
 def _cell(cell: Any, spec: str | None) -> str:

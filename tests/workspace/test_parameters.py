@@ -1,6 +1,9 @@
+import nbformat
 import pytest
 
 from nlip.workspace._cli import main
+from nlip.workspace._errors import ParameterError
+from nlip.workspace._notebooks import bundled, find
 from nlip.workspace._parameters import read_parameters
 
 CELL = """
@@ -68,3 +71,35 @@ def test_other_refusals(notebook, tmp_path, capsys):
     ]:
         assert main(["run", *map(str, arguments)]) == 2
         assert message in capsys.readouterr().err
+
+
+def start(notebook, **values):
+    """Run a bundled notebook as far as the first cell that checks its parameters."""
+    variables = {}
+    for cell in nbformat.reads(notebook.text, 4).cells:
+        if cell.cell_type == "code":
+            exec(cell.source, variables)
+            variables |= values if "parameters" in cell.metadata.get("tags", []) else {}
+            if "require(" in cell.source:
+                return
+
+
+# your_data leaves most of its parameters to the functions that take them under the same names.
+CHECKED = [n for n in bundled() if "require(" in n.text and n.short_name != "your_data"]
+
+
+@pytest.mark.parametrize("notebook", CHECKED, ids=lambda n: n.name)
+def test_a_bundled_notebook_refuses_a_negative_number_at_once_and_by_name(notebook):
+    for name, parameter in notebook.parameters.items():
+        if parameter.kind in ("int", "float"):
+            with pytest.raises(ParameterError, match=rf"got .*\b{name} = \[?-1"):
+                start(notebook, **{name: [-1] if parameter.is_list else -1})
+
+
+@pytest.mark.parametrize(
+    ("name", "values", "message"),
+    [("phase_transition", {"n": 50}, "n = 50"), ("boxes", {"price": 0.0}, "price = 0.0")],
+)
+def test_parameters_that_cannot_work_are_refused(name, values, message):
+    with pytest.raises(ParameterError, match=message):
+        start(find(name), **values)
