@@ -128,6 +128,7 @@ def run(name, loss, penalty, lam, p, x0, R, eps, near=None, K=None):
         free = np.count_nonzero(near)
         roots = mp.findroot(lambda *y: G([*y, *near[free:]])[:free], near[:free])
         symbols["u"] = [*mp.matrix([roots] if isinstance(roots, mp.mpf) else roots), *near[free:]]
+        symbols["nearby"] = 1 / 16
 
     hessian = cache(lambda y: loss.hessian(y).tolist())
 
