@@ -24,8 +24,8 @@ dependencies:
   - scikit-learn>=1.6
   - distributed>=2025.1
   - pandas>=2.2.2
-  - pytest>=8.1
-  - pytest-xdist>=3.6
+  - pytest>=8.1.1
+  - pytest-xdist>=3.6.1
   - nbval>=0.11
   - ruff>=0.12
   - mypy>=1.15
