@@ -6,11 +6,13 @@ import os
 import sys
 import tempfile
 from collections.abc import Callable, Sequence
+from decimal import Decimal
+from fractions import Fraction
 from pathlib import Path
 from typing import Any, TypeVar
 
 from ._checker.certificate import FORMAT, Question, verify
-from ._checker.expressions import Piece
+from ._checker.expressions import Expr, Piece, rational
 from ._checker.limits import CHARACTERS, Refused, within
 from ._checker.text import Domain, parse_domain, parse_relations, show
 
@@ -132,17 +134,25 @@ def _sharpest(question: Question, name: str, timeout: float) -> Any:
         if end.value is None:
             print(f"undecided: the {end.side} {name} seems to be {end.estimate:.7g}, but no proof was found")
         elif end.exact is not None:
-            print(f"The {end.side} {name} is exactly {show(end.value)}.")
+            print(f"The {end.side} {name} is exactly {_number(end.value)}.")
         else:
             print(
-                f"It is proved for {name} = {show(end.value)}, near the {end.side} value, {end.estimate:.7g}."
+                f"It is proved for {name} = {_number(end.value)}; the {end.side} is about {end.estimate:.7g}."
             )
         if end.fails is not None:
-            print(f"It is refuted for {name} = {show(end.beyond)}.")
-        for verdict in (end.holds, end.fails, end.exact):
-            print(*([] if verdict is None else ["", verdict]), sep="\n", end="\n" * (verdict is not None))
-        print()
+            print(f"It is refuted for {name} = {_number(end.beyond)}.")
+        shown = (verdict for verdict in (end.holds, end.fails, end.exact) if verdict is not None)
+        print(*(f"\n{verdict}" for verdict in shown), "", sep="\n")
     return ends[0].holds if all(end.holds is not None for end in ends) else None
+
+
+def _number(value: Expr) -> str:
+    """As a decimal, where that is exact and no longer than the fraction."""
+    if (q := rational(value)) is not None:
+        decimal = f"{Decimal(int(q.p)) / int(q.q):f}"
+        if Fraction(decimal) == Fraction(str(q)) and len(decimal) < len(str(q)):
+            return decimal
+    return show(value)
 
 
 def _load(path: Path) -> dict[str, Any]:

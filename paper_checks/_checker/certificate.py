@@ -159,5 +159,5 @@ def _values(values: Any) -> dict[str, Expr]:
     return {_text(name): _expression(value) for name, value in values.items()}
 
 
-_DETAILS: dict[str, Callable[[Any], Any]] = {"by": _text, "ops": list, "values": _values}
+_DETAILS: dict[str, Callable[[Any], Any]] = {"by": _text, "bits": int, "ops": list, "values": _values}
 _DETAILS |= dict.fromkeys(("equals", "on", "old", "new", "of", "start", "end", "left", "right"), _expression)

@@ -116,7 +116,7 @@ def law(claim: Fact, lines: Lines, known: Algebra) -> Facts:
     return frozenset(parse_relations(text)[0].fact() for text in laws[claim])
 
 
-def bounds(claim: Fact, lines: Lines, known: Algebra) -> Facts:
+def bounds(claim: Fact, lines: Lines, known: Algebra, bits: int = 100) -> Facts:
     """The lines confine the symbols to a finite box. Ball arithmetic is positive on boxes that cover it."""
     known.check_defined(claim.expr)
     names = sorted(claim.expr.symbols)
@@ -125,7 +125,7 @@ def bounds(claim: Fact, lines: Lines, known: Algebra) -> Facts:
     ranges: Any = [box.get(forms[-1].atoms.index(symbol(name)), [None]) for name in names]
     require(names and 1 in SIGNS[claim.op] and not any(None in r for r in ranges), "a range is not finite")
     pending, count = [(ranges, 0)], 0
-    with ctx.workprec(100):
+    with ctx.workprec(min(max(bits, 100), 4096)):
         while pending:
             (ranges, level), count = pending.pop(), count + 1
             require(count < _MOST_BOXES and level < 40 * len(names), "the balls do not show the sign")

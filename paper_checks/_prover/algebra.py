@@ -355,15 +355,18 @@ def margin(goal: Goal) -> Proof | None:
 
 
 def balls(goal: Goal) -> Proof | None:
-    """Ball arithmetic on a finite box."""
+    """Ball arithmetic on a finite box, if f keeps well clear of 0, or is too small for floats to tell."""
     context, value = goal.context, goal.points.estimate(goal.f)[0]
     boxes = [numeric(context, symbol(name)) for name in sorted(goal.f.symbols)]
-    roomy = len(value) and value.min() > 10.0 ** (len(boxes) - 6) * np.median(value)
-    if not roomy or len(boxes) > 3 or any(len(box) < 2 for box in boxes) or not goal.first_time("balls"):
+    if not 0 < len(boxes) <= 3 or any(len(box) < 2 for box in boxes) or not len(value):
         return None
-    return context.step(
-        "bounds", goal.fact, [bound.proof(context) for box in boxes for bound in box.values()]
-    )
+    tiny = goal.points.vanishes(goal.f)
+    if not (tiny or value.min() > 10.0 ** (len(boxes) - 6) * np.median(value)) or not goal.first_time(
+        "balls"
+    ):
+        return None
+    lines = [bound.proof(context) for box in boxes for bound in box.values()]
+    return context.step("bounds", goal.fact, lines, bits=4096 if tiny else 100)
 
 
 def drop_term(goal: Goal) -> Proof | None:

@@ -29,10 +29,10 @@ class Contradiction(ValueError):
 
 
 class Attempt:
-    """The search for one question's certificate."""
+    """The search for one question's certificate. `hint` is a point that may be a witness."""
 
-    def __init__(self, question: Question) -> None:
-        self.question, self.prover = question, Prover(methods)
+    def __init__(self, question: Question, hint: Point | None = None) -> None:
+        self.question, self.hint, self.prover = question, hint, Prover(methods)
         self.charts, self.names = list(question.charts()), frozenset(question.domain)
         self.goals = list(dict.fromkeys(relation.fact() for relation in question.relations))
 
@@ -41,7 +41,9 @@ class Attempt:
             p for chart in self.charts for i, h in enumerate(chart) for p in self._defined(h, chart[:i])
         ]
         example = next(filter(None, map(self._example, self.charts)), None)
-        doubtful = not example and not any(self._region(chart).points.count for chart in self.charts)
+        doubtful = not example and all(
+            self._entered(c).clash or not self._region(c).points.count for c in self.charts
+        )
         pending = [(goal, chart) for chart in self.charts for goal in self.goals]
         defined = [proof for task in pending for proof in self._defined(*task)]
         found: list[Proof] = []
@@ -72,6 +74,8 @@ class Attempt:
             if depth == 0 and self.question.given and (proof := as_written(plain)):
                 return proof
         entered = self._entered(facts)
+        if depth == 0 and fact in self.goals and entered.context.region.fails(fact, closely=True):
+            return None  # look for a witness first
         with suppress(Refused):
             return entered.prove(Goal(entered.context, fact, depth, direct=True), fact, same=True)
         return None
@@ -96,8 +100,12 @@ class Attempt:
 
     def _witness(self, goal: Fact, chart: list[Fact], depth: int) -> Shown | None:
         """A quick search and a thorough one: at once if the goal looks false, else after tries at a proof."""
+        if self.hint and (shown := self._shown([self.hint], [goal.opposite(), *chart])):
+            return shown
         region = self._region(chart)
-        for thorough, when in zip((False, True), (0, 0) if region.fails(goal) else (1, 2), strict=True):
+        for thorough, when in zip(
+            (False, True), (0, 0) if region.fails(goal, closely=True) else (1, 2), strict=True
+        ):
             points = islice(witness.failures(region, goal, thorough), 12 if when == depth else 0)
             if shown := self._shown(points, [goal.opposite(), *chart]):
                 return shown

@@ -67,7 +67,7 @@ def combine(goal: Goal) -> Proof | None:
     if not goal.first_time(f"combine {min(goal.depth, 1)}"):
         return None
     denial = Fact(-goal.f, ">=" if goal.strict else ">")
-    facts = [f for f in context.facts if f.op != "!="] + [denial] * (goal.fact != FALSE)
+    facts = [f for f in context.facts if f.op != "!=" and f != denial] + [denial] * (goal.fact != FALSE)
     forms = context.algebra.forms([fact.expr for fact in facts])
     atoms = [atom for atom in forms[0].atoms if atom.op != "var"] if forms else []
     bounds = [b for atom in atoms for b in numeric(context, atom).values() if not b.source]

@@ -10,8 +10,9 @@ import sympy as sp
 
 from .._checker.certificate import Checked, Question, verify
 from .._checker.limits import Refused, require, within
-from .answer import Attempt, Unsettled
+from .answer import Attempt, Contradiction, Unsettled
 from .reading import conclusions, proof_entries, said, witness_entry
+from .region import Point
 from .symbolic import Symbols, Translation, Unsupported, check_arguments, to_set, to_sympy
 from .verdict import Step, Verdict, _Source
 
@@ -46,7 +47,7 @@ def decide(
     question, symbols = translation.question, {name: v for v, name in translation.names.items()}
     blank = Verdict("undecided", relation, dict(domain), given=given, question=question)
     with within(float(timeout)):
-        verdict = _answer(blank, question, symbols, timeout)
+        verdict = _answer(blank, Attempt(question), symbols, timeout)
         for words, assumed in translation.assumptions().items() if verdict.certificate else ():
             if settle(assumed, timeout).status != "proved":
                 return replace(blank, reason=f"sympy was told that {words}, which its domain does not ensure")
@@ -60,37 +61,35 @@ def check_timeout(timeout: Any) -> None:
         raise ValueError(f"timeout must be positive, got {timeout}")
 
 
-def settle(question: Question, timeout: float = TIMEOUT) -> Verdict:
+def settle(question: Question, timeout: float = TIMEOUT, hint: Point | None = None) -> Verdict:
     """`decide`, for a question in the checker's own terms."""
     relations, given = ([to_sympy(r, {}) for r in each] for each in (question.relations, question.given))
     relation = relations[0] if len(relations) == 1 else sp.And(*relations, evaluate=False)
     domain = {sp.Symbol(name): to_set(pieces, {}) for name, pieces in question.domain.items()}
     with within(timeout):
-        return _answer(
-            Verdict("undecided", relation, domain, given=tuple(given), question=question),
-            question,
-            {},
-            timeout,
-        )
+        blank = Verdict("undecided", relation, domain, given=tuple(given), question=question)
+        return _answer(blank, Attempt(question, hint), {}, timeout)
 
 
-def _answer(blank: Verdict, question: Question, symbols: Symbols, timeout: float) -> Verdict:
-    attempt = Attempt(question)
+def _answer(blank: Verdict, attempt: Attempt, symbols: Symbols, timeout: float) -> Verdict:
     try:
         certificate = json.loads(json.dumps(attempt.certificate()))
         try:
             checked = verify(certificate)
-            require(checked.question == question, "it answers another question")
+            require(checked.question == blank.question, "it answers another question")
         except Refused as error:
             return replace(blank, reason=f"the checker refused the search's certificate: {error}")
-        with within(float("inf")):
-            return _accepted(blank, checked, certificate, symbols)
+        return _accepted(blank, checked, certificate, symbols)
     except TimeoutError:
         reason = f"the time limit of {float(timeout):g} s passed"
     except RecursionError:
         reason = "the search went too deep"
     except (Unsettled, Refused) as error:
         reason = str(error)
+    except Contradiction:
+        raise
+    except (ArithmeticError, LookupError, ValueError) as error:  # a fault in the search costs only a proof
+        reason = f"the search gave up with {error!r}"
     if goal := attempt.prover.resisting:
         reason += f"\nThis subgoal resisted: {said(goal.fact, goal.context.facts)}"
     return replace(blank, reason=reason)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from . import algebra, analysis, atoms, combinations, elimination, hypotheses
+from .floats import has_part
 from .forms import moduli, root_of, used
 from .search import FALSE, Goal, Method
 
@@ -28,6 +29,13 @@ def _for_a_plausible_goal(goal: Goal) -> Iterator[Method]:
     context = goal.context
     context.algebra.check_defined(goal.f)
     yield algebra.shape  # again, as the signs of bases and denominators are now known
+    if (
+        goal.direct
+        and goal.fact.op in (">", ">=")
+        and has_part(goal.f, "exp")
+        and goal.points.vanishes(goal.f)
+    ):
+        yield algebra.balls  # floats may underflow, and the normal form would cancel worse
     if goal.fact.op not in (">", ">="):
         yield from (algebra.other_relation, atoms.branches, hypotheses.split_equation, atoms.unequal)
     elif algebra.tidy(goal) is not goal.f:

@@ -136,18 +136,21 @@ class Region:
         """The standing sample, simple points first."""
         return self._both[0]
 
-    def fails(self, fact: Fact) -> bool:
-        """Whether the fact looks false somewhere."""
+    def fails(self, fact: Fact, closely: bool = False) -> bool:
+        """Whether the fact looks false somewhere. Balls look at a few points where floats cannot tell."""
         points, simple = self._both
         if points.signs(fact.expr) - SIGNS[fact.op]:
             return True
-        if 0 in SIGNS[fact.op]:
+        if 0 in SIGNS[fact.op] and not closely:
             return False
         value, error = points.estimate(fact.expr)
-        for row in np.flatnonzero(abs(value[:simple]) <= error[:simple])[:3]:
+        for row in np.flatnonzero(~(abs(value[:simple]) > error[:simple]))[:3]:
             if row not in self._exact:
                 self._exact[row] = next(self.exact(at_row(points, row), 6), None)
-            if (point := self._exact[row]) is not None and sign_at(fact.expr, point) == 0:
+            if (point := self._exact[row]) is not None and sign_at(fact.expr, point) not in (
+                None,
+                *SIGNS[fact.op],
+            ):
                 return True
         return False
 
@@ -179,12 +182,26 @@ def ball_at(e: Expr, point: Point, bits: int) -> arb:
         return ball(e, {name: arb(fmpq(*point[name].as_integer_ratio())) for name in e.symbols})
 
 
+class _Numbers(Algebra):
+    """An algebra that works out the sign of a rational number exactly."""
+
+    def has(self, e: Expr, op: str) -> bool:
+        return super().has(e, op) or ((q := self.constant(e)) is not None and (q > 0) - (q < 0) in SIGNS[op])
+
+
 def sign_at(e: Expr, point: Point) -> int | None:
     """0 if balls cannot tell the value from 0, and None if they say nothing."""
     for bits in (100, 4000):
         if (x := ball_at(e, point, bits)) > 0 or x < 0 or x.is_zero():
             return (x > 0) - (x < 0)
-    return 0 if x.is_finite() else None
+    if x.is_finite():
+        return 0
+    try:  # such as the root of a difference that is exactly 0
+        (algebra := _Numbers()).check_defined(there := replace(e, placed(point)))
+        simpler = algebra.form(there).write()
+    except Refused:
+        return None
+    return None if simpler is e else sign_at(simpler, {})
 
 
 def placed(point: Point) -> dict[Expr, Expr]:
@@ -197,7 +214,7 @@ def enclosure(e: Expr, point: Point, digits: int) -> tuple[Fraction | None, Frac
     if not x.is_finite() or not (x.mid().is_zero() or abs(abs(x.mid()).log()) < 10_000):
         return None, None
     try:
-        exact = Algebra().constant(replace(e, placed({name: point[name] for name in e.symbols})))
+        exact = _Numbers().constant(replace(e, placed({name: point[name] for name in e.symbols})))
     except Refused:
         exact = None
     if exact is not None:

@@ -8,6 +8,7 @@ from math import ceil, floor, log10
 from typing import NamedTuple
 
 import numpy as np
+import sympy as sp
 
 from .._checker.certificate import Question
 from .._checker.expressions import HALF, SIGNS, ZERO, Expr, Piece, Relation, number, replace, symbol
@@ -18,6 +19,7 @@ from . import witness
 from .answer import Contradiction
 from .decide import settle
 from .region import Point, Region, enclosure, sign_at
+from .symbolic import to_sympy
 from .verdict import Verdict
 
 _CLOSE = Fraction(1, 10**6)  # how far beyond the best value, relatively, a refutation is sought
@@ -123,10 +125,13 @@ class _Search:
                 else:
                     good = c
         size = abs(bad) if abs(bad) > _CLOSE**2 else Fraction(1)
-        beyond = number(_decimal(bad - way * size * _CLOSE / 2, -way, size * _CLOSE / 2))
-        side, fails = "least" if way > 0 else "greatest", self._at(beyond, "refuted")
+        beyond = number(past := _decimal(bad - way * size * _CLOSE / 2, -way, size * _CLOSE / 2))
+        side, fails = (
+            "least" if way > 0 else "greatest",
+            self._at(beyond, "refuted", point and point | {self.name: past}),
+        )
         named = list(islice(closed_forms(bad, size * _CLOSE / 10), 2))
-        rounded = (number(_decimal(bad + way * size / 10**k, way, size / 10**k)) for k in (7, 5, 3, 2))
+        rounded = (number(_decimal(bad + way * size / 10**k, way, size / 10**k)) for k in (7, 5, 3, 2, 1))
         for value in (*named, *rounded):
             if (holds := self._at(value, "proved")) is not None:
                 exact = self._beyond(value, way, point) if value in named and point else None
@@ -135,12 +140,12 @@ class _Search:
                 beyond, fails = value, there  # a strict relation may fail at the very bound
         return Best(side, float(bad), None, None, beyond, fails, None)
 
-    def _at(self, value: Expr, wanted: str) -> Verdict | None:
+    def _at(self, value: Expr, wanted: str, hint: Point | None = None) -> Verdict | None:
         inside = Question(tuple(self.range.relations(value)), {})
         if inside.relations and _settled(inside, "proved", self.timeout) is None:
             return None
         fixed = self.question.domain | {self.name: (Piece(value, value),)}
-        return _settled(self.question._replace(domain=fixed), wanted, self.timeout)
+        return _settled(self.question._replace(domain=fixed), wanted, self.timeout, hint)
 
     def _beyond(self, value: Expr, way: int, point: Point) -> Verdict | None:
         """Prove that, for every constant past the value, some point meets the hypotheses and fails."""
@@ -172,9 +177,9 @@ class _Search:
         return None
 
 
-def _settled(question: Question, wanted: str, timeout: float) -> Verdict | None:
+def _settled(question: Question, wanted: str, timeout: float, hint: Point | None = None) -> Verdict | None:
     with suppress(Contradiction):
-        return verdict if (verdict := settle(question, timeout)).status == wanted else None
+        return verdict if (verdict := settle(question, timeout, hint)).status == wanted else None
     return None
 
 
@@ -206,7 +211,7 @@ def closed_forms(x: Fraction, tolerance: Fraction) -> Iterator[Expr]:
             Algebra().check_defined(e)
             value, height = enclosure(e, {}, 30)[0], abs(q.numerator) * q.denominator
             if value is not None and abs(value - x) <= tolerance and height < (10**4 if rank > 1 else 10**9):
-                found.append((height * (4 if rank > 1 else 1), Algebra().form(e).write()))
+                found.append((height * (4 if rank > 1 else 1), e))
     for a, b in product(range(1, 13), range(-24, 25)):  # a root of ax² + bx + c
         c, slope = -round(a * x * x + b * x), 2 * a * x + b
         if (
@@ -216,5 +221,9 @@ def closed_forms(x: Fraction, tolerance: Fraction) -> Iterator[Expr]:
             and b * b > 4 * a * c
         ):
             root = number(b * b - 4 * a * c) ** HALF * (1 if slope > 0 else -1)
-            found.append((4 * a * abs(b * c), Algebra().form((root - b) / (2 * a)).write()))
-    yield from dict.fromkeys(e for _, e in sorted(found, key=lambda pair: pair[0]))
+            found.append((4 * a * abs(b * c), (root - b) / (2 * a)))
+    yield from dict.fromkeys(_tidy(e) for _, e in sorted(found, key=lambda pair: pair[0])[:8])
+
+
+def _tidy(e: Expr) -> Expr:
+    return parse_expression(str(sp.radsimp(to_sympy(e, {}).doit())))

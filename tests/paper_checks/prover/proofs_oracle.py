@@ -33,6 +33,8 @@ def value(node, point):
         if args[0] in (0, 1):
             return sp.S(int(args[0]))
         return args[0] ** args[1] if exact and whole and abs(args[1]) < 99 else real(args[0]) ** real(args[1])
+    if name in ("sin", "cos", "tan", "atan"):
+        return sp.S(int(name == "cos")) if args[0] == 0 else getattr(mp, name)(real(args[0]))
     if name == "log" and args[0] <= 0:
         raise Undefined
     if name in ("log", "exp"):
@@ -51,6 +53,9 @@ def real(number):
 
 def truth(relation, point):
     """True, False, or None if the sides agree to 70 digits without being rational."""
+    if isinstance(relation, sp.Implies):
+        needs, claim = relation.args
+        return truth(claim, point) if all(truth(each, point) for each in _conjuncts(needs, point)) else None
     left, right = value(relation.lhs, point), value(relation.rhs, point)
     if isinstance(left, Rational) and isinstance(right, Rational):
         return bool(relation.func(left, right))
@@ -58,6 +63,14 @@ def truth(relation, point):
     if abs(gap) <= mp.mpf(10) ** -70 * (1 + abs(real(left))):
         return None
     return bool(relation.func(int(mp.sign(gap)), 0))
+
+
+def _conjuncts(needs, point):
+    """The hypotheses; a false one if any is undefined at the point."""
+    try:
+        return [each for each in sp.And.make_args(needs) if value(each.lhs, point) is not None]
+    except Undefined:
+        return [sp.Gt(0, 0, evaluate=False)]
 
 
 def points(domain, rng, count, planted=()):
@@ -87,22 +100,24 @@ def points(domain, rng, count, planted=()):
 
 def audit(verdict, rng, planted=(), count=150):
     """Fail if high-precision evaluation contradicts the verdict, or any step of its proof."""
-    assert not any(sign in verdict.reason for sign in ("gave up", "too deeply")), str(verdict)
+    assert not any(sign in verdict.reason for sign in ("refused", "too deep", "gave up")), str(verdict)
     if verdict.status == "refuted":
         assert all(verdict.witness[v] in span.subs(verdict.witness) for v, span in verdict.domain.items()), (
             verdict
         )
+        assert all(truth(each, verdict.witness) is not False for each in verdict.given), str(verdict)
         agree = truth(verdict.relation, verdict.witness)
         assert agree is False or (agree is None and verdict.relation.rel_op in ("<", ">", "!=")), str(verdict)
     if verdict.status == "proved":
         for point in points(verdict.domain, rng, count, planted):
-            assert truth(verdict.relation, point) is not False, (point, str(verdict))
+            if all(truth(each, point) for each in verdict.given):
+                assert truth(verdict.relation, point) is not False, (point, str(verdict))
         audit_steps(verdict, rng, 6)
 
 
 def audit_steps(verdict, rng, count):
     for step in verdict.steps:
-        for point in points(step.region, rng, count) if step.method != "conclusion" else ():
+        for point in points(step.region, rng, count):
             assert truth(step.statement, point) is not False, (point, step, str(verdict))
 
 
@@ -236,6 +251,14 @@ def rewriting_case(rng):
     )
     kind = rng.choice([sp.Eq, sp.Eq, sp.Ne, sp.Ge, sp.Le, sp.Gt])
     return kind(*sides, evaluate=False), {x: _span(rng), y: _span(rng), p: Interval.open(0, 1)}, ()
+
+
+def trigonometric_case(rng):
+    """A function against its Taylor polynomial or its tangent, which may be a little off."""
+    f, at = rng.choice([sp.sin, sp.cos, sp.atan])(rng.choice([x, 2 * x, -x])), rng.choice([0, 0, 1])
+    terms = [f.diff(x, k).subs(x, at) * (x - at) ** k / sp.factorial(k) for k in range(rng.randint(2, 5))]
+    sides = [f, sp.Add(*terms) * rng.choice([1, 1, 1 + SLIVER])][:: rng.choice([1, -1])]
+    return _relation(rng, *sides), {x: _span(rng)}, (SLIVER, -SLIVER)
 
 
 def cases(family, count):

@@ -84,6 +84,20 @@ TRUE = {
     "dependent ends": (x**2 <= x * y, {y: POS, x: Interval(0, y)}),
     "irrational end": (x**2 <= 2, {x: Interval(0, sqrt(2))}),
     "constants": (sp.Gt(E**pi, pi**E, evaluate=False), {}),
+    "modulus of exp": (Abs(exp(x) * (1 - exp(x))) <= exp(x) + exp(2 * x), {x: Reals}),
+    "a jump that is not linear": (sqrt(x**2) / x >= 1, {x: POS}),
+    "Young, conjugate": (
+        a * b <= a**p / p + b ** (p / (p - 1)) * (p - 1) / p,
+        {p: Interval.open(1, oo), **on(NONNEG, a, b)},
+    ),
+    "smoothness": (
+        log(1 + exp(y)) <= log(1 + exp(x)) + (y - x) / (1 + exp(-x)) + (y - x) ** 2 / 8,
+        on(Reals, x, y),
+    ),
+    "sine": (Abs(sp.sin(x) - sp.sin(y)) <= Abs(x - y), on(Reals, x, y)),
+    "double angle": (Eq(sp.cos(2 * x), 1 - 2 * sp.sin(x) ** 2), {x: Reals}),
+    "tangent": (sp.tan(x) >= x, {x: Interval.Ropen(0, pi / 2)}),
+    "arctangent": (Abs(sp.atan(x)) < pi / 2, {x: Reals}),
     "conjunction": ((x**2 <= x) & (x <= sqrt(x)), {x: UNIT}),
 }
 
@@ -113,6 +127,8 @@ FALSE = {
     "irrational end": (x**2 <= 2 - TINY, {x: Interval(0, sqrt(2))}),
     "dependent ends": (x < y, {y: POS, x: Interval(0, y)}),
     "just inside a surd": (x**2 >= 2 * y**2 + TINY, {y: Interval(1, 2), x: Interval(sqrt(2) * y, oo)}),
+    "a jump that is not linear": (sqrt(x**2) / x >= 0, {x: Interval.Ropen(-1, 0)}),
+    "sine": (sp.sin(x) >= 0, {x: Interval(0, Rational(355, 113))}),
     "unused symbol": (x >= 1, {x: UNIT, y: Interval.open(pi, 4)}),
 }
 
@@ -139,3 +155,25 @@ def test_refutes_with_a_witness_that_sympy_confirms(name):
         assert value in domain[symbol].subs(verdict.witness)
     gap = sp.expand_log((relation.lhs - relation.rhs).subs(verdict.witness), factor=True)
     assert not relation.func(gap.evalf(120, maxn=2000), 0)
+
+
+GIVEN = {
+    "product": (x * y <= half / 2, on(NONNEG, x, y), [x + y <= 1]),
+    "chain": (x <= z, on(Reals, x, y, z), [x <= y, y <= z]),
+    "two orders": (a * y + b * x <= a * x + b * y, on(Reals, a, b, x, y), [a <= b, x <= y]),
+    "circle": (x * y <= half, on(Reals, x, y), [Eq(x**2 + y**2, 1)]),
+    "disc": (x + 2 * y <= sqrt(5), on(Reals, x, y), [x**2 + y**2 <= 1]),
+    "complementary": (x * y <= 0, on(Reals, x, y) | {z: POS}, [Eq(x * z * y, 0)]),
+    "level set": (x <= 1, {x: POS}, [x + log(x) <= 1]),
+}
+
+
+@pytest.mark.parametrize("name", GIVEN)
+def test_proves_with_hypotheses_and_refutes_without_one(name):
+    relation, domain, given = GIVEN[name]
+    verdict = decide(relation, domain, given=given, timeout=60)
+    assert (verdict.status, verdict.given) == ("proved", tuple(given))
+    assert all(isinstance(verdict.certificate[key], str) for key in ("relation", "domain", "given"))
+    weaker = decide(relation, domain, given=given[1:], timeout=60)
+    assert not relation.subs(weaker.witness)
+    assert all(each.subs(weaker.witness) for each in given[1:])
