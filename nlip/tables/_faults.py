@@ -51,7 +51,7 @@ def refuse_faults(used: list[Variable], rows: Index, short: Mask, mark: str, tex
             "rows with text in place of numbers, or with fewer cells than the header: {}. Correct them, or "
             f"leave them out with skip_rows=[{listed(rows[alien], 20)}]."
         )
-        for i in np.flatnonzero(alien):
+        for i in np.flatnonzero(alien).tolist():
             cell = next((v.column[i] for v in mixed if v.words[i] and len(faults[sentence]) < 30), None)
             faults[sentence].append(f"row {rows[i]}" + (f" has {shown(cell)}" if cell else ""))
         if alien.sum() <= MOST_LISTED:

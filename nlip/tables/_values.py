@@ -153,7 +153,8 @@ def _encoded(v: Variable, live: Mask, text: str, told: Remarks) -> list[tuple[st
         told["Encoded as 0/1 columns: {}."].append(f"{shown(v.name)} against {shown(levels[base])}")
     else:
         found = found if len(found) > 2 else [v.event(live)]
-        told["Encoded as 0/1 columns: {}."].append(f"{shown(v.name)} as {len(found)}")
+        how = f"{len(found)} levels" if len(found) > 1 else f"1 for {shown(levels[found[0]])}"
+        told["Encoded as 0/1 columns: {}."].append(f"{shown(v.name)} ({how})")
     return [(f"{v.name}={levels[k]}", values, k) for k in found]
 
 
