@@ -4,6 +4,7 @@ from . import _moved, datasets, penalties  # noqa: F401
 from ._linalg.ball import solve_ball
 from ._result import Bound, ConvergenceWarning, History, Result, Status
 from ._stationarity import Certificate, certify
+from .exact import GlobalResult, solve_global
 from .fast import PathResult, path, solve
 from .interior import Iterate, foipa, soipa
 from .losses import LeastSquares, Logistic, Loss, Quadratic, Smooth
@@ -15,6 +16,7 @@ __all__ = [
     "Bound",
     "Certificate",
     "ConvergenceWarning",
+    "GlobalResult",
     "History",
     "Iterate",
     "LeastSquares",
@@ -34,4 +36,5 @@ __all__ = [
     "soipa",
     "solve",
     "solve_ball",
+    "solve_global",
 ]

@@ -1,0 +1,36 @@
+"""The diabetes data of Efron, Hastie, Johnstone and Tibshirani (2004), as scikit-learn distributes them."""
+
+from dataclasses import dataclass
+from importlib.resources import files
+
+import numpy as np
+
+from .. import _checks
+from .._checks import Vector
+
+_TRAINING = 300  # of the 442 records; the source has no split, so this is our choice
+
+
+@dataclass(frozen=True, eq=False)
+class Diabetes:
+    """The first 300 records for training and the other 142 for testing; q is the disease's progression."""
+
+    A: Vector
+    q: Vector
+    A_test: Vector
+    q_test: Vector
+    names: tuple[str, ...]
+
+    def test_error(self, x: Vector) -> float:
+        """The mean squared error on the test records."""
+        return float(np.mean((self.A_test @ _checks.vector("x", x, len(self.names)) - self.q_test) ** 2))
+
+
+def diabetes() -> Diabetes:
+    """Ten predictors and the response, each standardised on the training records. Not in the paper."""
+    header, *lines = files("nlip.datasets").joinpath("diabetes.csv").read_text("ascii").splitlines()
+    table = np.loadtxt(lines, delimiter=",")
+    train, test = np.split(
+        (table - table[:_TRAINING].mean(axis=0)) / table[:_TRAINING].std(axis=0), [_TRAINING]
+    )
+    return Diabetes(train[:, :-1], train[:, -1], test[:, :-1], test[:, -1], tuple(header.split(",")[:-1]))
