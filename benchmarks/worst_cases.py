@@ -32,7 +32,7 @@ def main() -> None:
     print("constant: what would replace the 32 or the 36 if the bound were met exactly")
     print("ε from end: the share of the iterates whose f exceeds the last by more than ε")
     print("case             n        ε    f(x⁰)  proved   steps exponent constant ε from end seconds")
-    for order, levels in ((1, 5), (2, 4)):
+    for order, levels in ((1, 5), (2, 3)):
         steps = None
         for level in range(levels):
             steps = measure(order, f"{order}, level {level}", worst_case(order, level), steps)
