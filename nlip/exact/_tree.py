@@ -117,7 +117,7 @@ class Tree:
             bisect.insort(self._open, (bound, array.copy()), key=lambda node: -node[0])
 
     def _prune(self, cut: float) -> None:
-        """Drop the nodes above the cut. If memory is still short, give up the highest but keep their bound."""
+        """Drop the nodes above the cut. If memory is short, give up the highest but keep their bound."""
         del self._open[: bisect.bisect_right(self._open, -cut, key=lambda node: -node[0])]
         if (excess := len(self) - self._room) > 0:
             self.closed, self.overflowed = min(self.closed, self._open[excess - 1][0]), True
