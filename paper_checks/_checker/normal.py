@@ -165,7 +165,7 @@ class Algebra(Known):
         (c, above), (d, below) = factor(form.num), factor(form.den)
         size, found = abs(c / d), []
         for n, sign in ((size.p, 1), (size.q, -1)):
-            found += [(number(b), number(sign * m)) for b, m in (n.factor() if n < 10**12 else [(n, 1)])]
+            found += [(number(b), number(sign * m)) for b, m in (n.factor() if n < 10**30 else [(n, 1)])]
         for poly, m in [*above, *((poly, -m) for poly, m in below)]:
             b = form.write(poly)
             if b.op == "exp" or (b.op == "^" and self._is_split(b)):

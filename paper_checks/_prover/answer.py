@@ -103,9 +103,9 @@ class Attempt:
         if self.hint and (shown := self._shown([self.hint], [goal.opposite(), *chart])):
             return shown
         region = self._region(chart)
-        for thorough, when in zip(
-            (False, True), (0, 0) if region.fails(goal, closely=True) else (1, 2), strict=True
-        ):
+        start = 0 if len(self.names) <= 3 else 1  # with more symbols, a proof is the likelier
+        turns = (0, 0) if region.fails(goal, closely=True) else (start, start + 1)
+        for thorough, when in zip((False, True), turns, strict=True):
             points = islice(witness.failures(region, goal, thorough), 12 if when == depth else 0)
             if shown := self._shown(points, [goal.opposite(), *chart]):
                 return shown

@@ -88,9 +88,12 @@ def _hard_guesses(region: Region, fact: Fact) -> Iterator[Guess]:
     for moving in [list(range(len(region.slots)))] + [[i] for i in axes if 1 < len(axes) <= 3]:
         for rank, near in enumerate(_minimisers(region, target, moving) if axes else ()):
             yield from ((near, digits) for digits in (1, 2, 4, 6, 10, 14, 17))
-            if len(axes) == 1 and rank < 2:
+            if (len(axes) == 1 or len(moving) == 1) and rank < 2:
                 for point in region.exact(near, 17):
-                    yield _refined(target, region.slots[axes[0]].name, point), 40
+                    yield (
+                        _refined(target, region.slots[(axes if len(axes) == 1 else moving)[0]].name, point),
+                        40,
+                    )
     for base in islice(_middle(region), 1):
         for name in sorted(f.symbols):
             others = placed({other: x for other, x in base.items() if other != name})
