@@ -44,7 +44,7 @@ class Nodes(NamedTuple):
         return self._replace(low=np.where(alive, low, 0.0), high=np.where(alive, high, 0.0))
 
     def is_empty(self) -> Mask:
-        return ~(self.zero | self.high.any(axis=0)).all(axis=1)
+        return np.asarray(~(self.zero | self.high.any(axis=0)).all(axis=1))
 
     def is_divisible(self) -> Mask:
         """For each coordinate, whether more than one value is left, to rounding."""

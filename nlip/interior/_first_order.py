@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import count
 from typing import Any
 
 import numpy as np
@@ -14,7 +16,7 @@ from .._stationarity import definition_1, residuals_at, with_condition_18
 from ..problem import Problem, require_problem
 from . import _complexity
 from ._loop import Halt, Point, State, run, start
-from ._screening import ScreenedLoss
+from ._screening import Screen
 
 
 def foipa(
@@ -60,44 +62,46 @@ def _step(point: Point, gradient: Vector, beta: float, upper: Vector | float) ->
 
     The manuscript prints ½ for 1/β in (11a); this is the closed form of (10) that precedes it.
     """
-    z = np.clip(point.z - gradient / beta, point.z / 2, upper)
+    z = np.minimum(np.maximum(point.z - gradient / beta, point.z / 2), upper)
     return point.moved(z, log2_where_tiny=point.log2 - (gradient > 0))
 
 
 def _iterates(problem: Problem, point: Point, beta: float, eps: float) -> Iterator[State]:
-    loss = ScreenedLoss(problem, beta, eps)
-    promised, noise, settled = math.inf, 0.0, 0
-    while True:
+    """`point` holds the coordinates that the `screen` leaves live: at first all."""
+    screen, promised, noise, settled = Screen.of(problem, point), math.inf, 0.0, 0
+    for step in count():
+        terms, (dead_penalty, dead_residual) = screen.terms, screen.remains(step)
         with np.errstate(over="ignore", invalid="ignore"):  # a diverging run is caught just below
-            H, loss_gradient = loss(point)
-            s, rates, penalty_slopes = point.penalty_terms(problem.terms)
-            penalty, lifted = float(problem.terms.values(s).sum()), point.lift(loss_gradient)
+            H, loss_gradient = screen.loss.evaluate(point.x)
+            s, rates, penalty_slopes = point.penalty_terms(terms)
+            penalty, lifted = float(terms.values(s).sum()) + dead_penalty, point.lift(loss_gradient)
             fun, gradient, scaled = H + penalty, lifted + penalty_slopes, point.z * lifted + rates * s
             _require_descent(fun, promised, noise, beta)
 
-        residuals = definition_1(point.z, scaled, gradient, problem.upper, eps)
-        residual = max(float(with_condition_18(problem.terms, residuals, point.z, gradient, eps).max()), 0.0)
-        done = residual <= eps and _holds_at_x(problem, point, eps)
-        yield State(point, fun, residual, done)
+        residuals = definition_1(point.z, scaled, gradient, terms.upper, eps)
+        live_residual = float(with_condition_18(terms, residuals, point.z, gradient, eps).max())
+        residual, whole = max(live_residual, dead_residual), partial(screen.whole, point, step)
+        yield State(whole, fun, residual, residual <= eps and _holds_at_x(problem, whole(), eps))
         settled = settled + 1 if residual <= 1e-3 * eps else 0
-        if problem.signed and settled > 60 and ((rates == 0) & (problem.lam > 0)).all(axis=0).any():
+        if problem.signed and settled > 60 and ((rates == 0) & (terms.lam > 0)).all(axis=0).any():
             raise Halt(
                 Status.SPLIT_ONLY,
                 "(x⁺, x⁻) is stationary for (3) but x⁺ − x⁻ is not for (2): both parts lie where φ is flat, "
                 "and Theorem 3 needs φ′ > 0. Use nlip.solve, or a smaller x0",
             )
 
-        following = _step(point, gradient, beta, problem.upper)
-        if np.array_equal(following.z, point.z) and residual > eps and _stuck(point, residuals, eps):
+        following = _step(point, gradient, beta, terms.upper)
+        move = following.z - point.z
+        if live_residual > eps and not move.any() and _stuck(point, residuals, eps):
             raise Halt(
                 Status.ROUNDING, f"rounding error holds the residual at {residual:.3g}, above eps={eps:g}"
             )
-        with np.errstate(over="ignore"):
-            promised = fun - beta / 2 * float(np.sum((following.z - point.z) ** 2))  # Lemma 2
-            # A generous bound on the rounding error of f; β‖z‖² is the size of what may cancel in H.
-            noise = 1e-12 * (abs(H) + penalty + beta * float(np.vdot(point.z, point.z)))
-        loss.screen(point, fun, penalty_slopes)
-        point = following
+        promised = fun - beta / 2 * float(np.vdot(move, move))  # Lemma 2
+        # A generous bound on the rounding error of f; β‖z‖² is the size of what may cancel in H.
+        noise = 1e-12 * (abs(H) + penalty + beta * float(np.vdot(point.z, point.z)))
+        keep, point = screen.survivors(point, step + 1, fun, penalty_slopes, beta, eps), following
+        if keep is not None:
+            screen, point = screen.narrowed(problem, point, step + 1, keep)
 
 
 def _require_descent(fun: float, promised: float, noise: float, beta: float) -> None:

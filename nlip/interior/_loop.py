@@ -90,11 +90,15 @@ class Iterate:
 class State(NamedTuple):
     """One iterate, as an algorithm reports it to `run`."""
 
-    point: Point
+    where: Point | Callable[[], Point]  # or a way to it, if it takes work that only a callback needs
     fun: float
     residual: float
     done: bool  # the algorithm's test holds, and so does the certificate at `point.x`
     certificate: Certificate | None = None  # from `certify` at `point.x`, if the algorithm has asked already
+
+    @property
+    def point(self) -> Point:
+        return self.where() if callable(self.where) else self.where
 
 
 class Halt(Exception):

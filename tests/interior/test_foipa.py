@@ -122,27 +122,35 @@ def test_the_split_holds_no_second_copy_of_A():
 
 
 @pytest.mark.parametrize(
-    ("form", "signed", "p", "logistic"),
+    ("form", "signed", "p", "logistic", "penalty"),
     [
-        (np.array, False, 0.5, False),
-        (sparse.csc_array, True, 0.05, False),
-        (np.asfortranarray, True, 0.5, True),
+        (np.array, False, 0.5, False, "soft"),
+        (np.array, False, 0.1, False, "fraction"),
+        (sparse.csc_array, True, 0.05, False, "soft"),
+        (np.asfortranarray, True, 0.5, True, "soft"),
     ],
 )
-def test_screening_changes_no_iterate(monkeypatch, form, signed, p, logistic):
+def test_screening_changes_no_iterate(monkeypatch, form, signed, p, logistic, penalty):
     data = nlip.datasets.sensing(400, 5, signed=signed)
     loss = (
         nlip.Logistic(form(data.A), np.sign(data.q)) if logistic else nlip.LeastSquares(form(data.A), data.q)
     )
     problem = nlip.Problem(
-        loss, np.r_[0, np.full(399, 0.05 if logistic else 0.01)], p, upper=2, signed=signed
+        loss,
+        np.r_[0, np.full(399, 0.05 if logistic else 0.01)],
+        p,
+        nlip.penalties.named(penalty),
+        upper=2,
+        signed=signed,
     )
     kept, original = [], Matrix.take
     monkeypatch.setattr(Matrix, "take", lambda A, index: kept.append(index) or original(A, index))
     fast, plain = [], []
-    nlip.foipa(problem, eps=1e-7, callback=fast.append)
-    monkeypatch.setattr(_screening.ScreenedLoss, "screen", lambda *arguments: None)
-    nlip.foipa(problem, eps=1e-7, callback=plain.append)
+    screened = nlip.foipa(problem, eps=1e-7, callback=fast.append).history
+    monkeypatch.setattr(_screening.Screen, "survivors", lambda *arguments: None)
+    whole = nlip.foipa(problem, eps=1e-7, callback=plain.append).history
+    np.testing.assert_allclose(screened.fun, whole.fun, rtol=1e-11)
+    np.testing.assert_allclose(screened.residual, whole.residual, rtol=1e-5)
     assert kept  # columns were dropped
     np.testing.assert_allclose(fast, plain, rtol=1e-7, atol=0)
 
