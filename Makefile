@@ -44,9 +44,11 @@ test-newest:
 refresh: $(VENV)/base.done
 	$(BIN)/nlip refresh
 
-# Compare nlip.solve with skglm, and rewrite the table and the plot of docs/performance.md.
+# Compare the solvers with their peers, and rewrite the tables and the plot of docs/performance.md.
 bench: $(VENV)/bench.done
+	$(BIN)/python benchmarks/real.py
 	$(BIN)/python benchmarks/solve.py
+	$(BIN)/python benchmarks/global_minima.py
 
 $(VENV)/pyvenv.cfg:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \

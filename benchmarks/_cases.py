@@ -21,9 +21,10 @@ class Instance:
     lam: float | None = None  # or the one λ itself
     logistic: bool = False
 
-    def problem(self, lam: float, p: float) -> nlip.Problem:
+    def problem(self, lam: float, p: float, mcp: bool = False) -> nlip.Problem:
         loss = nlip.Logistic if self.logistic else nlip.LeastSquares
-        return nlip.Problem(loss(self.A, self.target), lam, p, signed=True)
+        penalty = nlip.penalties.named("mcp" if mcp else "soft")
+        return nlip.Problem(loss(self.A, self.target), lam, p, penalty, signed=True)
 
     def lams(self, p: float) -> list[float]:
         if self.lam is not None:

@@ -1,21 +1,19 @@
-"""Time `nlip.solve` against skglm.
+"""Time `nlip.solve` against skglm, on large designs that are mostly synthetic.
 
 python benchmarks/solve.py                  every case; rewrites the table and plot of docs/performance.md
 python benchmarks/solve.py sparse path      only these cases; prints, and writes nothing
 """
 
 import argparse
-import re
 import sys
-import time
 import warnings
-from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from _cases import CASES, Instance
+from _report import DOCS, geometric_mean, markdown, publish, timed
 
 import nlip
 from nlip.workspace import plots
@@ -30,21 +28,9 @@ EPS = 1e-6
 POWERS = {0.5: "½", 2 / 3: "⅔"}
 CORRELATED = ("correlated-0.9", "diabetes")
 SEEDS = [201, 202, 203, 204, 205]
-SLOW = ("sparse", "logistic", "path")  # tuning skglm takes so long that these get three seeds
-DOCS = Path(__file__).resolve().parent.parent / "docs"
+SLOW = ("sparse", "logistic", "path")  # tuning skglm takes so long that these get two seeds
 
 Row = dict[str, Any]
-
-
-def timed(call: Callable[[], Any]) -> tuple[float, Any]:
-    """The median time of up to five calls, fewer if they are long, and the last result."""
-    time.sleep(0.15)  # the solvers use different BLAS libraries; let the other's threads go to sleep
-    times: list[float] = []
-    while len(times) < 5 and sum(times) < 0.3:
-        start = time.perf_counter()
-        result = call()
-        times.append(time.perf_counter() - start)
-    return float(np.median(times)), result
 
 
 def ours(instance: Instance, lams: list[float], p: float) -> list[np.ndarray]:
@@ -76,6 +62,13 @@ def measure(instance: Instance, p: float, factor: float) -> Row:
         row[f"{name} error"] = (
             np.nan if signal is None else np.linalg.norm(x - signal) / np.linalg.norm(signal)
         )
+    if instance.logistic:  # its other solver counts instead if it is faster, however it ends
+        _peer.compile_for(instance, p, False, "ProxNewton")
+        seconds, solutions = timed(
+            lambda: _peer.run(instance, lams, p, tol, False, "ProxNewton", row["skglm"])
+        )
+        row["ProxNewton won"] = bool(solutions)
+        row["skglm"] = min(row["skglm"], seconds)
     by_rows = replace(instance, A=np.ascontiguousarray(A) if isinstance(A, np.ndarray) else A.tocsr())
     row["by rows"] = timed(lambda: ours(by_rows, lams, p))[0]
     row["speed-up"], row["excess"] = row["skglm"] / row["nlip"], row["nlip f"] / row["skglm f"] - 1
@@ -84,12 +77,6 @@ def measure(instance: Instance, p: float, factor: float) -> Row:
 
 def median(rows: list[Row], key: str) -> float:
     return float(np.median([np.ravel(row[key])[-1] for row in rows]))
-
-
-def markdown(header: str, lines: list[list[str]]) -> str:
-    columns = header.split(" | ")
-    rule = ["---"] + ["--:"] * (len(columns) - 1)
-    return "\n".join(f"| {' | '.join(line)} |" for line in (columns, rule, *lines))
 
 
 def report(table: dict[tuple[str, float], list[Row]]) -> str:
@@ -150,11 +137,13 @@ def summary(table: dict[tuple[str, float], list[Row]]) -> str:
     ]
     excess = np.concatenate([row["excess"] for rows in table.values() for row in rows])
     single = np.array([row["excess"].mean() for rows in table.values() for row in rows])
+    won = [row["ProxNewton won"] for rows in table.values() for row in rows if "ProxNewton won" in row]
     hard = [row["excess"][0] for (case, _), rows in table.items() if case in CORRELATED for row in rows]
     return "\n".join(
         [
-            f"- Geometric mean of the speed-ups: **{np.exp(np.mean(np.log(list(ratios.values())))):.1f}×**; "
-            f"{np.exp(np.mean(np.log(by_rows))):.1f}× if nlip alone gets C order or CSR.",
+            f"- Geometric mean of the speed-ups: **{geometric_mean(ratios.values()):.1f}×**; "
+            f"{geometric_mean(by_rows):.1f}× if nlip alone gets C order or CSR.",
+            f"- On logistic, `ProxNewton` beats `AndersonCD`, and gives skglm's time, in {sum(won)} of {len(won)} runs.",
             f"- nlip is slower on: {'; '.join(slower) or 'no case'}.",
             f"- f is no higher than skglm's (1e-6 relative) on {np.sum(single <= 1e-6)} of {len(single)} "
             f"instances, a path judged by its mean; on {np.sum(excess <= 1e-6)} of {len(excess)} "
@@ -229,7 +218,7 @@ def main() -> None:
         (case, p): [] for case in arguments.cases or CASES for p in POWERS
     }
     for case in reversed(dict.fromkeys(arguments.cases or CASES)):  # the slowest first
-        for seed in arguments.seeds or SEEDS[: 3 if case in SLOW else None]:
+        for seed in arguments.seeds or SEEDS[: 2 if case in SLOW else None]:
             with threadpool_limits(1):  # untimed, and very slow with threads if the machine is busy
                 instance = CASES[case](seed)
             for p in POWERS:
@@ -240,9 +229,7 @@ def main() -> None:
         text += f"\n\n{for_scale((arguments.seeds or SEEDS)[0])}"
     print(text)
     if not arguments.cases:
-        page = DOCS / "performance.md"
-        between = re.compile(r"(?<=<!-- measured -->\n).*(?=<!-- end -->)", re.DOTALL)
-        page.write_text(between.sub(lambda _: f"\n{text}\n\n", page.read_text("utf-8")), "utf-8")
+        publish("synthetic", text)
         plot(table, DOCS / "performance.png")
 
 
