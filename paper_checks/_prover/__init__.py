@@ -3,6 +3,7 @@
 Start at `decide`, then `answer`, `search` and `methods`.
 """
 
+from . import old_pickles  # noqa: F401
 from .answer import Contradiction
 from .decide import decide, settle
 from .verdict import Step, Verdict

@@ -14,7 +14,7 @@ from .answer import Attempt, Contradiction, Unsettled
 from .reading import conclusions, proof_entries, said, witness_entry
 from .region import Point
 from .symbolic import Symbols, Translation, Unsupported, check_arguments, to_set, to_sympy
-from .verdict import Step, Verdict, _Source
+from .verdict import Step, Verdict
 
 TIMEOUT = 10.0
 
@@ -98,8 +98,7 @@ def _answer(blank: Verdict, attempt: Attempt, symbols: Symbols, timeout: float) 
 def _accepted(blank: Verdict, checked: Checked, certificate: dict[str, Any], symbols: Symbols) -> Verdict:
     proved, steps = checked.verdict == "proved", []  # type: ignore[var-annotated]
     for entry in proof_entries(checked, certificate["steps"]) if proved else [witness_entry(checked)]:
-        source = _Source(entry.claim, entry.hypotheses, entry.reason, entry.terms, symbols)
-        steps.append(Step(source, entry.method, tuple(steps[k] for k in entry.because)))
+        steps.append(Step(entry.method, tuple(steps[k] for k in entry.because), entry, symbols))
     if not proved:
         point = (checked.point or {}).items()
         witness = {symbols.get(name) or sp.Symbol(name): to_sympy(value, {}) for name, value in point}

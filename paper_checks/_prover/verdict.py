@@ -8,85 +8,69 @@ from typing import Any, Literal
 import sympy as sp
 
 from .._checker.certificate import Question
-from .._checker.expressions import Fact, Piece, Relation
+from .._checker.expressions import Expr, Fact, Piece, symbol
 from .._checker.text import show
-from .reading import confined, said
+from .reading import Entry, confined, said
 from .symbolic import Symbols, to_set, to_sympy
 
 Status = Literal["proved", "refuted", "undecided"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class _Source:
-    """A checked line, with the reason in words, where {} stands for each of the `terms`."""
-
-    claim: Fact | Relation
-    hypotheses: frozenset[Fact]
-    reason: str
-    terms: tuple[Any, ...]
-    symbols: Symbols
-
-
 class Step:
     """One line of an argument: `statement` holds on `region` by `method`, given the steps in `because`.
 
     A step that needs more than ranges of its symbols has an Implies as its statement.
     """
 
-    def __init__(self, statement: Any, method: str, because: tuple["Step", ...] = ()) -> None:
-        self._source, self.method, self.because = statement, method, because
+    method: str
+    because: tuple["Step", ...]
+    _entry: Entry | None = None  # None in a pickle from before there were certificates
+    _symbols: Symbols = field(default_factory=dict)
 
-    @cached_property
-    def _where(self) -> tuple[dict[str, tuple[Piece, ...]], list[Fact]]:
-        return confined(self._source.hypotheses)
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "_box" in state:
+            state["region"] = {v: each.as_set() for v, each in state.pop("_box").items()}
+            state["reason"] = state.pop("_reason").format(*state.pop("_terms"))
+        vars(self).update(state)
 
     @cached_property
     def statement(self) -> Any:
-        if not isinstance(source := self._source, _Source):
-            return source
-        *needs, claim = (to_sympy(each, source.symbols) for each in (*self._where[1], source.claim))
+        assert self._entry
+        facts = (*confined(self._entry.hypotheses)[1], self._entry.claim)
+        *needs, claim = (to_sympy(each, self._symbols) for each in facts)
         return sp.Implies(sp.And(*needs, evaluate=False), claim, evaluate=False) if needs else claim
 
-    @property
+    @cached_property
     def region(self) -> dict[sp.Symbol, sp.Set]:
-        if not isinstance(source := self._source, _Source) or isinstance(source.claim, Relation):
-            return {}
-        names = source.claim.expr.symbols.union(*(fact.expr.symbols for fact in source.hypotheses))
-        ranges = {name: self._where[0].get(name, [Piece(None, None)]) for name in sorted(names)}
-        return {
-            source.symbols.get(name) or sp.Symbol(name): to_set(r, source.symbols)
-            for name, r in ranges.items()
+        assert self._entry
+        claim, hypotheses, *_ = self._entry
+        names = {
+            name for fact in (claim, *hypotheses) if isinstance(fact, Fact) for name in fact.expr.symbols
         }
+        ranges = dict.fromkeys(sorted(names), (Piece(None, None),)) | confined(hypotheses)[0]
+        return {to_sympy(symbol(name), self._symbols): to_set(r, self._symbols) for name, r in ranges.items()}
 
-    @property
+    @cached_property
     def reason(self) -> str:
-        source = self._source
-        return source.reason.format(*map(_brief, source.terms)) if isinstance(source, _Source) else ""
+        assert self._entry
+        return self._entry.reason.format(*map(_brief, self._entry.terms))
 
     def __repr__(self) -> str:
-        if not isinstance(self._source, _Source):
-            return f"{self.statement}  [{self.method}]"
-        return f"{said(self._source.claim, self._source.hypotheses)}  [{self.method}] {self.reason}".rstrip()
+        line = said(*self._entry[:2]) if self._entry else statement_text(self.statement, self.region)
+        return f"{line}  [{self.method}] {self.reason}".rstrip()
 
     def _latex_line(self) -> str:
         where = r",\ ".join(rf"{_latex(v)} \in {_latex(s)}" for v, s in self.region.items())
-        words = f"{self.method}: {self._source.reason}".split("{}")
-        terms = [
-            to_sympy(t, self._source.symbols) if _brief(t) == _full(t) != t else _brief(t)
-            for t in self._source.terms
-        ]
-        reason = "".join(
-            _words(text) + term for text, term in zip(words, [*map(_latex, terms), ""], strict=True)
-        )
+        words, terms = (self._entry.reason, self._entry.terms) if self._entry else (self.reason, ())
+        shown = [_latex(to_sympy(t, self._symbols) if _brief(t) == show(t) else _brief(t)) for t in terms]
+        pieces = zip(f"{self.method}: {words}".split("{}"), [*shown, ""], strict=True)
+        reason = "".join(_words(text) + term for text, term in pieces)
         return _latex(self.statement) + (rf",\quad {where}" if where else "") + rf" \\ & \qquad {reason}"
 
 
-def _full(term: Any) -> str:
-    return term if isinstance(term, str) else show(term)
-
-
-def _brief(term: Any) -> str:
-    text = _full(term)
+def _brief(term: Expr) -> str:
+    text = show(term)
     return text if len(text) <= 240 else f"{text[:160]} … ({len(text)} characters in the certificate)"
 
 

@@ -1,6 +1,8 @@
 """Questions that must never get a proof, bad input, and the time limit."""
 
+import pickle
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import pytest
 import sympy as sp
@@ -219,3 +221,14 @@ def test_a_symbols_name_stays_text_in_latex():
     v = Symbol("$$<b>\\end{aligned}")
     latex = decide(v**2 <= v, {v: UNIT})._repr_latex_()
     assert (latex.count("$$"), latex.count(r"\end{aligned}"), "<b>" in latex) == (2, 1, False)
+
+
+def test_verdicts_can_be_pickled_and_those_of_the_first_release_still_open():
+    verdict = decide(sp.Abs(x) <= 1 + x**2, {x: Interval(-S.Half, oo)})
+    assert str(pickle.loads(pickle.dumps(verdict))) == str(verdict)
+    stored = Path(__file__).with_name("verdicts_9dc4571.pickle").read_bytes()
+    proved, refuted, constants, standing = pickle.loads(stored)
+    assert (proved.status, proved.relation, proved.certificate) == ("proved", verdict.relation, None)
+    assert {x: Interval(-S.Half, oo)} in [step.region for step in proved.steps]
+    assert "Abs(x)" in str(proved) and proved._repr_latex_().startswith("$$")
+    assert (refuted.witness, constants.theorem_1, standing.standing) == ({x: 0}, 16, "holds as printed")
