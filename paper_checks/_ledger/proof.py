@@ -120,12 +120,11 @@ class Proof:
     def find(self, ref: str) -> tuple[Row, ...]:
         """The rows for a reference such as "(33)", "33" or "Lemma 3", or for an id, with their repairs."""
         key = _key(ref)
-        for matches in (
-            lambda row: key in (_key(row.id), _key(row.ref), _key(row.result)),
-            lambda row: _number(key) is not None and _number(key) == _number(_key(row.ref)),  # (11), (23a)
-        ):
-            if ids := {row.id for row in self.rows if matches(row)}:
-                return tuple(row for row in self.rows if row.id in ids or row.repairs in ids)
+        ids = {row.id for row in self.rows if key in (_key(row.id), _key(row.ref), _key(row.result))}
+        if _number(key) and (key.isdigit() or not ids):  # (11) has (11a) and (11b), and (23a) is in (23)
+            ids |= {row.id for row in self.rows if _number(_key(row.ref)) == _number(key)}
+        if ids:
+            return tuple(row for row in self.rows if row.id in ids or row.repairs in ids)
         names = {name: row for row in self.rows for name in (row.id, row.result)}
         raise ValueError(
             f"no claim has the reference {ref!r}{hint(ref, names)}: give an id, a result, or a number"

@@ -59,9 +59,15 @@ def test_the_released_rows_keep_their_fields(ledger):
     with Path(__file__).with_name("released_rows.csv").open(encoding="utf-8") as file:
         for old in csv.DictReader(file):
             assert {key: str(getattr(ledger[old["id"]], key) or "") for key in old} == old
+            assert ledger[old["id"]] in ledger.find(re.sub(r"(?<=\d)[ab]\)", ")", old["ref"]))
     assert (
         dict(vars(Constants())) == paper_checks.Proof(Path(_claims.__file__).with_name("lemma_1.toml")).values
     )
+
+
+def test_the_released_notebook_can_plot_33_and_44(ledger):
+    for id in ("33-lower", "33-lower-corrected", "44", "44-corrected"):
+        assert ledger[id].verdicts[0].relation.free_symbols == set(sp.symbols("p t"))
 
 
 def test_every_false_step_has_a_true_witness_and_a_proved_repair(ledger):
@@ -118,6 +124,8 @@ def edited(folder, id, key, value):
     ("id", "key", "value", "named"),
     [
         ("16", "claim", "abs(x*g) <= 100*((case_1 + case_2)*eps + nu)", "case-4.1"),
+        ("38", "claim", "0 <= R", "39"),
+        ("30-corrected", "if", ["low > 0", "largest(x) <= M", "xp <= R"], "gradient-estimate"),
         ("theorem-1", "claim", "k + 1 <= 100*theorem_1*f0*R^2*beta/eps^2", "theorem-1"),
     ],
 )
@@ -127,6 +135,17 @@ def test_a_wrong_reduction_fails_the_command(id, key, value, named, tmp_path, mo
     monkeypatch.setattr(_claims, "_document", lambda: reader.read(folder / "paper.toml"))
     assert main(["--timeout", "2", named]) == 1
     assert f"NOT AS RECORDED: {named}, " in capsys.readouterr().err
+
+
+def test_reducing_lemma_5s_loss_throughout_fails_the_command(tmp_path, monkeypatch, capsys):
+    folder = shutil.copytree(Path(_claims.__file__).parent, tmp_path / "claims")
+    text, count = re.subn(
+        r'("loss\(s\)" = \{ is = )"[^"]*"', r'\1"rho"', (folder / "lemma_5.toml").read_text("utf-8")
+    )
+    (folder / "lemma_5.toml").write_text(text, "utf-8")
+    monkeypatch.setattr(_claims, "_document", lambda: reader.read(folder / "paper.toml"))
+    assert (count, main(["--timeout", "2", "diagonal-loss"])) == (1, 1)
+    assert "NOT AS RECORDED: diagonal-loss, " in capsys.readouterr().err
 
 
 def test_a_sample_of_mutants_each_breaks_a_standing(ledger):
@@ -309,10 +328,10 @@ def test_bad_arguments(argv, capsys):
 
 
 def test_the_command_runs_in_an_ascii_locale_without_nlip(tmp_path):
-    code = "import sys, paper_checks._cli as c; sys.exit(c.main(['phi-increasing']) or 'nlip' in sys.modules)"
+    code = "import sys, paper_checks._cli as c; sys.exit(c.main(['floor']) or 'nlip' in sys.modules)"
     env = {"PYTHONIOENCODING": "ascii", "PYTHONPATH": str(ROOT)}
     done = subprocess.run(
         [sys.executable, "-c", code], cwd=tmp_path, env=env, capture_output=True, timeout=100
     )
     assert (done.returncode, done.stderr) == (0, b"")
-    assert "φ′ ≥ 0" in done.stdout.decode("utf-8")
+    assert "f ≥ 0 on Ω" in done.stdout.decode("utf-8")
