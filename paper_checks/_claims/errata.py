@@ -91,9 +91,9 @@ def _findings(ledger: Ledger) -> list[str]:
                 *((s.result, s.statement, s.label) for s in standings),
             ]
         ),
-        "These steps need a new argument, and each has a proved one:"
+        "These steps are false as printed, and need a new argument. Each has a proved one:"
         if all(each.status == "proved" for row in errors for each in ledger.repairs_of(row.id))
-        else "These steps need a new argument:",
+        else "These steps are false as printed, and need a new argument:",
         "\n".join(f"- **{row.ref}, in {row.result}** (`{row.id}`): {row.says}." for row in errors),
         f"In all we record {text.grades(ledger)}.",
     ]
