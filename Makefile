@@ -5,7 +5,7 @@ TESTS := notebooks tests
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet $(addprefix --constraint ,$(PINS))
 
-.PHONY: reproduce lab test lint pytest test-versions test-lowest test-newest refresh bench
+.PHONY: reproduce lab test lint types pytest test-versions test-lowest test-newest refresh bench
 
 # Run every notebook; write the figures and the report to output/.
 reproduce: $(VENV)/base.done
@@ -16,11 +16,13 @@ lab: $(VENV)/jupyter.done
 	JUPYTER_PATH="$(abspath $(VENV))/share/jupyter" $(BIN)/jupyter-lab --ip=127.0.0.1 --ServerApp.root_dir=. \
 		$(LAB) notebooks/00_index.ipynb
 
-test: lint pytest
+test: lint types pytest
 
 lint: $(VENV)/test.done
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+
+types: $(VENV)/test.done
 	$(BIN)/mypy
 
 # The tests, and every stored notebook output. Two workers with one BLAS thread each.
@@ -31,10 +33,11 @@ pytest: $(VENV)/test.done
 # The same in fresh environments: with each requirement at its lower bound, and with the newest of everything.
 test-versions: test-lowest test-newest
 
+# Without the types, which depend on the stubs that NumPy ships.
 test-lowest:
 	rm -rf .venv-lowest && mkdir .venv-lowest
 	grep -oE '"[A-Za-z0-9_-]+>=[0-9.]+"' pyproject.toml | tr -d '"' | sed 's/>=/==/' > .venv-lowest/pins.txt
-	$(MAKE) test VENV=.venv-lowest PINS=.venv-lowest/pins.txt
+	$(MAKE) lint pytest VENV=.venv-lowest PINS=.venv-lowest/pins.txt
 
 test-newest:
 	rm -rf .venv-newest

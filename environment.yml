@@ -17,18 +17,18 @@ dependencies:
   - jupyter_core>=5.7
   - nbclient>=0.10
   - nbformat>=5.10
-  - mistune>=3.1
+  - mistune>=3.3
   - latex2mathml>=3.77
   - openpyxl>=3.1
   - tqdm>=4.66
-  - scikit-learn>=1.6
+  - scikit-learn>=1.7
   - distributed>=2025.1
   - pandas>=2.2.2
   - pytest>=8.1.1
   - pytest-xdist>=3.6.1
   - nbval>=0.11
   - ruff>=0.12
-  - mypy>=1.15
+  - mypy>=2.4
   - pyyaml>=6.0
   - pip
   - pip:
