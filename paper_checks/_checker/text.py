@@ -27,19 +27,19 @@ T = TypeVar("T")
 Domain = dict[str, tuple[Piece, ...]]
 
 _LETTER = "A-Za-z_ΓΔΘΛΞΠΣΦΨΩα-ξπ-ωϑϕϵϱ"  # no Greek letter that looks like a Latin one
-_NAME = rf"[{_LETTER}][{_LETTER}0-9₀-₉]*'*"
-_NUMBER = r"(?=\.?[0-9])([0-9]*)\.?([0-9]*)(?:e([-+]?[0-9]+))?"
-_TOKEN = re.compile(rf"{_NAME}|{_NUMBER}|\*\*|[<>=!]=|\S")
+_NAME = re.compile(rf"[{_LETTER}][{_LETTER}0-9₀-₉]*'*")
+_NUMBER = re.compile(r"(?=\.?[0-9])([0-9]*)\.?([0-9]*)(?:e([-+]?[0-9]+))?")
+_TOKEN = re.compile(rf"{_NAME.pattern}|{_NUMBER.pattern}|\*\*|[<>=!]=|\S")
 _SPELLINGS = {"**": "^", "≤": "<=", "≥": ">=", "≠": "!=", "==": "=", "−": "-", "·": "*", "×": "*", "∈": "in"}
 _SPELLINGS |= {"π": "pi", "∞": "oo", "inf": "oo", "ln": "log", "arctan": "atan"}
 _SPELLINGS |= {"Abs": "abs", "Max": "max", "Min": "min"}
 _ARITY = dict.fromkeys([*BASIC, *DERIVED, "sqrt"], 1) | {"max": 0, "min": 0}  # 0: two or more
+_RESERVED = {*_SPELLINGS, *_ARITY, "pi", "E", "oo", "in", "and", "or"}
 _COMPARISONS = ("<", "<=", ">", ">=", "=", "!=")
 
 
 def is_name(text: str) -> bool:
-    reserved = (*_SPELLINGS, *_ARITY, "pi", "E", "oo", "in", "and", "or")
-    return bool(re.fullmatch(_NAME, text)) and text not in reserved
+    return bool(_NAME.fullmatch(text)) and text not in _RESERVED
 
 
 class _Parser:
@@ -107,7 +107,7 @@ class _Parser:
         if token in ("(", "|"):
             e = self.sum()
             return e if self.expect(")" if token == "(" else "|") == ")" else Expr("abs", e)
-        if found := re.fullmatch(_NUMBER, token):
+        if found := _NUMBER.fullmatch(token):
             whole, decimals, scale = found.groups("0")
             if len(token) > DIGITS or len(scale) > 5 or abs(int(scale)) > DIGITS - len(token):
                 self.fail(f"a number may have {DIGITS} digits", place)

@@ -35,6 +35,7 @@ class Attempt:
         self.question, self.hint, self.prover = question, hint, Prover(methods)
         self.charts, self.names = list(question.charts()), frozenset(question.domain)
         self.goals = list(dict.fromkeys(relation.fact() for relation in question.relations))
+        self.few = len(self.names) <= 3  # then it pays to look for a witness early
 
     def certificate(self) -> dict[str, Any]:
         proofs = [
@@ -61,7 +62,7 @@ class Attempt:
     def _entered(self, facts: Sequence[Fact]) -> Entered:
         return supposing(self.prover.context([], self.names), *facts)
 
-    def _region(self, chart: list[Fact]) -> Region:
+    def _region(self, chart: Sequence[Fact]) -> Region:
         return self._entered(chart).context.region
 
     def _prove(self, fact: Fact, facts: Sequence[Fact], depth: int) -> Proof | None:
@@ -74,7 +75,7 @@ class Attempt:
             if depth == 0 and self.question.given and (proof := as_written(plain)):
                 return proof
         entered = self._entered(facts)
-        if depth == 0 and fact in self.goals and entered.context.region.fails(fact, closely=True):
+        if depth == 0 and self.few and fact in self.goals and self._region(facts).fails(fact, closely=True):
             return None  # look for a witness first
         with suppress(Refused):
             return entered.prove(Goal(entered.context, fact, depth, direct=True), fact, same=True)
@@ -103,8 +104,7 @@ class Attempt:
         if self.hint and (shown := self._shown([self.hint], [goal.opposite(), *chart])):
             return shown
         region = self._region(chart)
-        start = 0 if len(self.names) <= 3 else 1  # with more symbols, a proof is the likelier
-        turns = (0, 0) if region.fails(goal, closely=True) else (start, start + 1)
+        turns = (0, 0) if region.fails(goal, closely=True) else (0, 1) if self.few else (1, 2)
         for thorough, when in zip((False, True), turns, strict=True):
             points = islice(witness.failures(region, goal, thorough), 12 if when == depth else 0)
             if shown := self._shown(points, [goal.opposite(), *chart]):

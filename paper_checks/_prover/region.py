@@ -3,10 +3,11 @@
 The symbols are put in an order in which each fact bounds the last of its symbols, as far as that can be done.
 """
 
+import operator
 from collections.abc import Callable, Iterator, Mapping
 from fractions import Fraction
 from functools import cached_property, lru_cache
-from math import ceil, floor, inf
+from math import ceil, floor, inf, prod
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -24,6 +25,14 @@ Choice = Callable[[int, Floats, Floats, Any, Any], Floats]  # a symbol's index, 
 
 _SIMPLE, _RANDOM = 96, 224  # points in a sample
 _PLAIN = np.array([0, 1, -1, 1 / 2, -1 / 2, 2, -2, 1 / 4, -1 / 4, 3 / 4, 4, 3, 10, -10])
+_ARITHMETIC: dict[str, Callable[..., fmpq]] = {
+    "+": lambda *xs: sum(xs, fmpq(0)),
+    "*": lambda *xs: prod(xs, start=fmpq(1)),
+    "/": operator.truediv,
+    "^": lambda x, k: x ** int(k),
+    "neg": operator.neg,
+    "abs": abs,
+}
 
 
 class Slot(NamedTuple):
@@ -189,8 +198,29 @@ class _Numbers(Algebra):
         return super().has(e, op) or ((q := self.constant(e)) is not None and (q > 0) - (q < 0) in SIGNS[op])
 
 
+def _by_arithmetic(e: Expr, point: Point) -> fmpq | None:
+    """The exact value, if small whole powers are all that it takes beyond arithmetic."""
+
+    def value(e: Expr) -> fmpq:
+        if e.op in ("num", "var"):
+            return e.value if e.op == "num" else fmpq(*point[e.value].as_integer_ratio())
+        args = [value(arg) for arg in e.args] if e.op in _ARITHMETIC else []
+        if not args or (
+            e.op == "^" and not (args[1].q == 1 and 0 < args[1] * args[0].height_bits() < 10_000)
+        ):
+            raise ArithmeticError
+        return _ARITHMETIC[e.op](*args)
+
+    try:
+        return value(e)
+    except ArithmeticError:
+        return None
+
+
 def sign_at(e: Expr, point: Point) -> int | None:
     """0 if balls cannot tell the value from 0, and None if they say nothing."""
+    if (q := _by_arithmetic(e, point)) is not None:
+        return (q > 0) - (q < 0)
     for bits in (100, 4000):
         if (x := ball_at(e, point, bits)) > 0 or x < 0 or x.is_zero():
             return (x > 0) - (x < 0)
@@ -210,6 +240,8 @@ def placed(point: Point) -> dict[Expr, Expr]:
 
 def enclosure(e: Expr, point: Point, digits: int) -> tuple[Fraction | None, Fraction | None]:
     """The value twice if it is rational, and otherwise decimals on each side of it."""
+    if (q := _by_arithmetic(e, point)) is not None:
+        return (Fraction(int(q.p), int(q.q)),) * 2
     x = ball_at(e, point, 4 * digits + 100)
     if not x.is_finite() or not (x.mid().is_zero() or abs(abs(x.mid()).log()) < 10_000):
         return None, None

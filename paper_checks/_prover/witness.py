@@ -21,7 +21,7 @@ from .region import Point, Region, at_row, ball_at, enclosure, placed, sign_at, 
 
 def first_examples(region: Region) -> Iterator[Point]:
     """At most two such points, from a small sample."""
-    points = region.sample(48, simple_choice)
+    points = region.sample(64, simple_choice)
     for row in range(min(2, points.count)):
         yield from region.exact(at_row(points, row), 6)
 
