@@ -131,14 +131,15 @@ def _sharpest(question: Question, name: str, timeout: float) -> Any:
         print(f"undecided: no best value of {name} was found: {str(error) or 'the time limit passed'}")
         return None
     for end in ends:
+        seen = (
+            f"Numerically, it {'starts' if end.side == 'least' else 'ceases'} to hold at {end.estimate:.7g}."
+        )
         if end.value is None:
-            print(f"undecided: the {end.side} {name} seems to be {end.estimate:.7g}, but no proof was found")
+            print(f"undecided: {seen} No proof was found for {name} near that.")
         elif end.exact is not None:
             print(f"The {end.side} {name} is exactly {_number(end.value)}.")
         else:
-            print(
-                f"It is proved for {name} = {_number(end.value)}; the {end.side} is about {end.estimate:.7g}."
-            )
+            print(f"It is proved for {name} = {_number(end.value)}. {seen}")
         if end.fails is not None:
             print(f"It is refuted for {name} = {_number(end.beyond)}.")
         shown = (verdict for verdict in (end.holds, end.fails, end.exact) if verdict is not None)

@@ -48,7 +48,7 @@ def decide(
     blank = Verdict("undecided", relation, dict(domain), given=given, question=question)
     with within(float(timeout)):
         verdict = _answer(blank, Attempt(question), symbols, timeout)
-        for words, assumed in translation.assumptions().items() if verdict.certificate else ():
+        for words, assumed in translation.assumptions() if verdict.certificate else ():
             if settle(assumed, timeout).status != "proved":
                 return replace(blank, reason=f"sympy was told that {words}, which its domain does not ensure")
     return verdict

@@ -1,6 +1,6 @@
 """Between sympy's objects and the checker's. Each node is copied as it stands, and nothing is evaluated."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from functools import lru_cache
 from typing import Any
 
@@ -126,12 +126,11 @@ class Translation:
         ranges = {self.names[v]: tuple(self._piece(*span) for span in _spans(v, domain[v])) for v in domain}
         self.question = Question(self._relations([relation]), ranges, self._relations(given))
 
-    def assumptions(self) -> dict[str, Question]:
+    def assumptions(self) -> Iterator[tuple[str, Question]]:
         """What sympy was told of the symbols, and may have used to rewrite the relation or a range.
 
         So each must follow from the symbol's own range, and from those on which that depends.
         """
-        found: dict[str, Question] = {}
         for v, name in self.names.items():
             ops = {sign: _SIGNS[sign] for sign in _declared(v)}
             ops |= {"nonzero": "!="} if v.is_zero is False else {}
@@ -141,8 +140,7 @@ class Translation:
                 ranges[other] = pieces = self.question.domain[other]
                 pending += {s for p in pieces for end in p[:2] if end for s in end.symbols} - set(ranges)
             for sign, op in ops.items():
-                found[f"{v} is {sign}"] = Question((Relation(symbol(name), op, number(0)),), ranges)
-        return found
+                yield f"{v} is {sign}", Question((Relation(symbol(name), op, number(0)),), ranges)
 
     def _relations(self, relations: Iterable[Any]) -> tuple[Relation, ...]:
         each = (r for both in relations for r in sp.ordered(sp.And.make_args(both)) if r is not sp.true)

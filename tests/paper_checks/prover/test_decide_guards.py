@@ -212,6 +212,11 @@ def test_a_hypothesis_must_be_defined_and_may_make_the_relation_so():
         decide(x >= 0, {x: UNIT}, given=[y > 0])
 
 
+def test_the_declarations_of_symbols_that_print_alike_are_each_checked():
+    a, b = sp.Dummy("x", positive=True), sp.Dummy("x", positive=True)
+    assert "sympy was told" in decide(sp.Abs(a) <= a * b, {a: Interval(-2, -1), b: FiniteSet(1)}).reason
+
+
 def test_a_declaration_is_not_justified_by_a_range_that_it_rewrote():
     v = Symbol("v", nonnegative=True)
     assert "sympy was told" in decide(y <= v, {v: BOTH, y: Interval(0, sp.Abs(v))}).reason
