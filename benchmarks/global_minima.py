@@ -170,7 +170,10 @@ def scip() -> str:
                 ]
             )
     table = markdown("Table | Columns | λ | nlip, ms | SCIP, ms | Speed-up | SCIP's f", lines)
-    return f"{table}\n\nWhere SCIP finishes, the geometric mean is **{geometric_mean(ratios):.0f}×**, and the least {min(ratios):.0f}×."
+    mean, least = geometric_mean(ratios), min(ratios)
+    return (
+        f"{table}\n\nWhere SCIP finishes, the geometric mean is **{mean:.0f}×**, and the least {least:.0f}×."
+    )
 
 
 if __name__ == "__main__":

@@ -143,7 +143,7 @@ def summary(table: dict[tuple[str, float], list[Row]]) -> str:
         [
             f"- Geometric mean of the speed-ups: **{geometric_mean(ratios.values()):.1f}×**; "
             f"{geometric_mean(by_rows):.1f}× if nlip alone gets C order or CSR.",
-            f"- On logistic, `ProxNewton` beats `AndersonCD`, and gives skglm's time, in {sum(won)} of {len(won)} runs.",
+            f"- On logistic, `ProxNewton` is faster than `AndersonCD` in {sum(won)} of {len(won)} runs.",
             f"- nlip is slower on: {'; '.join(slower) or 'no case'}.",
             f"- f is no higher than skglm's (1e-6 relative) on {np.sum(single <= 1e-6)} of {len(single)} "
             f"instances, a path judged by its mean; on {np.sum(excess <= 1e-6)} of {len(excess)} "

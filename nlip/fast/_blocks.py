@@ -19,6 +19,7 @@ class Block(Protocol):
     cheap_hessian: bool  # a block of it costs less than an evaluation
     direct: int  # the most coordinates for which a Newton step starts with a factorisation
     explicit: int  # the largest Hessian worth forming at all
+    factorised: int  # and the largest that is worth it for one Newton step
 
     def evaluate(self, x: Vector) -> tuple[float, Vector]:
         """H and ∇H."""
@@ -36,6 +37,7 @@ class GramBlock:
     def __init__(self, gram: Vector, anchor: Vector, value: float, gradient: Vector) -> None:
         self._gram, self._anchor, self._value, self._gradient = gram, anchor, value, gradient
         self.cheap_hessian, self.direct, self.explicit = True, _GRAM_DIRECT, len(gram)
+        self.factorised = self.explicit
 
     def evaluate(self, x: Vector) -> tuple[float, Vector]:
         step = x - self._anchor
@@ -54,7 +56,7 @@ class LossBlock:
 
     def __init__(self, loss: Loss, index: Index | None, direct: int, explicit: int) -> None:
         self._loss, self._index, self.direct, self.explicit = loss, index, direct, explicit
-        self.cheap_hessian = False
+        self.cheap_hessian, self.factorised = False, explicit
 
     def _places(self, index: Index) -> Index:
         return index if self._index is None else self._index[index]

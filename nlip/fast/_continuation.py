@@ -15,6 +15,7 @@ _CROWDED = 0.4  # nonzeros for each row
 _LEAST_ROWS = 32  # with fewer, a crowded support is no sign of trouble
 _MOST_WORK = 2e8  # m²n, the cost of one step
 _DELTAS = np.geomspace(0.5, 3e-3, 40)  # as shares of the largest entry; slowly, to follow one minimiser
+_TILT = 1e-4  # equal columns would otherwise share equally, until rounding chose between them
 _NEGATIVE = 0.03  # shrinks the variance of an entry on the wrong side of zero, to draw it back
 
 
@@ -27,9 +28,9 @@ def smoothed_start(problem: Problem, x: Vector) -> Vector | None:
     A, (m, n) = loss.matrix, loss.matrix.shape
     if not _LEAST_ROWS <= m < n or m * m * n > _MOST_WORK or np.count_nonzero(x) < _CROWDED * m:
         return None
-    z = np.zeros(n)
+    z, weights = np.zeros(n), problem.lam * p / 2 * np.linspace(1, 1 + _TILT, n)
     for delta in np.abs(x).max() * _DELTAS:
-        variances = (z * z + delta**2) ** (1 - p / 2) / (problem.lam * p / 2)
+        variances = (z * z + delta**2) ** (1 - p / 2) / weights
         if not problem.signed:
             variances[z < 0] *= _NEGATIVE
         system = _row_gram(A, variances)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from .._checks import Index, Vector
-from ._scalar import best_moves
+from ._scalar import best_moves, coarse
 from ._subproblem import Point, Subproblem
 
 _STAGE = 0.04  # a zero waits while its gain is less than this share of the best
@@ -35,7 +35,7 @@ def coordinate_step(sub: Subproblem, point: Point, bar: float = 0.0, thorough: b
     if len(order) == 0:
         return None
     if len(order) > 1:
-        order = order[(-gain[order]).argsort(kind="stable")]
+        order = order[coarse(-gain[order]).argsort(kind="stable")]
         room = max((sub.rank - np.count_nonzero(x)) / 2, 2)
         if len(order) > room:  # beyond its rank the Hessian is singular, and a Newton step drops just one
             order = order[~zero[order] | (zero[order].cumsum() <= room)]

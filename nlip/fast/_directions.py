@@ -19,7 +19,7 @@ def descent_direction(sub: Subproblem, point: Point, free: Free, rough: bool) ->
     if size > sub.direct:
         apply, accuracy = sub.block.operator(point.x, free.places), _ROUGH if rough else _FINE
         bend = np.maximum(free.bend, -scales / 2) if rough else free.bend
-        can_factorise = size <= sub.block.explicit
+        can_factorise = size <= sub.block.factorised
         steps = max(size // 4, 20) if can_factorise else _CG_STEPS  # a factorisation's cost
         run = _conjugate_gradients(apply, bend, -free.slope, scales, accuracy, steps)
         if run.converged or (run.downhill is None and not can_factorise):
@@ -29,7 +29,7 @@ def descent_direction(sub: Subproblem, point: Point, free: Free, rough: bool) ->
                 apply, 1e-12 * scales, -free.slope, scales, max(accuracy, _TANGENT), steps
             )
             return run.solution if run.solution.any() else -free.slope / scales, None
-        sub.direct = sub.block.explicit
+        sub.direct = sub.block.factorised
     hessian = sub.block.hessian(point.x, free.places)
     diagonal, shift = hessian.diagonal().copy(), free.bend
     for attempt in range(30):  # after the tangent, ever larger ridges

@@ -10,7 +10,7 @@ import numpy as np
 from .._checks import Index, Vector
 from .._linalg.spectrum import inverse_factor
 from ._newton import leave_saddle, polish
-from ._scalar import best_moves
+from ._scalar import best_moves, coarse
 from ._subproblem import Free, Point, Subproblem
 
 _PROPOSALS = 40  # in one round; later ones would be stale, once so many others are taken
@@ -52,7 +52,7 @@ def exchange(sub: Subproblem, point: Point, long_shots: int) -> Point | None:
     steps = ends - x
     change = steps * (point.gradient[places] + steps @ hessian / 2) + part.cost(np.abs(ends))
     gains = part.cost(np.abs(x)).sum() - change.sum(axis=1)
-    order = np.argsort(-gains, kind="stable")
+    order = np.argsort(coarse(-gains), kind="stable")
 
     def moved(start: Point, k: int) -> Point:
         """Proposal k on top of those already taken. What either has dropped stays at zero."""
@@ -102,7 +102,7 @@ def _propose(
     if len(zeros) and size:
         slopes = gradient - follow * (x / pivots)[:, None]  # of candidate j once coordinate i is dropped
         curvatures = schur + follow * follow / pivots[:, None]
-        partner = (sub.terms.pull(slopes) ** 2 / curvatures).argmax(axis=1)
+        partner = coarse(sub.terms.pull(slopes) ** 2 / curvatures).argmax(axis=1)
         out, into, base = np.append(out, rows), np.append(into, partner), np.append(base, dropping)
         gradient = np.append(gradient, slopes[rows, partner])
         schur = np.append(schur, curvatures[rows, partner])
@@ -115,7 +115,7 @@ def _propose(
 
     gain = np.append(np.where(value == 0, -np.inf, base + gain), dropping)
     chosen = (gain > least).nonzero()[0]
-    chosen = chosen[np.argsort(-gain[chosen], kind="stable")[:_PROPOSALS]]
+    chosen = chosen[np.argsort(coarse(-gain[chosen]), kind="stable")[:_PROPOSALS]]
     steps = np.zeros((len(chosen), len(hessian)))
     adds = (chosen < len(into)).nonzero()[0]
     j, value = into[chosen[adds]], value[chosen[adds]]

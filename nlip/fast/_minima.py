@@ -13,7 +13,7 @@ _COLD = 3  # values of λ at which a stepwise path also starts from zero
 _ROUNDS, _STEPWISE_ROUNDS = 3, 7  # of other starts: with either engine, under ten times the default's cost
 _RUNGS = (2.25, 1.5, 1.0, 1 / 1.5)  # the multiples of λ that a thorough `solve` works on
 _OWN = _RUNGS.index(1.0)
-_SHAKES = 6  # of a thorough `solve` without `Stepwise`
+_SHAKES = 3  # of a thorough `solve` without `Stepwise`
 _STRIDE = 4  # a round gives one λ in so many each of the dearer starts
 _RELAXED = (0.6, 0.9)  # shares of the way from p to 1
 _OVERSHOOT = 0.3  # times λ
@@ -63,8 +63,7 @@ def lowered(problem: Problem, result: Result, search: Search, max_iter: int) -> 
         return own.results[0]
     search.widen()
     own.attempt(0, result.x)
-    for factor in (_RUNGS[0], _OVERSHOOT):
-        own.detour(0, factor)
+    own.detour(0, _OVERSHOOT)
     for share in _RELAXED:
         own.relax(0, share)
     for _ in range(_SHAKES):

@@ -14,6 +14,11 @@ from .._terms import SMALLEST, Terms
 FAR = 1e100  # stands in for an infinite bound; a coordinate that goes there proves f unbounded
 
 
+def coarse(values: Vector) -> Vector:
+    """With 28 bits of each, for ranking. Equal columns then tie, whatever rounding and the units of q do."""
+    return (values.view(np.int64) & -(2**24)).view(float)
+
+
 def threshold(part: Terms, c: Vector) -> Vector:
     """A positive slope |∂H/∂xᵢ| up to which a zero stays zero, where c ≥ 0.
 

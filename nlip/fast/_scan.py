@@ -6,7 +6,7 @@ import numpy as np
 
 from .._checks import Index, Vector
 from .._terms import Terms
-from ._scalar import best_moves
+from ._scalar import best_moves, coarse
 from ._subproblem import Point
 
 _GROWTH = 0.7  # newcomers for each member of the support, so that a large one takes few passes
@@ -47,4 +47,4 @@ def quota(batch: int, support: Index) -> int:
 
 def highest(score: Vector, among: Index, count: int) -> Index:
     """The `count` coordinates of `among` with the highest score, in no order."""
-    return among if len(among) <= count else among[np.argpartition(score[among], -count)[-count:]]
+    return among if len(among) <= count else among[np.argpartition(coarse(score[among]), -count)[-count:]]

@@ -31,6 +31,7 @@ _ROUND_ENTRIES = 2000  # a round of exchanges must gain this over A's entries, a
 _ROUND_SHARE = (1e-4, 5e-3)  # but within these limits: beside a dear pass, more rounds are affordable
 _DENSE_START = 4  # batches; a start with more nonzeros outside the working set is thinned first
 _REMEASURE = 1e-3  # the relative fall of f after which a local curvature is stale
+_LEAST_SHARE = 0.1  # of a logistic curvature's bound; below, a few rows decide and the mean misleads
 _ROUNDING = 2e-14  # generous, for the relative error of a product with A
 _SPARE = 128  # idle zeros that a thorough search keeps at hand: as many as an exchange looks at
 
@@ -56,6 +57,10 @@ class Search:
         self._local = known is None
         # Unless they are `_exact` bounds, the curvatures are raised wherever a move falls short.
         self.curvature, self._exact = known or (local_curvature(self._loss, x, problem.upper), False)
+        # The bound on a logistic curvature keeps many zeros out of the working set. `_far_moves` would find
+        # them, but at several passes each time.
+        fading = self._set.linear and self._set.linear.self_concordant and len(self._set.index) == 0
+        self._bounds = self.curvature.copy() if fading else None
         self.point = self._point(x, *self._loss.evaluate(x))
         if not (math.isfinite(self.point.fun) and np.isfinite(self.curvature).all()):
             raise ValueError("f or its curvature overflows at the start: x0 or the data are too large")
@@ -125,7 +130,11 @@ class Search:
             try:
                 if far:
                     self._move(far.x)
-                searched = not far and self._iterate(found, certificate is not None, exchanges)
+                # If only ε is unmet, further exchanges would make the minimum depend on it.
+                polishing = searched and gain <= self.point.tolerance
+                searched = not far and self._iterate(
+                    found, certificate is not None, exchanges and not polishing
+                )
             except Unbounded:
                 progress.status = Status.UNBOUNDED
                 break
@@ -145,7 +154,7 @@ class Search:
             return True
         terms, curvature, limits = self._terms.part(index), self.curvature[index], self._limits[index]
         block = self._set.block(self.point, terms.upper)
-        sub = Subproblem(terms, block, curvature, limits, self._exact, self._tolerance.eps, self._set.rank)
+        sub = Subproblem(terms, block, curvature, limits, self._exact, self._tolerance.aim, self._set.rank)
         if self._tolerance.is_relative:  # or rounding errors would enter the support in some units of q
             noise = _ROUNDING * np.sqrt(curvature * (self.point.energy + self.point.loss))
             sub.least_slope = np.maximum(sub.least_slope, noise)
@@ -168,6 +177,8 @@ class Search:
             point = settle(sub, point)
 
         self.curvature[index] = sub.curvature
+        if self._bounds is not None:
+            self.curvature[index] = np.minimum(sub.curvature, self._bounds[index])
         if point is not start:
             self._move(spread(point.x, index, self._loss.size))
         return full
@@ -196,8 +207,14 @@ class Search:
 
     def _accept(self, point: Point) -> None:
         before, self.point = self.point, point
-        if self._local and before.fun - point.fun > _REMEASURE * abs(point.fun):
+        if not before.fun - point.fun > _REMEASURE * abs(point.fun):
+            return
+        if self._local:
             self.curvature = local_curvature(self._loss, point.x, self._terms.upper)
+        elif self._bounds is not None and (loss := self._set.linear):
+            u = loss.matrix.dot(point.x)
+            share = max(loss.outer_curvature(u).sum() / loss.outer_curvature(0 * u).sum(), _LEAST_SHARE)
+            self.curvature, self._exact = share * self._bounds, False
 
     def _thin(self) -> bool:
         """A dense x0 would fill the working set. Try it without the coordinates that want to leave, and 0."""

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _checks
+from .._checks import Vector
 from .._result import ConvergenceWarning, Result
 from ..problem import Problem, feasible, require_problem
 from ._continuation import smoothed_start
@@ -38,17 +39,30 @@ def solve(
     require_problem(problem)
     eps, max_iter = checked(eps), _checks.count("max_iter", max_iter)
     thorough = _checks.flag("thorough", thorough)
-    if x0 is None:
-        start = np.zeros(problem.size)
-    else:
-        start = feasible(problem, "x0", _checks.vector("x0", x0, problem.size, broadcast=True))
-    result = Search(problem, start, eps).run(problem, max_iter)
+    start = (
+        None
+        if x0 is None
+        else feasible(problem, "x0", _checks.vector("x0", x0, problem.size, broadcast=True))
+    )
+    result = minimised(problem, start, eps, max_iter, thorough)
+    if not result.success:
+        warnings.warn(result.message, ConvergenceWarning, stacklevel=2)
+    return result
+
+
+def minimised(
+    problem: Problem,
+    x0: Vector | None = None,
+    eps: float | None = None,
+    max_iter: int = 200,
+    thorough: bool = False,
+) -> Result:
+    """`solve` for checked arguments, without its warning."""
+    result = Search(problem, np.zeros(problem.size) if x0 is None else x0, eps).run(problem, max_iter)
     if x0 is None and result.success and (smoothed := smoothed_start(problem, result.x)) is not None:
         second = Search(problem, smoothed, eps).run(problem, max_iter - result.nit)
         if second.success and second.fun < result.fun * (1 - SAME):
             result = extended(result, second)
     if thorough and result.success:
         result = lowered(problem, result, Search(problem, result.x, eps), max_iter)
-    if not result.success:
-        warnings.warn(result.message, ConvergenceWarning, stacklevel=2)
     return result

@@ -8,7 +8,7 @@ import numpy as np
 from .._checks import Index, NotFinite, Vector
 from .._terms import Terms
 from ._blocks import Block
-from ._scalar import FAR
+from ._scalar import FAR, coarse
 
 MARGIN = 0.1  # the share of ε that the search aims for, so that the certificate has room
 _SUFFICIENT = 1e-4  # the share of its promise that a step must keep: Armijo's customary value
@@ -62,7 +62,7 @@ class Subproblem:
         self.curvature, self.exact = c, exact  # see `Search`
         self.scales = np.where(c != 0, np.abs(c), np.abs(c).max() or 1.0)
         self.threshold = np.where(c < 0, -np.inf, threshold)
-        self.direct = block.direct  # rises to `block.explicit` once conjugate gradients prove slow
+        self.direct = block.direct  # rises to `block.factorised` once conjugate gradients prove slow
         self.upper = np.minimum(terms.upper, FAR) * np.ones(len(c))
         self.rank = rank if _LEAST_RANK <= rank < len(c) else math.inf  # if it can bind
         self.boxed = bool(self.upper.min() < FAR)
@@ -111,7 +111,7 @@ class Subproblem:
         if len(zeros) <= most:
             return zeros
         pull = self.terms.pull(point.gradient[zeros]) / np.maximum(self.threshold[zeros], 1e-300)
-        return zeros[np.argpartition(-pull, most)[:most]]
+        return zeros[np.argpartition(coarse(-pull), most)[:most]]
 
     def is_quiet(self, point: Point) -> bool:
         """Whether a third of the coordinates are zeros, and all of those are below their threshold."""

@@ -37,6 +37,7 @@ class Tolerance:
         self.is_relative = q is not None
         scale = 1.0 if q is None else max(float(q @ q) or 1.0, _LEAST_SCALE)
         self.eps = _decade(EPS * scale) if scale < 1 else float(eps or EPS)
+        self.aim = self.eps  # of the steps, also once `eps` is loosened
         self._most = EPS * scale
 
     def loosen(self, residual: float, blur: float) -> bool:

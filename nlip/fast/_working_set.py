@@ -128,7 +128,10 @@ class WorkingSet:
             self._extend_gram(point.x)
             return GramBlock(self._gram, point.x[index], point.loss, point.gradient[index])
         direct = _SPARSE_DIRECT if sparse and self.linear else _DIRECT
-        return LossBlock(self._part or loss, None if self._part else index, direct, _GRAM_UP_TO)
+        block = LossBlock(self._part or loss, None if self._part else index, direct, _GRAM_UP_TO)
+        if sparse and self.linear and not loss.constant_hessian:
+            block.factorised = _SPARSE_GRAM_UP_TO
+        return block
 
     def hessian(self, x: Vector, index: Index) -> Vector:
         """As `Loss.hessian_block`, but from the Gram matrix or the stored columns if they hold it."""

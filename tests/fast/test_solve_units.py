@@ -47,3 +47,10 @@ def test_an_explicit_eps_is_absolute(unit, recwarn):
         assert result.certificate.eps == 1e-6
         assert result.status == (nlip.Status.ROUNDING if unit > 1 else nlip.Status.CERTIFIED)
     assert len(recwarn) == 2 * (unit > 1)
+
+
+def test_equal_columns_and_a_tight_eps_do_not_change_the_minimum():
+    A = np.cumsum(np.random.default_rng(0).standard_normal((len(Y), 60)), axis=1) / 100
+    A = np.hstack([X, A, -X, A[:, :20]])
+    supports = [nlip.solve(in_units(unit, A, 100, 0.5, Soft())).support.tolist() for unit in (1, 1e-7, 3e11)]
+    assert supports[0] == supports[1] == supports[2]
