@@ -92,6 +92,14 @@ def feasible(problem: Problem, name: str, x: ArrayLike) -> Vector:
     return point
 
 
+def with_lam(problem: Problem, lam: float | Vector) -> Problem:
+    """`replace` for a λ that is known to be valid. A path would spend 5% of its time on the checks."""
+    other = object.__new__(type(problem))
+    vars(other).update(vars(problem), lam=lam)
+    vars(other).pop("terms", None)
+    return other
+
+
 def require_problem(problem: Any) -> None:
     if not isinstance(problem, Problem):
         raise TypeError(f"problem must be an nlip.Problem, got {type(problem).__name__}")

@@ -45,6 +45,15 @@ def improve(sub: Subproblem, point: Point, small: bool, worth: float) -> Point:
     return point
 
 
+def prune(sub: Subproblem, point: Point) -> Point:
+    """The exchanges that only drop a coordinate. They need no Hessian beyond the support."""
+    for _ in range(_ROUNDS):
+        if (moved := exchange(sub, point, 0, candidates=0)) is None:
+            break
+        point = descend(sub, moved)
+    return point
+
+
 def _exchanges(sub: Subproblem, point: Point, small: bool, worth: float) -> Point:
     for _ in range(_ROUNDS):
         moved = exchange(sub, point, _LONG_SHOTS if small else 0)

@@ -21,7 +21,7 @@ _MISSES = 3  # proposals in a round that may fail before the rest are given up
 _NEAR_MISS = 0.1  # the share of the penalty that a long shot may seem to lose
 
 
-def exchange(sub: Subproblem, point: Point, long_shots: int) -> Point | None:
+def exchange(sub: Subproblem, point: Point, long_shots: int, candidates: int = _CANDIDATES) -> Point | None:
     """A lower point with another support, or None.
 
     If no proposal pays as it stands, up to `long_shots` near misses are polished before they are judged.
@@ -30,7 +30,7 @@ def exchange(sub: Subproblem, point: Point, long_shots: int) -> Point | None:
     size = len(free.places)
     if size >= sub.block.explicit:
         return None
-    zeros = sub.candidates(point, min(_CANDIDATES, sub.block.explicit - size))
+    zeros = sub.candidates(point, min(candidates, sub.block.explicit - size))
     places = np.concatenate([free.places, zeros])
     if len(places) == 0:
         return None

@@ -26,13 +26,15 @@ def path_minima(
     """A result for each problem, in their order. They differ in λ alone."""
     order = np.argsort(np.negative(lams), kind="stable").tolist()
     falling, rank = [problems[k] for k in order], np.argsort(order).tolist()
-    if max_iter == 0 or is_convex(falling[0].loss, falling[0].terms):
-        return [search.run(problem, max_iter) for problem in problems]
-    if scout := scouted(falling, search, len(problems)):
+    rugged = max_iter > 0 and not is_convex(falling[0].loss, falling[0].terms)
+    scout = scouted(falling, search, len(problems)) if max_iter else None
+    if scout and rugged:
         for k in sorted({(len(order) * share - 1) // _COLD for share in range(1, _COLD + 1)}):
             scout.restart(k)
         scout.carry()
     results = [search.run(falling[k], max_iter, scout.proposal(k) if scout else None) for k in rank]
+    if not rugged:
+        return results
     ladder = Certified(falling, [results[k] for k in order], search, max_iter)
     if not scout:
         for k, before in zip(rank[1:], rank, strict=False):

@@ -10,7 +10,7 @@ from .. import _checks
 from .._checks import Vector
 from .._result import ConvergenceWarning, Result
 from ..penalties import Soft
-from ..problem import Problem, require_problem
+from ..problem import Problem, require_problem, with_lam
 from ._minima import path_minima
 from ._scalar import best_moves
 from ._search import Search
@@ -88,13 +88,13 @@ def _checked(lams: ArrayLike) -> Vector:
 
 
 def _at(problem: Problem, lam: float) -> Problem:
-    if np.ndim(problem.lam) == 0:
-        return replace(problem, lam=lam)
+    if isinstance(problem.lam, float):
+        return with_lam(problem, float(lam))
     if not problem.lam.any():
         raise ValueError(
             "the problem's lam is a vector of zeros, so no value of lams would penalise anything"
         )
-    return replace(problem, lam=lam * (problem.lam / problem.lam.max()))
+    return with_lam(problem, lam * (problem.lam / problem.lam.max()))
 
 
 def default_lams(problem: Problem, count: int, ratio: float | None, search: Search | None = None) -> Vector:

@@ -13,7 +13,7 @@ from .._terms import Terms
 from ..losses import Loss
 from ..problem import Problem
 from ._blocks import local_curvature, spread
-from ._descent import descend, improve, settle
+from ._descent import descend, improve, prune, settle
 from ._newton import leave_saddle
 from ._rays import Far, far_moves
 from ._scalar import best_moves, threshold
@@ -168,6 +168,11 @@ class Search:
         # The rest is wasted if the next pass brings more coordinates in.
         few = newcomers <= 2 + self._set.entries / _ENTRIES_A_NEWCOMER
         full = sub.is_quiet(point) if bar else few or not early
+        if full and self._rival < math.inf and not (self._set.spare or block.cheap_hessian):
+            # Dropping alone decides most challenges, and at less cost.
+            point = prune(sub, point)
+            if point.fun >= self._rival:
+                raise _Beaten
         if full and exchanges and not is_convex(self._loss, self._terms):
             worth = min(max(_ROUND_ENTRIES / max(self._set.entries, 1), _ROUND_SHARE[0]), _ROUND_SHARE[1])
             point = improve(sub, point, self._loss.size <= _SMALL, worth)  # exchanges and subsets

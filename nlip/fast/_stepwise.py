@@ -17,7 +17,9 @@ from .._terms import Terms
 _DEPENDENT = 1e-10  # a column with less than this share of its square outside the support cannot enter
 _TRIED = 12  # additions and drops of a round, the most promising, whose exact change of f is computed
 _WORTH = 1e-6  # the share of f that a move must gain
+_WORTH_AT_1 = 1e-10  # less, as the certificate then looks at the zeros' slopes
 _SETTLED = 1e-3  # the share of the penalty below which a reweighting shows that x is near its minimum
+_SEED = 1e-9  # the share of its step with which a zero enters if the whole would drive others through zero
 _STALE = 200  # pivots, after which rounding errors are cleared by factorising afresh
 _NEWTON_STEPS = 8  # a safeguard; two or three suffice
 _UNCHECKED = 16  # moves, after which f is computed without the tableau, whose rounding errors could cycle
@@ -52,7 +54,7 @@ class Stepwise:
         if x is not self._last or self._pivots > _STALE:
             self._load(x)
         fun = self._loss(x) + terms.total(x)
-        margin, first = _WORTH * abs(fun), True
+        margin, first = (_WORTH if terms.p < 1 else _WORTH_AT_1) * abs(fun), True
         while True:
             for _ in range(_UNCHECKED):
                 calm = self._reweigh(terms)
@@ -90,7 +92,8 @@ class Stepwise:
         return x
 
     def _loss(self, x: Vector) -> float:
-        return self._constant + float(x @ (self._gram @ x / 2 - self._b))
+        support = x.nonzero()[0]
+        return self._constant + float(x @ (x[support] @ self._gram.take(support, 0) / 2 - self._b))
 
     def _load(self, x: Vector) -> None:
         """Build the tableau for x; without the columns that depend on larger ones, if there are such."""
@@ -210,13 +213,20 @@ class Stepwise:
         gains = gains[tried] - self._rises(np.where(own, x[:, None], falls))
         best = (gains * self._tilt[tried]).argmax()
         if not gains[best] > margin:
-            return False
+            return terms.p == 1 and self._seed(terms, tried[free[tried]], steps)
         j = tried[best]
         if free[j]:
             self._enter(j, steps[j])
         else:
             self._leave(own[:, best].argmax())
         return True
+
+    def _seed(self, terms: Terms, zeros: Index, steps: Vector) -> bool:
+        """At p = 1 a zero that beats the penalty's first slope gains by a short step; `_reweigh` goes on."""
+        zeros = zeros[terms.pull(self._state[zeros]) > terms.part(zeros).slopes(np.zeros(len(zeros)))]
+        if len(zeros):
+            self._enter(zeros[0], _SEED * steps[zeros[0]])
+        return len(zeros) > 0
 
     def _swap(self, terms: Terms, margin: float) -> bool:
         """Drop a coordinate and let its best replacement in, if any such pair pays."""
@@ -228,6 +238,7 @@ class Stepwise:
         gradients = self._state - rows * self._lengths[:, None]  # of column j, once the k-th is dropped
         curvatures = rows * rows / self._pivot[:, None] + floor
         merits = (gradients if terms.signed else terms.pull(gradients)) * self._tilt
+        merits *= curvatures > 2 * self._least  # or it depends on the columns that stay
         partners = (merits * merits / curvatures).argmax(1)
         curvature = curvatures[each, partners]
         inverse = (curvature > 2 * self._least[partners]) / curvature
