@@ -16,7 +16,7 @@ from .._terms import Terms
 
 _DEPENDENT = 1e-10  # a column with less than this share of its square outside the support cannot enter
 _TRIED = 12  # additions and drops of a round, the most promising, whose exact change of f is computed
-_WORTH = 1e-6  # the share of f that a move must gain
+_WORTH = 1e-8  # the share of f that a move must gain
 _WORTH_AT_1 = 1e-10  # less, as the certificate then looks at the zeros' slopes
 _SETTLED = 1e-3  # the share of the penalty below which a reweighting shows that x is near its minimum
 _SEED = 1e-9  # the share of its step with which a zero enters if the whole would drive others through zero

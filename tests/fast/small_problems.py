@@ -23,7 +23,7 @@ def small_problem(seed):
     return A, q, nlip.Problem(nlip.LeastSquares(A, q), lam, p, upper=upper, signed=signed)
 
 
-def enumerated_minimum(A, q, problem, effort=1):
+def enumerated_minimum(A, q, problem):
     """The least f over all 2ⁿ supports. It shares no code with the solver.
 
     Every support starts from its ridge fit and is minimised by reweighted least squares, with a sweep of
@@ -56,7 +56,7 @@ def enumerated_minimum(A, q, problem, effort=1):
 
     supports = (np.arange(2**n)[:, None] >> np.arange(n) & 1).astype(bool)
     X = np.clip(fit(supports, np.zeros(supports.shape), 1e-6 * G.diagonal().mean()), low, high)
-    for keep, rounds in ((2**n, 3 * effort), (200, 10 * effort), (10, 150 * effort)):
+    for keep, rounds in ((2**n, 3), (200, 10), (10, 150)):
         X = X[np.argsort(objective(X))[:keep]]
         for _ in range(rounds):
             least, X = objective(X).min(), improve(X)
