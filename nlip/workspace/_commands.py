@@ -39,7 +39,7 @@ def run_and_report(
                 raise UsageError(f"{run.notebook.short_name}: {run.error}")
         files = report_files(runs)
         failed.clear()
-        for note in (note for run in runs for note in run.of_kind("note")):
+        for note in runs[0].of_kind("note") if len(runs) == 1 else []:
             print(f"Note: {note['text']}")
         if any(run.problems for run in runs):
             failed.write(files)

@@ -21,6 +21,7 @@ body { font: 16px/1.5 system-ui, sans-serif; color: #1b1b1b; background: #fff; m
        margin: 2em auto; padding: 0 1em; overflow-wrap: break-word }
 p, li { max-width: 50em } a { color: #00598c } h1, h2, h3 { line-height: 1.25 }
 h2 { margin-top: 2.2em; padding-bottom: .2em; border-bottom: 1px solid #ccc } h3 { margin-top: 1.8em }
+#findings + ul li { margin-bottom: .5em }
 nav ul { columns: 21em; padding: 0; list-style: none } nav li { break-inside: avoid; margin-bottom: .5em }
 nav small { display: block } nav small a { color: #555; text-decoration: none }
 .wide { display: block; overflow: auto hidden } span.wide { padding: .4em 0 } math { font-size: 1.08em }
@@ -99,7 +100,8 @@ def _opening(sections: Sequence[_Section], report: Mapping[str, Any]) -> Iterato
         changed = {name: v for name, v in run.parameters.items() if v != run.notebook.defaults[name]}
         if changed and report["claims"]:
             yield f'<p class="note"><b>Not the default parameters:</b> {escape(_listed(changed))}.</p>'
-        yield from (f'<p class="note"><b>Note.</b> {escape(n["text"])}</p>' for n in run.of_kind("note"))
+        if len(sections) == 1:  # among several notebooks, a note stays in its own section
+            yield from (f'<p class="note"><b>Note.</b> {escape(n["text"])}</p>' for n in run.of_kind("note"))
     findings = [
         f'<li>{escape(str(record["statement"]))} <a href="#{place}">Evidence</a></li>'
         for section in sections
@@ -107,7 +109,8 @@ def _opening(sections: Sequence[_Section], report: Mapping[str, Any]) -> Iterato
         if record.get("headline")
     ]
     if claims := [claim for claim in report["claims"] if claim["origin"] == "paper"]:
-        findings.insert(0, f'<li>Of <a href="#claims">the paper’s claims</a>: {tally(claims)}.</li>')
+        link = '<a href="#claims">the paper’s claims</a>'
+        findings.insert(0, f"<li>Our verdicts on {len(claims)} of {link}: {tally(claims)}.</li>")
     if findings:
         yield '<h2 id="findings">Findings</h2><ul>' + "\n".join(findings) + "</ul>"
 
@@ -126,16 +129,18 @@ def _verdicts(sections: Sequence[_Section]) -> list[tuple[str, str, str, list[tu
     """The paper's claims in one table, and our own experiments in another."""
     theirs: list[str] = []
     ours: list[str] = []
+    statements: list[str] = []
     for section in sections:
+        reproduces = any(claim["origin"] == "paper" for claim in section.run.of_kind("claim"))
         for record, place in section.verdicts:
             if record["kind"] == "claim":
                 (theirs if record["origin"] == "paper" else ours).append(_claim_row(record, place))
-            elif not record.get("headline"):
+            elif not (reproduces and record.get("headline")):  # that would sum up the paper's claims
                 where, verdict = (
                     section.run.notebook.short_name,
                     "holds" if record["holds"] else "does not hold",
                 )
-                ours.append(
+                statements.append(
                     f'<tr><td><a href="#{place}">{escape(where.replace("_", " ").capitalize())}</a></td>'
                     f'<td colspan="3">{escape(str(record["statement"]))}</td>'
                     f"<td>{_html.badge(verdict)}</td></tr>"
@@ -151,7 +156,7 @@ def _verdicts(sections: Sequence[_Section]) -> list[tuple[str, str, str, list[tu
         )
         for id, title, text, rows in [
             ("claims", "The paper’s claims", _LEGEND, theirs),
-            ("experiments", "Our own experiments", about, ours),
+            ("experiments", "Our own experiments", about, ours + statements),
         ]
         if rows
     ]
@@ -178,7 +183,7 @@ def _section(run: Run, ids: Mapping[str, str], alone: bool) -> _Section:
         if item["kind"] == "markdown":
             section.html.append(str(prose.convert(item["text"])))
             evidence = prose.headings[-1][0] if len(prose.headings) > headings else evidence
-        elif html := _item(item, run.files, targets):
+        elif not (alone and item["kind"] == "note") and (html := _item(item, run.files, targets)):
             section.html.append(f'<div id="{place}">{html}</div>')
             evidence = place if item["kind"] in ("table", "figure") else evidence
             if item["kind"] in ("claim", "check", "finding"):
@@ -226,6 +231,8 @@ def _item(item: Record, files: Mapping[str, bytes], targets: set[str]) -> str:
             return _html.remark("holds" if item["holds"] else "does not hold", str(item["statement"]))
         case "finding" if item["holds"]:
             return _html.remark("finding", str(item["statement"]))
+        case "note":
+            return _html.remark("note", item["text"])
         case "file":
             return f"<p>Written beside this page: <code>{escape(item['path'])}</code></p>"
     return ""

@@ -191,7 +191,7 @@ def finding(text: str, holds: bool, *, headline: bool = False) -> None:
 
 
 def note(text: str) -> None:
-    """Something that the reader must not miss. It is also printed by `nlip`, and stands atop the report."""
+    """Something that the reader must not miss. `nlip run` also prints it, and opens the report with it."""
     _channel.publish("note", f"Note: {text}", _html.remark("note", str(text)), text=str(text))
 
 

@@ -41,7 +41,7 @@ _CSS = """
 .proof summary { cursor: pointer; color: #00598c } .proof details ul { margin: .3em 0; padding-left: 1.2em }
 .proof pre { font-size: 12px; background: #f6f6f6; padding: .5em; white-space: pre-wrap; margin: .2em 0 }
 """
-_READING = """<p>Each statement holds for every dimension, coordinate <i>i</i> and iteration <i>k</i>. A prime
+_READING = """<p>A statement is made for every dimension, coordinate <i>i</i> and iteration <i>k</i>. A prime
 marks the next iteration, and ⁽⁰⁾ the first. Where a vector has no subscript, operations act on each
 coordinate. A step is proved from what it rests on, and from nothing else; a result’s standing follows those
 links. In a graph, each line runs down to a step that uses or repairs it. Of the steps borrowed from other
@@ -100,8 +100,8 @@ def save(proof: Proof, path: Path) -> None:
 
 
 def _id(kind: str, name: str) -> str:
-    """Such as step-33-lower or result-Lemma_3. Different names get different ids."""
-    return f"{kind}-" + re.sub(r"[^A-Za-z0-9.-]", lambda c: "_" if c[0] == " " else f"~{ord(c[0]):x}~", name)
+    """Such as step-33-lower or result-Lemma+3. Different names get different ids."""
+    return f"{kind}-" + re.sub(r"[^\w.-]", lambda c: "+" if c[0] == " " else f"~{ord(c[0]):x}~", name)
 
 
 def _links(proof: Proof, ids: Iterable[str]) -> str:
@@ -120,6 +120,7 @@ def _standings(proof: Proof, has_false: bool) -> str:
         errors = [id for id in each.repaired if proof[id].grade == "error"]
         notes = [f"broken: {_links(proof, each.broken)}"] * bool(each.broken)
         notes += [f"errors repaired: {_links(proof, errors)}"] * bool(errors)
+        notes += [f"repaired: {_links(proof, each.repaired)}"] * bool(each.repaired and not errors)
         name = f'<a href="#{_id("result", each.result)}">{escape(each.result)}</a>'
         cells = (name, each.label, each.statement, "; ".join(notes))
         rows.append("<tr>" + "".join(f"<td>{cell}</td>" for cell in cells) + "</tr>")
