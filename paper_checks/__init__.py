@@ -4,10 +4,14 @@
 of the October 2013 manuscript of Bian, Chen and Ye (docs/ledger.md).
 """
 
-from ._claims import Ledger, best_constants
-from ._constants import Constants
-from ._ledger import Check, Limit, Proof, ProofError, Row, Standing
-from ._prover import Step, Verdict, decide
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from ._claims import Ledger, best_constants
+    from ._constants import Constants
+    from ._ledger import Check, Limit, Proof, ProofError, Row, Standing
+    from ._prover import Step, Verdict, decide
 
 __all__ = [
     "Check",
@@ -23,3 +27,15 @@ __all__ = [
     "best_constants",
     "decide",
 ]
+
+
+def __getattr__(name: str) -> Any:
+    """Load a name when it is first used, so that the checker can run without sympy and the search."""
+    for part in ("_prover", "_constants", "_ledger", "_claims") if name in __all__ else ():
+        if hasattr(module := import_module(f"{__name__}.{part}"), name):
+            return getattr(module, name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

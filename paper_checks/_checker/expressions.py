@@ -138,7 +138,7 @@ def _extreme(join: Callable[[Expr, Expr], Expr], us: tuple[Expr, ...]) -> Expr:
 
 
 BASIC = ("exp", "log", "abs", "sin", "cos", "atan")
-DERIVED: dict[str, Callable[..., Expr]] = {
+DERIVED: dict[str, Any] = {
     "tan": lambda u: Expr("sin", u) / Expr("cos", u),
     "sinh": lambda u: (Expr("exp", u) - Expr("exp", -u)) / 2,
     "cosh": lambda u: (Expr("exp", u) + Expr("exp", -u)) / 2,
