@@ -35,3 +35,12 @@ def command(tmp_path):
         )
 
     return run
+
+
+@pytest.fixture
+def peer_logistic():
+    """scikit-learn's logistic regression, whose newer releases take alpha = 1/C."""
+    from sklearn.linear_model import LogisticRegression
+
+    newer = "alpha" in LogisticRegression().get_params()
+    return lambda C, **more: LogisticRegression(**({"alpha": 1 / C} if newer else {"C": C}), **more)

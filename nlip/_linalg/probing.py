@@ -44,7 +44,8 @@ def _estimate(sample: Callable[[Vector], Vector], size: int) -> Vector:
     """Hutchinson's estimate from random signs, drawn towards its mean as far as it is only noise."""
     rng = np.random.default_rng(size)
     first, second = (
-        np.mean([sample(rng.choice([-1.0, 1.0], size)) for _ in range(PROBES // 2)], axis=0) for _ in range(2)
+        np.stack([sample(rng.choice([-1.0, 1.0], size)) for _ in range(PROBES // 2)]).mean(axis=0)
+        for _ in range(2)
     )
     mean = (first + second) / 2
     if np.var(mean) <= 0.3 * np.mean((first - second) ** 2):  # noise alone gives 0.25

@@ -30,7 +30,7 @@ def far_moves(loss: LinearLoss, terms: Terms, point: Point) -> Far | None:
     """None if no zero can go anywhere, and no other coordinate to zero, so as to lower f."""
     line = _Lines(loss, point.x)
     moves = zip(_entering(line, terms, point), _leaving(line, terms, point), strict=True)
-    index, target, gain = map(np.concatenate, moves)
+    index, target, gain = (np.concatenate(pair) for pair in moves)
     order = np.argsort(-gain, kind="stable")[: np.count_nonzero(gain > point.tolerance + point.noise)]
     while len(order):
         x = point.x.copy()

@@ -41,7 +41,7 @@ def refuse_faults(used: list[Variable], rows: Index, short: Mask, mark: str, tex
     faults, fix = Remarks(), dict[str, Any](skip_rows=[], missing_values=[], drop=[])
     # To leave out the rows with a negative number would bias the rest.
     mixed = [v for v in used if v.strays and not any(map(_cells.is_negative, v.strays))]
-    strays = np.sum([0 * short, *(v.words for v in mixed)], axis=0)
+    strays = np.stack([0 * short, *(v.words for v in mixed)]).sum(axis=0)
     wordy = strays > max(1, sum(not v.is_text for v in used) / 2)
     alien = wordy | (short & (missing != "drop" or strays > 0))  # rows that are no observations
     if used[0].name in used[0].levels[2:] or used[0].name in used[0].strays:  # the header again

@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from sklearn.impute import SimpleImputer
-from sklearn.linear_model import Lasso, LinearRegression, LogisticRegression
+from sklearn.linear_model import Lasso, LinearRegression
 from sklearn.metrics import log_loss, r2_score, roc_auc_score
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
@@ -94,7 +94,7 @@ def two_classes(m=120):
     return replace(table, q=1.0 * (table.q + np.random.default_rng(1).logistic(size=m) > 13))
 
 
-def test_two_named_classes_get_the_logistic_loss():
+def test_two_named_classes_get_the_logistic_loss(peer_logistic):
     result = analyse(replace(two_classes(), classes=("well", "ill")), folds=2)
     A, q = result.table.A, result.table.q
     assert result.logistic and "'ill'" in result.notes[0]
@@ -106,7 +106,7 @@ def test_two_named_classes_get_the_logistic_loss():
         assert method.auc == pytest.approx(roc_auc_score(q[result.test], method.predictions))
     assert result.mean.predictions[0] == pytest.approx(q[result.train].mean())
     assert result.lp.auc > result.mean.auc == 0.5
-    plain = LogisticRegression(C=1e12, tol=1e-10).fit(A[result.train] / UNITS, q[result.train])
+    plain = peer_logistic(C=1e12, tol=1e-10).fit(A[result.train] / UNITS, q[result.train])
     np.testing.assert_allclose(result.least_squares.coef * UNITS, plain.coef_[0], atol=1e-4)
 
 

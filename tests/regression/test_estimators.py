@@ -95,7 +95,7 @@ def test_penalty_weights_are_the_lasso_on_rescaled_features():
         )
 
 
-def test_a_weight_of_zero_leaves_a_feature_unpenalised():
+def test_a_weight_of_zero_leaves_a_feature_unpenalised(peer_logistic):
     X, y, labels, _ = sample()
     weights, slope = np.array([3.0, 0, 3, 3, 3, 3, 3, 3]), np.polyfit(X[:, 1], y, 1)[0]
     alone = np.eye(8)[1]
@@ -103,7 +103,7 @@ def test_a_weight_of_zero_leaves_a_feature_unpenalised():
     path = LpRegressionCV(alphas=20, cv=2, penalty_weights=weights).fit(X, y).coef_path_
     np.testing.assert_allclose(path[:, 0], slope * alone)
     assert np.count_nonzero(path[:, 1]) > 1
-    slope = LogisticRegression(C=1e12, tol=1e-10).fit(X[:, [1]], labels).coef_
+    slope = peer_logistic(C=1e12, tol=1e-10).fit(X[:, [1]], labels).coef_
     ours = LpLogisticRegression(100, penalty_weights=weights).fit(X, labels)
     np.testing.assert_allclose(ours.coef_, slope * alone, atol=1e-5)
 
@@ -127,11 +127,11 @@ def test_the_documented_threshold_selects_as_with_the_lasso(alpha):
 
 
 @pytest.mark.parametrize("form", [np.asarray, sparse.csc_array])
-def test_p_1_is_l1_logistic_regression(form):
+def test_p_1_is_l1_logistic_regression(form, peer_logistic):
     X, _, labels, weights = sample()
     ours = LpLogisticRegression(0.02, p=1).fit(form(X), labels, weights)
     old = {"penalty": "l1"} if LogisticRegression().get_params().get("penalty") == "l2" else {"l1_ratio": 1}
-    theirs = LogisticRegression(C=1 / (0.02 * weights.sum()), solver="saga", tol=1e-10, max_iter=10**5, **old)
+    theirs = peer_logistic(C=1 / (0.02 * weights.sum()), solver="saga", tol=1e-10, max_iter=10**5, **old)
     theirs.fit(X.repeat(weights, axis=0), labels.repeat(weights))
     assert_same_model(ours, theirs, atol=1e-4)
     np.testing.assert_allclose(ours.predict_proba(X), theirs.predict_proba(X), atol=1e-4)
