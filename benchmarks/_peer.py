@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from functools import partial
+from types import FrameType
 
 import numpy as np
 from _cases import Instance
@@ -62,15 +63,18 @@ def compile_for(instance: Instance, p: float, mcp: bool, solver: str) -> None:
 def _within(seconds: float) -> Iterator[None]:
     """Leave the block after so long, unless that is 0. It needs Unix."""
 
-    def expire(*_: object) -> None:
-        raise TimeoutError
+    def expire(_: int, frame: FrameType | None) -> None:
+        if (
+            frame and frame.f_code.co_name == "_solve"
+        ):  # skglm's own loop; an exception inside Numba can crash
+            raise TimeoutError
 
     if not seconds:
         yield
         return
     signal.signal(signal.SIGALRM, expire)
-    signal.setitimer(signal.ITIMER_REAL, seconds)
-    with suppress(TimeoutError, SystemError):  # Numba wraps an exception that strikes as it returns
+    signal.setitimer(signal.ITIMER_REAL, seconds, 0.005)
+    with suppress(TimeoutError):
         yield
     signal.setitimer(signal.ITIMER_REAL, 0)
 

@@ -75,6 +75,7 @@ class Reduced:
     def _reach(self, fun: float) -> Vector:
         """How large each entry can be where f ≤ `fun`: by its box, its penalty, or the fit."""
         most = np.fmin(np.minimum(self.upper, FARTHEST), (fun / self.lam * (1 + 1e-12)) ** (1 / self.p))
+        most[self.gram.diagonal() <= self.error**2] = 0.0  # the free columns can stand in for these
         for block in (most > 0, (self.lam == 0) & (most == FARTHEST)):
             if 0 < np.count_nonzero(block) <= len(self.c):
                 floor = np.linalg.svd(self.B[:, block], compute_uv=False)[-1] - self.error * self.size**0.5

@@ -52,10 +52,15 @@ class Tree:
         self.count += len(arrays)
         data = self._data
         nodes, paid = affordable(Nodes.unpacked(list(arrays)), data.lam, data.p, cut - self._least_loss)
+        divisible = nodes.is_divisible().any(axis=1)
         nodes, bounds, funs, doubts, knees = self._examine(nodes, cut, late)
         bounds = np.fmax(bounds, np.maximum(inherited, self._least_loss + paid))
         best = int(np.nan_to_num(funs, nan=np.inf).argmin())
-        alive = np.flatnonzero((bounds < cut) & ~nodes.is_empty())
+        alive = (bounds < cut) & ~nodes.is_empty()
+        self.closed = float(
+            bounds[alive & ~divisible].min(initial=self.closed)
+        )  # points, bounded as well as can be
+        alive &= divisible
         self._branch(nodes.rows(alive), bounds[alive], doubts[alive], knees[alive])
         self._prune(cut)
         return nodes.z[best], float(funs[best])
@@ -103,7 +108,7 @@ class Tree:
         """Divide each node along its most doubtful coordinate; while there are few, along the next too."""
         doubts = np.where(nodes.is_divisible(), np.nan_to_num(doubts, nan=np.inf), -np.inf)
         whole = doubts.max(axis=1, initial=-np.inf) > -np.inf
-        self.closed = float(bounds[~whole].min(initial=self.closed))
+        self._push(nodes.rows(~whole), bounds[~whole])  # tightened to a point, which has yet to be bounded
         nodes, parents = nodes.rows(whole), np.flatnonzero(whole)
         for level, column in enumerate(np.argsort(-doubts, axis=1, kind="stable").T):
             worth: Index = doubts[parents, column[parents]] > 0
@@ -113,7 +118,10 @@ class Tree:
                 break
             nodes, children = divided(nodes, column[parents], knees[parents, column[parents]])
             parents = parents[children]
-        for bound, array in zip(bounds[parents].tolist(), nodes.packed(), strict=True):
+        self._push(nodes, bounds[parents])
+
+    def _push(self, nodes: Nodes, bounds: Vector) -> None:
+        for bound, array in zip(bounds.tolist(), nodes.packed(), strict=True):
             bisect.insort(self._open, (bound, array.copy()), key=lambda node: -node[0])
 
     def _prune(self, cut: float) -> None:

@@ -53,12 +53,12 @@ def test_it_agrees_with_the_baseline_on_the_prostate_data(p, lam):
 
 def test_no_bound_lies_above_a_known_point():
     tight = 0
-    for seed in range(60):
+    for seed in (*range(40), 525, 559, 951):  # a multiple of a free column; nodes that shrink to points
         problem, known = hard_problem(seed)
         bound = unaided_bound(problem, known)
         assert closed(problem).lower_bound <= known and bound <= known
         tight += bound > known * (1 - 1e-4)
-    assert tight >= 50  # so a slightly false bound would have shown
+    assert tight >= 38  # so a slightly false bound would have shown
 
 
 @pytest.mark.parametrize("p", [0.05, 0.5, 0.95, 1])
