@@ -8,7 +8,7 @@ from .._ledger import Proof, reader
 from .._ledger.limits import as_sympy
 from .._ledger.steps import Document
 
-_TIMEOUT = 60.0  # no question needs more than a second or two; this is for a busy machine
+_TIMEOUT = 30.0  # no question needs more than a second or two; this is for a busy machine
 
 
 @cache

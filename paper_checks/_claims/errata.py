@@ -107,12 +107,19 @@ def _erratum(ledger: Ledger, row: Row) -> list[str]:
         *[f"**Follows from:** `{row.follows}`."] * bool(row.follows),
         f"**{row.status.capitalize()}{scope}:** `{row.statement_text}`{_where(row)}.",
     ]
-    if row.example:
-        first = next(each for each in ledger.rows if each.example == row.example)
-        items.append(f"**Example:** {row.example if first is row else f'that of `{first.id}`.'}")
+    if row.example and not row.n:
+        items[-1] += f" {row.example}"
+    elif row.example:
+        coverage = row.example[max(row.example.find("Checked in it"), 0) :]
+        first = next(each for each in ledger.rows if each.n and _named(each) == _named(row))
+        items.append(f"**Example:** {row.example if first is row else f'that of `{first.id}`. {coverage}'}")
     for each in ledger.repairs_of(row.id):
         items.append(f"**{'What holds' if remark else 'Repair'}, {_status(each)}:** {each.says}.")
     return [f"### {row.ref}: `{row.id}`", "\n".join(f"- {item}" for item in items)]
+
+
+def _named(row: Row) -> str:
+    return row._entry.counterexample.example.name if row._entry.counterexample else ""
 
 
 def _where(row: Row) -> str:

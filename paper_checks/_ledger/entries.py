@@ -224,7 +224,10 @@ class Entries:
             )
         entry = replace(entry, grade=grade, follows=follows)
         if "counterexample" not in table:
-            return replace(entry, argument=self._about_numbers(entry.meant[0]))
+            argument = self._about_numbers(entry.meant[0])
+            for id in set(entry.relies_on) - {citation.id for citation in argument.by}:
+                raise ValueError(f"a witness could not be checked against {id!r}: give a `counterexample`")
+            return replace(entry, argument=argument)
         place = table["counterexample"]
         check(place, {"example": str, "i": int, "k": int, "with": dict}, "example")
         found = counterexample(place, self.example(place["example"]), self.notation)

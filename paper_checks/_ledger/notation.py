@@ -74,6 +74,8 @@ class Notation:
             finally:
                 self._expanding.pop()
         if e.op != "var":
+            if is_name(e.op) and args and e.op != "neg" and e.op not in self.arities:
+                raise ValueError(f"{e.op} is not a function here")
             return Expr(e.op, *args) if args else e
         if name in self.quantities and not self.quantities[name].takes:
             return e

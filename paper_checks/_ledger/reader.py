@@ -149,7 +149,7 @@ class _File:
                     raise ValueError("there is no such step; an assumption or definition cannot be a result")
                 if id in (pins := self.document.pins.setdefault(step.result, {})):
                     raise ValueError("another file already says that")
-                pins[id] = self.notation.statement(self.entries.written(table))
+                pins[id] = step.scope.notation.statement(self.entries.written(table))
         language = Language(self.notation.quantities, self.document.constants)
         for name in (name for name, short in self.notation.abbreviations.items() if not short.parameters):
             with naming(f"{self.name}: abbreviation {name}"):

@@ -16,6 +16,7 @@ from .._checker.expressions import Expr, Relation, rational, symbol
 from .._checker.text import show
 from .._prover import Verdict
 from .checks import Check
+from .coverage import coverage
 from .examples import Model
 from .rules import HYPOTHESIS, Argument, Citation, Statement, normal, obligations
 from .steps import GRADES, Entry
@@ -46,7 +47,7 @@ class Row:
     def __init__(self, entry: Entry, proof: Proof) -> None:
         self._entry, self._proof = entry, proof
         self.id, self.ref, self.result, self.kind = entry.id, entry.ref, entry.result, entry.kind
-        self.origin, self.arithmetic = entry.origin, entry.arithmetic
+        self.origin = entry.origin
         self.repairs, self.grade, self.follows = entry.repairs, entry.grade, entry.follows
         self.form = "printed" if entry.origin == "paper" else "corrected"
         self.error = entry.grade and ("scanning" if entry.grade == "scanning" else "mathematical")
@@ -66,6 +67,12 @@ class Row:
             return self._entry.why
         taken = [row for row in self._again._proof._reached([self._again]) if row.kind != "step"]
         changed = [f"{r.statement_text} ({r.id})" for r in taken if r._normal != self._proof[r.id]._normal]
+        for name, quantity in self._again._language.quantities.items():
+            old, new = (
+                [show(p._replace(lo=p.lo and term(p.lo), hi=p.hi and term(p.hi))) for p in quantity.range]
+                for term in (self._proof[self._again.id]._language.term, self._again._language.term)
+            )
+            changed += [f"{name} in {' or '.join(new)}"] * (old != new)
         return " ".join(
             filter(None, [self._entry.why, f"It now takes {'; '.join(changed)}." * bool(changed)])
         )
@@ -166,22 +173,14 @@ class Row:
 
     @property
     def example(self) -> str:
-        """For a counterexample, what it is, and which of the assumptions were checked in it."""
-        if not self._entry.counterexample:
-            return ""
-        example, steps = self._entry.counterexample.example, list(self._entry.scope.steps.values())
-        earlier = steps[: [each.id for each in steps].index(self.id)]
-        left = [each.id for each in earlier if each.kind == "assumption" and each.id not in example.meets]
-        groups = {
-            "Checked in it": [each.id for each in earlier if each.id in example.meets],
-            "Checked through premises of its own": [id for id in left if id in example.restated],
-            "Not checked": [id for id in left if id not in example.restated],
-        }
-        notes = [
-            example.says.removesuffix("."),
-            *(f"{k}: {', '.join(ids)}" for k, ids in groups.items() if ids),
-        ]
-        return " ".join(f"{note}." for note in notes if note)
+        """For a false step, its example if it has one, and what was and was not checked at the witness."""
+        return coverage(self._entry) if self.grade else ""
+
+    @property
+    def arithmetic(self) -> bool:
+        return self._entry.arithmetic or (
+            bool(self._entry.again) and any(row.arithmetic for row in self._moved)
+        )
 
     # Its questions
 

@@ -325,3 +325,40 @@ def test_a_proof_under_other_constants_rests_on_all_of_it_and_shows_what_it_assu
     assert (proof.standing("Again").broken, proof["it"].why) == (("C",), "It now takes a >= 3 (A).")
     with pytest.raises(ProofError, match="argument of its own"):
         Proof(data | {"step": [*steps, again | {"again": "A"}]})
+
+
+def test_a_refutation_names_what_was_not_checked_at_its_witness():
+    def note(steps, **tables):
+        return Proof(SETTING | tables | {"step": [*steps, {"id": "it", "grade": "slip", "claim": "c > 0"}]})[
+            "it"
+        ].example
+
+    assert (
+        note([], assume={"A": "c >= x", "B": "s > 0", "C": "c < 9"})
+        == "Checked at the witness: C. Not checked: A."
+    )
+    assert (
+        note([{"id": "D", "define": "w", "is": "2*c"}, {"id": "A", "assume": "w > 1"}]) == "Not checked: A."
+    )
+    assert note([{"id": "A", "fact": "f", "claim": "c > 1"}], facts={"f": "A fact."}) == "Not checked: A."
+    assert note([], symbols={"c": {}, "b": "(0, c)"}) == "Not checked: the range of b."
+    assert outcome({"grade": "slip", "claim": "c > 0", "given": "A"}, {"A": "c >= x"}) == "refused"
+    row = refutation("x' > 0", {"x": "1 - 2*k", "s": 1}, assume={"A": "x >= s"})
+    assert row.example == "Checked in it, up to k = 0: A."
+
+
+def test_a_proof_under_other_constants_shows_its_ranges_and_its_arithmetic():
+    steps = [
+        {"id": "B", "claim": "a >= c", "arithmetic": True},
+        {"id": "it", "again": "B", "constants": {"c": 9}},
+    ]
+    row = Proof({"constants": {"c": 2}, "symbols": {"a": "[c, oo)"}, "step": steps})["it"]
+    assert (row.why, row.arithmetic) == ("It now takes a in [9, oo).", True)
+
+
+@pytest.mark.parametrize("claim", ["b > 0", "h(a) > 0"])
+def test_a_pin_uses_only_names_that_its_step_can_see(claim, tmp_path):
+    (tmp_path / "a.toml").write_text('symbols.a = "[1, 2]"\n[[step]]\nid = "it"\nclaim = "a > 0"')
+    data = {"include": [str(tmp_path / "a.toml")], "symbols": {"b": {}}, "functions": {"h": {"of": "number"}}}
+    with pytest.raises(ProofError, match="what 'it' states"):
+        Proof(data | {"states": {"it": claim}})
