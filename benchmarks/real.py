@@ -94,7 +94,7 @@ def race_table(races: dict[str, Race]) -> str:
             " / ".join(
                 f"{'' if race.finished(label) else '> '}{race.speed_up(label):.1f}×" for label in TOLERANCES
             ),
-            f"{race.peers['AndersonCD', 'matched'][1]:+.1%}",
+            f"{race.peers['AndersonCD', 'matched'][1]:+.1%}".replace("+nan%", "–"),
         ]
         for name, race in races.items()
     ]

@@ -73,6 +73,10 @@ def residuals_at(terms: Terms, x: Vector, gradient: Vector, eps: float) -> tuple
             return 0.0, 0.0
         terms, x, gradient = terms.part(index), x[index], gradient[index]
     size = np.abs(x)
+    if not (terms.boxed or np.count_nonzero(terms.lipschitz)):  # then there is only X∇f to look at
+        s = size**terms.p
+        residual = float(np.abs(x * gradient + terms.rates(s) * s).max())
+        return residual, residual
     outward = gradient
     if terms.signed:  # the slope of H away from zero; at zero, in the direction where it is lower
         outward = np.where(x == 0, -np.abs(gradient), np.sign(x) * gradient)
@@ -111,7 +115,7 @@ def with_condition_18(terms: Terms, residuals: Vector, x: Vector, slope: Vector,
 
 def _free_coordinates(problem: Problem, x: Vector, eps: float) -> tuple[Index, Vector]:
     """The nonzero coordinates that Definition 2 looks at, and x² g″(x) for each."""
-    index = np.flatnonzero(x != 0)
+    index = (x != 0).nonzero()[0]
     part, size = problem.terms.part(index), np.abs(x[index])
     s = size**part.p
     free = size < (1 - eps / 2) * part.upper

@@ -42,6 +42,13 @@ class Terms:
         """Where Remark 1 applies."""
         return np.asarray((self.lam == 0) | (self.p == 1))
 
+    @cached_property
+    def boxed(self) -> bool:
+        """Whether any coordinate has an upper bound."""
+        return bool(
+            (self.upper if isinstance(self.upper, float) else self.upper.min(initial=np.inf)) < np.inf
+        )
+
     def values(self, s: Vector) -> Vector:
         """g(x)."""
         return self.lam * (s if self.penalty.is_power else self.penalty.value(s, self.inner_lam))

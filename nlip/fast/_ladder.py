@@ -40,8 +40,7 @@ class Ladder(ABC):
 
     def mark(self, k: int, start: Vector) -> bool:
         """Note that this pattern of signs has been a start for problem k. True if that is news."""
-        support = start.nonzero()[0]
-        key = k, np.where(start[support] > 0, support, ~support).tobytes()
+        key = k, np.packbits([start > 0, start < 0]).tobytes()
         news = key not in self._tried
         self._tried.add(key)
         return news

@@ -27,16 +27,16 @@ def scan(terms: Terms, point: Point, curvature: Vector, threshold: Vector, batch
     score /= threshold
     if not convex:
         score[curvature < 0] = np.inf
-    support = np.flatnonzero(x != 0)
+    support = (x != 0).nonzero()[0]
     score[support] = 0.0
-    beyond, most = np.flatnonzero(score > 1), quota(batch, support)
+    beyond, most = (score > 1).nonzero()[0], quota(batch, support)
     for zeros in (highest(score, beyond, most), beyond):
         index = np.concatenate([zeros, support])
         target, gain = best_moves(terms.part(index), x[index], gradient[index], curvature[index])
         best = float(gain.max(initial=0.0))
         if len(zeros) == len(beyond) or best > point.tolerance:
             break
-    moving = highest(gain, np.flatnonzero(target[: len(zeros)]), most)
+    moving = highest(gain, target[: len(zeros)].nonzero()[0], most)
     return Scan(support, score, zeros[moving], len(zeros) < len(beyond), best)
 
 

@@ -232,9 +232,10 @@ class Search:
         return self.point is not start
 
     def _point(self, x: Vector, loss: float, gradient: Vector) -> Point:
-        support = np.flatnonzero(x != 0)
-        energy = float(np.abs(self.curvature[support]) @ x[support] ** 2)
-        return Point(x, loss, self._terms.total(x), gradient, energy)
+        support = (x != 0).nonzero()[0]
+        size = np.abs(x[support])
+        penalty = float(self._terms.part(support).cost(size).sum())
+        return Point(x, loss, penalty, gradient, float(np.abs(self.curvature[support]).dot(size * size)))
 
     def _residual(self) -> float:
         """The first-order residual. If rounding could tip its test, the search turns delicate."""

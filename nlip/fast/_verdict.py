@@ -75,7 +75,7 @@ def verdict(loss: Loss, x: Vector, certificate: Certificate, progress: Progress,
     else:
         cause = "H is nearly singular" if loss.matrix else "the gradient is wrong or noisy"
         message = f"no step lowers f, although {failure}; most likely {cause}"
-    success, support, fun = status is Status.CERTIFIED, np.flatnonzero(x != 0), float(history.fun[-1])
+    success, support, fun = status is Status.CERTIFIED, (x != 0).nonzero()[0], float(history.fun[-1])
     return Result(x + 0.0, fun, passes, success, status, message, support, certificate, history)
 
 

@@ -28,7 +28,7 @@ def wide(m=12, n=24):
 
 
 def closed(problem, **options):
-    result = nlip.solve_global(problem, time_limit=None, progress=False, **options)
+    result = nlip.solve_global(problem, time_limit=120, progress=False, **options)
     assert result.success and result.status == 0 and 0 <= result.gap <= options.get("gap", 1e-6)
     assert result.lower_bound == pytest.approx(result.fun * (1 - result.gap), rel=1e-14)
     assert result.fun == pytest.approx(problem.objective(result.x), rel=1e-9)
@@ -53,12 +53,12 @@ def test_it_agrees_with_the_baseline_on_the_prostate_data(p, lam):
 
 def test_no_bound_lies_above_a_known_point():
     tight = 0
-    for seed in (*range(40), 525, 559, 951):  # a multiple of a free column; nodes that shrink to points
+    for seed in (*range(40), 559, 951):  # in the last two, a node shrinks to a point
         problem, known = hard_problem(seed)
         bound = unaided_bound(problem, known)
         assert closed(problem).lower_bound <= known and bound <= known
         tight += bound > known * (1 - 1e-4)
-    assert tight >= 38  # so a slightly false bound would have shown
+    assert tight >= 37  # so a slightly false bound would have shown
 
 
 @pytest.mark.parametrize("p", [0.05, 0.5, 0.95, 1])
@@ -104,6 +104,12 @@ def test_an_intercept_is_the_same_as_centring(signed):
     expected = closed(replace(SMALL, signed=signed))
     result = closed(nlip.Problem(loss, lam, signed=signed))
     assert result.lower_bound <= expected.fun and result.x[:10] == pytest.approx(expected.x, abs=1e-6)
+
+
+def test_a_column_that_the_intercept_can_replace():
+    loss = nlip.LeastSquares(np.hstack([DATA.A, np.tile([1.0, 0.3], (300, 1))]), DATA.q + 7)
+    result = closed(nlip.Problem(loss, [2] * 10 + [0, 2], 0.05, signed=True))
+    assert result.x[11] == 0 and result.fun == pytest.approx(closed(replace(SMALL, p=0.05)).fun)
 
 
 @pytest.mark.parametrize("form", [sparse.csr_array, aslinearoperator, lambda A: np.hstack([A, -A, 0 * A])])
