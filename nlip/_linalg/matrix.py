@@ -128,8 +128,9 @@ class Matrix:
             w = 1 if weights is None else weights
             return np.array([self.tdot(self.dot(unit(n, i)) * w)[index] for i in index[first:]])
         if self.is_sparse or self.is_operator:
-            block = self.columns(index) if roots is None else self.columns(index) * roots[:, None]
-            return dense((block[:, first:] if first else block).T @ block)
+            block = self.columns(index)
+            new = block[:, first:] if first else block  # before scaling, which gives a format without slices
+            return dense(new.T @ (block if weights is None else block * weights[:, None]))
         if roots is None and len(index) == n and np.array_equal(index, np.arange(n)):
             new = self._transposed[first:]  # NumPy halves the work for a product with the own transpose
             return np.hstack([new @ self.data[:, :first], new @ new.T])
