@@ -16,6 +16,7 @@ from real_runs import DIGITS, Reading, read
 import paper_checks
 from paper_checks import Ledger, Proof
 from paper_checks._checker.expressions import symbol
+from paper_checks._ledger import reader
 
 CLAIMS = Path(paper_checks.__file__).with_name("_claims")
 MODULES = sorted(path.stem for path in Path(__file__).parent.glob("runs_*.py"))
@@ -23,7 +24,7 @@ MODULES = sorted(path.stem for path in Path(__file__).parent.glob("runs_*.py"))
 
 def ids_in(files):
     parts = [str(CLAIMS / file) for file in files]
-    return {row.id for row in Proof({"parts": parts}).rows} if parts else set()
+    return set(reader.read({"parts": parts}).entries) if parts else set()
 
 
 def in_range(reading):
