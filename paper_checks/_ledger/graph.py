@@ -1,13 +1,17 @@
 """The graph of a proof's results, or of the steps behind one of them, laid out in layers."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from graphlib import TopologicalSorter
 from itertools import pairwise
 from statistics import fmean
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
-from .proof import Proof
 from .rows import Row
+
+if TYPE_CHECKING:
+    from .proof import Proof
 
 COLOURS = {
     "assumed or defined": "#E4E4E4",

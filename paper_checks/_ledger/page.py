@@ -1,5 +1,7 @@
 """A proof as one web page, which needs no script and no network. All text from the file is escaped."""
 
+from __future__ import annotations
+
 import os
 import re
 import uuid
@@ -7,6 +9,7 @@ from collections.abc import Iterable
 from html import escape
 from itertools import groupby
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from .._checker import expressions
 from .._checker.expressions import Expr, Relation, symbol
@@ -16,9 +19,11 @@ from .checks import Check
 from .graph import COLOURS, graph, look
 from .mathml import Typesetter
 from .picture import svg
-from .proof import Proof
 from .rows import Row
 from .steps import GRADES
+
+if TYPE_CHECKING:
+    from .proof import Proof
 
 _OPENING = '<!doctype html>\n<html lang="en"><head><meta name="generator" content="paper-checks">'
 _PAGE_CSS = """

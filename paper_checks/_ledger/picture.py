@@ -1,12 +1,16 @@
 """A proof's graph, drawn with matplotlib or as SVG."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from html import escape
 from itertools import pairwise
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from .graph import COLOURS, Graph, graph
-from .proof import Proof
+
+if TYPE_CHECKING:
+    from .proof import Proof
 
 _LINES = "#8A8A8A"
 _LABEL = 0.22  # half a label's height, in layers: lines bend only between the labels
