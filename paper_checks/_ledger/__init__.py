@@ -1,7 +1,8 @@
 """Linked proofs, for any paper. docs/ledger.md describes them, and says which of these files are trusted."""
 
 from .limits import Limit
-from .proof import Proof, Standing
+from .proof import Standing
+from .public import Proof
 from .rows import Check, Row
 from .steps import ProofError
 

@@ -1,17 +1,13 @@
 """The graph of a proof's results, or of the steps behind one of them, laid out in layers."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from graphlib import TopologicalSorter
 from itertools import pairwise
 from statistics import fmean
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
+from .proof import LinkedProof
 from .rows import Row
-
-if TYPE_CHECKING:
-    from .proof import Proof
 
 COLOURS = {
     "assumed or defined": "#E4E4E4",
@@ -49,7 +45,7 @@ class Graph(NamedTuple):
     layers: int
 
 
-def graph(proof: Proof, result: str | None) -> Graph:
+def graph(proof: LinkedProof, result: str | None) -> Graph:
     needs, looks, borrowed = _results(proof) if result is None else _steps(proof, result)
     needs = _shortest(needs)
     layer = _layers(needs)
@@ -70,7 +66,7 @@ def graph(proof: Proof, result: str | None) -> Graph:
     )
 
 
-def _results(proof: Proof) -> tuple[dict[str, set[str]], dict[str, str], set[str]]:
+def _results(proof: LinkedProof) -> tuple[dict[str, set[str]], dict[str, str], set[str]]:
     looks = {each.result: _STANDINGS.get(each.standing, "open") for each in proof.standings}
     needs: dict[str, set[str]] = {name: set() for name in looks}
     order = list(looks)
@@ -80,7 +76,7 @@ def _results(proof: Proof) -> tuple[dict[str, set[str]], dict[str, str], set[str
     return needs, looks, set()
 
 
-def _steps(proof: Proof, result: str) -> tuple[dict[str, set[str]], dict[str, str], set[str]]:
+def _steps(proof: LinkedProof, result: str) -> tuple[dict[str, set[str]], dict[str, str], set[str]]:
     """A result's own steps, and of the rest behind it the landmarks: statements, errors and their repairs."""
     rows = {row.id: row for row in proof.behind(result)}
     own = {row.id for row in proof._own(result)}

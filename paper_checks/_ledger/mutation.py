@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from .._checker.expressions import ZERO, Relation
-from .proof import Proof
+from .proof import LinkedProof
 from .rows import Row
 from .rules import Argument, Citation, Statement
 from .steps import Entry
@@ -18,7 +18,7 @@ class Mutant(NamedTuple):
     change: str
     entries: dict[str, Entry]  # those that it replaces
 
-    def broken(self, proof: Proof, results: Iterable[str]) -> Row | None:
+    def broken(self, proof: LinkedProof, results: Iterable[str]) -> Row | None:
         """A step behind the results that now fails, and so leaves one open; None if the mutant survives."""
         spoilt = proof._with({}, replace(proof._document, entries=proof._document.entries | self.entries))
         ids = {row.id for result in results for row in proof.behind(result)}
@@ -26,7 +26,7 @@ class Mutant(NamedTuple):
         return next((row for row in rows if row.status != row.expected), None)
 
 
-def mutants(proof: Proof, results: Iterable[str]) -> Iterator[Mutant]:
+def mutants(proof: LinkedProof, results: Iterable[str]) -> Iterator[Mutant]:
     """For each step behind the results: its statement made trivial, and each of its citations removed."""
     ids = {row.id for result in results for row in proof.behind(result)}
     entries = [entry for entry in proof._document.entries.values() if entry.id in ids and not entry.grade]

@@ -1,7 +1,5 @@
 """A proof as one web page, which needs no script and no network. All text from the file is escaped."""
 
-from __future__ import annotations
-
 import os
 import re
 import uuid
@@ -9,7 +7,6 @@ from collections.abc import Iterable
 from html import escape
 from itertools import groupby
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from .._checker import expressions
 from .._checker.expressions import Expr, Relation, symbol
@@ -19,11 +16,9 @@ from .checks import Check
 from .graph import COLOURS, graph, look
 from .mathml import Typesetter
 from .picture import svg
+from .proof import LinkedProof
 from .rows import Row
 from .steps import GRADES
-
-if TYPE_CHECKING:
-    from .proof import Proof
 
 _OPENING = '<!doctype html>\n<html lang="en"><head><meta name="generator" content="paper-checks">'
 _PAGE_CSS = """
@@ -53,7 +48,7 @@ links. In a graph, each line runs down to a step that uses or repairs it. Of the
 results, in italics, it shows only the statements, the errors and their repairs.</p>"""
 
 
-def page(proof: Proof, fragment: bool) -> str:
+def page(proof: LinkedProof, fragment: bool) -> str:
     """A fragment brings its own style, and has headings from h3 down."""
     false = [row for row in proof.rows if row.grade]
     parts = [f"<p>{escape(text.counts(proof))}</p>", _READING, _standings(proof, bool(false))]
@@ -94,7 +89,7 @@ def require_room(path: Path) -> None:
         raise ValueError(f"--html: {path} exists, and is not a page that paper-checks wrote")
 
 
-def save(proof: Proof, path: Path) -> None:
+def save(proof: LinkedProof, path: Path) -> None:
     content, draft = page(proof, False).encode(), path.with_name(f".{uuid.uuid4().hex}.part")
     require_room(path)
     try:
@@ -109,7 +104,7 @@ def _id(kind: str, name: str) -> str:
     return f"{kind}-" + re.sub(r"[^\w.-]", lambda c: "+" if c[0] == " " else f"~{ord(c[0]):x}~", name)
 
 
-def _links(proof: Proof, ids: Iterable[str]) -> str:
+def _links(proof: LinkedProof, ids: Iterable[str]) -> str:
     return ", ".join(
         f'<a href="#{_id("step" if id in proof._by_id else "fact", id)}">{escape(id)}</a>' for id in ids
     )
@@ -119,7 +114,7 @@ def _words(words: str) -> str:
     return re.sub(r"`([^`]+)`", r"<code>\1</code>", escape(words))
 
 
-def _standings(proof: Proof, has_false: bool) -> str:
+def _standings(proof: LinkedProof, has_false: bool) -> str:
     rows = []
     for each in proof.standings:
         errors = [id for id in each.repaired if proof[id].grade == "error"]
@@ -134,7 +129,7 @@ def _standings(proof: Proof, has_false: bool) -> str:
     return f'<div class="wide"><table><tr>{head}</tr>{"".join(rows)}</table></div>{link}'
 
 
-def _result(proof: Proof, result: str) -> str:
+def _result(proof: LinkedProof, result: str) -> str:
     standing, found = proof.standing(result), graph(proof, result)
     groups = {
         "States": [row.id for row in proof.rows if row.result == result and row.pinned],
@@ -156,7 +151,7 @@ def _result(proof: Proof, result: str) -> str:
     )
 
 
-def _mention(proof: Proof, row: Row) -> str:
+def _mention(proof: LinkedProof, row: Row) -> str:
     """In its place in the proof, a pair that is shown with the false steps."""
     if not row.grade:
         return ""
@@ -168,7 +163,7 @@ def _mention(proof: Proof, row: Row) -> str:
     )
 
 
-def _card(proof: Proof, row: Row) -> str:
+def _card(proof: LinkedProof, row: Row) -> str:
     colour, setter = COLOURS[look(row)], _typesetter(row)
     place = [f'<a href="#{_id("result", row.result)}">{escape(row.result)}</a>']
     place += [escape(row.ref)] * (row.ref not in (row.result, row.id, ""))

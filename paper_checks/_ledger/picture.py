@@ -1,23 +1,19 @@
 """A proof's graph, drawn with matplotlib or as SVG."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from html import escape
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from .graph import COLOURS, Graph, graph
-
-if TYPE_CHECKING:
-    from .proof import Proof
+from .proof import LinkedProof
 
 _LINES = "#8A8A8A"
 _LABEL = 0.22  # half a label's height, in layers: lines bend only between the labels
 _CHARACTER, _LAYER = 7, 46  # in the SVG's pixels
 
 
-def draw(proof: Proof, axes: Any, result: str | None) -> None:
+def draw(proof: LinkedProof, axes: Any, result: str | None) -> None:
     found = graph(proof, result)
     inches = axes.get_position().size * axes.figure.get_size_inches()
     size = min(9, 135 * inches[0] / found.width, 30 * inches[1] / found.layers)  # in points, so that all fit

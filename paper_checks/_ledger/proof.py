@@ -52,15 +52,8 @@ class Standing:
         return self.standing + ", in part arithmetic only" * bool(self.arithmetic and not self.broken)
 
 
-class Proof:
-    """A proof file, checked step by step. No verdict is stored: each is found when it is first needed.
-
-    source: the path of a TOML file, or the same tables as a dict. docs/ledger.md has the format.
-    constants: other values for some of its [constants].
-    timeout: seconds for each question.
-
-    ProofError, a ValueError, names the step and the cause if the file cannot be read or misuses a rule.
-    """
+class LinkedProof:
+    """A `Proof`, without its pictures and page."""
 
     def __init__(
         self,
@@ -213,18 +206,6 @@ class Proof:
             for name, side in row._entry.limits
         ]
         return tuple(sorted(found, key=lambda limit: list(self._values).index(limit.constant)))
-
-    def draw(self, axes: Any, result: str | None = None) -> None:
-        """Draw the graph of the steps on matplotlib axes: all of them, or those behind one result."""
-        from .picture import draw
-
-        draw(self, axes, result)
-
-    def page(self, *, fragment: bool = False) -> str:
-        """A self-contained web page with every step typeset; or, as a `fragment`, HTML to put in one."""
-        from .page import page
-
-        return page(self, fragment)
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} of {len(self.rows)} claims>"

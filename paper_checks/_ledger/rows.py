@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import Any, Protocol
 
 import sympy as sp
 
@@ -19,11 +19,24 @@ from .checks import Check
 from .coverage import coverage
 from .examples import Model
 from .rules import HYPOTHESIS, Argument, Citation, Statement, normal, obligations
-from .steps import GRADES, Entry
+from .steps import GRADES, Document, Entry
 from .terms import REALS, Language, node
 
-if TYPE_CHECKING:
-    from .proof import Proof
+
+class Whole(Protocol):
+    """What a row asks of the proof that it belongs to."""
+
+    rows: tuple[Row, ...]
+    trusted: dict[str, str]
+    _document: Document
+    _values: dict[str, Expr]
+    _timeout: float
+
+    @property
+    def values(self) -> dict[str, Any]: ...
+    def __getitem__(self, id: str) -> Row: ...
+    def _reached(self, rows: Iterable[Row]) -> tuple[Row, ...]: ...
+    def _with(self, values: Mapping[str, Expr]) -> Whole: ...
 
 
 class Row:
@@ -44,7 +57,7 @@ class Row:
     expected: the recorded status.
     """
 
-    def __init__(self, entry: Entry, proof: Proof) -> None:
+    def __init__(self, entry: Entry, proof: Whole) -> None:
         self._entry, self._proof = entry, proof
         self.id, self.ref, self.result, self.kind = entry.id, entry.ref, entry.result, entry.kind
         self.origin = entry.origin

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from .._checker.text import show
-from .proof import Proof, Standing
+from .proof import LinkedProof, Standing
 from .rows import Row
 
 FORMAT = 1
@@ -20,7 +20,7 @@ _COUNTED = {  # for each grade, one and several
 }
 
 
-def as_json(proof: Proof, row: Row) -> dict[str, Any]:
+def as_json(proof: LinkedProof, row: Row) -> dict[str, Any]:
     witness, standing = row.witness, proof.standing(row.result)
     texts = [(check, check.question.as_text()) for check in row.checks if check.role == "claim"]
     return {
@@ -67,7 +67,7 @@ def standings(found: Iterable[Standing]) -> str:
     return "\n".join(["Standings", *aligned(standings_table(found))])
 
 
-def summary(proof: Proof) -> str:
+def summary(proof: LinkedProof) -> str:
     """What follows the rows."""
     blocks = [standings(proof.standings)]
     trusted = [f"{name}: {text}" for name, text in proof.trusted.items()]
@@ -84,7 +84,7 @@ def surprises(rows: Iterable[Row]) -> str:
     return "\n".join(lines)
 
 
-def limits(proof: Proof) -> str:
+def limits(proof: LinkedProof) -> str:
     return "\n".join(
         [
             "The sharpest value that each step allows, the other constants being fixed",
@@ -93,7 +93,7 @@ def limits(proof: Proof) -> str:
     )
 
 
-def counts(proof: Proof) -> str:
+def counts(proof: LinkedProof) -> str:
     labels = Counter(row.label for row in proof.rows)
     argued = ", ".join(f"{labels[status]} {status}" for status in ("proved", "refuted", "undecided"))
     taken = [_several(labels[kind], kind, f"{kind}s") for kind in ("assumption", "definition")]
@@ -102,7 +102,7 @@ def counts(proof: Proof) -> str:
     return f"{_several(len(proof.rows), 'claim', 'claims')}: {argued}; {', '.join(taken)}.{false}"
 
 
-def grades(proof: Proof) -> str:
+def grades(proof: LinkedProof) -> str:
     found = Counter(row.grade for row in proof.rows)
     return ", ".join(_several(found[grade], *words) for grade, words in _COUNTED.items() if found[grade])
 
@@ -132,7 +132,7 @@ def standings_table(found: Iterable[Standing]) -> Table:
     return rows
 
 
-def limits_table(proof: Proof) -> Table:
+def limits_table(proof: LinkedProof) -> Table:
     rows: Table = [("Constant", "Value", "Step", "Allows", "Certified")]
     for limit in proof.limits:
         allows = (
