@@ -21,7 +21,7 @@ try:
     from sklearn.utils.validation import check_is_fitted, validate_data
 except ImportError as error:
     raise ImportError(
-        "nlip.estimators needs scikit-learn 1.6 or later: run `pip install scikit-learn`, "
+        "nlip.estimators needs scikit-learn 1.7 or later: run `pip install scikit-learn`, "
         'or `pip install ".[sklearn]"` in a clone of nlip',
         name="sklearn",
     ) from error

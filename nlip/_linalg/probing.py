@@ -43,10 +43,8 @@ def diagonal(Q: Matrix) -> tuple[Vector, bool]:
 def _estimate(sample: Callable[[Vector], Vector], size: int) -> Vector:
     """Hutchinson's estimate from random signs, drawn towards its mean as far as it is only noise."""
     rng = np.random.default_rng(size)
-    first, second = (
-        np.stack([sample(rng.choice([-1.0, 1.0], size)) for _ in range(PROBES // 2)]).mean(axis=0)
-        for _ in range(2)
-    )
+    draws = np.stack([sample(np.where(rng.integers(2, size=size), 1.0, -1.0)) for _ in range(PROBES)])
+    first, second = (half.mean(axis=0) for half in np.split(draws, 2))
     mean = (first + second) / 2
     if np.var(mean) <= 0.3 * np.mean((first - second) ** 2):  # noise alone gives 0.25
         mean[:] = mean.mean()
