@@ -10,7 +10,7 @@ from ._ladder import Certified, Ladder, scouted
 from ._search import Search, is_convex
 
 _COLD = 3  # values of λ at which a stepwise path also starts from zero
-_ROUNDS, _STEPWISE_ROUNDS = 3, 7  # of other starts: with either engine, under ten times the default's cost
+_ROUNDS, _STEPWISE_ROUNDS = 3, 5  # of other starts: with either engine, about ten times the default cost
 _RUNGS = (2.25, 1.5, 1.0, 1 / 1.5)  # the multiples of λ that a thorough `solve` works on
 _OWN = _RUNGS.index(1.0)
 _SHAKES = 3  # of a thorough `solve` without `Stepwise`
