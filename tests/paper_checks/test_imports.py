@@ -25,7 +25,9 @@ def imports(module):
 
 
 def layer(module):
-    return next((n for n, name in enumerate(LAYERS) if module.startswith(f"paper_checks.{name}")), None)
+    return next(
+        (n for n, name in enumerate(LAYERS) if f"{module}.".startswith(f"paper_checks.{name}.")), None
+    )
 
 
 def test_there_is_no_circle_and_no_import_from_a_later_layer():
