@@ -36,4 +36,4 @@ def publish(name: str, text: str) -> None:
     """Replace what stands between <!-- name --> and <!-- end -->."""
     page = DOCS / "performance.md"
     between = re.compile(rf"(?<=<!-- {name} -->\n).*?(?=<!-- end -->)", re.DOTALL)
-    page.write_text(between.sub(lambda _: f"\n{text}\n\n", page.read_text("utf-8")), "utf-8")
+    page.write_text(between.sub(lambda _: f"\n{text}\n\n", page.read_text("utf-8"), count=1), "utf-8")
