@@ -1,6 +1,7 @@
 """What takes a look at a stored matrix, and many products with an operator."""
 
 from collections.abc import Callable
+from itertools import islice
 
 import numpy as np
 
@@ -43,8 +44,9 @@ def diagonal(Q: Matrix) -> tuple[Vector, bool]:
 def _estimate(sample: Callable[[Vector], Vector], size: int) -> Vector:
     """Hutchinson's estimate from random signs, drawn towards its mean as far as it is only noise."""
     rng = np.random.default_rng(size)
-    draws = np.stack([sample(np.where(rng.integers(2, size=size), 1.0, -1.0)) for _ in range(PROBES)])
-    first, second = (half.mean(axis=0) for half in np.split(draws, 2))
+    draws = (sample(np.where(rng.integers(2, size=size), 1.0, -1.0)) for _ in range(PROBES))
+    half = PROBES // 2  # summed as they come: each is as long as x
+    first, second = (sum(islice(draws, half - 1), next(draws)) / half for _ in range(2))
     mean = (first + second) / 2
     if np.var(mean) <= 0.3 * np.mean((first - second) ** 2):  # noise alone gives 0.25
         mean[:] = mean.mean()
