@@ -17,21 +17,21 @@ def coverage(entry: Entry) -> str:
         said = [example.says.removesuffix(".")]
         groups = {
             f"Checked in it{reach}": [each.id for each in earlier if each.id in example.meets],
-            "Checked through premises of its own": [id for id in left if id in example.restated],
+            "Checked only as restated in its premises": [id for id in left if id in example.restated],
             "Not checked": [id for id in left if id not in example.restated],
         }
-        read = _symbols(entry, [])
-    else:  # only what mentions one of its symbols could constrain the witness
+        read: set[str] = set()
+    else:  # an assumption can constrain the witness only if the step has a shared symbol
         cited = [each for each in taken if each.id in {citation.id for citation in entry.citations}]
-        read = _symbols(entry, []).union(*(_symbols(each, []) for each in cited))
-        tied = {name for name in read if quantities[name].kind == "symbol"}
+        read = _symbols(entry).union(*map(_symbols, cited))
+        tied = any(quantities[name].kind == "symbol" for name in read)
         said = []
         groups = {
             "Checked at the witness": [each.id for each in cited],
-            "Not checked": [
-                each.id for each in taken if each not in cited and _symbols(each, earlier) & tied
-            ],
+            "Not checked": [each.id for each in taken if tied and each not in cited],
         }
+        if sum(len(half.claims) for half in entry.meant) > 1:  # the refuted claim may lack some symbols
+            read = set()
     groups["Not checked"] += [f"the range of {name}" for name in ranges if name not in read]
     notes = [*said, *(f"{title}: {', '.join(ids)}" for title, ids in groups.items() if ids)]
     return " ".join(f"{note}." for note in notes if note)
@@ -41,10 +41,5 @@ def _names(*terms: Expr | None) -> set[str]:
     return {name for e in terms if e for name in e.symbols}
 
 
-def _symbols(entry: Entry, definitions: list[Entry]) -> set[str]:
-    """Those in its statement, and in the definitions of those."""
-    found = _names(*(e for half in entry.meant for side in half for r in side for e in (r.lhs, r.rhs)))
-    for each in reversed(definitions):
-        if each.defines in found:
-            found |= _symbols(each, [])
-    return found
+def _symbols(entry: Entry) -> set[str]:
+    return _names(*(e for half in entry.meant for side in half for r in side for e in (r.lhs, r.rhs)))

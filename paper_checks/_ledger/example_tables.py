@@ -49,6 +49,8 @@ def example(name: str, table: Any, scope: Scope, earlier: Callable[[str], Entry]
         text = " and ".join(map(show, written.claims)) + "".join(
             f", if {show(r)}" for r in written.conditions
         )
+        if text in scope.steps:
+            raise ValueError(f"the premise {text} has the same text as an entry's id")
         meets[text] = notation.statement(written)
     return Example(name, table.get("says", ""), n, values, meets, frozenset(restated))
 

@@ -38,7 +38,7 @@ def as_json(proof: LinkedProof, row: Row) -> dict[str, Any]:
         "relations": [text | {"status": check.status} for check, text in texts],
         **{
             name: getattr(row, name)
-            for name in ("kind", "grade", "follows", "arithmetic", "pinned", "reason")
+            for name in ("kind", "grade", "follows", "arithmetic", "pinned", "example", "reason")
         },
         "statements": [
             {"if": list(map(show, conditions)), "claims": list(map(show, claims))}

@@ -335,13 +335,18 @@ def test_a_refutation_names_what_was_not_checked_at_its_witness():
 
     assert (
         note([], assume={"A": "c >= x", "B": "s > 0", "C": "c < 9"})
-        == "Checked at the witness: C. Not checked: A."
+        == "Checked at the witness: C. Not checked: A, B."
     )
     assert (
         note([{"id": "D", "define": "w", "is": "2*c"}, {"id": "A", "assume": "w > 1"}]) == "Not checked: A."
     )
     assert note([{"id": "A", "fact": "f", "claim": "c > 1"}], facts={"f": "A fact."}) == "Not checked: A."
     assert note([], symbols={"c": {}, "b": "(0, c)"}) == "Not checked: the range of b."
+    two = {"id": "it", "grade": "slip", "claim": ["c > 0", "b > 0"]}
+    assert (
+        Proof({"symbols": {"c": {}, "b": "(0, c)"}, "step": [two]})["it"].example
+        == "Not checked: the range of b."
+    )
     assert outcome({"grade": "slip", "claim": "c > 0", "given": "A"}, {"A": "c >= x"}) == "refused"
     row = refutation("x' > 0", {"x": "1 - 2*k", "s": 1}, assume={"A": "x >= s"})
     assert row.example == "Checked in it, up to k = 0: A."
