@@ -2,9 +2,7 @@
 
 import argparse
 import json
-import os
 import sys
-import tempfile
 from collections.abc import Callable, Sequence
 from decimal import Decimal
 from fractions import Fraction
@@ -15,6 +13,7 @@ from ._checker.certificate import FORMAT, Question, verify
 from ._checker.expressions import Expr, Piece, rational
 from ._checker.limits import CHARACTERS, Refused, within
 from ._checker.text import Domain, parse_domain, parse_relations, show
+from ._files import write_whole
 
 T = TypeVar("T")
 
@@ -185,10 +184,8 @@ def _check_place(path: Path) -> None:
 def _save(certificate: dict[str, Any], path: Path) -> None:
     """One step to a line, and all at once."""
     head = "".join(f"{json.dumps(k)}: {json.dumps(v)},\n" for k, v in certificate.items() if k != "steps")
-    steps, target = ",\n".join(map(json.dumps, certificate["steps"])), path.resolve()
-    with tempfile.TemporaryDirectory(dir=target.parent) as folder:
-        (draft := Path(folder, "draft")).write_text(f'{{\n{head}"steps": [\n{steps}\n]}}\n', encoding="utf-8")
-        os.replace(draft, target)
+    steps = ",\n".join(map(json.dumps, certificate["steps"]))
+    write_whole(path.resolve(), f'{{\n{head}"steps": [\n{steps}\n]}}\n')
 
 
 def _verify(path: Path, timeout: float) -> int:

@@ -2,7 +2,6 @@
 
 import os
 import re
-import uuid
 from collections.abc import Iterable
 from html import escape
 from itertools import groupby
@@ -11,6 +10,7 @@ from pathlib import Path
 from .._checker import expressions
 from .._checker.expressions import Expr, Relation, symbol
 from .._checker.text import parse_expression, show
+from .._files import write_whole
 from . import text
 from .checks import Check
 from .graph import COLOURS, graph, look
@@ -90,13 +90,9 @@ def require_room(path: Path) -> None:
 
 
 def save(proof: LinkedProof, path: Path) -> None:
-    content, draft = page(proof, False).encode(), path.with_name(f".{uuid.uuid4().hex}.part")
+    content = page(proof, False)
     require_room(path)
-    try:
-        draft.write_bytes(content)
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)
+    write_whole(path, content)
 
 
 def _id(kind: str, name: str) -> str:

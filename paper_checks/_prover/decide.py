@@ -11,7 +11,7 @@ import sympy as sp
 from .._checker.certificate import Checked, Question, verify
 from .._checker.limits import Refused, require, within
 from .answer import Attempt, Contradiction, Unsettled
-from .reading import conclusions, proof_entries, said, witness_entry
+from .reading import proof_entries, said, witness_entry
 from .region import Point
 from .symbolic import Symbols, Translation, Unsupported, check_arguments, to_set, to_sympy
 from .verdict import Step, Verdict
@@ -103,6 +103,4 @@ def _accepted(blank: Verdict, checked: Checked, certificate: dict[str, Any], sym
         point = (checked.point or {}).items()
         witness = {symbols.get(name) or sp.Symbol(name): to_sympy(value, {}) for name, value in point}
         return replace(blank, status="refuted", steps=tuple(steps), witness=witness, certificate=certificate)
-    needed = frozenset().union(*(checked.lines[n].hypotheses for n in conclusions(checked)))
-    uses = frozenset(i for i, relation in enumerate(checked.question.given) if relation.fact() in needed)
-    return replace(blank, status="proved", steps=tuple(steps), certificate=certificate, uses=uses)
+    return replace(blank, status="proved", steps=tuple(steps), certificate=certificate)

@@ -22,14 +22,14 @@ class Entry(NamedTuple):
     because: tuple[int, ...] = ()
 
 
-def conclusions(checked: Checked) -> list[int]:
-    """The lines that show the relations, and that the hypotheses are defined."""
+def _conclusions(checked: Checked) -> list[int]:
+    """The lines that show the relations."""
     goals, found = [relation.fact() for relation in checked.question.relations], []
     places: dict[Fact, list[int]] = {}
     for n, line in enumerate(checked.lines):
         places.setdefault(line.claim, []).append(n)
     for chart in checked.question.charts():
-        for claim in (*(Fact(h.expr, "defined") for h in chart), *goals):
+        for claim in goals:
             found += [n for n in places.get(claim, ()) if checked.lines[n].hypotheses.issubset(chart)][:1]
     return list(dict.fromkeys(found))
 
@@ -37,7 +37,6 @@ def conclusions(checked: Checked) -> list[int]:
 def proof_entries(checked: Checked, steps: list[dict[str, Any]]) -> list[Entry]:
     entries: list[Entry] = []
     shown: dict[int, tuple[int, ...]] = {}  # the entries that stand for each line
-    goals = {relation.fact() for relation in checked.question.relations}
 
     def visit(n: int, last: bool = False) -> tuple[int, ...]:
         if n not in shown or last:
@@ -53,7 +52,7 @@ def proof_entries(checked: Checked, steps: list[dict[str, Any]]) -> list[Entry]:
             shown[n] = because
         return shown[n]
 
-    for n in (n for n in conclusions(checked) if checked.lines[n].claim in goals):
+    for n in _conclusions(checked):
         main = n
         while steps[main].get("values") == {}:  # the same claim, from tidied hypotheses
             main = steps[main]["from"][0] - 1

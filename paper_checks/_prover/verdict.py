@@ -95,7 +95,6 @@ class Verdict:
     given: tuple[Any, ...] = ()
     certificate: dict[str, Any] | None = None
     question: Question | None = field(default=None, compare=False)  # private: in the checker's terms
-    uses: frozenset[int] = frozenset()  # private: the indices of the givens that a proof needs
 
     def __bool__(self) -> bool:
         raise TypeError("a verdict has three values: test verdict.status == 'proved'")
