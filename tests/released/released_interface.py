@@ -17,8 +17,9 @@ import paper_checks
 
 FRONTS = "analysis baselines datasets estimators fast losses penalties problem workspace workspace.record"
 MODULES = ["nlip", *(f"nlip.{name}" for name in FRONTS.split()), "nlip.workspace.plots", "paper_checks"]
-COMMANDS = ["paper_checks", "nlip", *(f"nlip {name}" for name in "reproduce run sweep refresh list".split())]  # noqa: SIM905
-RETURNED_ONLY = ("Limit", "Row", "Standing", "Step", "Verdict")  # no user calls their constructors
+SUBCOMMANDS = ["reproduce", "run", "sweep", "refresh", "list", "copy"]
+COMMANDS = ["paper_checks", "nlip", *(f"nlip {name}" for name in SUBCOMMANDS)]
+RETURNED_ONLY = ("Check", "Limit", "Row", "Standing", "Step", "Verdict")  # no user calls their constructors
 
 
 def output_of(command, *arguments):
@@ -41,7 +42,8 @@ def interface():
     ledger, x = paper_checks.Ledger(), sympy.Symbol("x")
     verdict = paper_checks.decide(x**2 + 1 > x, {x: sympy.Interval(0, 1)})
     quadratic = nlip.Quadratic([[1]], [1])
-    samples = {type(each): each for each in (ledger, ledger.rows[0], verdict, quadratic)}
+    proof = paper_checks.Proof({"step": [{"id": "one", "claim": "1 > 0"}]})
+    samples = {type(each): each for each in (ledger, ledger.rows[0], verdict, quadratic, proof)}
     names, calls = [], {}
     for module in map(importlib.import_module, MODULES):
         for name in module.__all__:
