@@ -112,7 +112,7 @@ def test_a_rerun_removes_what_it_no_longer_makes_unless_that_was_edited(notebook
 
 
 def test_a_released_folder_loses_its_stale_figure_too(tmp_path):
-    stored = ROOT / "tests" / "released" / "stored"
+    stored = ROOT / "tests" / "released" / "stored" / "9dc4571"
     names = json.loads((stored / "nlip-output.json").read_bytes())["files"]
     Output(tmp_path).write(dict.fromkeys(names, b""))
     shutil.copy(stored / "nlip-output.json", tmp_path / ".nlip-output.json")
