@@ -21,6 +21,7 @@ dependencies:
   - latex2mathml>=3.77
   - openpyxl>=3.1
   - tqdm>=4.66
+  - platformdirs>=4.2
   - scikit-learn>=1.7
   - distributed>=2025.1
   - pandas>=2.2.2

@@ -17,7 +17,7 @@ import z3
 from paper_checks._checker.certificate import Question
 from paper_checks._checker.expressions import Expr, Fact, rational
 from paper_checks._checker.text import parse_domain, parse_relations
-from paper_checks._prover import settle
+from paper_checks._prover.decide import settle
 
 LIMIT = 10
 SETS = {"R": "(-oo, oo)", "P": "(0, oo)", "N": "[0, oo)"}

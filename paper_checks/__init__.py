@@ -11,7 +11,8 @@ if TYPE_CHECKING:
     from ._claims import Ledger, best_constants
     from ._constants import Constants
     from ._ledger import Check, Limit, Proof, ProofError, Row, Standing
-    from ._prover import Step, Verdict, decide
+    from ._prover.decide import decide
+    from ._prover.verdict import Step, Verdict
 
 __all__ = [
     "Check",
@@ -31,7 +32,8 @@ __all__ = [
 
 def __getattr__(name: str) -> Any:
     """Load a name when it is first used, so that the checker can run without sympy and the search."""
-    for part in ("_prover", "_constants", "_ledger", "_claims") if name in __all__ else ():
+    parts = ("_ledger", "_claims", "_constants", "_prover.verdict", "_prover.decide")
+    for part in parts if name in __all__ else ():
         if hasattr(module := import_module(f"{__name__}.{part}"), name):
             return getattr(module, name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

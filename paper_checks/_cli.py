@@ -38,7 +38,13 @@ def _parser() -> argparse.ArgumentParser:
         "--certificates", type=Path, metavar="DIR", help="save each question's certificate there"
     )
     parser.add_argument("--html", type=Path, metavar="FILE", help="also write the whole proof as a web page")
-    parser.add_argument("--timeout", type=float, metavar="SECONDS", help="the time allowed for each question")
+    parser.add_argument(
+        "--timeout",
+        type=float,
+        metavar="SECONDS",
+        help="the time allowed for each search, in place of a fixed count of work",
+    )
+    parser.add_argument("--fresh", action="store_true", help="search again, and use no stored certificate")
     _inequality_command.add_arguments(parser)
     return parser
 
@@ -54,9 +60,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         if _inequality_command.wanted(args):
             return _inequality_command.run(parser, args)
-        from . import _ledger_command  # only now, as it loads sympy and the search
+        from . import _ledger_command, _store  # only now, so that --verify loads the checker alone
 
-        return _ledger_command.run(parser, args)
+        with _store.using(_store.Store() if args.fresh else _store.current()):
+            return _ledger_command.run(parser, args)
     except BrokenPipeError:  # as in `paper-checks | head`
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141

@@ -5,9 +5,6 @@ from fractions import Fraction
 from numbers import Real
 from typing import Any
 
-import sympy as sp
-from sympy import Rational
-
 
 @dataclass(frozen=True)
 class Constants:
@@ -42,7 +39,9 @@ class Constants:
             raise ValueError(f"radius must be below 1, or a step could leave x > 0; got {self.radius}")
 
 
-def _exact(name: str, value: Any) -> Rational:
+def _exact(name: str, value: Any) -> Any:
+    import sympy as sp  # slow to import, and the paper's own constants do without it
+
     if isinstance(value, bool) or not isinstance(value, str | Real | sp.Number):
         raise TypeError(f"{name} must be a number, or text such as '2/9'; got {value!r}")
     text = str(value).strip()  # a float means the decimal that it prints as
@@ -52,4 +51,4 @@ def _exact(name: str, value: Any) -> Rational:
         exact = None
     if exact is None or not 1e-12 <= exact <= 1e12:
         raise ValueError(f"{name} must be a positive number such as 16 or 2/9, within 1e±12; got {value!r}")
-    return Rational(exact.numerator, exact.denominator)
+    return sp.Rational(exact.numerator, exact.denominator)

@@ -11,14 +11,13 @@ from typing import Any, TypeVar
 
 from ._checker.certificate import FORMAT, Question, verify
 from ._checker.expressions import Expr, Piece, rational
-from ._checker.limits import CHARACTERS, Refused, within
+from ._checker.limits import CHARACTERS, CHECKING_WORK, Refused, within
 from ._checker.text import Domain, parse_domain, parse_relations, show
 from ._files import write_whole
 
 T = TypeVar("T")
 
 _LONGEST = 10_000  # characters in one formula
-_PROVE_SECONDS, _VERIFY_SECONDS = 10.0, 60.0
 _WITH_PROVE = ("where", "given", "sharpest", "certificate")
 
 
@@ -54,7 +53,7 @@ def run(parser: argparse.ArgumentParser, args: argparse.Namespace) -> int:
     """The exit status is 0 if the statement is proved, 1 if it is not, and 2 for bad input."""
     own = ("verify",) if args.prove is None else ("prove", *_WITH_PROVE)
     for name, value in vars(args).items():
-        if name not in (*own, "timeout") and value not in (None, [], False):
+        if name not in (*own, "timeout", "fresh") and value not in (None, [], False):
             flag = "REF" if name == "ref" else f"--{name}"
             parser.error(
                 f"{flag} needs --prove" if name in _WITH_PROVE else f"{flag} does not go with --{own[0]}"
@@ -62,7 +61,7 @@ def run(parser: argparse.ArgumentParser, args: argparse.Namespace) -> int:
     if args.timeout is not None and not args.timeout > 0:
         parser.error(f"--timeout must be positive, got {args.timeout}")
     try:
-        return _verify(args.verify, args.timeout or _VERIFY_SECONDS) if args.prove is None else _prove(args)
+        return _verify(args.verify, args.timeout) if args.prove is None else _prove(args)
     except BrokenPipeError:
         raise
     except (ValueError, OSError) as error:
@@ -103,9 +102,9 @@ def _question(args: argparse.Namespace) -> Question:
 
 
 def _prove(args: argparse.Namespace) -> int:
-    from ._prover import settle  # --verify runs without the search
+    from ._prover.decide import settle  # --verify runs without the search
 
-    question, timeout = _question(args), args.timeout or _PROVE_SECONDS
+    question, timeout = _question(args), args.timeout
     if args.certificate:
         _check_place(args.certificate)
     verdict = (
@@ -120,14 +119,14 @@ def _prove(args: argparse.Namespace) -> int:
     return 0 if verdict is not None and verdict.status == "proved" else 1
 
 
-def _sharpest(question: Question, name: str, timeout: float) -> Any:
+def _sharpest(question: Question, name: str, timeout: float | None) -> Any:
     """Print each end of the constant's values. Returns the first proof, if every end has one."""
     from ._prover.sharpest import sharpest
 
     try:
         ends = sharpest(question, name, timeout)
     except (LookupError, TimeoutError) as error:
-        print(f"undecided: no best value of {name} was found: {str(error) or 'the time limit passed'}")
+        print(f"undecided: no best value of {name} was found: {error}")
         return None
     for end in ends:
         seen = (
@@ -188,15 +187,15 @@ def _save(certificate: dict[str, Any], path: Path) -> None:
     write_whole(path.resolve(), f'{{\n{head}"steps": [\n{steps}\n]}}\n')
 
 
-def _verify(path: Path, timeout: float) -> int:
+def _verify(path: Path, timeout: float | None) -> int:
     certificate = _load(path)
     if certificate["format"] != FORMAT:
         raise ValueError(f"{path} has format {certificate['format']!r:.20}; this release reads {FORMAT}")
     try:
-        with within(timeout):
+        with within(timeout, work=None if timeout else CHECKING_WORK):
             checked = verify(certificate)
     except (Refused, TimeoutError) as error:
-        reason = str(error) or f"the time limit of {timeout:g} s passed"
+        reason = str(error)
         print(f"not accepted, so it establishes nothing: {reason[:2000]}")
         return 1
     point = ", ".join(f"{name} = {show(value)}" for name, value in (checked.point or {}).items())

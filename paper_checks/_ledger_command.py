@@ -44,7 +44,9 @@ def _proof(args: argparse.Namespace) -> Proof:
             raise ValueError(f"--set takes NAME=VALUE{names}; got {setting!r}")
         values[name.strip()] = value
     return (
-        Ledger(Constants(**values), **options) if args.file is None else Proof(args.file, values, **options)
+        Ledger(Constants(**values) if values else None, **options)
+        if args.file is None
+        else Proof(args.file, values, **options)
     )
 
 
@@ -52,9 +54,9 @@ def _save(rows: Sequence[Row], folder: Path) -> None:
     for place, row in enumerate(rows, 1):
         name = re.sub(r"[^\w.-]", "_", row.id)[:100]
         for count, check in enumerate(row.checks, 1):
-            if check.verdict is not None and check.verdict.certificate:
+            if check.outcome and check.outcome.certificate:
                 with (folder / f"{place:03}-{name}-{count}.json").open("x", encoding="utf-8") as file:
-                    json.dump(check.verdict.certificate, file)
+                    json.dump(check.outcome.certificate, file)
 
 
 def _report(proof: Proof, rows: Sequence[Row], args: argparse.Namespace) -> int:

@@ -1,14 +1,13 @@
 """Questions, and the check that a certificate answers one."""
 
 from collections.abc import Callable, Iterator
-from functools import lru_cache
 from graphlib import CycleError, TopologicalSorter
 from itertools import product
 from math import prod
 from typing import Any, NamedTuple
 
 from .expressions import SIGNS, Expr, Fact, Relation, basic, rational, symbol
-from .limits import CHARACTERS, CHARTS, RELATIONS, STEPS, Refused, require, tick
+from .limits import CHARACTERS, CHARTS, RELATIONS, STEPS, Refused, remembered, require, tick
 from .normal import Algebra
 from .rules import RULES, Line, apply
 from .text import Domain, parse_domain, parse_expression, parse_relations, show, show_domain
@@ -150,7 +149,7 @@ def _text(text: Any) -> str:
     return str(text)
 
 
-@lru_cache(maxsize=2000)
+@remembered
 def _expression(text: Any) -> Expr:
     return basic(parse_expression(_text(text)))
 

@@ -5,14 +5,14 @@ and the same value. Equal functions may have different forms; that can only cost
 """
 
 from collections.abc import Iterable
-from functools import lru_cache, reduce
+from functools import reduce
 from math import comb, inf, lcm, prod
 from typing import NamedTuple
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
 from .expressions import ONE, PI, ZERO, E, Expr, Fact, number, parts, product, rational, total
-from .limits import BITS, DEGREE, TERMS, VOLUME, Refused, require, tick
+from .limits import BITS, DEGREE, TERMS, VOLUME, Refused, remembered, require, tick
 from .signs import Known
 from .text import show
 
@@ -230,7 +230,7 @@ class Algebra(Known):
         return cos, sin
 
 
-@lru_cache(maxsize=2000)
+@remembered
 def _multiplied_out(*flats: Expr) -> list[Form]:
     leaves: dict[Expr, tuple[Expr, int]] = {}  # each is a whole power of an atom
     roots: dict[tuple[Expr, ...], int] = {}

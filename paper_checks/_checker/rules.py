@@ -8,11 +8,11 @@ hypotheses that the claim needs, to which `apply` adds those of the further line
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
-from flint import arb, ctx, fmpq
+from flint import arb, fmpq
 
 from .cells import Box, cell_points
 from .expressions import SIGNS, Expr, Fact, derivative, replace, symbol
-from .limits import require
+from .limits import precision, require
 from .normal import Algebra, Form
 from .signs import ball
 from .text import parse_relations
@@ -125,7 +125,7 @@ def bounds(claim: Fact, lines: Lines, known: Algebra, bits: int = 100) -> Facts:
     ranges: Any = [box.get(forms[-1].atoms.index(symbol(name)), [None]) for name in names]
     require(names and 1 in SIGNS[claim.op] and not any(None in r for r in ranges), "a range is not finite")
     pending, count = [(ranges, 0)], 0
-    with ctx.workprec(min(max(bits, 100), 4096)):
+    with precision(min(max(bits, 100), 4096)):
         while pending:
             (ranges, level), count = pending.pop(), count + 1
             require(count < _MOST_BOXES and level < 40 * len(names), "the balls do not show the sign")

@@ -4,10 +4,10 @@ from collections.abc import Iterable, Mapping
 from functools import reduce
 from math import prod
 
-from flint import arb, ctx
+from flint import arb
 
 from .expressions import BASIC, SIGNS, Expr, Fact, Signs, parts, rational
-from .limits import tick
+from .limits import precision, tick
 
 ANY, POSITIVE, NONNEGATIVE = SIGNS["defined"], SIGNS[">"], SIGNS[">="]
 
@@ -43,7 +43,7 @@ def ball(e: Expr, values: Mapping[str, arb]) -> arb:
 
 def _of_constant(e: Expr) -> Signs:
     for bits in (64, 512, 4096):
-        with ctx.workprec(bits):
+        with precision(bits):
             x = ball(e, {})
         if x > 0 or x < 0 or x.is_zero():  # each holds only if it holds on the whole ball
             return frozenset([(x > 0) - (x < 0)])

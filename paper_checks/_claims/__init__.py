@@ -1,14 +1,12 @@
 """This paper's claims: proof files, one for each lemma or theorem, which paper.toml lists."""
 
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
 
 from .._constants import Constants
 from .._ledger import Proof, reader
 from .._ledger.limits import as_sympy
 from .._ledger.steps import Document
-
-_TIMEOUT = 30.0  # no question needs more than a second or two; this is for a busy machine
 
 
 @cache
@@ -17,14 +15,35 @@ def _document() -> Document:
 
 
 class Ledger(Proof):
-    """Every step of the paper's proofs, for the paper's constants or for others. Nothing is stored:
-    each verdict is found and certified when it is first needed."""
+    """Every step of the paper's proofs, for the paper's constants or for others.
 
-    def __init__(self, constants: Constants | None = None, *, timeout: float = _TIMEOUT) -> None:
+    Each verdict is certified when it is first needed. The certificates for the paper's constants come with
+    the package, and the checker replays them; only a question that has none is searched.
+
+    Parameters
+    ----------
+    constants : Constants, optional
+        By default, the paper's.
+    timeout : float, optional
+        Seconds for each search. By default a search is limited by a count of its own work.
+
+    Examples
+    --------
+    >>> Ledger()["33-lower"].status
+    'refuted'
+    """
+
+    def __init__(self, constants: Constants | None = None, *, timeout: float | None = None) -> None:
         if not isinstance(constants, Constants | None):
             raise TypeError(f"constants must be a Constants, got {type(constants).__name__}")
-        self.constants = constants or Constants()
-        self._start(_document(), vars(self.constants), timeout)
+        if constants is not None:
+            self.constants = constants
+        self._start(_document(), vars(constants) if constants else {}, timeout)
+
+    @cached_property
+    def constants(self) -> Constants:
+        """Those that it is checked for."""
+        return Constants()
 
 
 def best_constants() -> Constants:

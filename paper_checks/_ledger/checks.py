@@ -1,20 +1,27 @@
-"""One question that a step comes down to, and the prover's certified answer."""
+"""One question that a step comes down to, and its certified answer: from the store, or else by a search."""
 
+from __future__ import annotations
+
+import json
 from collections import Counter
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
-from .. import _prover
+from .. import _store
 from .._checker.certificate import Question
 from .._checker.expressions import Expr
+from .._checker.limits import WORK
 from .._checker.text import show
-from .._prover import Verdict
+from .._prover.outcome import Outcome, replay, search
 from .terms import REALS
 
-_LEAN_TIMEOUT = 0.5  # seconds for a first try without some of the facts
-_settled: dict[object, Verdict] = {}
+if TYPE_CHECKING:
+    from .._prover.verdict import Verdict
+
+_LEAN_WORK = WORK // 20  # for a first try without some of the facts
 
 
 @dataclass(frozen=True)
@@ -30,51 +37,95 @@ class Check:
     about: str
     question: Question
     terms: Mapping[str, Expr]
-    timeout: float
+    timeout: float | None = None
 
     @cached_property
-    def _answer(self) -> Verdict | str:
-        lean = _lean(self.question)
-        if lean.given != self.question.given:  # what follows from fewer facts follows from all
-            answer = _settle(lean, min(self.timeout, _LEAN_TIMEOUT))
-            if not isinstance(answer, str) and answer.status == "proved":
-                return answer
-        return _settle(self.question, self.timeout)
+    def _answer(self) -> Outcome | str:
+        return _answer(self.question, self.timeout)
 
     @property
-    def verdict(self) -> Verdict | None:
+    def outcome(self) -> Outcome | None:
         """None if the question was refused."""
         return None if isinstance(self._answer, str) else self._answer
 
+    @cached_property
+    def verdict(self) -> Verdict | None:
+        """None if the question was refused."""
+        from .._prover.verdict import verdict_of  # it loads sympy
+
+        return self.outcome and verdict_of(self.outcome)
+
     @property
     def status(self) -> str:
-        return "undecided" if self.verdict is None else self.verdict.status
+        return "undecided" if self.outcome is None else self.outcome.status
 
     @property
     def trouble(self) -> str:
         """Why it is not proved, in a line or two."""
         goal = " and ".join(map(show, self.question.relations))
-        if self.verdict is None or self.status == "undecided":
-            outcome = f"is undecided: {self._answer if self.verdict is None else self.verdict.reason}"
-        else:
-            point = ", ".join(f"{name} = {value}" for name, value in (self.verdict.witness or {}).items())
-            opaque = any(e.op != "var" or e.value == "k" for e in self.terms.values())
-            outcome = "does not follow: it is false" if self.question.given or opaque else "is false"
-            outcome += f" at {point}" * bool(point)
-        lead = {"claim": "", "condition": "the condition ", "premise": "the premise "}[self.role]
-        return f"{lead}{goal}{f' ({self.about})' * bool(self.about)} {outcome}"
+        lead = "" if self.role == "claim" else f"the {self.role} "
+        about = f" ({self.about})" if self.about else ""
+        return f"{lead}{goal}{about} {self._failure}"
+
+    @property
+    def _failure(self) -> str:
+        if isinstance(self._answer, str):
+            return f"is undecided: {self._answer}"
+        if self.status == "undecided":
+            return f"is undecided: {self._answer.reason}"
+        point = ", ".join(f"{name} = {show(value)}" for name, value in (self._answer.point or {}).items())
+        place = f" at {point}" if point else ""
+        opaque = any(e.op != "var" or e.value == "k" for e in self.terms.values())
+        return f"does not follow: it is false{place}" if self.question.given or opaque else f"is false{place}"
 
 
-def _settle(question: Question, timeout: float) -> Verdict | str:
-    """Once for each question that can be settled. Text says why a question was refused."""
+def _answer(question: Question, timeout: float | None) -> Outcome | str:
+    """Once in a process for each question. Text says why a question was refused."""
+    memory = _store.current().memory
     key = (question.relations, tuple(question.domain.items()), question.given)
+    if key in memory and (timeout is None or memory[key].status != "undecided"):
+        return memory[key]
     try:
-        verdict = _settled[key] if key in _settled else _prover.settle(question, timeout)
+        outcome = _stored(question) or _searched(question, timeout)
     except ValueError as error:  # such as hypotheses that contradict each other
         return str(error)
-    if verdict.status != "undecided":
-        _settled[key] = verdict
-    return verdict
+    if timeout is None or outcome.status != "undecided":  # what the clock stopped may succeed another time
+        memory[key] = outcome
+    return outcome
+
+
+def _stored(question: Question) -> Outcome | None:
+    lean = _lean(question)
+    for certificate in _store.proposals(_key(question)):
+        if _is_about(lean, certificate) and lean.given != question.given:
+            outcome = replay(lean, certificate)
+            if outcome and outcome.status == "proved":
+                return outcome
+        elif outcome := replay(question, certificate):
+            return outcome
+    return None
+
+
+def _searched(question: Question, timeout: float | None) -> Outcome:
+    """A proof from fewer facts is quicker to find, and holds for all. A refutation does not carry over."""
+    lean, outcome = _lean(question), None
+    if lean.given != question.given:
+        with suppress(ValueError):
+            outcome = search(lean, timeout, work=_LEAN_WORK)
+    if outcome is None or outcome.status != "proved":
+        outcome = search(question, timeout)
+    if outcome.certificate:
+        _store.keep(_key(question), outcome.certificate)
+    return outcome
+
+
+def _key(question: Question) -> str:
+    return json.dumps(question.as_text())
+
+
+def _is_about(question: Question, certificate: object) -> bool:
+    """Whether it claims to be. The checker decides."""
+    return isinstance(certificate, dict) and certificate.get("given") == question.as_text()["given"]
 
 
 def _lean(question: Question) -> Question:

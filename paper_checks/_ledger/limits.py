@@ -1,22 +1,25 @@
 """The sharpest value of a constant that one step allows. It is proposed here, and the step certifies it."""
 
+from __future__ import annotations
+
 import operator
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import reduce
-
-import sympy as sp
+from typing import TYPE_CHECKING
 
 from .._checker.expressions import ZERO, Expr, Piece, Relation, symbol
-from .._prover.sharpest import sharpest
 from .rows import Row
 from .tables import constant
 from .terms import REALS
 
-_PAST = sp.Rational(1, 10**6)  # how far beyond a limit its step must be refuted, as a share of the limit
+if TYPE_CHECKING:
+    import sympy as sp
+
+_PAST = Fraction(1, 10**6)  # how far beyond a limit its step must be refuted, as a share of the limit
 _OPERATIONS = {"+": operator.add, "*": operator.mul, "/": operator.truediv, "^": operator.pow}
-_FUNCTIONS = {"neg": operator.neg, "abs": sp.Abs, "max": sp.Max, "min": sp.Min, "pi": lambda: sp.pi}
 
 
 @dataclass(frozen=True)
@@ -34,18 +37,23 @@ class Limit:
 
 
 def as_sympy(e: Expr, values: Mapping[str, sp.Expr] = {}) -> sp.Expr:
+    import sympy as sp
+
+    functions = {"neg": operator.neg, "abs": sp.Abs, "max": sp.Max, "min": sp.Min, "pi": lambda: sp.pi}
     if e.op in ("num", "var"):
         return sp.Integer(int(e.value)) if e.op == "num" else values[e.value]
     args = [as_sympy(each, values) for each in e.args]
     return (
         reduce(_OPERATIONS[e.op], args)
         if e.op in _OPERATIONS
-        else (_FUNCTIONS.get(e.op) or getattr(sp, e.op))(*args)
+        else (functions.get(e.op) or getattr(sp, e.op))(*args)
     )
 
 
 def solved(tight: Relation, name: str, values: Mapping[str, sp.Expr]) -> sp.Expr | None:
     """The one positive value of a constant that satisfies an equation, given the others."""
+    import sympy as sp
+
     values = {**values, name: (unknown := sp.Dummy(positive=True))}
     roots = sp.solve(as_sympy(tight.lhs, values) - as_sympy(tight.rhs, values), unknown)
     return roots[0] if len(roots) == 1 else None
@@ -53,6 +61,8 @@ def solved(tight: Relation, name: str, values: Mapping[str, sp.Expr]) -> sp.Expr
 
 def _searched(row: Row, name: str, side: str, step_at: Callable[[Expr], Row]) -> sp.Expr | None:
     """The tightest bound that any of the step's questions puts on the constant. A positive one stays so."""
+    from .._prover.sharpest import sharpest
+
     span = (Piece(ZERO, None, True, True),) if row._proof.values[name] > 0 else REALS
     found = []
     for check in step_at(symbol(name)).checks:

@@ -7,9 +7,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Self
-
-import sympy as sp
+from typing import TYPE_CHECKING, Any, Self
 
 from .._checker.expressions import Expr, rational
 from .._checker.text import show
@@ -19,6 +17,9 @@ from .rows import Row
 from .rules import RULES
 from .steps import Document, ProofError
 from .tables import constant, hint
+
+if TYPE_CHECKING:
+    import sympy as sp
 
 
 @dataclass(frozen=True)
@@ -60,7 +61,7 @@ class LinkedProof:
         source: str | os.PathLike[str] | Mapping[str, Any],
         constants: Mapping[str, Any] | None = None,
         *,
-        timeout: float = 10.0,
+        timeout: float | None = None,
     ) -> None:
         if not isinstance(source, str | os.PathLike | Mapping) or not isinstance(constants, Mapping | None):
             raise TypeError("a Proof takes a path or a dict, and its constants as a dict")
@@ -73,8 +74,8 @@ class LinkedProof:
             except ValueError as error:
                 raise ProofError(f"{row._entry.file}: step {row.id!r}: {error}") from None
 
-    def _start(self, document: Document, constants: Mapping[str, Any], timeout: float) -> None:
-        if not 0 < timeout < float("inf"):
+    def _start(self, document: Document, constants: Mapping[str, Any], timeout: float | None) -> None:
+        if timeout is not None and not 0 < timeout < float("inf"):
             raise ValueError(f"timeout must be a positive number of seconds; got {timeout!r}")
         for name in set(constants) - set(document.constants):
             raise ValueError(
@@ -106,7 +107,7 @@ class LinkedProof:
         return self._by_id[id]
 
     @property
-    def values(self) -> dict[str, sp.Expr]:
+    def values(self) -> "dict[str, sp.Expr]":
         """Those of the constants."""
         return {name: limits.as_sympy(value) for name, value in self._values.items()}
 

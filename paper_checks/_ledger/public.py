@@ -8,11 +8,11 @@ from .proof import LinkedProof
 
 
 class Proof(LinkedProof):
-    """A proof file, checked step by step. No verdict is stored: each is found when it is first needed.
+    """A proof file, checked step by step. Each verdict is certified when it is first needed.
 
     source: the path of a TOML file, or the same tables as a dict. docs/ledger.md has the format.
     constants: other values for some of its [constants].
-    timeout: seconds for each question.
+    timeout: seconds for each search. By default a search is limited by a count of its own work.
 
     ProofError, a ValueError, names the step and the cause if the file cannot be read or misuses a rule.
     """

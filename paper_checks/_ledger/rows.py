@@ -6,21 +6,25 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
-from typing import Any, Protocol
+from typing import TYPE_CHECKING, Any, Protocol
 
-import sympy as sp
+from flint import fmpq
 
 from .._checker import expressions
 from .._checker.certificate import Question
 from .._checker.expressions import Expr, Relation, rational, symbol
 from .._checker.text import show
-from .._prover import Verdict
 from .checks import Check
 from .coverage import coverage
 from .examples import Model
 from .rules import HYPOTHESIS, Argument, Citation, Statement, normal, obligations
 from .steps import GRADES, Document, Entry
 from .terms import REALS, Language, node
+
+if TYPE_CHECKING:
+    import sympy as sp
+
+    from .._prover.verdict import Verdict
 
 
 class Whole(Protocol):
@@ -30,7 +34,7 @@ class Whole(Protocol):
     trusted: dict[str, str]
     _document: Document
     _values: dict[str, Expr]
-    _timeout: float
+    _timeout: float | None
 
     @property
     def values(self) -> dict[str, Any]: ...
@@ -333,9 +337,20 @@ class Row:
     @property
     def witness(self) -> dict[sp.Symbol, sp.Rational] | None:
         """For "refuted", a point at which the first false relation fails."""
+        import sympy as sp
+
+        if self._witness is None:
+            return None
+        return {sp.Symbol(name): sp.Rational(int(q.p), int(q.q)) for name, q in self._witness.items()}
+
+    @property
+    def _witness(self) -> dict[str, Any] | None:
+        """The same in flint's fractions, so that printing it needs no sympy."""
         if self.status != "refuted":
             return None
-        found = next(verdict.witness or {} for verdict in self.verdicts if verdict.status == "refuted")
+        outcome = next(c.outcome for c in self.checks if c.role == "claim" and c.status == "refuted")
+        assert outcome and outcome.point is not None
+        found = {name: rational(value) for name, value in outcome.point.items()}
         if not self._entry.counterexample:
             return found
         _, i, k, chosen = self._entry.counterexample
@@ -343,18 +358,16 @@ class Row:
         names = sorted({name for e in sides for name in e.symbols} - {"k"})
         quantities, point = self._language.quantities, {}
         if any("k" in quantities[name].over for name in names):
-            point["k"] = sp.Integer(k)
+            point["k"] = fmpq(k)
         for name in (name for name in names if quantities[name].kind != "constant"):
             with suppress(ValueError):  # the step may read it at another k only
                 if (value := rational(self._model.value(symbol(name), i, k, chosen))) is not None:
-                    point[name] = sp.Rational(int(value.p), int(value.q))
-        return {
-            sp.Symbol(name): value for name, value in (point or {"n": sp.Integer(self.n)}).items()
-        } | found
+                    point[name] = value
+        return (point or {"n": fmpq(self.n or 0)}) | found
 
     @property
     def witness_text(self) -> str:
-        return ", ".join(f"{name} = {value}" for name, value in sorted((self.witness or {}).items(), key=str))
+        return ", ".join(f"{name} = {value}" for name, value in sorted((self._witness or {}).items()))
 
     @property
     def label(self) -> str:

@@ -21,7 +21,7 @@ _COUNTED = {  # for each grade, one and several
 
 
 def as_json(proof: LinkedProof, row: Row) -> dict[str, Any]:
-    witness, standing = row.witness, proof.standing(row.result)
+    witness, standing = row._witness, proof.standing(row.result)
     texts = [(check, check.question.as_text()) for check in row.checks if check.role == "claim"]
     return {
         "format": FORMAT,

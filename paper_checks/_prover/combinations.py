@@ -223,7 +223,7 @@ def _solve(columns: list[_Column]) -> dict[int, fmpq] | None:
             return None
     else:
         costs = [1 + len(column.facts) + column.extra.size for column in columns]
-        result = linprog(costs, A_eq=matrix, b_eq=target, method="highs-ds", options={"time_limit": 1})
+        result = linprog(costs, A_eq=matrix, b_eq=target, method="highs-ds", options={"maxiter": 5000})
         x, misfit = result.x, not result.success
     if misfit > 1e-9:
         return None

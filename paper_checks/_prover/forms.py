@@ -1,12 +1,11 @@
 """Views of a normal form that several methods need."""
 
-from functools import lru_cache
 from math import gcd, lcm
 
 from flint import fmpq
 
 from .._checker.expressions import ONE, ZERO, Expr, number, parts, product, rational
-from .._checker.limits import Refused
+from .._checker.limits import Refused, remembered
 from .._checker.normal import Algebra, Form, Poly
 
 
@@ -69,7 +68,7 @@ def minus(a: Expr, b: Expr) -> Expr:
     return a if b is ZERO else -b if a is ZERO else a + b.args[0] if b.op == "neg" else a - b
 
 
-@lru_cache(maxsize=20_000)
+@remembered
 def plain_form(e: Expr) -> Form | None:
     """The form that needs no fact."""
     try:
@@ -78,7 +77,7 @@ def plain_form(e: Expr) -> Form | None:
         return None
 
 
-@lru_cache(maxsize=50_000)
+@remembered
 def linear(e: Expr, atom: Expr) -> tuple[Expr, Expr] | None:
     """a and b, in other atoms, such that e = a·atom + b."""
     form = plain_form(e)

@@ -1,6 +1,5 @@
 """The two classes that a verdict pickled before there were certificates names, under their old modules."""
 
-import sys
 from typing import Any, NamedTuple
 
 import sympy as sp
@@ -19,6 +18,3 @@ class Range(NamedTuple):
 class Modulus(sp.Function):
     def _sympystr(self, printer: Any) -> str:
         return f"Abs({printer.doprint(self.args[0])})"
-
-
-sys.modules[f"{__package__}.box"] = sys.modules[f"{__package__}.terms"] = sys.modules[__name__]

@@ -11,10 +11,10 @@ from math import ceil, floor, inf, prod
 from typing import Any, NamedTuple
 
 import numpy as np
-from flint import arb, ctx, fmpq
+from flint import arb, fmpq
 
 from .._checker.expressions import SIGNS, Expr, Fact, derivative, number, rational, replace, symbol
-from .._checker.limits import Refused
+from .._checker.limits import Refused, precision
 from .._checker.normal import Algebra
 from .._checker.signs import ball
 from .floats import EPS, Floats, Points
@@ -187,7 +187,7 @@ def at_row(points: Points, row: int) -> dict[str, float]:
 
 
 def ball_at(e: Expr, point: Point, bits: int) -> arb:
-    with ctx.workprec(bits):
+    with precision(bits):
         return ball(e, {name: arb(fmpq(*point[name].as_integer_ratio())) for name in e.symbols})
 
 

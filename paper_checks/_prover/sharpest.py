@@ -1,7 +1,7 @@
 """The best value of a constant. Floating point finds and names it, and certified verdicts then confirm it."""
 
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import AbstractContextManager, suppress
 from fractions import Fraction
 from itertools import islice, pairwise, product
 from math import ceil, floor, log10
@@ -12,15 +12,15 @@ import sympy as sp
 
 from .._checker.certificate import Question
 from .._checker.expressions import HALF, SIGNS, ZERO, Expr, Piece, Relation, number, replace, symbol
-from .._checker.limits import Refused, within
+from .._checker.limits import WORK, Budget, Refused, within
 from .._checker.normal import Algebra
 from .._checker.text import parse_expression
 from . import witness
 from .answer import Contradiction
-from .decide import settle
+from .outcome import search
 from .region import Point, Region, enclosure, sign_at
 from .symbolic import to_sympy
-from .verdict import Verdict
+from .verdict import Verdict, verdict_of
 
 _CLOSE = Fraction(1, 10**6)  # how far beyond the best value, relatively, a refutation is sought
 _RESOLUTION = Fraction(1, 10**11)  # of the numerical search
@@ -52,20 +52,20 @@ class Best(NamedTuple):
     exact: Verdict | None
 
 
-def sharpest(question: Question, name: str, timeout: float) -> list[Best]:
+def sharpest(question: Question, name: str, timeout: float | None) -> list[Best]:
     """Each end that lies inside the constant's range. `timeout` is for each question, and for each search."""
-    search = _Search(question, name, timeout)
-    with within(3 * timeout):
-        seen = [(c, search.failure(c, c)) for c in search.probes()]
+    finder = _Search(question, name, timeout)
+    with _allowance(timeout, 3):
+        seen = [(c, finder.failure(c, c)) for c in finder.probes()]
     changes = [(a, b) if x else (b, a) for (a, x), (b, y) in pairwise(seen) if bool(x) != bool(y)]
     if not changes:
         found = "fail" if seen and seen[0][1] else "hold"
         raise LookupError(f"it seems to {found} at every value of {name} that was tried")
-    return [search.best(bad, good) for bad, good in changes]
+    return [finder.best(bad, good) for bad, good in changes]
 
 
 class _Search:
-    def __init__(self, question: Question, name: str, timeout: float) -> None:
+    def __init__(self, question: Question, name: str, timeout: float | None) -> None:
         self.question, self.name, self.timeout = question, name, timeout
         self.charts, self.goals = list(question.charts()), [r.fact() for r in question.relations]
         (self.range,) = question.domain[name]
@@ -113,7 +113,7 @@ class _Search:
 
     def best(self, bad: Fraction, good: Fraction) -> Best:
         way, point = (1 if good > bad else -1), {}  # type: ignore[var-annotated]
-        with suppress(TimeoutError), within(2 * self.timeout):
+        with suppress(TimeoutError), _allowance(self.timeout, 2):
             bad, point = self.failure(bad, good) or (bad, point)
             for turn in range(60):  # just past the last failure, and now and then halfway
                 step = _RESOLUTION * max(abs(bad), _CLOSE)
@@ -172,14 +172,26 @@ class _Search:
             question = Question(moved, {self.name: (past,)})
             if near:
                 question = Question(moved, question.domain | small, (Relation(s, "<=", gap),))
-            if (proof := _settled(question, "proved", self.timeout / 4)) is not None:
+            if (proof := _settled(question, "proved", self.timeout, share=1 / 4)) is not None:
                 return proof
         return None
 
 
-def _settled(question: Question, wanted: str, timeout: float, hint: Point | None = None) -> Verdict | None:
+def _allowance(timeout: float | None, share: float) -> AbstractContextManager[Budget]:
+    """A multiple of what one question is allowed."""
+    return within(work=share * WORK) if timeout is None else within(share * timeout)
+
+
+def _settled(
+    question: Question, wanted: str, timeout: float | None, hint: Point | None = None, share: float = 1
+) -> Verdict | None:
     with suppress(Contradiction):
-        return verdict if (verdict := settle(question, timeout, hint)).status == wanted else None
+        if timeout is None:
+            outcome = search(question, work=share * WORK, hint=hint)
+        else:
+            outcome = search(question, share * timeout, hint=hint)
+        if outcome.status == wanted:
+            return verdict_of(outcome)
     return None
 
 

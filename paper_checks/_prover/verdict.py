@@ -10,7 +10,8 @@ import sympy as sp
 from .._checker.certificate import Question
 from .._checker.expressions import Expr, Fact, Piece, symbol
 from .._checker.text import show
-from .reading import Entry, confined, said
+from .outcome import Outcome
+from .reading import Entry, confined, proof_entries, said, witness_entry
 from .symbolic import Symbols, to_set, to_sympy
 
 Status = Literal["proved", "refuted", "undecided"]
@@ -127,6 +128,26 @@ class Verdict:
         for step, n in numbers.items():
             uses = ", ".join(map(str, sorted({numbers[other] for other in step.because})))
             yield n, step, f" (by {uses})" if uses else ""
+
+
+def verdict_of(outcome: Outcome, symbols: Mapping[str, sp.Symbol] = {}) -> Verdict:
+    """An outcome in sympy's terms. Names that are not in `symbols` become plain symbols."""
+    question, checked, certificate = outcome.question, outcome.checked, outcome.certificate
+    relations = [to_sympy(r, symbols) for r in question.relations]
+    relation = relations[0] if len(relations) == 1 else sp.And(*relations, evaluate=False)
+    domain = {to_sympy(symbol(name), symbols): to_set(r, symbols) for name, r in question.domain.items()}
+    given = tuple(to_sympy(r, symbols) for r in question.given)
+    if checked is None or certificate is None:
+        return Verdict("undecided", relation, domain, reason=outcome.reason, given=given, question=question)
+    if outcome.status == "proved":
+        entries, witness = proof_entries(checked, certificate["steps"]), None
+    else:
+        entries, point = [witness_entry(checked)], checked.point or {}
+        witness = {to_sympy(symbol(name), symbols): to_sympy(value, {}) for name, value in point.items()}
+    steps: list[Step] = []
+    for entry in entries:
+        steps.append(Step(entry.method, tuple(steps[k] for k in entry.because), entry, symbols))
+    return Verdict(outcome.status, relation, domain, tuple(steps), witness, "", given, certificate, question)
 
 
 def statement_text(relation: Any, domain: Mapping[sp.Symbol, sp.Set]) -> str:

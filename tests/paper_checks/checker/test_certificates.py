@@ -10,7 +10,7 @@ import pytest
 from paper_checks._checker.certificate import Question, verify
 from paper_checks._checker.limits import Refused, within
 from paper_checks._checker.text import parse_domain, parse_relations
-from paper_checks._prover import settle
+from paper_checks._prover.decide import settle
 
 STORED = Path(__file__).with_name("format_1.json")
 
