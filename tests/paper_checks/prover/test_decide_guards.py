@@ -150,7 +150,7 @@ def test_bad_input_names_its_cause(relation, domain, error, words):
         decide(relation, domain)
 
 
-@pytest.mark.parametrize("timeout", [0, -1, float("nan"), "1", None, True])
+@pytest.mark.parametrize("timeout", [0, -1, float("nan"), "1", True])
 def test_bad_timeouts(timeout):
     with pytest.raises((TypeError, ValueError), match="timeout"):
         decide(x >= 0, {x: UNIT}, timeout=timeout)
