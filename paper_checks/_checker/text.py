@@ -183,7 +183,7 @@ def show(x: Expr | Relation | Fact | Piece) -> str:
         x.text = x.text or _written(x)
         return x.text
     if isinstance(x, Relation):
-        return f"{show(x.lhs)} {x.op} {show(x.rhs)}"
+        return show(x.lhs) if x.op == "holds" else f"{show(x.lhs)} {x.op} {show(x.rhs)}"
     if isinstance(x, Fact):
         return f"{show(x.expr)} is defined" if x.op == "defined" else f"{show(x.expr)} {x.op} 0"
     lo, hi = "-oo" if x.lo is None else show(x.lo), "oo" if x.hi is None else show(x.hi)
@@ -207,6 +207,8 @@ def _written(e: Expr) -> str:
         case "+":
             others = (f" - {part(u.args[0], 'neg')}" if u.op == "neg" else f" + {part(u)}" for u in rest)
             return part(first) + "".join(others)
+        case "<" | "<=" | ">" | ">=" | "=" | "!=":  # only in a proof file's before(a < b), which "holds"
+            return f"{show(first)} {e.op} {show(rest[0])}"
         case "neg":
             return "-" + part(first, "neg")
         case "*" | "/":

@@ -8,11 +8,11 @@ from .._checker.expressions import Expr, Relation, parts, symbol
 from .._checker.text import parse_expression, parse_range, show
 from .example_tables import counterexample, example
 from .examples import Example
-from .notation import Notation
+from .notation import HOLDS
 from .rules import HYPOTHESIS, Argument, Case, Citation, Statement, opposite
 from .steps import GRADES, Document, Entry, Scope
 from .tables import TEXTS, check, constant, hint, interval, naming, texts
-from .terms import COUNTER, OPERATORS, REALS, Language, Quantity
+from .terms import COUNTER, OPERATORS, REALS, RUNNING, Language, Quantity
 
 _ABOUT = dict.fromkeys(("id", "ref", "result", "says", "why", "origin", "repairs"), str) | {
     "arithmetic": bool
@@ -118,6 +118,8 @@ class Entries:
                 self.notation.relation(case[key]) if key in case else None for key in ("if", "contradicts")
             )
             cases.append(Case(condition, cited(case, "by"), absurd))
+        if cases and all(case.contradicts for case in cases):
+            raise ValueError("every case is a contradiction, so the step would say nothing")
         at = self.notation.term(table["at"]) if "at" in table else None
         return Argument(
             cited(table, "by"), tuple(cases), cited(table, "base") if "base" in table else None, at
@@ -179,10 +181,11 @@ class Entries:
         written: tuple[Statement, ...]
         if "next" in keys:
             self.notation.declare("k", COUNTER)
-            trial = Notation(dict(quantities), self.notation.abbreviations)
+            trial = replace(self.notation, quantities=dict(quantities))
             trial.declare(name, Quantity(name, "defined", over=frozenset("k")))
             terms["next"] = trial.expanded(raw["next"])
-            if any(e.op in ("next", "first") and name in e.symbols for e in parts(terms["next"])):
+            elsewhen = {"next", "first", *(trial.built_in & set(RUNNING))}
+            if any(e.op in elsewhen and name in e.symbols for e in parts(terms["next"])):
                 raise ValueError(f"`next` may use {name} at k alone")
             written = (
                 Statement(
@@ -197,6 +200,8 @@ class Entries:
         elif "if" in keys:
             terms["if"] = (condition := self.notation.relation(table["if"])).lhs - condition.rhs
             (shown,) = self.notation.written([table["if"]])
+            if shown.op == HOLDS:
+                raise ValueError("a definition by cases cannot ask before(…): compare a `least` instead")
             halves = ((shown, raw["is"]), (opposite(shown), raw["otherwise"]))
             written = tuple(Statement((r,), (Relation(new, "=", e),)) for r, e in halves)
         else:
@@ -241,7 +246,7 @@ class Entries:
 
         def kind(e: Expr) -> str:
             quantity = self.notation.quantities.get(e.value if e.op == "var" else e.op)
-            if e.op in OPERATORS or (
+            if e.op in OPERATORS | RUNNING or (
                 quantity and (quantity.over or quantity.kind in ("defined", "function"))
             ):
                 return "run"

@@ -37,6 +37,9 @@ class Typesetter:
         """A formula for each chain, such as a < b ≤ c. It is in pieces, so that it can wrap at its signs."""
         chains: list[list[str]] = []
         for before, (lhs, op, rhs) in zip([None, *relations], relations, strict=False):
+            if op == "holds":  # before(a < b)
+                chains.append([self._row(lhs, True)])
+                continue
             if not (before and before.rhs is lhs and "!=" not in (op, before.op)):
                 chains.append(self._terms(lhs, True))
             first, *others = self._terms(rhs, True)
@@ -92,6 +95,9 @@ class Typesetter:
                     first, indexed, "+", "neg", "*", "/", "^", "sum", "largest", "next", "first"
                 )
                 return f"<msup>{base}{self._row(last, indexed)}</msup>"
+            case "<" | "<=" | ">" | ">=" | "=" | "!=":
+                sides = self._row(first, indexed), self._row(last, indexed)
+                return f'<mrow>{sides[0]}<mo form="infix">{_SIGNS[e.op]}</mo>{sides[1]}</mrow>'
             case "abs":
                 return _fenced(self._row(first, indexed), "||")
             case "sum" | "largest":

@@ -5,12 +5,14 @@ from collections.abc import Container, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from .._checker.expressions import Expr, Relation
-from .._checker.text import is_name, parse_expression, parse_relations
+from .._checker.expressions import ONE, ZERO, Expr, Relation, rational
+from .._checker.text import is_name, parse_expression, parse_relations, show
 from .rules import Citation, Statement
-from .terms import OPERATORS, Language, Quantity
+from .terms import COUNTER, OPERATORS, RUNNING, Language, Quantity, under_norm
 
+HOLDS = "holds"  # before(a < b), as written, is Relation(Expr("before", Expr("<", a, b)), HOLDS, ONE)
 _NOT_FUNCTIONS = (*OPERATORS, "num", "var", "neg", "diff")
+_CLASH = "{0} is declared here, but the built-in {0} is in use too: give yours another name"
 _CITED = re.compile(
     r"(?:(?P<rule>sum) +)?(?:(?P<when>next|first) +)?(?P<otherwise>otherwise +)?"
     r"(?P<id>[\w.-]+)(?:\[(?P<pick>[0-9]+(?:, *[0-9]+)*)\])?(?: +with +(?P<values>.+))?",
@@ -26,10 +28,24 @@ class Abbreviation(NamedTuple):
     says: str = ""
 
 
+BUILT_IN = {
+    "dot": Abbreviation(("u", "v"), "sum(u*v)"),
+    "norm": Abbreviation(("v",), "sqrt(sum(v^2))"),
+    "norm1": Abbreviation(("v",), "sum(abs(v))"),
+    "norminf": Abbreviation(("v",), "largest(abs(v))"),
+}
+
+
 @dataclass
 class Notation:
+    """A function or an abbreviation with parameters hides a built-in one of the same name.
+
+    built_in: the built-in names that are in use.
+    """
+
     quantities: dict[str, Quantity] = field(default_factory=dict)
     abbreviations: dict[str, Abbreviation] = field(default_factory=dict)
+    built_in: set[str] = field(default_factory=set)
     _expanding: list[str] = field(default_factory=list)
 
     def declare(self, name: str, meaning: Quantity | Abbreviation) -> None:
@@ -39,6 +55,8 @@ class Notation:
             raise ValueError(f"{name!r} cannot be a name")
         if self.quantities.get(name, self.abbreviations.get(name, meaning)) is not meaning:
             raise ValueError(f"{name} is declared twice" + " (k counts the iterations)" * (name == "k"))
+        if name in self.built_in and takes:
+            raise ValueError(_CLASH.format(name))
         table: Any = self.quantities if isinstance(meaning, Quantity) else self.abbreviations
         table[name] = meaning
         for primed in (each for each in (*self.quantities, *self.abbreviations) if each.endswith("'")):
@@ -48,14 +66,23 @@ class Notation:
                 ):
                     raise ValueError(f"{primed} cannot be declared, as it is the next value of {stem}")
 
+    def use(self, name: str) -> None:
+        """Take a built-in name into use. It must then mean the same in all the files read with this one."""
+        if name in self._declared:
+            raise ValueError(_CLASH.format(name))
+        if name in RUNNING:
+            self.declare("k", COUNTER)
+        self.built_in.add(name)
+
+    @property
+    def _declared(self) -> dict[str, int]:
+        functions = {name: len(each.takes) for name, each in self.quantities.items() if each.takes}
+        return functions | {name: len(a.parameters) for name, a in self.abbreviations.items() if a.parameters}
+
     @property
     def arities(self) -> dict[str, int]:
-        functions = {name: len(each.takes) for name, each in self.quantities.items() if each.takes}
-        return (
-            OPERATORS
-            | functions
-            | {name: len(a.parameters) for name, a in self.abbreviations.items() if a[0]}
-        )
+        built_in = {name: len(each.parameters) for name, each in BUILT_IN.items()}
+        return OPERATORS | RUNNING | built_in | self._declared
 
     def expanded(self, e: Expr, arguments: Mapping[str, Expr] = {}) -> Expr:
         """With abbreviations written out, and x' as next(x). Every name must be declared by now."""
@@ -74,26 +101,70 @@ class Notation:
             finally:
                 self._expanding.pop()
         if e.op != "var":
-            if is_name(e.op) and args and e.op != "neg" and e.op not in self.arities:
-                raise ValueError(f"{e.op} is not a function here")
-            return Expr(e.op, *args) if args else e
+            return self._applied(e.op, args) if args else e
         if name in self.quantities and not self.quantities[name].takes:
             return e
         if not name.endswith("'"):
             raise ValueError(f"{name} is not a symbol, or is not defined before this step")
         now = self.expanded(Expr("var", value=name[:-1]), arguments)
-        if now.symbols - set(self.quantities) or "k" not in Language(self.quantities, {}).varies(now):
+        if now.symbols - set(self.quantities) or not self._varies_with_k(now):
             raise ValueError(f"{name} has no meaning, as {name[:-1]} does not vary with k")
         return Expr("next", now)
+
+    def _applied(self, op: str, args: list[Expr]) -> Expr:
+        if is_name(op) and op != "neg" and op not in self.arities:
+            raise ValueError(f"{op} is not a function here")
+        if op in BUILT_IN and op not in self._declared:
+            self.use(op)
+            parameters, text, _ = BUILT_IN[op]
+            return self.expanded(parse_expression(text, OPERATORS), dict(zip(parameters, args, strict=True)))
+        if op in RUNNING and op not in self._declared:
+            if op == "before":
+                raise ValueError("before(R) is a condition of its own, such as before(x > 0), and not a term")
+            self.use(op)
+        if op == "^" and under_norm(args[0]) and rational(args[1]) == 2:
+            return args[0].args[0]  # a squared norm is the sum under its root
+        if op == "next" and args[0].symbols <= set(self.quantities) and not self._varies_with_k(args[0]):
+            raise ValueError(f"next({show(args[0])}) has no meaning, as {show(args[0])} does not vary with k")
+        return Expr(op, *args)
+
+    def _varies_with_k(self, e: Expr) -> bool:
+        return "k" in Language(self.quantities, {}).varies(e)
 
     def term(self, text: str) -> Expr:
         return self.expanded(parse_expression(text, self.arities))
 
     def written(self, texts: list[str]) -> tuple[Relation, ...]:
-        return tuple(r for text in texts for r in parse_relations(text, self.arities))
+        return tuple(r for text in texts for r in self._relations(text))
+
+    def _relations(self, text: str) -> tuple[Relation, ...]:
+        if "before" in self._declared or not re.search(r"\bbefore\s*\(", text):
+            return parse_relations(text, self.arities)
+        found: list[Relation] = []
+        for part in _conjuncts(text):
+            if inner := re.fullmatch(r"before\s*\((.*)\)", part, re.DOTALL):
+                relations = parse_relations(inner[1], self.arities)
+                found += [Relation(Expr("before", Expr(r.op, r.lhs, r.rhs)), HOLDS, ONE) for r in relations]
+            else:
+                found += parse_relations(part, self.arities)
+        return tuple(found)
 
     def meant(self, relations: tuple[Relation, ...]) -> tuple[Relation, ...]:
-        return tuple(Relation(self.expanded(r.lhs), r.op, self.expanded(r.rhs)) for r in relations)
+        return tuple(
+            self._before(r.lhs.args[0])
+            if r.op == HOLDS
+            else Relation(self.expanded(r.lhs), r.op, self.expanded(r.rhs))
+            for r in relations
+        )
+
+    def _before(self, comparison: Expr) -> Relation:
+        """R says that some margin is > 0, or ≥ 0. So before(R) says that of the term before(margin)."""
+        self.use("before")
+        a, b = map(self.expanded, comparison.args)
+        margins = {">": a - b, "<": b - a, "!=": Expr("abs", a - b)}
+        margins |= {">=": a - b, "<=": b - a, "=": -Expr("abs", a - b)}
+        sign = ">" if comparison.op in (">", "<", "!=") else ">="
+        return Relation(Expr("before", margins[comparison.op]), sign, ZERO)
 
     def statement(self, written: Statement) -> Statement:
         return Statement(self.meant(written.conditions), self.meant(written.claims))
@@ -109,7 +180,7 @@ class Notation:
             return Citation(text, id=text)
         word, _, rest = text.strip().partition(" ")
         rule: Any = word
-        if rest and word in ("term", "largest"):
+        if rest and word in ("term", "largest", "whole"):
             return Citation(text, rule, term=self.term(rest))
         found: Any = _CITED.fullmatch(text.strip())
         if rest and (word in ("equal", "show") or (word == "sum" and not found)):
@@ -131,6 +202,17 @@ class Notation:
             pick,
             values,
         )
+
+
+def _conjuncts(text: str) -> list[str]:
+    """The text, cut at each `and` that is outside all brackets."""
+    found: list[str] = []
+    for part in re.split(r"\band\b", text):
+        if found and found[-1].count("(") > found[-1].count(")"):
+            found[-1] += "and" + part
+        else:
+            found.append(part)
+    return [part.strip() for part in found]
 
 
 def heading(text: str) -> tuple[str, tuple[str, ...]]:

@@ -83,6 +83,8 @@ class _File:
     def _include(self, other: Scope) -> None:
         for name, meaning in (other.notation.quantities | other.notation.abbreviations).items():
             self.notation.declare(name, meaning)
+        for name in sorted(other.notation.built_in):
+            self.notation.use(name)
         self.scope.steps |= other.steps
         self.scope.examples |= other.examples
 

@@ -9,8 +9,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
-from .._checker.expressions import ZERO, Expr, Relation, replace, symbol
-from .terms import Language
+from .._checker.expressions import ONE, SIGNS, ZERO, Expr, Relation, number, rational, replace, symbol
+from .terms import K, Language, canonical
 
 HYPOTHESIS = "hypothesis"  # the name of a step's own statement at k, within its induction
 RULES = {
@@ -18,6 +18,7 @@ RULES = {
     "term": "If a ≥ 0 at every coordinate, then each a is at most Σa.",
     "largest": "Each a is at most the largest a, and some coordinate attains that.",
     "equal": "A function, sum or maximum has equal values at equal arguments.",
+    "whole": "k and n are whole numbers: one that is above 0 is at least 1, and qᵏ⁺¹ = qᵏq for every q.",
     "cases": "A relation holds or fails, and a case whose facts contradict each other does not arise.",
     "induction": "What holds at k = 0, and at k + 1 whenever it holds at k, holds at every k.",
 }
@@ -35,7 +36,7 @@ class Citation:
     """One entry of `by`: a statement that `id` names, or a rule with `relations` or a `term` of its own."""
 
     text: str
-    rule: Literal["", "sum", "term", "largest", "equal", "show"] = ""
+    rule: Literal["", "sum", "term", "largest", "equal", "whole", "show"] = ""
     id: str | None = None
     when: Literal["", "next", "first"] = ""
     otherwise: bool = False  # the second half of a definition by cases
@@ -57,12 +58,14 @@ class Case(NamedTuple):
 class Argument:
     """base: for an induction, what proves the statement at k = 0. The rest then proves it at k + 1.
     at: a term; the fixed coordinate is one at which it is largest.
+    start: `base` proves it at each k up to this one, and the rest may suppose that k ≥ start.
     """
 
     by: tuple[Citation, ...] = ()
     cases: tuple[Case, ...] = ()
     base: tuple[Citation, ...] | None = None
     at: Expr | None = None
+    start: int = 0
 
 
 class Obligation(NamedTuple):
@@ -94,15 +97,32 @@ def normal(statement: Statement, language: Language, when: str = "") -> Statemen
     return Statement(*(tuple(language.relation(r, *time) for r in side) for side in statement))
 
 
+def at_iteration(statement: Statement, language: Language, k: int) -> Statement:
+    return Statement(*(tuple(language.relation(r, k, True) for r in side) for side in statement))
+
+
+def is_false(relation: Relation) -> bool:
+    """Whether it compares two fractions, and fails."""
+    a, b = rational(relation.lhs), rational(relation.rhs)
+    return a is not None and b is not None and (a > b) - (a < b) not in SIGNS[relation.op]
+
+
 def obligations(
     statement: Statement, argument: Argument, known: Known, language: Language
 ) -> list[Obligation]:
     """All that must be proved for the statement to follow from `known`. ValueError if a rule is misused."""
     if argument.base is None:
         return list(_argue(normal(statement, language), argument, known, language, ""))
-    base = _argue(normal(statement, language, "first"), Argument(argument.base), known, language, "at k = 0")
+    found: list[Obligation] = []
+    for k in range(argument.start + 1):
+        base = at_iteration(statement, language, k)
+        if not any(map(is_false, base.conditions)):
+            found += _argue(base, Argument(argument.base), known, language, f"at k = {k}")
+    conditions, claims = normal(statement, language, "next")
+    if argument.start:
+        conditions += (Relation(number(argument.start), "<=", K),)
     known = {**known, HYPOTHESIS: [statement]}
-    return [*base, *_argue(normal(statement, language, "next"), argument, known, language, "at k + 1")]
+    return [*found, *_argue(Statement(conditions, claims), argument, known, language, "at k + 1")]
 
 
 def _argue(
@@ -116,8 +136,6 @@ def _argue(
     cases = argument.cases or (Case(None, ()),)
     if [case.condition is None for case in cases] != [False] * (len(cases) - 1) + [True]:
         raise ValueError("each case needs an `if`, except the last, which takes all that remains")
-    if all(case.contradicts for case in cases):
-        raise ValueError("every case is a contradiction, so the step would say nothing")
     for count, case in enumerate(cases, 1):
         place = ", ".join(filter(None, [where, f"in case {count}" * (len(cases) > 1)]))
         own = [case.condition] if case.condition else []
@@ -130,7 +148,8 @@ def _argue(
                 if missing := tuple(r for r in needed if r not in available):
                     yield Obligation(missing, _ordered(available), text, place)
             # The same argument serves at another coordinate, unless it may have used a fact about this one.
-            anywhere = len(general) == len(facts) or not any(map(language.has_i, instance.conditions))
+            local = [r for r in instance.conditions if language.has_i(r) and r not in general]
+            anywhere = len(general) == len(facts) or not local
             for r in instance.claims:
                 facts[r] = facts.get(r, False) or anywhere or not language.has_i(r)
         claims = goal.claims
@@ -152,6 +171,8 @@ def _instance(citation: Citation, known: Known, language: Language) -> _Instance
         found = _Instance((), (), (Relation(term, "<=", Expr("largest", term)),))
     elif citation.rule == "equal":
         found = _equal(citation.relations, language)
+    elif citation.rule == "whole":
+        found = _whole(term, language)
     else:  # "show" and "sum": a relation implies itself
         found = _Instance(stated, (), stated)
     if citation.rule == "sum":
@@ -183,6 +204,11 @@ def _named(citation: Citation, statement: Statement, language: Language) -> _Ins
             raise ValueError(
                 f"{citation.text!r}: {name} is one number inside a vector, but its value varies with i"
             )
+        if "k" in language.varies(value) and any(name in language.ranged_over(e) for e in sides):
+            raise ValueError(
+                f"{citation.text!r}: {name} is the same at every iteration of a total, least or before, "
+                "but its value varies with k"
+            )
         (piece,) = variable.range
         (everywhere if variable.over else here).extend(piece.relations(value))
     values = {symbol(name): value for name, value in citation.values.items()}
@@ -198,6 +224,8 @@ def _equal(relations: tuple[Relation, ...], language: Language) -> _Instance:
     a, b = relations[0].lhs, relations[0].rhs
     a, b = (language.term(e) if e.op in ("next", "first") else e for e in (a, b))
     alike = a.op == b.op and len(a.args) == len(b.args) > 0 and a.op not in ("next", "first")
+    if language.is_running(a):
+        raise ValueError(f"`equal` does not take {a.op}, which reads its argument at other iterations")
     if len(relations) != 1 or relations[0].op != "=" or not alike:
         raise ValueError("`equal` takes one equation, with the same function on both sides")
     pairs = [
@@ -206,6 +234,17 @@ def _equal(relations: tuple[Relation, ...], language: Language) -> _Instance:
     pairs = [(r, bound) for r, bound in pairs if language.term(r.lhs) is not language.term(r.rhs)]
     here, everywhere = (tuple(r for r, bound in pairs if bound == side) for side in (False, True))
     return _Instance(here, everywhere, relations)
+
+
+def _whole(term: Expr, language: Language) -> _Instance:
+    if language.is_whole(term):
+        return _Instance((Relation(ZERO, "<", term),), (), (Relation(ONE, "<=", term),))
+    if term.op == "^" and language.is_whole(term.args[1] - 1, natural=True):
+        base, lower = term.args[0], canonical(term.args[1] - 1)
+        return _Instance((), (), (Relation(term, "=", base if lower is ZERO else base**lower * base),))
+    raise ValueError(
+        "`whole` takes a polynomial in k and sum(1) with whole coefficients, or such as q^(k + 1)"
+    )
 
 
 def _ordered(facts: Facts) -> tuple[Relation, ...]:

@@ -1,9 +1,17 @@
 """Trusted: what a term means, and how relations between terms become a question about real numbers.
 
 A model fixes a dimension n ≥ 1, and gives each symbol a real value for each coordinate i and each iteration
-k = 0, 1, … that it varies with. A function is any function of its arguments. An operation that is undefined
-has some fixed real value, and 1/0 is 0. Nothing can be learnt from that value: the checker accepts a question
-only if all that it can see is defined.
+k = 0, 1, … that it varies with. A function is any function of its arguments. So that every term has a value,
+an undefined operation gets some fixed one, with 1/0 = 0 and 0⁰ = 1. No step can state anything about such a
+value, since its terms must be shown to be defined: see `defined.py`.
+
+Three terms run over the iterations. At iteration k:
+
+    total(e)  = e₀ + … + eₖ₋₁
+    least(e)  = min(e₀, …, eₖ)
+    before(e) = min(1, e₀, …, eₖ₋₁), which is > 0 exactly if each of those e is, and likewise ≥ 0
+
+The normal form writes the square root of sum(v^2) as norm(v): a number r ≥ 0 with r² = sum(v^2).
 """
 
 from collections.abc import Iterable, Mapping
@@ -15,11 +23,26 @@ from typing import Literal
 from flint import fmpq
 
 from .._checker.certificate import Question
-from .._checker.expressions import ONE, ZERO, Expr, Piece, Relation, number, product, rational, symbol, total
+from .._checker.expressions import (
+    HALF,
+    ONE,
+    ZERO,
+    Expr,
+    Piece,
+    Relation,
+    number,
+    product,
+    rational,
+    symbol,
+    total,
+)
 from .._checker.text import is_name, show
 
 OPERATORS = {"sum": 1, "largest": 1, "next": 1, "first": 1}
+RUNNING = {"total": 1, "least": 1, "before": 1}
 REALS = (Piece(None, None, True, True),)
+NONNEGATIVE = (Piece(ZERO, None, False, True),)
+K, N = symbol("k"), Expr("sum", ONE)
 _MOST_TERMS = 2000  # in one expanded summand
 _MOST_BITS = 3000  # in a power of a number that is worked out here
 
@@ -45,7 +68,7 @@ class Quantity:
     says: str = ""
 
 
-COUNTER = Quantity("k", "counter", (Piece(ZERO, None, False, True),), frozenset("k"), says="the iteration")
+COUNTER = Quantity("k", "counter", NONNEGATIVE, frozenset("k"), says="the iteration")
 
 
 def node(op: str, *args: Expr) -> Expr:
@@ -70,6 +93,14 @@ def node(op: str, *args: Expr) -> Expr:
     return Expr(op, *args)
 
 
+def under_norm(e: Expr) -> Expr | None:
+    """v, if e is sqrt(sum(v^2))."""
+    if e.op != "^" or e.args[1] is not HALF or e.args[0].op != "sum":
+        return None
+    (square,) = e.args[0].args
+    return square.args[0] if square.op == "^" and rational(square.args[1]) == 2 else None
+
+
 @dataclass
 class Language:
     """The quantities that a step can see, and the values of the constants among them."""
@@ -84,18 +115,37 @@ class Language:
 
     def binds(self, e: Expr) -> list[bool]:
         """For each argument, whether it is read as a whole vector, so that its i is not the one outside."""
-        if self._is_function(e):
+        if self.is_function(e):
             return [kind == "vector" for kind in self.quantities[e.op].takes]
-        return [e.op in ("sum", "largest")] * len(e.args)
+        return [e.op in ("sum", "largest", "norm")] * len(e.args)
 
-    def _is_function(self, e: Expr) -> bool:
+    def is_function(self, e: Expr) -> bool:
         return e.op in self.quantities and self.quantities[e.op].kind == "function"
+
+    def is_running(self, e: Expr) -> bool:
+        """Whether it is the built-in total, least or before."""
+        return e.op in RUNNING and not self.is_function(e)
+
+    def is_norm(self, e: Expr) -> bool:
+        return e.op == "norm" and not self.is_function(e)
+
+    def is_atom(self, e: Expr) -> bool:
+        """Whether a question has a symbol for it."""
+        return e.op in ("var", "norm", *OPERATORS, *RUNNING) or self.is_function(e)
+
+    def is_whole(self, e: Expr, *, natural: bool = False) -> bool:
+        """Whether it is a polynomial in k and n whose coefficients are whole, or whole and not negative."""
+        counters = (K, N) if self.quantities.get("k") is COUNTER else (N,)
+        return all(
+            c.q == 1 and (c > 0 or not natural) and all(each in counters for each in factors)
+            for factors, c in expanded(self.term(e)).items()
+        )
 
     def _varies(self, e: Expr) -> frozenset[str]:
         """Which of i and k a term may depend on."""
         if e.op == "var":
             return self.quantities[e.value].over
-        found = self.quantities[e.op].over if self._is_function(e) else frozenset()
+        found = self.quantities[e.op].over if self.is_function(e) else frozenset("k" * self.is_running(e))
         for each, bound in zip(e.args, self.binds(e), strict=True):
             found |= self.varies(each) - ({"i"} if bound else set())
         return found - {"k"} if e.op == "first" else found
@@ -107,6 +157,10 @@ class Language:
         """The names that occur inside a whole vector."""
         pairs = zip(e.args, self.binds(e), strict=True)
         return frozenset().union(*(each.symbols if bound else self.bound(each) for each, bound in pairs))
+
+    def ranged_over(self, e: Expr) -> frozenset[str]:
+        """The names that occur inside total, least or before."""
+        return e.symbols if self.is_running(e) else frozenset().union(*map(self.ranged_over, e.args))
 
     def _term(self, e: Expr, ahead: int = 0, start: bool = False) -> Expr:
         """The normal form of e at iteration k + ahead, or at iteration `ahead` if `start`.
@@ -126,21 +180,48 @@ class Language:
                 for op in ["next"] * ahead + ["first"] * start:
                     e = Expr(op, e)
             return e
+        if self.is_running(e):
+            return self._running(e, ahead, start)
+        if (vector := under_norm(e)) and not self.is_function(Expr("norm", vector)):
+            e = Expr("norm", vector)
         args = [self.term(each, ahead, start) for each in e.args]
         if e.op == "sum":
-            return self._sum(args[0])
-        if e.op == "largest" or self._is_function(e):
-            return Expr(e.op, *(_written(_expanded(each)) for each in args))
+            return self._linear("sum", "i", args[0])
+        if self.is_norm(e):  # that of −v is the same
+            return Expr("norm", min((canonical(args[0]), canonical(-args[0])), key=_leading_minus))
+        if e.op == "largest" or self.is_function(e):
+            return Expr(e.op, *map(canonical, args))
+        if (
+            e.op == "^"
+            and args[1] is ZERO
+            and e.args[1].symbols == {"k"}
+            and self.is_whole(e.args[1], natural=True)
+        ):
+            return ONE
         return node(e.op, *args) if args else e
 
-    def _sum(self, summand: Expr) -> Expr:
-        """Linearity: a sum splits over terms, and a factor that does not depend on i comes out of it."""
+    def _running(self, e: Expr, ahead: int, start: bool) -> Expr:
+        """Its value at k, or at 0, combined with the terms that come on top in the iterations `ahead`."""
+        (inner,) = e.args
+        times = range(1, ahead + 1) if e.op == "least" else range(ahead)
+        later = [self.term(inner, time, start) for time in times]
+        if start:
+            now = {"total": ZERO, "least": self.term(inner, 0, True), "before": ONE}[e.op]
+        elif e.op == "total":
+            now = self._linear("total", "k", self.term(inner))
+        else:
+            now = Expr(e.op, canonical(self.term(inner)))
+        return node("+" if e.op == "total" else "min", now, *later) if later else now
+
+    def _linear(self, op: str, index: str, summand: Expr) -> Expr:
+        """A sum splits over terms, and a factor that does not depend on its index comes out of it."""
         terms = []
-        for factors, coefficient in _expanded(summand).items():
-            inside = tuple(each for each in factors if "i" in self.varies(each))
+        for factors, coefficient in expanded(summand).items():
+            inside = tuple(each for each in factors if index in self.varies(each))
             outside = [each for each in factors if each not in inside]
-            terms.append(((*outside, Expr("sum", _written({inside: fmpq(1)}))), coefficient))
-        return _written(_collected(terms))  # two products may be written alike, as x¹³ and x·x¹² are
+            summed = K if op == "total" and not inside else Expr(op, written({inside: fmpq(1)}))
+            terms.append(((*outside, summed), coefficient))
+        return written(_collected(terms))  # two products may be written alike, as x¹³ and x·x¹² are
 
     def relation(self, relation: Relation, ahead: int = 0, start: bool = False) -> Relation:
         """The normal form of a relation, which has no > or ≥."""
@@ -158,20 +239,24 @@ class Language:
         """
         named: dict[Expr, Expr] = {}
         domain: dict[str, tuple[Piece, ...]] = {}
+        norms: list[Expr] = []
 
         def end(e: Expr | None) -> Expr | None:
             return None if e is None else plain(self.term(e))
 
         def plain(e: Expr) -> Expr:
-            if not (e.op == "var" or e.op in OPERATORS or self._is_function(e)):
+            if not self.is_atom(e):
                 return Expr(e.op, *map(plain, e.args)) if e.args else e
             if e not in named:
                 inner = e
                 while inner.op in ("next", "first"):
                     inner = inner.args[0]
                 pieces = self.quantities[inner.value].range if inner.op == "var" else REALS
-                if e is Expr("sum", ONE):  # this is n
+                if e is N:
                     pieces = (Piece(ONE, None, False, True),)
+                if self.is_norm(e):
+                    pieces = NONNEGATIVE
+                    norms.append(e)
                 pieces = tuple(Piece(end(p.lo), end(p.hi), p.lo_open, p.hi_open) for p in pieces)
                 name = e.value if e.op == "var" else self.names.get(e) or _label(e)
                 while e.op != "var" and (name in self.quantities or name in domain):
@@ -180,26 +265,37 @@ class Language:
             return named[e]
 
         goal, given = (tuple(Relation(plain(r.lhs), r.op, plain(r.rhs)) for r in rs) for rs in (goal, given))
+        for norm in norms:  # the list grows if one norm holds another
+            given += (Relation(plain(norm) ** 2, "=", plain(self.term(Expr("sum", norm.args[0] ** 2)))),)
         return Question(goal, domain, given), {name.value: e for e, name in named.items()}
 
 
-def _expanded(e: Expr) -> Polynomial:
+def canonical(e: Expr) -> Expr:
+    """Terms that are equal by the ring laws come out alike."""
+    return written(expanded(e))
+
+
+def _leading_minus(e: Expr) -> bool:
+    return (e.args[0] if e.op == "+" else e).op == "neg"
+
+
+def expanded(e: Expr) -> Polynomial:
     """By the laws of a commutative ring alone. A quotient a/b is a·(1/b), so nothing cancels against 1/b."""
     if e.op == "num":
         return {(): e.value} if e.value != 0 else {}
     if e.op == "+":
-        return _collected(term for each in e.args for term in _expanded(each).items())
+        return _collected(term for each in e.args for term in expanded(each).items())
     if e.op in ("*", "neg"):
-        return reduce(_product, map(_expanded, e.args), {(): fmpq(-1 if e.op == "neg" else 1)})
+        return reduce(_product, map(expanded, e.args), {(): fmpq(-1 if e.op == "neg" else 1)})
     if e.op == "^" and e.args[1].op == "num" and 1 <= e.args[1].value <= 12:
-        return reduce(_product, [_expanded(e.args[0])] * int(e.args[1].value.p))
+        return reduce(_product, [expanded(e.args[0])] * int(e.args[1].value.p))
     if e.op == "/":
-        top, bottom = map(_expanded, e.args)
+        top, bottom = map(expanded, e.args)
         if len(bottom) != 1:
-            return _product(top, {(ONE / _written(bottom),): fmpq(1)})
+            return _product(top, {(ONE / written(bottom),): fmpq(1)})
         ((factors, coefficient),) = bottom.items()  # 1/(ab) = (1/a)(1/b), also where a or b is 0
         return _product(top, {tuple(ONE / each for each in factors): 1 / coefficient})
-    return {(Expr(e.op, *(_written(_expanded(each)) for each in e.args)) if e.args else e,): fmpq(1)}
+    return {(Expr(e.op, *map(canonical, e.args)) if e.args else e,): fmpq(1)}
 
 
 def _product(a: Polynomial, b: Polynomial) -> Polynomial:
@@ -215,7 +311,7 @@ def _collected(terms: Iterable[tuple[tuple[Expr, ...], fmpq]]) -> Polynomial:
     return {factors: coefficient for factors, coefficient in result.items() if coefficient != 0}
 
 
-def _written(polynomial: Polynomial) -> Expr:
+def written(polynomial: Polynomial) -> Expr:
     terms = []
     for factors in sorted(polynomial, key=lambda factors: list(map(show, factors))):
         counts = {each: factors.count(each) for each in factors}

@@ -274,7 +274,7 @@ def test_a_counterexample_must_meet_the_assumptions_the_conditions_and_the_range
 
 def test_a_counterexample_cannot_make_a_constant_vary():
     assert refutation("sum(c) = 2*c", {"c": [0, 1]}).status == "proved"
-    assert refutation("next(g(1)) = g(1)", {"g(t)": "k"}).status == "proved"
+    assert refutation("next(g(1) + k) = g(1) + k + 1", {"g(t)": "k"}).status == "proved"
 
 
 def test_an_example_differentiates_by_each_coordinate():

@@ -4,8 +4,9 @@ import math
 import random
 from fractions import Fraction
 
+from paper_checks._checker.expressions import HALF
 from paper_checks._checker.text import parse_expression
-from paper_checks._ledger.terms import COUNTER, OPERATORS, Language, Quantity
+from paper_checks._ledger.terms import COUNTER, OPERATORS, RUNNING, Language, Quantity
 
 N = 3
 QUANTITIES = {
@@ -30,6 +31,8 @@ SHAPES = [
     "G({}, {})",
 ]
 SHAPES += ["sum({})", "sum({}*{})", "largest({})", "next({})", "first({})", "g({})", "F({})"]
+SHAPES += ["total({})", "total({}*{})", "least({})", "before({})", "min({}, {})", "({})^(2*k)"]
+SHAPES += ["sqrt(sum(({})^2))"]
 
 
 def term(rng, depth):
@@ -58,15 +61,26 @@ def value(e, i, k, seed):
             return value(e.args[0], i, k + 1 if e.op == "next" else 0, seed)
         case "sum" | "largest" | "F":
             return {"sum": sum, "largest": max, "F": any_value}[e.op](vector(e.args[0]))
+        case "total":
+            return sum((value(e.args[0], i, j, seed) for j in range(k)), Fraction(0))
+        case "least":
+            return min(value(e.args[0], i, j, seed) for j in range(k + 1))
+        case "before":
+            return min([Fraction(1), *(value(e.args[0], i, j, seed) for j in range(k))])
+        case "norm":
+            return any_value("root", sum(u**2 for u in vector(e.args[0])))
+        case "^" if e.args[1] is HALF:  # any function of what is under it will do for the root
+            return any_value("root", value(e.args[0], i, k, seed))
         case "G":
             return any_value(i, vector(e.args[0]), value(e.args[1], i, k, seed))
     u = [value(each, i, k, seed) for each in e.args]
     if e.op in ("/", "^") and u[e.op == "/"] == 0:
-        return Fraction(0)
+        return Fraction(e.op == "^" and u[1] == 0)
     operations = {
         "+": sum,
         "*": math.prod,
         "max": max,
+        "min": min,
         "g": any_value,
         "abs": lambda u: abs(u[0]),
         "neg": lambda u: -u[0],
@@ -76,9 +90,9 @@ def value(e, i, k, seed):
 
 def test_the_normal_form_keeps_the_value_and_knows_what_it_varies_with():
     rng, language = random.Random(0), Language(QUANTITIES, {})
-    for seed in range(400):
+    for seed in range(600):
         text = term(rng, 4)
-        e = parse_expression(text, OPERATORS | {"g": 1, "F": 1, "G": 2})
+        e = parse_expression(text, OPERATORS | RUNNING | {"g": 1, "F": 1, "G": 2})
         here, normal = value(e, 1, 2, seed), language.term(e)
         assert value(normal, 1, 2, seed) == here, text
         assert value(language.term(e, 1), 1, 1, seed) == here, text
