@@ -5,13 +5,27 @@ or a = 0 < b, or a < 0 and b is a whole number. So it is continuous on the set w
 """
 
 from collections.abc import Callable, Iterator, Mapping
-from functools import cache
-from typing import Any, ClassVar, NamedTuple
+from functools import cache, lru_cache
+from threading import RLock
+from typing import Any, NamedTuple
 from weakref import WeakValueDictionary
 
 from flint import fmpq
 
 from .limits import DEPTH, NODES, Refused, require, tick
+
+BASIC = ("exp", "log", "abs", "sin", "cos", "atan")
+DERIVED: dict[str, Any] = {
+    "tan": lambda u: Expr("sin", u) / Expr("cos", u),
+    "sinh": lambda u: (Expr("exp", u) - Expr("exp", -u)) / 2,
+    "cosh": lambda u: (Expr("exp", u) + Expr("exp", -u)) / 2,
+    "tanh": lambda u: ONE - number(2) / (Expr("exp", u * 2) + 1),
+    "max": lambda *us: _extreme(Expr.__add__, us),
+    "min": lambda *us: _extreme(Expr.__sub__, us),
+}
+
+_made: "WeakValueDictionary[Any, Expr]" = WeakValueDictionary()
+_making = RLock()
 
 
 class Expr:
@@ -21,27 +35,35 @@ class Expr:
     "/", "^" or "neg"; or the name of a function.
     """
 
-    _made: ClassVar["WeakValueDictionary[Any, Expr]"] = WeakValueDictionary()
+    __slots__ = ("__weakref__", "args", "depth", "is_basic", "op", "size", "symbols", "text", "value")
     op: str
     args: tuple["Expr", ...]
     value: Any
     symbols: frozenset[str]
     depth: int
     size: int
+    is_basic: bool  # whether it is free of the DERIVED functions
     text: str | None  # kept by `show`
 
     def __new__(cls, op: str, *args: "Expr", value: Any = None) -> "Expr":
-        key = (op, args, str(value))
-        if (known := cls._made.get(key)) is not None:
+        label = "" if value is None else str(value)
+        if (known := _made.get((op, args, label))) is not None:
             return known
+        symbols = frozenset([value] if op == "var" else ())
+        depth, is_basic = 1, op not in DERIVED
+        size = 1 + len(label) // 20  # a long number counts as several parts
+        for arg in args:
+            symbols |= arg.symbols
+            depth = max(depth, 1 + arg.depth)
+            size += arg.size
+            is_basic &= arg.is_basic
+        if depth > DEPTH or size > NODES:
+            raise Refused(f"an expression may be nested {DEPTH} deep, and have {NODES} parts")
         self = super().__new__(cls)
         self.op, self.args, self.value, self.text = op, args, value, None
-        self.symbols = frozenset([value] if op == "var" else ()).union(*(a.symbols for a in args))
-        self.depth = 1 + max((a.depth for a in args), default=0)
-        self.size = 1 + len(key[2]) // 20 + sum(a.size for a in args)  # a long number counts as several parts
-        if self.depth > DEPTH or self.size > NODES:
-            raise Refused(f"an expression may be nested {DEPTH} deep, and have {NODES} parts")
-        return cls._made.setdefault(key, self)
+        self.symbols, self.depth, self.size, self.is_basic = symbols, depth, size, is_basic
+        with _making:  # or two threads could each make the same tree
+            return _made.setdefault((op, args, label), self)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _rebuilt, (self.op, self.args, self.value)
@@ -79,9 +101,14 @@ def symbol(name: str) -> Expr:
 
 def number(q: Any) -> Expr:
     """An int, Fraction or fmpq, written with natural numbers."""
-    top, bottom = (Expr("num", value=fmpq(abs(int(n)))) for n in (q.numerator, q.denominator))
-    size = top if q.denominator == 1 else top / bottom
-    return -size if q < 0 else size
+    top, bottom = int(q.numerator), int(q.denominator)
+    size = _natural(abs(top)) if bottom == 1 else _natural(abs(top)) / _natural(bottom)
+    return -size if top < 0 else size
+
+
+@lru_cache(maxsize=1000)
+def _natural(n: int) -> Expr:
+    return Expr("num", value=fmpq(n))
 
 
 def rational(e: Expr) -> fmpq | None:
@@ -107,27 +134,28 @@ def product(factors: list[Expr]) -> Expr:
 
 def parts(*roots: Expr) -> Iterator[Expr]:
     """Each subexpression once, after its own parts."""
-    seen: set[Expr] = set()
+    found: dict[Expr, None] = {}
+    _gather(roots, found)
+    return iter(found)
 
-    def walk(e: Expr) -> Iterator[Expr]:
-        seen.add(e)
-        for arg in e.args:
-            if arg not in seen:
-                yield from walk(arg)
-        yield e
 
-    return (e for root in roots if root not in seen for e in walk(root))
+def _gather(exprs: tuple[Expr, ...], found: dict[Expr, None]) -> None:
+    for e in exprs:
+        if e not in found:
+            _gather(e.args, found)
+            found[e] = None
 
 
 def replace(e: Expr, values: Mapping[Expr, Expr]) -> Expr:
     """Replace subexpressions, all at once and outermost first."""
-
-    @cache
-    def walk(e: Expr) -> Expr:
-        return values[e] if e in values else Expr(e.op, *map(walk, e.args)) if e.args else e
-
     tick()
-    return walk(e)
+    return _replaced(e, dict(values)) if values else e
+
+
+def _replaced(e: Expr, done: dict[Expr, Expr]) -> Expr:
+    if e not in done:
+        done[e] = Expr(e.op, *[_replaced(arg, done) for arg in e.args]) if e.args else e
+    return done[e]
 
 
 def _extreme(join: Callable[[Expr, Expr], Expr], us: tuple[Expr, ...]) -> Expr:
@@ -137,24 +165,12 @@ def _extreme(join: Callable[[Expr, Expr], Expr], us: tuple[Expr, ...]) -> Expr:
     return join(a + b, Expr("abs", a - b)) / 2
 
 
-BASIC = ("exp", "log", "abs", "sin", "cos", "atan")
-DERIVED: dict[str, Any] = {
-    "tan": lambda u: Expr("sin", u) / Expr("cos", u),
-    "sinh": lambda u: (Expr("exp", u) - Expr("exp", -u)) / 2,
-    "cosh": lambda u: (Expr("exp", u) + Expr("exp", -u)) / 2,
-    "tanh": lambda u: ONE - number(2) / (Expr("exp", u * 2) + 1),
-    "max": lambda *us: _extreme(Expr.__add__, us),
-    "min": lambda *us: _extreme(Expr.__sub__, us),
-}
-
-
 def basic(e: Expr) -> Expr:
     """The same function, with the derived ones written out."""
-    done: dict[Expr, Expr] = {}
-    for part in parts(e):
-        args = [done[arg] for arg in part.args]
-        done[part] = DERIVED[part.op](*args) if part.op in DERIVED else Expr(part.op, *args) if args else part
-    return done[e]
+    if e.is_basic:
+        return e
+    args = map(basic, e.args)
+    return DERIVED[e.op](*args) if e.op in DERIVED else Expr(e.op, *args)
 
 
 def derivative(e: Expr, name: str) -> Expr:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping
+from functools import lru_cache
 from typing import NoReturn, TypeVar
 
 from flint import fmpq, fmpz
@@ -30,6 +31,7 @@ _LETTER = "A-Za-z_ΓΔΘΛΞΠΣΦΨΩα-ξπ-ωϑϕϵϱ"  # no Greek letter tha
 _NAME = re.compile(rf"[{_LETTER}][{_LETTER}0-9₀-₉]*'*")
 _NUMBER = re.compile(r"(?=\.?[0-9])([0-9]*)\.?([0-9]*)(?:e([-+]?[0-9]+))?")
 _TOKEN = re.compile(rf"{_NAME.pattern}|{_NUMBER.pattern}|\*\*|[<>=!]=|\S")
+_MINUS_INFINITY = re.compile(r"[-−]\s*((oo|inf)(?![\w'])|∞)")
 _SPELLINGS = {"**": "^", "≤": "<=", "≥": ">=", "≠": "!=", "==": "=", "−": "-", "·": "*", "×": "*", "∈": "in"}
 _SPELLINGS |= {"π": "pi", "∞": "oo", "inf": "oo", "ln": "log", "arctan": "atan"}
 _SPELLINGS |= {"Abs": "abs", "Max": "max", "Min": "min"}
@@ -42,6 +44,14 @@ def is_name(text: str) -> bool:
     return bool(_NAME.fullmatch(text)) and text not in _RESERVED
 
 
+@lru_cache(maxsize=1000)
+def _plain_leaf(token: str) -> Expr | None:
+    """A symbol or a short whole number, as most tokens are."""
+    if token.isascii() and token.isdigit() and len(token) < 20:
+        return number(int(token))
+    return symbol(token) if is_name(token) else None
+
+
 class _Parser:
     def __init__(self, text: str, functions: Mapping[str, int]) -> None:
         self.text, self.arity, self.nesting = text, {**functions, **_ARITY}, 0
@@ -50,8 +60,11 @@ class _Parser:
 
     def take(self) -> str:
         token, found = self.next, next(self.tokens, None)
-        self.next = _SPELLINGS.get(found[0], found[0]) if found else ""
-        self.place = found.start() if found else len(self.text)
+        if found:
+            word = found[0]
+            self.next, self.place = _SPELLINGS.get(word, word), found.start()
+        else:
+            self.next, self.place = "", len(self.text)
         return token
 
     def skip(self, *tokens: str) -> str:
@@ -79,41 +92,52 @@ class _Parser:
     def sum(self) -> Expr:
         tick()
         terms = [self.term()]
-        while sign := self.skip("+", "-"):
-            terms.append(self.term() if sign == "+" else -self.term())
+        while self.next in ("+", "-"):
+            terms.append(self.term() if self.take() == "+" else -self.term())
         return total(terms)
 
     def term(self) -> Expr:
         minus, factors = self.skip("-"), [self.power()]
-        while op := self.skip("*", "/"):
-            right = self.power()
-            if op == "*":
-                factors.append(right)
+        while self.next in ("*", "/"):
+            if self.take() == "*":
+                factors.append(self.power())
             else:
-                factors = [product(factors) / right]
+                factors = [product(factors) / self.power()]
         return -product(factors) if minus else product(factors)
 
     def power(self) -> Expr:
         self.nesting += 1
         if self.nesting > DEPTH:
             self.fail(f"an expression may be nested {DEPTH} deep")
-        e = -self.power() if self.skip("-") else self.primary()
-        e = e ** self.power() if self.skip("^") else e
+        if self.next == "-":
+            self.take()
+            e = -self.power()
+        else:
+            e = self.primary()
+        if self.next == "^":
+            self.take()
+            e = e ** self.power()
         self.nesting -= 1
         return e
 
     def primary(self) -> Expr:
         place, token = self.place, self.take()
-        if token in ("(", "|"):
+        if token == "(":
             e = self.sum()
-            return e if self.expect(")" if token == "(" else "|") == ")" else Expr("abs", e)
+            self.expect(")")
+            return e
+        if token == "|":
+            e = self.sum()
+            self.expect("|")
+            return Expr("abs", e)
+        if self.next != "(" and (leaf := _plain_leaf(token)):
+            return leaf
         if found := _NUMBER.fullmatch(token):
             whole, decimals, scale = found.groups("0")
             if len(token) > DIGITS or len(scale) > 5 or abs(int(scale)) > DIGITS - len(token):
                 self.fail(f"a number may have {DIGITS} digits", place)
-            return number(
-                fmpz((whole + decimals).lstrip("0") or 0) * fmpq(10) ** (int(scale) - len(decimals))
-            )
+            digits = fmpz((whole + decimals).lstrip("0") or 0)
+            return number(digits * fmpq(10) ** (int(scale) - len(decimals)))
         if token in self.arity and (token in _ARITY or self.next == "("):
             self.expect("(")
             args, wanted = self.several(self.sum, ","), self.arity[token]
@@ -123,9 +147,9 @@ class _Parser:
             return args[0] ** HALF if token == "sqrt" else Expr(token, *args)
         if token in ("pi", "E"):
             return PI if token == "pi" else E
-        if not is_name(token):
-            self.fail("expected a number, a name or '('", place)
-        return self.fail(f"{token} is not a known function", place) if self.next == "(" else symbol(token)
+        if is_name(token):
+            self.fail(f"{token} is not a known function", place)
+        self.fail("expected a number, a name or '('", place)
 
     def chain(self) -> list[Relation]:
         found = [Relation(self.sum(), self.expect(*_COMPARISONS), self.sum())]
@@ -138,11 +162,24 @@ class _Parser:
             points = self.several(self.sum, ",")
             self.expect("}")
             return [Piece(x, x) for x in points]
-        endless = self.next == "-" and re.match(r".\s*((oo|inf)(?![\w'])|∞)", self.text[self.place :])
-        lo = None if endless and self.take() and self.take() else self.sum()
+        lo = self.lower_end()
         self.expect(",")
-        hi = None if (self.skip("+") and self.expect("oo")) or self.skip("oo") else self.sum()
-        return [Piece(lo, hi, left == "(" or lo is None, self.expect("]", ")") == ")" or hi is None)]
+        hi = self.upper_end()
+        right = self.expect("]", ")")
+        return [Piece(lo, hi, left == "(" or lo is None, right == ")" or hi is None)]
+
+    def lower_end(self) -> Expr | None:
+        if _MINUS_INFINITY.match(self.text, self.place):
+            self.expect("-")
+            self.expect("oo")
+            return None
+        return self.sum()
+
+    def upper_end(self) -> Expr | None:
+        if self.skip("+") or self.next == "oo":
+            self.expect("oo")
+            return None
+        return self.sum()
 
     def range(self) -> tuple[Piece, ...]:
         return tuple(piece for pieces in self.several(self.pieces, "or") for piece in pieces)

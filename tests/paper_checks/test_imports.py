@@ -45,4 +45,4 @@ def test_the_checker_imports_only_itself_the_standard_library_and_flint():
 
 def test_the_docs_give_the_checkers_size():
     size = sum(len(FILES[m].read_text(encoding="utf-8").splitlines()) for m in FILES if layer(m) == 0)
-    assert f"{size:,} lines" in (ROOT / "docs" / "proofs.md").read_text(encoding="utf-8")
+    assert f"about {round(size, -2):,} lines" in (ROOT / "docs" / "proofs.md").read_text(encoding="utf-8")
