@@ -5,7 +5,7 @@ TESTS := notebooks tests
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet $(addprefix --constraint ,$(PINS))
 
-.PHONY: reproduce lab test lint types pytest test-versions test-lowest test-newest refresh bench
+.PHONY: reproduce lab test lint types pytest coq test-versions test-lowest test-newest refresh bench
 
 # Run every notebook; write the figures and the report to output/.
 reproduce: $(VENV)/base.done
@@ -17,6 +17,7 @@ lab: $(VENV)/jupyter.done
 		$(LAB) notebooks/00_index.ipynb
 
 test: lint types pytest
+	@sh paper_checks/coq/check.sh --if-installed
 
 lint: $(VENV)/test.done
 	$(BIN)/ruff check .
@@ -30,7 +31,11 @@ pytest: $(VENV)/test.done
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist loadscope \
 		--nbval --nbval-current-env $(TESTS)
 
-# The same in fresh environments: with each requirement at its lower bound, and with the newest of everything.
+# Build the Coq proofs, replay them with coqchk, and check their axioms. This needs no Python.
+coq:
+	@sh paper_checks/coq/check.sh
+
+# The tests in fresh environments: with each requirement at its lower bound, and with the newest of everything.
 test-versions: test-lowest test-newest
 
 # Without the types, which depend on the stubs that NumPy ships.
