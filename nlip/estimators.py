@@ -1,4 +1,8 @@
-"""scikit-learn estimators over `solve` and `path`."""
+"""scikit-learn estimators over `solve` and `path`. They need scikit-learn 1.7 or later.
+
+All three pass ``check_estimator``. They take sample weights, data frames, and sparse matrices, which are
+centred without being made dense. They do not scale the features: put a ``StandardScaler`` before them.
+"""
 
 import inspect
 import numbers
@@ -29,6 +33,11 @@ except ImportError as error:
 __all__ = ["LpLogisticRegression", "LpRegression", "LpRegressionCV"]
 
 _INPUT: dict[str, Any] = {"accept_sparse": ("csc", "csr"), "dtype": np.float64}
+_SEPARATED = (
+    "the classes are separated by features whose penalty is zero or has levelled off. On these features f "
+    "has no finite minimiser: it keeps falling as their coefficients grow, so their sizes mean nothing. "
+    'Bound them with upper, or give every feature a penalty that keeps growing, such as "soft" or "log"'
+)
 
 
 class _LpModel(BaseEstimator):
@@ -102,8 +111,9 @@ class LpRegression(_LpRegressor):
     Parameters
     ----------
     alpha : float ≥ 0
-        The paper's λ, for H = ‖Xw + b − y‖², is 2·m·alpha.
+        The weight of the penalty. The paper's λ, for H = ‖Xw + b − y‖², is 2·m·alpha; see the notes.
     p : float in (0, 1]
+        The exponent. A smaller one shrinks large coefficients less.
     penalty : str or an instance from `nlip.penalties`
         φ: "soft" (φ(s) = s), "log", "fraction", "hard", "scad" or "mcp".
     positive : bool
@@ -111,19 +121,57 @@ class LpRegression(_LpRegressor):
     upper : float, array of shape (n_features,) or None
         A bound on |w|.
     fit_intercept : bool
+        Whether there is a b.
     tol : float
-        The certificate's ε, for data of ordinary size.
+        The certificate's ε, for data of ordinary size; see the notes.
     penalty_weights : array of shape (n_features,) or None
         Feature j is penalised with alpha times its weight; 0 leaves it unpenalised.
     thorough : bool
-        Whether to spend up to about ten times as long on other starts, for a lower minimum.
+        Whether to spend longer on other starts, for a lower minimum.
 
     Attributes
     ----------
-    coef_, intercept_ : w and b
+    coef_ : ndarray of shape (n_features,)
+        w, with exact zeros.
+    intercept_ : float
+        b.
     certificate_ : nlip.Certificate
-    objective_, n_iter_ : the value of the objective, and the solver's iterations
-    n_features_in_, feature_names_in_ : as everywhere in scikit-learn
+        It shows that the fit is stationary, and not that it is the global minimum.
+    objective_ : float
+        The value of the objective.
+    n_iter_ : int
+        The solver's iterations.
+    n_features_in_, feature_names_in_
+        As everywhere in scikit-learn.
+
+    Warns
+    -----
+    ConvergenceWarning
+        If the fit has no certificate. The usual cause is features of huge size, which scaling cures.
+
+    Notes
+    -----
+    With sample weights, m is their sum.
+
+    In "hard", "scad" and "mcp", φ itself contains λ, and alpha is put there. So at p = 1 they are the usual
+    SCAD and MCP, whose knots do not move with m. For centred X and y and s = √(2m), the same problem is
+    ``nlip.Problem(nlip.LeastSquares(X / s, y / s), lam=alpha, signed=True, ...)``.
+
+    ε is absolute, so it is adapted to the variance v of y (without an intercept, its mean square). It is
+    tol·v where v < 1. Where v > 10⁶ and the penalty is "soft", the certificate is that of the equivalent
+    problem for y/√v. Otherwise ε is at least 10⁻¹³·v, but at most 1. ``certificate_.eps`` has the value used.
+
+    Give ``SelectFromModel`` the ``threshold=1e-5`` that it uses for ``Lasso``. Its default for other
+    estimators is the mean of the sizes of w, which drops selected features.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from nlip.estimators import LpRegression
+    >>> X = np.random.default_rng(0).normal(size=(100, 5))
+    >>> model = LpRegression(alpha=0.01).fit(X, 3 * X[:, 0] - 2 * X[:, 3] + 1)
+    >>> print(model.coef_.round(1), round(model.intercept_, 1))
+    [ 3.  0.  0. -2.  0.] 1.0
     """
 
     def __init__(
@@ -167,12 +215,37 @@ class LpRegressionCV(_LpRegressor):
 
     Attributes
     ----------
-    alpha_ : the chosen value; of equally good ones, the largest
-    alphas_ : all values, falling
-    mse_path_ : array of shape (n_alphas, n_folds)
-    coef_path_ : array of shape (n_features, n_alphas), fitted to all samples; `coef_` is one of its columns
+    alpha_ : float
+        The chosen value; of equally good ones, the largest.
+    alphas_ : ndarray of shape (n_alphas,)
+        All values, falling.
+    mse_path_ : ndarray of shape (n_alphas, n_folds)
+        The mean squared error on each fold.
+    coef_path_ : ndarray of shape (n_features, n_alphas)
+        The path for all samples. ``coef_`` is one of its columns.
+    coef_, intercept_, certificate_, objective_, n_iter_
+        As in `LpRegression`.
 
-    The others are those of `LpRegression`.
+    Warns
+    -----
+    ConvergenceWarning
+        If the error is still falling at the end of the extended grid.
+
+    Notes
+    -----
+    The fit is reached along a path, so ``LpRegression(alpha_)`` can end at another local minimum. At p = 1
+    this is ``LassoCV`` on the same alphas.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from nlip.estimators import LpRegressionCV
+    >>> rng = np.random.default_rng(0)
+    >>> X = rng.normal(size=(100, 20))
+    >>> y = 3 * X[:, 0] - 2 * X[:, 3] + 0.5 * rng.normal(size=100)
+    >>> model = LpRegressionCV().fit(X, y)
+    >>> print(np.flatnonzero(abs(model.coef_) > 0.5), model.mse_path_.shape)
+    [0 3] (50, 5)
     """
 
     def __init__(
@@ -227,8 +300,40 @@ class LpLogisticRegression(ClassifierMixin, _LpModel):
     """Two-class logistic regression: minimise the mean log loss + alpha Σ φ(|wⱼ|ᵖ).
 
     With p=1 this is scikit-learn's ℓ1 `LogisticRegression` at C = 1 / (m·alpha), for m samples. The paper's
-    λ is m·alpha. Parameters and attributes are those of `LpRegression`, with scikit-learn's shapes:
-    `coef_` is (1, n_features), `intercept_` is (1,), and both speak for `classes_[1]`.
+    λ is m·alpha. For more than two classes, wrap it in ``OneVsRestClassifier``.
+
+    Parameters
+    ----------
+    alpha, p, penalty, positive, upper, fit_intercept, tol, penalty_weights, thorough
+        As in `LpRegression`.
+
+    Attributes
+    ----------
+    classes_ : ndarray of shape (2,)
+        The labels, sorted.
+    coef_ : ndarray of shape (1, n_features)
+        w, which adds to the log odds of ``classes_[1]``.
+    intercept_ : ndarray of shape (1,)
+        b.
+    certificate_, objective_, n_iter_
+        As in `LpRegression`.
+
+    Warns
+    -----
+    ConvergenceWarning
+        If the fit has no certificate, or if the classes are separated, wholly or in part, by features that
+        can grow at no cost. Those have no penalty, or one that levels off: "hard", "scad" or "mcp".
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from nlip.estimators import LpLogisticRegression
+    >>> rng = np.random.default_rng(0)
+    >>> X = rng.normal(size=(200, 5))
+    >>> y = np.where(2 * X[:, 1] + rng.normal(size=200) > 0, "well", "ill")
+    >>> model = LpLogisticRegression(alpha=0.05).fit(X, y)
+    >>> print(np.flatnonzero(model.coef_), model.predict([[0, -2, 0, 0, 0]]))
+    [1] ['ill']
     """
 
     def __init__(
@@ -266,7 +371,11 @@ class LpLogisticRegression(ClassifierMixin, _LpModel):
         if len(np.unique(y if weights is None else y[weights > 0])) < 2:
             raise ValueError("y has only one class among the samples of positive weight; two are needed")
         signs = np.where(y == classes[1], 1.0, -1.0)
-        self._keep(self._design(X, signs, weights, logistic=True).fit(alpha))
+        design = self._design(X, signs, weights, logistic=True)
+        fit = design.fit(alpha)
+        if design.is_separated(fit, alpha):
+            warnings.warn(_SEPARATED, ConvergenceWarning, stacklevel=2)
+        self._keep(fit)
         self.classes_, self.coef_, self.intercept_ = classes, self.coef_[None], np.array([self.intercept_])
         return self
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from scipy.special import expit
+from scipy.special import expit, logit
 
 from .. import _checks
 from .._checks import Index, Vector
@@ -19,15 +19,31 @@ _FEWEST = 4  # training rows
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Tuning:
-    """A path over falling `lams`, and its cross-validation. `best` is the place of the chosen λ."""
+    """A path over falling λ, and its cross-validation.
+
+    Attributes
+    ----------
+    lams : ndarray
+        The values of λ. Each is the ``alpha`` of `nlip.estimators`, on standardised data.
+    path : ndarray
+        The standardised coefficients, with a row for each λ.
+    errors, standard_errors : ndarray
+        Over the folds, for each λ: the mean squared error in the target's units, or the log loss.
+    best : int
+        The place of the chosen λ.
+    certificate : Certificate
+        Of the chosen fit, for the standardised problem.
+    frequencies : ndarray
+        The share of the folds that select each variable at the chosen λ.
+    """
 
     lams: Vector
-    path: Vector  # standardised coefficients, a row for each λ
-    errors: Vector  # over the folds: the mean squared error in the target's units, or the log loss
+    path: Vector
+    errors: Vector
     standard_errors: Vector
     best: int
-    certificate: Certificate  # of the chosen fit, for the standardised problem
-    frequencies: Vector | None = None  # the share of the folds that select each variable at the chosen λ
+    certificate: Certificate
+    frequencies: Vector | None = None
 
     @property
     def sizes(self) -> Index:
@@ -39,14 +55,28 @@ class Tuning:
 class Method:
     """A model fitted to the training rows, in the table's own units.
 
-    `error` is the mean squared error or the log loss on the held-out rows. It and the other measures are
-    None without such rows, or where they do not apply. The `refit` is to all rows, at the same λ.
+    Attributes
+    ----------
+    name : str
+    coef : ndarray
+        A coefficient for each of the table's ``names``.
+    intercept : float
+    predictions : ndarray
+        For the held-out rows. With the logistic loss, they are the probabilities of a 1.
+    error, standard_error : float or None
+        The mean squared error or the log loss on the held-out rows; None if there are none.
+    rmse, r2, auc : float or None
+        On the held-out rows, where they apply. R² is measured against those rows' own variance.
+    tuning : Tuning or None
+        How λ was chosen, for a model that has one.
+    refit, refit_intercept : ndarray and float, or None
+        The fit to all rows at the same λ. Use it on new data. It can select other variables.
     """
 
     name: str
     coef: Vector
     intercept: float
-    predictions: Vector  # for the held-out rows; with the logistic loss, the probabilities of a 1
+    predictions: Vector
     error: float | None
     standard_error: float | None
     tuning: Tuning | None
@@ -59,7 +89,24 @@ class Method:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Analysis:
-    """The ℓp model and three to compare it with. `train` and `test` are places in the table's arrays."""
+    """What `analyse` returns: the ℓp model, and three to compare it with.
+
+    Attributes
+    ----------
+    table : Table
+    train, test : ndarray
+        The places of the training and the held-out rows in the table's arrays.
+    lp, lasso : Method
+        The two penalised models, with the same folds, signs and bounds.
+    least_squares : Method
+        The fit with no penalty or bound. It is a logistic regression if ``logistic``.
+    mean : Method
+        The intercept alone.
+    notes : tuple of str
+        What a reader of the results should know.
+    logistic : bool
+        Whether the loss is the log loss.
+    """
 
     table: Table
     train: Index
@@ -69,7 +116,7 @@ class Analysis:
     least_squares: Method
     mean: Method
     notes: tuple[str, ...]
-    logistic: bool = False  # then `least_squares` is the logistic regression without a penalty
+    logistic: bool = False
 
     def csv(self) -> str:
         """Each variable's coefficient in the three models and in the refit, and then the intercepts."""
@@ -104,10 +151,58 @@ def analyse(
 ) -> Analysis:
     """Hold out a random share of the rows, choose λ by cross-validation on the rest, and fit to the rest.
 
-    Every fit fills and standardises its own m rows, and minimises ‖Ax − q‖² / (2m) + λ Σ φ(|xⱼ|ᵖ). With
-    `loss` "logistic", which "auto" means for a target of two named classes, the mean log loss takes the place
-    of the "squares". `positive` and `upper`, a bound on |coefficient| in the table's units, bind the lasso
-    too. `one_se` takes the largest λ whose error is within one standard error of the least.
+    Every fit, in every fold, fills and standardises its own m rows, target included, and minimises
+    ‖Ax − q‖²/(2m) + λ Σ φ(|xⱼ|ᵖ). The path has 50 values of λ, and goes on if the last is the best.
+
+    Parameters
+    ----------
+    table : Table
+        From `nlip.datasets.read_table` or `load`.
+    p : float in (0, 1]
+    penalty : str or Penalty
+        φ: "soft", "log", "fraction", "hard", "scad", "mcp", or an instance from `nlip.penalties`.
+    positive : bool
+        Allow only nonnegative coefficients.
+    upper : float, array or None
+        A bound on the size of each coefficient, in the table's units.
+    folds : int
+        Of the cross-validation; at most one for each training row.
+    one_se : bool
+        Take the largest λ whose error is within one standard error of the least, for a smaller model.
+    test_share : float in [0, 1)
+        The share of the rows that is held out, and takes no part in any choice. With 0, or with only 4 or 5
+        rows, all are used for training.
+    seed : int
+        Of the split and the folds.
+    loss : {"auto", "squares", "logistic"}
+        "logistic" puts the mean log loss in place of the squares, and keeps the classes' shares in the split
+        and the folds. "auto" chooses it for a target of two named classes, but not for one of 0 and 1.
+
+    Returns
+    -------
+    Analysis
+
+    Raises
+    ------
+    ValueError
+        With fewer than 4 training rows, a constant target, or a class of fewer than 2 rows.
+
+    Notes
+    -----
+    Rows are taken as independent. For time series or repeated measurements, give
+    `nlip.estimators.LpRegressionCV` a splitter that respects them.
+
+    Examples
+    --------
+    >>> from nlip.analysis import analyse, load
+    >>> table = load()  # the prostate data
+    >>> result = analyse(table, one_se=True)
+    >>> len(result.train), len(result.test)
+    (73, 24)
+    >>> table.names[result.lp.tuning.path[result.lp.tuning.best].argmax()]
+    'lcavol'
+    >>> result.lp.error < result.mean.error
+    True
     """
     if not isinstance(table, Table):
         raise TypeError(f"table must come from nlip.datasets.read_table, got {type(table).__name__}")
@@ -120,58 +215,89 @@ def analyse(
     A, q = table.A[train], y[train]
     if np.ptp(q) == 0:
         raise ValueError(f"the target {table.target!r} is {q[0]:g} in every training row: nothing to explain")
+    study = _Study(table.A, y, train, test, splits, logistic, one_se, notes)
 
-    def design(model: Model, A: Vector, q: Vector) -> Design:
-        return Design(model, A, q, logistic=logistic, standardise=True)
-
-    whole = design(model, A, q)
-    held = whole.filled(table.A[test])
-
-    def method(name: str, coef: Vector, intercept: float) -> Method:
-        linear = held @ coef + intercept
-        plain = Method(name, coef, intercept, expit(linear) if logistic else linear, None, None, None)
-        return replace(plain, **_measures(linear, y[test], logistic)) if len(test) else plain
-
-    def tuned(name: str, model: Model, whole: Design) -> Method:
-        found = validate(
-            lambda rows: design(model, A[rows], q[rows]), A, q, None, splits, whole.alphas(50, 1e-3), True
-        )
-        lams, errors, fits = found.alphas, found.errors, whole.path(found.alphas)
-        fit = fits[best := choose(errors, one_se)]
-        if best == len(lams) - 1:
-            end = "the error is still falling there" if found.cut_short else "a penalty gains nothing here"
-            notes.append(f"For {name}, the best λ is the last of the extended path: {end}.")
-        refit = design(model, table.A, y).path(lams[: best + 1])[-1] if len(test) else fit
-        chosen = np.concatenate([supports[best] for supports in found.supports])
-        tuning = Tuning(
-            lams,
-            np.array([each.result.x[: A.shape[1]] for each in fits]),
-            errors.mean(axis=1),
-            standard_errors(errors),
-            best,
-            fit.result.certificate,
-            np.bincount(chosen, minlength=A.shape[1]) / len(splits),
-        )
-        plain = method(name, fit.coef, fit.intercept)
-        return replace(plain, tuning=tuning, refit=refit.coef, refit_intercept=refit.intercept)
-
-    if constant := np.flatnonzero(np.ptp(whole.filled(A), axis=0) == 0).tolist():
+    training = study.design(model, train)
+    filled = training.filled(A)
+    if constant := np.flatnonzero(np.ptp(filled, axis=0) == 0).tolist():
         names = listed(repr(table.names[j]) for j in constant)
         notes.append(f"Constant in the training rows, and so never selected: {names}.")
-    free = design(replace(model, positive=False), A, q) if logistic and positive else whole
-    plain = method("no penalty" if logistic else "least squares", *free.unpenalised())
-    if logistic and (q * (whole.filled(A) @ plain.coef + plain.intercept) > 0).all():
+
+    signed = study.design(replace(model, positive=False), train) if logistic and positive else training
+    plain = study.scored("no penalty" if logistic else "least squares", training, *signed.unpenalised())
+    if logistic and (q * (filled @ plain.coef + plain.intercept) > 0).all():
         notes.append("A plane separates the training rows' classes: without a penalty there is no best fit.")
     elif A.shape[1] >= len(A):
-        notes.append(
-            f"There are no more training rows than variables: {plain.name} is the fit of least norm."
-        )
-    lp = tuned(f"{model.penalty}, p = {model.p:g}".removeprefix("Soft(), "), model, whole)
-    convex = replace(model, p=1.0, penalty=Soft())
-    lasso = tuned("lasso", convex, design(convex, A, q))
-    level = 2 * np.arctanh(q.mean()) if logistic else q.mean()
-    mean = method("the mean alone", np.zeros(len(table.names)), float(level))
+        note = f"There are no more training rows than variables: {plain.name} is the fit of least norm."
+        notes.append(note)
+
+    lp = study.tuned(f"{model.penalty}, p = {model.p:g}".removeprefix("Soft(), "), training)
+    lasso = study.tuned("lasso", study.design(replace(model, p=1.0, penalty=Soft()), train))
+    level = logit(np.mean(q > 0)) if logistic else q.mean()
+    mean = study.scored("the mean alone", training, np.zeros(len(table.names)), float(level))
     return Analysis(table, train, test, lp, lasso, plain, mean, tuple(notes), logistic)
+
+
+@dataclass(frozen=True, eq=False)
+class _Study:
+    """What the four models share. `folds` has places among the training rows."""
+
+    A: Vector
+    y: Vector
+    train: Index
+    test: Index
+    folds: list[tuple[Index, Index]]
+    logistic: bool
+    one_se: bool
+    notes: list[str]
+
+    def design(self, model: Model, rows: Index | slice) -> Design:
+        return Design(model, self.A[rows], self.y[rows], logistic=self.logistic, standardise=True)
+
+    def scored(self, name: str, training: Design, coef: Vector, intercept: float) -> Method:
+        """A model with its predictions and errors on the held-out rows."""
+        linear = training.filled(self.A[self.test]) @ coef + intercept
+        predictions = expit(linear) if self.logistic else linear
+        method = Method(name, coef, intercept, predictions, error=None, standard_error=None, tuning=None)
+        if len(self.test) == 0:
+            return method
+        return replace(method, **_measures(linear, self.y[self.test], self.logistic))
+
+    def tuned(self, name: str, training: Design) -> Method:
+        """Choose λ by cross-validation, and fit at that λ to the training rows, and then to all rows."""
+
+        def fold_design(rows: Index) -> Design:
+            return self.design(training.model, self.train[rows])
+
+        A, y, size = self.A[self.train], self.y[self.train], self.A.shape[1]
+        found = validate(fold_design, A, y, None, self.folds, training.alphas(50, 1e-3), extend=True)
+        lams, best = found.alphas, choose(found.errors, self.one_se)
+        fits = training.path(lams)
+        fit = refit = fits[best]
+        if len(self.test):
+            refit = self.design(training.model, slice(None)).path(lams[: best + 1])[-1]
+
+        if best == len(lams) - 1:
+            end = "the error is still falling there" if found.cut_short else "a penalty gains nothing here"
+            self.notes.append(f"For {name}, the best λ is the last of the extended path: {end}.")
+        if self.logistic and training.is_separated(fit, lams[best]):
+            self.notes.append(
+                f"For {name}, the selected variables separate the classes, and the penalty has levelled off. "
+                "So there is no best fit, and the coefficients' sizes mean nothing. Set upper, to bound them."
+            )
+
+        selected = np.concatenate([supports[best] for supports in found.supports])
+        tuning = Tuning(
+            lams,
+            path=np.array([each.result.x[:size] for each in fits]),
+            errors=found.errors.mean(axis=1),
+            standard_errors=standard_errors(found.errors),
+            best=best,
+            certificate=fit.result.certificate,
+            frequencies=np.bincount(selected, minlength=size) / len(self.folds),
+        )
+        method = self.scored(name, training, fit.coef, fit.intercept)
+        return replace(method, tuning=tuning, refit=refit.coef, refit_intercept=refit.intercept)
 
 
 def _is_logistic(table: Table, loss: Any, notes: list[str]) -> bool:
@@ -212,29 +338,52 @@ def _split(
         raise ValueError(
             f"test_share={test_share} leaves {size - held} of the {size} rows to train on; lower it"
         )
-    out = np.arange(size) < held
-    if by_class:  # each class in a block, from which the held-out rows and the folds take their share
-        rare = y[order] != y[order[0]]
-        rare ^= 2 * rare.sum() > size
-        if (count := int(rare.sum())) < 2:
-            raise ValueError("a class of the target has fewer than 2 rows: too few for cross-validation")
-        taken = min(max(round(held * count / size), held > 0), count - 2)
-        order, place = order[np.argsort(~rare, kind="stable")], np.arange(size)
-        out = (place < taken) | (place >= size - min(held - taken, size - count - 2))
-    train = order[~out]
+    if by_class:
+        train, test = _stratified(y, order, held)
+    else:
+        train, test = order[held:], order[:held]
     if folds > len(train):
         folds = len(train)
         notes.append(f"With {folds} training rows, there are only as many folds.")
     fold = np.arange(len(train)) % folds
-    return train, order[out], [(np.flatnonzero(fold != k), np.flatnonzero(fold == k)) for k in range(folds)]
+    return train, test, [(np.flatnonzero(fold != k), np.flatnonzero(fold == k)) for k in range(folds)]
+
+
+def _stratified(y: Vector, order: Index, held: int) -> tuple[Index, Index]:
+    """Hold out each class's share of `held` rows, but leave it at least 2 to train on.
+
+    The training rows come class by class, so dealing them out in turn gives each fold its share too.
+    """
+    like_the_first = y[order] == y[order[0]]
+    common, rare = order[like_the_first], order[~like_the_first]
+    if len(rare) > len(common):
+        common, rare = rare, common
+    if len(rare) < 2:
+        raise ValueError("a class of the target has fewer than 2 rows: too few for cross-validation")
+    rare_held = max(round(held * len(rare) / len(y)), 1) if held else 0
+    rare_held = min(rare_held, len(rare) - 2)
+    common_kept = max(len(common) - (held - rare_held), 2)
+    train = np.concatenate([rare[rare_held:], common[:common_kept]])
+    return train, np.concatenate([rare[:rare_held], common[common_kept:]])
 
 
 def _measures(linear: Vector, y: Vector, logistic: bool) -> dict[str, Any]:
+    """Those fields of a `Method` that these held-out rows define."""
     each = losses(linear, y, logistic)
-    error = float(each.mean())
-    found = {"error": error, "standard_error": float(standard_errors(each)) if len(y) > 1 else None}
+    measures = {"error": float(each.mean())}
+    if len(y) > 1:
+        measures["standard_error"] = float(standard_errors(each))
     if not logistic:
-        return found | {"rmse": error**0.5, "r2": 1 - error / float(y.var()) if np.ptp(y) else None}
-    ones, zeros = linear[y > 0], np.sort(linear[y < 0])
-    wins = np.searchsorted(zeros, ones, "left") + np.searchsorted(zeros, ones, "right")  # a tie is half a win
-    return found | {"auc": float(wins.mean() / (2 * len(zeros))) if np.ptp(y) else None}
+        measures["rmse"] = measures["error"] ** 0.5
+    if np.ptp(y) > 0 and logistic:
+        measures["auc"] = _auc(linear[y > 0], linear[y < 0])
+    elif np.ptp(y) > 0:
+        measures["r2"] = 1 - measures["error"] / float(y.var())
+    return measures
+
+
+def _auc(ones: Vector, zeros: Vector) -> float:
+    """The chance that a 1 scores above a 0. A tie counts half."""
+    zeros = np.sort(zeros)
+    below, not_above = np.searchsorted(zeros, ones, "left"), np.searchsorted(zeros, ones, "right")
+    return float((below + not_above).mean() / (2 * len(zeros)))

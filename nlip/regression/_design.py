@@ -19,6 +19,7 @@ from ..fast import path, solve
 from ..fast._path import default_lams
 from ..losses import LeastSquares, LinearLoss, Logistic
 from ..problem import Problem
+from ._separation import are_separated
 
 _COMPRESS_UP_TO = 1000  # columns
 _HUGE = 1000.0  # a standard deviation of y
@@ -51,9 +52,8 @@ class Model:
         weights = _checks.vector("penalty_weights", 1.0 if weights is None else weights, size, broadcast=True)
         if weights.min() < 0:
             raise ValueError(f"penalty_weights must not be negative, got {weights.min():g}")
-        bound = _checks.vector(
-            "upper", np.inf if upper is None else upper, size, broadcast=True, finite=False
-        )
+        upper = np.inf if upper is None else upper
+        bound = _checks.vector("upper", upper, size, broadcast=True, finite=False)
         if bound.min() <= 0:
             raise ValueError(f"upper must be positive, got {bound.min():g}")
         return cls(
@@ -103,46 +103,59 @@ class Design:
         share = np.ones(len(y)) if weights is None else weights / weights.max()
         share = share / share.sum()
         self.model, self.logistic, size = model, logistic, X.shape[1]
-        self._means, self._level = np.zeros(size), 0.0
-        self._scales, self._unit, self._stretch = np.ones(size), 1.0, 1.0
         A = sparse.csc_array(X) if sparse.issparse(X) else np.array(X, dtype=float, order="F")
-        owed = np.zeros(size)
         if standardise:
             _fill(A)
+
+        # 1. Centre. That settles the intercept of least squares. A sparse A keeps a `shift` for later.
+        self._means, shift, self._y_mean = np.zeros(size), np.zeros(size), 0.0
         if intercept:
-            A, self._means, owed = _centred(A, share)
-            self._level = 0.0 if logistic else float(_means(y[:, None], share)[0])
-        q = y - self._level
+            A, self._means, shift = _centred(A, share)
+        if intercept and not logistic:
+            self._y_mean = float(_means(y[:, None], share)[0])
+        q = y - self._y_mean
+
+        # 2. Scale. `_rescaling` is a change of y's unit that the user did not ask for, and is undone in α and
+        # in the objective. It is made because float64 cannot resolve ε beside a huge f, and only for
+        # φ(s) = s, where a smaller λ then gives the same minimisers.
+        self._scales, self._y_scale, self._rescaling = np.ones(size), 1.0, 1.0
         if standardise:
             self._scales = _deviations(A, share)
-            self._unit = 1.0 if logistic else float(_deviations(q[:, None], share)[0])
             A /= self._scales
-        elif model.penalty.is_power and not logistic:
-            # float64 cannot resolve ε beside a huge f. With this φ the same minimisers come from y in
-            # larger units and a smaller λ.
+        if not logistic and (standardise or model.penalty.is_power):
             deviation = float(_deviations(q[:, None], share)[0])
-            self._unit = self._stretch = deviation if deviation > _HUGE else 1.0
-        q /= self._unit
-        self._alpha_per_lam = self._stretch ** (2 - model.p)
-        # Centring settles the intercept of least squares. The logistic one is a free variable, which beside
-        # nonnegative ones is the difference of two.
-        self._signs = np.array([1.0, -1.0][: (intercept and logistic) * (1 + model.positive)])
-        self._loss = _logistic(A, owed, y, share, self._signs) if logistic else _squares(A, owed, q, share)
-        # Definition 1 compares a quantity in f's units with ε, so ε follows f where f is tiny or huge.
-        top = 2 * self._loss.value(np.zeros(self._loss.size)) or 1.0
-        self._eps = min(max(model.tol * min(top, 1.0), 1e-13 * top), 1.0)
+            if standardise:
+                self._y_scale = deviation
+            elif deviation > _HUGE:
+                self._y_scale = self._rescaling = deviation
+        q /= self._y_scale
+        self._alpha_per_lam = self._rescaling ** (2 - model.p)
+
+        # 3. Build the loss. The logistic intercept is the coefficient of a constant column.
+        if not (logistic and intercept):
+            self._constants = np.array([])
+        elif model.positive:  # all variables are nonnegative, so it is the difference of two
+            self._constants = np.array([1.0, -1.0])
+        else:
+            self._constants = np.array([1.0])
+        if logistic:
+            self._A, self._labels = A, y
+            self._loss = _logistic(A, shift, y, share, self._constants)
+        else:
+            self._loss = _squares(A, shift, q, share)
+
+        # 4. Definition 1 compares a quantity in f's units with ε, so ε follows f where f is tiny or huge.
+        variance = 2 * self._loss.value(np.zeros(self._loss.size)) or 1.0
+        eps = max(model.tol * min(variance, 1.0), 1e-13 * variance)
+        self._eps = min(eps, 1.0)
 
     def _problem(self, lam: float) -> Problem:
-        model, free = self.model, len(self._signs)
-        lams = lam * np.append(model.weights, np.zeros(free))
-        upper = np.append(model.upper * self._scales / self._unit, np.full(free, np.inf))
+        model, constants = self.model, len(self._constants)
+        lams = lam * np.append(model.weights, np.zeros(constants))
+        upper = np.append(model.upper * self._scales / self._y_scale, np.full(constants, np.inf))
+        all_equal = (lams == lams[0]).all()  # the solver is quicker with a scalar
         return Problem(
-            self._loss,
-            lams if np.ptp(lams) else lams[0],
-            model.p,
-            model.penalty,
-            upper,
-            signed=not model.positive,
+            self._loss, lams[0] if all_equal else lams, model.p, model.penalty, upper, not model.positive
         )
 
     def alphas(self, count: int, ratio: float) -> Vector:
@@ -166,6 +179,24 @@ class Design:
     def path(self, alphas: Vector) -> list[Fit]:
         results = path(self._problem(1.0), self._top_lam(alphas), self._eps, thorough=self.model.thorough)
         return list(map(self._read, results))
+
+    def is_separated(self, fit: Fit, alpha: float) -> bool:
+        """Whether f falls for ever from this logistic fit, along coefficients that can grow at no cost.
+
+        Those have no bound, and either no penalty or one that has levelled off, as MCP and SCAD do.
+        """
+        model, x = self.model, fit.result.x
+        lam, sizes = alpha * model.weights, np.abs(x[: len(model.weights)])
+        has_levelled_off = model.penalty.slope(sizes**model.p, np.where(lam > 0, lam, 1.0)) == 0
+        costless = np.flatnonzero(((lam == 0) | has_levelled_off) & np.isinf(model.upper))
+        if len(costless) == 0:
+            return False
+        A, nonnegative = self._A[:, costless], np.full(len(costless), model.positive)
+        if len(self._constants):
+            ones = np.ones((A.shape[0], 1))
+            A = sparse.hstack([A, ones], "csr") if sparse.issparse(A) else np.hstack([A, ones])
+            nonnegative = np.append(nonnegative, False)
+        return are_separated(A, self._labels, nonnegative, self._loss.matrix.dot(x))
 
     def unpenalised(self) -> tuple[Vector, float]:
         """The coefficients of least norm and the intercept, with no penalty or bound, for a dense X."""
@@ -191,17 +222,19 @@ class Design:
     def _read(self, result: Result) -> Fit:
         coef, intercept = self._original(result.x)
         coef = np.clip(coef, -self.model.upper, self.model.upper)  # a change of units can round past a bound
-        return Fit(coef, intercept, result.fun * self._stretch**2, result)
+        return Fit(coef, intercept, result.fun * self._rescaling**2, result)
 
     def _original(self, x: Vector) -> tuple[Vector, float]:
-        scaled, free = np.split(x, [len(self._means)])
-        coef = scaled * self._unit / self._scales + 0.0
-        return coef, float(self._level + self._signs @ free - self._means @ coef)
+        of_features, of_constants = np.split(x, [len(self._means)])
+        coef = of_features * self._y_scale / self._scales + 0.0  # adding 0 turns −0 into 0
+        return coef, float(self._y_mean + self._constants @ of_constants - self._means @ coef)
 
 
 def _fill(A: Vector) -> None:
+    """Replace each NaN by the mean of its column. The clip keeps a constant column exactly constant."""
     for j in np.flatnonzero(np.isnan(A).any(axis=0)):
-        known = A[~(absent := np.isnan(A[:, j])), j]
+        absent = np.isnan(A[:, j])
+        known = A[~absent, j]
         A[absent, j] = np.clip(known.mean(), known.min(), known.max()) if len(known) else 0.0
 
 
@@ -227,17 +260,19 @@ def _centred(A: Any, share: Vector) -> tuple[Any, Vector, Vector]:
         means = _means(A, share)
         A -= means
         return A, means, np.zeros_like(means)
-    full, taken = share @ (A != 0) > 0.5, np.zeros(A.shape[1])
-    taken[full] = _means(A[:, np.flatnonzero(full)].toarray(), share)
-    owed = np.where(full, 0.0, share @ A)
-    return A - sparse.csc_array(np.ones((len(share), 1))) @ sparse.csc_array(taken[None]), taken + owed, owed
+    mostly_full = share @ (A != 0) > 0.5
+    subtracted = np.zeros(A.shape[1])
+    subtracted[mostly_full] = _means(A[:, np.flatnonzero(mostly_full)].toarray(), share)
+    shift = np.where(mostly_full, 0.0, share @ A)
+    ones = sparse.csc_array(np.ones((len(share), 1)))
+    return A - ones @ sparse.csc_array(subtracted[None]), subtracted + shift, shift
 
 
-def _squares(A: Any, owed: Vector, q: Vector, share: Vector) -> LinearLoss:
-    """½ Σ shareᵢ ((aᵢ − owed)·x − qᵢ)². A dense A is overwritten."""
+def _squares(A: Any, shift: Vector, q: Vector, share: Vector) -> LinearLoss:
+    """½ Σ shareᵢ ((aᵢ − shift)·x − qᵢ)². A dense A is overwritten."""
     root, (m, n) = np.sqrt(share / 2), A.shape
     if sparse.issparse(A):
-        return LeastSquares(Shifted(Matrix("X", sparse.diags_array(root) @ A), root, owed), root * q)
+        return LeastSquares(Shifted(Matrix("X", sparse.diags_array(root) @ A), root, shift), root * q)
     A *= root[:, None]
     if m < 4 * n or n > _COMPRESS_UP_TO:
         return LeastSquares(A, root * q)
@@ -246,10 +281,11 @@ def _squares(A: Any, owed: Vector, q: Vector, share: Vector) -> LinearLoss:
     return LeastSquares(np.asfortranarray(R[:, :-1]), R[:, -1])
 
 
-def _logistic(A: Any, owed: Vector, y: Vector, share: Vector, signs: Vector) -> LinearLoss:
-    """The weighted log loss of the rows aᵢ − owed, each followed by `signs`."""
-    constants = np.tile(signs, (len(y), 1))
-    if sparse.issparse(A):
-        whole = Matrix("X", sparse.hstack([A, sparse.csc_array(constants)], "csc"))
-        return Logistic.weighted(Shifted(whole, np.ones(len(y)), np.append(owed, 0 * signs)), y, share)
-    return Logistic.weighted(np.hstack([A, constants]), y, share)
+def _logistic(A: Any, shift: Vector, y: Vector, share: Vector, constants: Vector) -> LinearLoss:
+    """The weighted log loss of the rows aᵢ − shift, each followed by `constants`."""
+    columns = np.tile(constants, (len(y), 1))
+    if not sparse.issparse(A):
+        return Logistic.weighted(np.hstack([A, columns]), y, share)
+    whole = Matrix("X", sparse.hstack([A, sparse.csc_array(columns)], "csc"))
+    shift = np.append(shift, np.zeros(len(constants)))
+    return Logistic.weighted(Shifted(whole, np.ones(len(y)), shift), y, share)

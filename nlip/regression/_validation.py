@@ -17,11 +17,16 @@ class Validation:
     supports: list[list[Index]]  # for each fold and α
 
     @property
+    def last_is_best(self) -> bool:
+        return len(self.alphas) > 1 and choose(self.errors) == len(self.alphas) - 1
+
+    @property
     def cut_short(self) -> bool:
         """Whether the last α is the best, and the error is still falling there, towards more than nothing."""
+        if not self.last_is_best:
+            return False
         means = self.errors.mean(axis=1)
-        at_end = choose(self.errors) == len(means) - 1 > 0
-        return bool(at_end and 1e-6 * means[0] < means[-1] < 0.995 * means[-2])
+        return bool(1e-6 * means[0] < means[-1] < 0.995 * means[-2])
 
 
 def validate(
@@ -41,7 +46,7 @@ def validate(
     if not folds:
         raise ValueError("cv gave no folds")
 
-    def on(alphas: Vector) -> Validation:
+    def validated(alphas: Vector) -> Validation:
         errors, supports = [], []
         for train, test in folds:
             share = None if weights is None else weights[test]
@@ -54,12 +59,12 @@ def validate(
             supports.append([np.flatnonzero(fit.coef) for fit in fits])
         return Validation(alphas, np.transpose(errors), supports)
 
-    found = on(alphas)
-    if extend and choose(found.errors) == len(alphas) - 1 > 0:
+    found = validated(alphas)
+    if extend and found.last_is_best:
         steps = (alphas[1] / alphas[0]) ** np.arange(1, len(alphas) // 2 + 1)
-        found = on(np.append(alphas, alphas[-1] * steps))
+        found = validated(np.append(alphas, alphas[-1] * steps))
         if found.cut_short:
-            found = on(np.append(found.alphas, found.alphas[-1] * steps))
+            found = validated(np.append(found.alphas, found.alphas[-1] * steps))
     return found
 
 

@@ -5,15 +5,15 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hard_problems import hard_problem, unaided_bound
+from hard_problems import cancelling_problem, exact_objective, hard_problem, lowest_exact_fit, unaided_bound
 from scipy import sparse
 from scipy.sparse.linalg import aslinearoperator
 from sklearn.linear_model import Lasso
 
 import nlip
 from nlip.baselines import global_minimum
-from nlip.exact import _solve, _tree
-from nlip.exact._bounds import Scalars
+from nlip.exact import _rational, _solve, _tree
+from nlip.exact._bounds import Minorants
 from nlip.exact._nodes import Nodes
 
 DATA = nlip.datasets.diabetes()
@@ -61,6 +61,61 @@ def test_no_bound_lies_above_a_known_point():
     assert tight >= 37  # so a slightly false bound would have shown
 
 
+@pytest.mark.filterwarnings("ignore::nlip.ConvergenceWarning")
+@pytest.mark.parametrize(("exactly", "least_tight"), [(True, 28), (False, 7)])
+def test_no_bound_lies_above_a_known_point_amid_cancellation(monkeypatch, exactly, least_tight):
+    if not exactly:  # as for a large A
+        monkeypatch.setattr(_rational, "_MOST_ENTRIES", 0)
+    tight = 0
+    for seed in range(40):
+        problem = cancelling_problem(seed)
+        result = nlip.solve_global(problem, time_limit=0.03, progress=False)
+        assert result.fun == pytest.approx(exact_objective(problem, result.x), rel=1e-8)
+        known = min(lowest_exact_fit(problem), exact_objective(problem, result.x))
+        bound = unaided_bound(problem, known)
+        assert result.lower_bound <= known and bound <= known
+        tight += bound > known * (1 - 1e-4)
+    assert tight >= least_tight
+
+
+def offset_beside_twins(offset):
+    u, v, t, e = np.random.default_rng(0).normal(size=(4, 30))
+    A = np.c_[np.ones(30), u, u + 1e-6 * v, offset + t]
+    return nlip.Problem(nlip.LeastSquares(A, t + u + 0.1 * e), lam=[0, 0, 0, 0.1], signed=True)
+
+
+def test_an_offset_beside_near_twins_changes_nothing():
+    result = nlip.solve_global(offset_beside_twins(1e9))
+    assert result.success and result.fun == pytest.approx(closed(offset_beside_twins(0)).fun, rel=1e-5)
+
+
+def test_a_minimiser_that_float64_cannot_hold_is_not_certified():
+    problem = offset_beside_twins(1e14)  # the intercept then moves in steps of 1/64
+    result = stopped(problem, "rounding", time_limit=None)
+    assert 0.3 < result.lower_bound < result.fun < exact_objective(problem, [-1e14, 1, 0, 1])
+
+
+def test_without_exact_arithmetic_a_doubtful_projection_is_named(monkeypatch):
+    monkeypatch.setattr(_rational, "_MOST_ENTRIES", 0)
+    assert stopped(offset_beside_twins(1e9), "nearly dependent").lower_bound == 0
+
+
+def test_a_quartic_in_the_years_is_its_least_squares_fit():
+    years, q = np.arange(1990.0, 2021), np.random.default_rng(0).normal(size=31)
+    result = nlip.solve_global(nlip.Problem(nlip.LeastSquares(np.vander(years, 5), q), 0, signed=True))
+    assert result.success and result.fun == pytest.approx(
+        np.linalg.lstsq(np.vander(years - 2005, 5), q)[1][0]
+    )
+
+
+def test_all_the_unpenalised_dummies_of_a_factor_beside_a_constant():
+    dummies = np.eye(3)[np.arange(300) % 3]
+    some, every = (np.c_[DATA.A, np.ones(300), part] for part in (dummies[:, 1:], dummies))
+    expected = closed(nlip.Problem(nlip.LeastSquares(some, DATA.q), [2] * 10 + [0] * 3, signed=True))
+    result = closed(nlip.Problem(nlip.LeastSquares(every, DATA.q), [2] * 10 + [0] * 4, signed=True))
+    assert result.fun == pytest.approx(expected.fun)
+
+
 @pytest.mark.parametrize("p", [0.05, 0.5, 0.95, 1])
 def test_the_scalar_bounds_against_a_grid(p):
     rng, shape = np.random.default_rng(0), (1, 400)
@@ -73,8 +128,8 @@ def test_the_scalar_bounds_against_a_grid(p):
     values = g * step + d * step**2 + lam * size**p
     least = np.minimum(values.min(axis=(0, 1)), np.where(nodes.zero, z * (d * z - g), np.inf))
     with np.errstate(all="ignore"):
-        scalars = Scalars(z, g, d, lam, p, 0.0)
-        bound, tight = scalars.minima(nodes), scalars.tightened(nodes, k, least + 0.5)
+        minorants = Minorants(z, g, d, lam, p, 0.0)
+        bound, tight = minorants.minima(nodes), minorants.tightened(nodes, k, least + 0.5)
     assert (bound <= least).all() and (bound > least - 1e-4).all()
     inside = (tight.low <= size * (1 + 1e-12)) & (size <= tight.high * (1 + 1e-12)) | (size == 0) & tight.zero
     assert inside[values + k * step**2 <= least + 0.5].all() and inside.mean() < 0.6
@@ -191,6 +246,7 @@ def test_progress_is_shown_once_a_run_is_long(monkeypatch, capsys):
         (nlip.Problem(nlip.Quadratic([[1]], [1]), 1), {}, "got Quadratic"),
         (replace(SMALL, penalty=nlip.penalties.Mcp(3)), {}, "Soft.*got Mcp"),
         (wide(1, 2001), {}, "at most 2000 columns"),
+        (nlip.Problem(nlip.LeastSquares(DATA.A, 1e-320 * DATA.q), 1), {}, "q is so small"),
         (SMALL.loss, {}, "problem must be"),
         (SMALL, {"gap": 0}, "gap"),
         (SMALL, {"time_limit": -1}, "time_limit"),

@@ -110,6 +110,14 @@ def test_two_named_classes_get_the_logistic_loss(peer_logistic):
     np.testing.assert_allclose(result.least_squares.coef * UNITS, plain.coef_[0], atol=1e-4)
 
 
+def test_a_separated_fit_is_noted():
+    table, q = made_up(30), np.arange(30) % 2.0
+    table = replace(table, A=table.A[:, [1, 4]] + np.outer(q, [20, 0]), names=("a", "b"), q=q)
+    notes = analyse(table, loss="logistic", penalty="mcp", p=1, folds=2).notes
+    (note,) = [note for note in notes if "selected variables separate the classes" in note]
+    assert note.startswith("For Mcp")
+
+
 def test_a_target_of_0_and_1_is_told_of_the_logistic_loss():
     table = two_classes(30)
     table = replace(table, A=table.A[:, :1], names=("a",))

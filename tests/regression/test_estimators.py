@@ -8,6 +8,7 @@ import pytest
 from scipy import sparse
 from scipy.optimize import lsq_linear
 from sklearn.base import clone
+from sklearn.datasets import load_breast_cancer
 from sklearn.feature_selection import SelectFromModel
 from sklearn.linear_model import Lasso, LassoCV, LogisticRegression
 from sklearn.model_selection import GridSearchCV, GroupKFold
@@ -274,6 +275,27 @@ def test_feature_names(estimator):
     assert fit.feature_names_in_.tolist() == list("abcdefgh")
     with pytest.raises(ValueError, match="feature names"):
         fit.predict(frame[list("hgfedcba")])
+
+
+def test_separated_classes_are_named_where_the_penalty_levels_off():
+    X, y = load_breast_cancer(return_X_y=True)
+    X, y = StandardScaler().fit_transform(X[:150]), y[:150]
+    with pytest.warns(nlip.ConvergenceWarning, match="separated.*no finite minimiser"):
+        LpLogisticRegression(0.05, p=1, penalty="mcp").fit(X, y)
+    for cure in ({"penalty": "mcp", "upper": 5}, {"penalty": "soft"}, {"penalty": "log"}):
+        assert abs(LpLogisticRegression(0.05, p=1, **cure).fit(X, y).coef_).max() <= 5
+
+
+@pytest.mark.parametrize("form", [np.array, sparse.csr_array])
+def test_a_feature_that_separates_only_some_rows(form):
+    rng = np.random.default_rng(0)
+    y = np.arange(100) % 2
+    X = np.c_[y + rng.normal(size=100), y * (np.arange(100) < 20)]
+    with pytest.warns(nlip.ConvergenceWarning, match="separated"):
+        LpLogisticRegression(penalty_weights=[1, 0]).fit(form(X), y)
+    assert LpLogisticRegression(0, positive=True).fit(form(X * [1, -1]), y).coef_[0, 1] == 0
+    X[0, 1] = 1  # one row of the other class
+    assert abs(LpLogisticRegression(0).fit(form(X[:, [0, 1, 1]]), y).coef_).max() < 5
 
 
 def test_more_than_two_classes_need_one_versus_rest():
