@@ -1,0 +1,174 @@
+r"""Which declared names a word stands for: x_{1} for x₁, \mu for mu, and xy for x and y."""
+
+import re
+import unicodedata
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass, field
+
+from .._checker.text import is_name
+from .tokens import FUNCTIONS, GREEK, NUMBER, SPELLINGS, WORD, Token, fail, tokens
+
+KEYWORDS = ("in", "and", "or", "oo")
+SET = re.compile(r"([RZN])_(\+\+?|-|[<>]=?0|>=1|star)")  # such as R_{>0}, which could not be a name
+_LONGEST_PRODUCT = 16  # characters in a word that may be split
+_LOGARITHM = re.compile(r"log_(\w+)|log([₀-₉]+)|log(2|10)")
+_ITERATE = re.compile(r"(.+?)_(0|k|k\+[1-9])")
+
+
+@dataclass
+class Names:
+    """What a formula may speak of.
+
+    functions: those beyond the checker's, each with its number of arguments.
+    symbols: all other declared names.
+    sequences: the symbols that vary with k.
+    notes: a sentence for each reading that was chosen where a user might have meant another.
+    """
+
+    functions: Mapping[str, int] = field(default_factory=dict)
+    symbols: Collection[str] = ()
+    sequences: Collection[str] = ()
+    notes: list[str] = field(default_factory=list)
+
+    def note(self, sentence: str) -> None:
+        if sentence not in self.notes:
+            self.notes.append(sentence)
+
+    def declares(self, word: str) -> bool:
+        return word in self.symbols or word.rstrip("'") in self.symbols
+
+    def meaning(self, word: str) -> str | None:
+        """The strict spelling of one name, or None if the word is no name here."""
+        if self.declares(word) or word in self.functions:
+            return word
+        if (usual := SPELLINGS.get(word, word)) in (*FUNCTIONS, "pi", "E"):
+            return usual
+        stem = word.rstrip("'")
+        alike = [name for name in {*self.symbols, *self.functions} if _key(name) == _key(stem)]
+        if len(alike) == 1:
+            return alike[0] + word[len(stem) :]
+        if (found := _ITERATE.fullmatch(_lowered(word))) and (
+            name := self.meaning(found[1])
+        ) in self.sequences:
+            steps = int(found[2][2:] or 0)
+            return f"first({name})" if found[2] == "0" else f"{name}" + "'" * steps
+        return None
+
+    def factors(self, word: str) -> list[list[str]]:
+        """Each way to write the word as several names. A Greek letter's name is never split."""
+
+        def ways(rest: str, after_function: bool) -> Iterator[list[str]]:
+            if not rest:
+                yield []
+            for end in range(1, len(rest) + 1):
+                head = rest[:end]
+                is_literal = head == "e" or (after_function and head.isascii() and head.isdigit())
+                if name := self.meaning(head) or (head if is_literal else None):
+                    yield from ([name, *others] for others in ways(rest[end:], name in FUNCTIONS))
+
+        if len(word) > _LONGEST_PRODUCT or _key(word) in map(_key, GREEK):
+            return []
+        return [way for way in ways(word, False) if len(way) > 1]
+
+    def read(self, text: str) -> list[Token]:
+        """The tokens of a text, with each name as it is declared. An unknown word is left as it is."""
+        found: list[Token] = []
+        for token in words(text, self):
+            found += (token._replace(text=each) for each in self._resolved(token, text))
+        if "e" not in self.symbols and _has_exponential(found):
+            self.note("e is read as Euler's number, which is spelled E. For a symbol e, give it a range.")
+            return [token._replace(text="E") if token.text == "e" else token for token in found]
+        return found
+
+    def _resolved(self, token: Token, text: str) -> list[str]:
+        word = token.text
+        if not WORD.match(word) or word in (*KEYWORDS, "_") or SET.fullmatch(word):
+            return [word]
+        if name := self.meaning(word):
+            return [name]
+        if found := re.fullmatch("(log[₀-₉]+)([^₀-₉]+)", word):  # log₂x
+            return [
+                each for part in found.groups() for each in self._resolved(token._replace(text=part), text)
+            ]
+        if found := _LOGARITHM.fullmatch(word):
+            if found[3] and not text[token.end :].lstrip().startswith("("):
+                fail(text, token.start, f"{word} is ambiguous: write log({found[3]}) or log_{found[3]}(...)")
+            base = unicodedata.normalize("NFKC", found[1] or found[2] or found[3])
+            return ["log", "_", self.meaning(base) or base]
+        ways = self.factors(word)
+        if len(ways) > 1:
+            fail(text, token.start, f"{word} is ambiguous: write {' or '.join(map(_product, ways[:2]))}")
+        if ways and "e" not in ways[0] and not set(ways[0]) & set(FUNCTIONS):
+            self.note(f"{word} is read as the product {_product(ways[0])}, as it has no range of its own.")
+        if not ways and not is_name(word):
+            advice = (
+                "x' is the next value of x" if self.sequences else "a subscript may have letters and digits"
+            )
+            fail(text, token.start, f"{text[token.start : token.end]} cannot be a name ({advice})")
+        return ways[0] if ways else [word]
+
+
+def words(text: str, names: Names) -> list[Token]:
+    """The tokens of a text, with each subscript, star and prime joined to its name."""
+    pending, found = tokens(text, vectors="norm" in names.functions)[::-1], list[Token]()
+    while pending:
+        token = pending.pop()
+        if WORD.match(token.text) and token.text != "_" and not names.declares(token.text):
+            if token.text.startswith("_") and found and found[-1].text not in "+-*/^(,<=>=":  # as in ‖v‖_1
+                rest = SPELLINGS.get(token.text[1:], token.text[1:])
+                pending += [Token(rest, token.start + 1, token.end), Token("_", token.start, token.start + 1)]
+                continue
+            if token.text.endswith("_") and pending and not pending[-1].text.startswith(tuple("+-*/^),<=>")):
+                pending.append(Token("_", token.end - 1, token.end))
+                token = Token(token.text[:-1], token.start, token.end - 1)
+        last = found[-1] if found and WORD.match(found[-1].text) and found[-1].text != "_" else None
+        ending = _ending(token, pending) if last and last.text not in KEYWORDS else None
+        if last and ending:
+            found[-1] = Token(last.text + ending.text, last.start, ending.end)
+        else:
+            found.append(token)
+    return found
+
+
+def _ending(token: Token, pending: list[Token]) -> Token | None:
+    """Take a prime, a star or a subscript that starts with this token from the pending ones."""
+    ahead = [each.text for each in pending[:-12:-1]]
+    if token.text == "'":
+        return token
+    if token.text not in ("_", "^") or not ahead:
+        return None
+    count = ahead.index("}") + 1 if ahead[0] == "{" and "}" in ahead else 1
+    inside = "".join(ahead[1 : count - 1] if count > 1 else ahead[:1])
+    if token.text == "^" and inside != "*":
+        return None
+    end = pending[-count].end
+    del pending[-count:]
+    return Token("_star" if inside == "*" else f"_{inside}", token.start, end)
+
+
+def _lowered(word: str) -> str:
+    """x₁ as x_1."""
+    return re.sub("[₀-₉]+", lambda found: "_" + unicodedata.normalize("NFKC", found[0]), word)
+
+
+def _key(word: str) -> str:
+    """What the spellings of one name have in common."""
+    found = re.fullmatch(r"([^_0-9]*)(.*)", _lowered(word))
+    assert found
+    letter = "ε" if found[1] == "eps" else GREEK.get(found[1], found[1])
+    index = found[2].removeprefix("_") if found[2][1:].isdigit() else found[2]
+    return {"ϵ": "ε", "ϕ": "φ"}.get(letter, letter) + index
+
+
+def _has_exponential(found: list[Token]) -> bool:
+    """Whether e has an exponent that is more than a number. In e^2 alone, e may well be an error."""
+    texts = [token.text for token in found if token.text not in ("{", "}")] + ["", ""]
+    for index in (index for index, text in enumerate(texts) if text == "e"):
+        sign, exponent, after = [*texts[index + 1 : index + 4], ""][:3]
+        if sign == "^" and (not NUMBER.fullmatch(exponent) or WORD.match(after)):
+            return True
+    return False
+
+
+def _product(way: list[str]) -> str:
+    return "".join(f"{name} " if name in FUNCTIONS else f"{name}*" for name in way)[:-1]

@@ -1,0 +1,258 @@
+"""Relations and ranges, such as "0 < p < 1", "x, y in R" and "n whole"."""
+
+import re
+from collections.abc import Collection, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+
+from .._checker.expressions import Expr, Piece, Relation, rational, symbol
+from .._checker.limits import Refused
+from .._checker.text import (
+    Domain,
+    is_name,
+    parse_expression,
+    parse_range,
+    parse_relations,
+    show,
+)
+from .formulas import Reader, may_be_strict
+from .names import SET, Names, words
+from .tokens import COMPARISONS
+
+LINE = (Piece(None, None, True, True),)
+_MIRRORED = {"<": ">", "<=": ">=", ">": "<", ">=": "<=", "=": "=", "!=": "!="}
+_SIGNS = {"": "(-oo, oo)", "+": "[0, oo)", "++": "(0, oo)", ">0": "(0, oo)", ">=0": "[0, oo)"}
+_SIGNS |= {"0": "[0, oo)", ">=1": "[1, oo)", "-": "(-oo, 0]", "<0": "(-oo, 0)", "<=0": "(-oo, 0]"}
+_SIGN_WORDS = {"positive": "_{>0}", "nonnegative": "_{>=0}", "negative": "_{<0}", "nonpositive": "_{<=0}"}
+_SIGN_WORDS["nonzero"] = r" \ {0}"
+_ADJECTIVE = r"(?:(?:non-?)?(?:positive|negative)|non-?zero|real|whole|integer|natural)s?(?: +numbers?)?\b"
+_KIND = rf"\b(?P<kind>{_ADJECTIVE}(?: +{_ADJECTIVE})*)"
+_LIST = r"[^\s,<>=≤≥]+(?: *, *[^\s,<>=≤≥]+)*"
+_KIND_FIRST = re.compile(rf"(?P<before>(?:^|,|\band) *)(?:an? +)?{_KIND} +(?!and\b|in\b)(?P<names>{_LIST})")
+_KIND_LAST = re.compile(rf"(?<=\S) +(?:(?:is|are|in) +)?(?:an? +)?{_KIND}")
+_COUNTING = re.compile(r"(?<![<>!=])= *((?:\d+ *, *)+(?:\.\.\.|…|\\[lc]?dots)(?: *, *[^\s,<>=]+ *$)?)")
+
+
+@dataclass
+class Conditions:
+    """What one text says. `ranges` has a term for each "in"."""
+
+    relations: list[Relation] = field(default_factory=list)
+    ranges: list[tuple[Expr, tuple[Piece, ...]]] = field(default_factory=list)
+    whole: list[Expr] = field(default_factory=list)
+
+    def as_relations(self) -> tuple[Relation, ...]:
+        if self.whole:
+            raise Refused("only a symbol's range can say that it is whole; in a proof file, only k and n are")
+        if any(len(each) > 1 for _, each in self.ranges):
+            raise Refused("a set with several pieces may only be the range of a symbol")
+        return (*(r for e, (piece,) in self.ranges for r in piece.relations(e)), *self.relations)
+
+
+class _Clauses(Reader):
+    """Clauses are joined by commas or "and". Terms that are listed before a clause share it: x, y > 0."""
+
+    def conditions(self) -> Conditions:
+        self.found = Conditions()
+        self._clause()
+        while self.skip(",", "and"):
+            self.skip("and")
+            self._clause()
+        return self.found
+
+    def _parsed(self, strict: str) -> Expr:
+        return parse_expression(strict, self.names.functions)
+
+    def _clause(self) -> None:
+        start, subjects = self.at, [self._parsed(self.sum())]
+        while self.next == "," and not self._has_decimal_comma():
+            self.take()
+            subjects.append(self._parsed(self.sum()))
+        if self.skip("in"):
+            self._membership(subjects)
+            if self.skip("in"):  # as from "whole n in [1, 5]"
+                self._membership(subjects)
+        elif self.next not in COMPARISONS:
+            self.unexpected("a comparison such as <=, or 'in'")
+        left, links = subjects, 0
+        while op := self.skip(*COMPARISONS):
+            right = self._parsed(self.sum())
+            self.found.relations += (Relation(each, op, right) for each in left)
+            left, links = [right], links + 1
+        if self._has_decimal_comma():
+            self.unexpected("the end")
+        if links == 1 and not subjects[0].symbols and left[0].op == "var":
+            self._check_shared_bounds(start)
+
+    def _has_decimal_comma(self) -> bool:
+        """As in x > 0,5. But x>0,0<y has two clauses."""
+        digits = self.ahead(-1).isdigit() and self.next == "," and self.ahead(1).isdigit()
+        return digits and not self.is_spaced(1) and self.ahead(2) not in COMPARISONS
+
+    def _check_shared_bounds(self, start: int) -> None:
+        """0 < x, y < 1 may bound both symbols on both sides, or each on one."""
+        low, op, x = self.found.relations[-1]
+        names, count = [show(x)], 0
+        while self.ahead(count) == "," and is_name(self.ahead(count + 1)):
+            names.append(self.ahead(count + 1))
+            count += 2
+        if count and self.ahead(count)[:1] == op[0] and op[0] in "<>":
+            self.at += count
+            last, high = self.take(), self.sum()
+            both = ", ".join(f"{show(low)} {op} {name} {last} {high}" for name in names)
+            each = f"{names[0]} {_MIRRORED[op]} {show(low)}, {', '.join(names[1:])} {last} {high}"
+            self.ambiguous(start, f'"{both}"', f'"{each}"')
+
+    def _membership(self, subjects: list[Expr]) -> None:
+        parts = [self._set()]
+        while self.skip("or", "U"):
+            parts.append(self._set())
+        if len({is_whole for _, is_whole in parts}) > 1:
+            self.fail("a range cannot join whole numbers to real ones")
+        union = parse_range(" or ".join(text for text, _ in parts), self.names.functions)
+        self.found.ranges += ((subject, union) for subject in subjects)
+        self.found.whole += subjects if parts[0][1] else []
+        for point in self.listed() if self.skip("\\") and self.next == "{" else ():
+            self.found.relations += (Relation(subject, "!=", self._parsed(point)) for subject in subjects)
+
+    def _set(self) -> tuple[str, bool]:
+        """Its strict spelling, and whether it holds only whole numbers."""
+        if self.next == "{":
+            return self._points()
+        if self.next not in ("(", "["):
+            return self._number_set()
+        opening, low, _, high = self.take(), self._end(), self.expect(",", "and"), self._end()
+        if low == "oo" or high == "-oo":
+            self.fail("an interval runs from its lower end to its upper one")
+        return f"{opening}{low}, {high}{self.expect(')', ']')}", False
+
+    def _end(self) -> str:
+        if self.next == "oo" or (self.next in ("+", "-") and self.ahead(1) == "oo"):
+            return self.skip("+", "-").strip("+") + self.take()
+        return self.sum()
+
+    def _points(self) -> tuple[str, bool]:
+        """{1, 2, 4}, or the whole numbers {1, ..., n} or {0, 1, ...}."""
+        start, points = self.at, []
+        self.take()
+        while not points or self.skip(","):
+            points.append(self.skip("...") or self.sum())
+        self.expect("}")
+        if "..." not in points:
+            return f"{{{', '.join(points)}}}", False
+        gap = points.index("...")
+        first, last = points[:gap], points[gap + 1 :]
+        counts = first and all(re.fullmatch(r"-?\d{1,99}", each) for each in first)
+        if not counts or len(last) > 1 or any(int(x) != int(first[0]) + i for i, x in enumerate(first)):
+            self.fail("dots may only count up in ones, as in {1, ..., n} or {0, 1, ...}", start)
+        return f"[{first[0]}, {last[0]}]" if last else f"[{first[0]}, oo)", True
+
+    def _number_set(self) -> tuple[str, bool]:
+        """R, Z or N, perhaps with a sign, as in R_+ or Z_{>0}."""
+        start = self.at
+        found = re.fullmatch(r"([RZN])(?:_?(.*))", self.next.replace("₀", "0"))
+        if not found or (found[2] not in ("", "0") and not SET.fullmatch(self.next)):
+            self.unexpected("a range such as (0, 1], {1, 2}, R or Z")
+        self.take()
+        letter, sign = found[1], found[2]
+        if self.skip("^"):
+            braced, sign = self.skip("{"), self.skip("+") + self.skip("+")
+            if not sign or (braced and not self.skip("}")):
+                self.fail("the symbols here are numbers; a proof file has vectors, with over = 'i'", start)
+        elif not self.is_spaced():
+            sign += self.skip("+") + self.skip("+")
+        if letter == "N":
+            sign = {"": "+", "+": ">0", "star": ">0"}.get(sign, sign)
+        if sign not in _SIGNS:
+            self.fail(f"this set is ambiguous: write {letter}_{{>0}} or {letter} \\ {{0}}", start)
+        if sign in ("+", "-"):
+            name = "N" if letter == "N" else f"{letter}_{sign}"
+            self.names.note(f"{name} is read with 0 in it. To leave 0 out, add a strict bound.")
+        return _SIGNS[sign], letter != "R"
+
+
+def read_conditions(text: str, names: Names) -> Conditions:
+    reader = _Clauses(text, names)
+    return reader.whole(reader.conditions)
+
+
+def in_symbols(text: str) -> str:
+    """Write a set for the words in "n is a positive integer" or "whole n", and for "n = 1, 2, ..."."""
+    text = _KIND_FIRST.sub(
+        lambda found: f"{found['before']}{found['names']} in {_set_of(found['kind'])}", text
+    )
+    text = _KIND_LAST.sub(lambda found: f" in {_set_of(found['kind'])}", text)
+    return _COUNTING.sub(r" in {\1}", text)
+
+
+def _set_of(kind: str) -> str:
+    said = [word.removesuffix("s") for word in kind.replace("-", "").split()]
+    letter = "N" if "natural" in said else "Z" if {"whole", "integer"} & set(said) else "R"
+    return letter + "".join(_SIGN_WORDS.get(word, "") for word in said)
+
+
+def relations(
+    text: str, functions: Mapping[str, int] = {}, names: Collection[str] = (), sequences: Collection[str] = ()
+) -> tuple[Relation, ...]:
+    """Such as "0 < 2x ≤ 1 and y = x²". The arguments after the text are those of `Names`."""
+    return read_relations(text, Names(functions, names, sequences))
+
+
+def read_relations(text: str, names: Names) -> tuple[Relation, ...]:
+    if may_be_strict(text, names):
+        with suppress(Refused):
+            found = parse_relations(text, names.functions)
+            if all(map(names.declares, symbols_of(found))):
+                return found
+    if not (found := read_conditions(text, names).as_relations()):
+        raise Refused(f"{text!r} says nothing: write a comparison")
+    return found
+
+
+def pieces(text: str, name: str = "x", names: Collection[str] = ()) -> tuple[Piece, ...]:
+    """The range of one real symbol: "(0, ∞)", "R", "positive", "> 0" or "0 < x ≤ 1"."""
+    with suppress(Refused):
+        return parse_range(text)
+    known = Names(symbols={name, *names})
+    first, *others = [known.meaning(token.text) or token.text for token in words(text, known)] or [""]
+    if first in (*COMPARISONS, "in") or re.match(rf"\s*{_KIND}$", text):
+        text = f"{name} {text}"
+    elif not set(others) & {*COMPARISONS, "in"} and not re.search(_ADJECTIVE, text):
+        text = f"{name} in {text}"
+    found = read_conditions(in_symbols(text), known)
+    if found.whole:
+        raise Refused("a symbol of a proof file is real; only k and n are whole numbers")
+    domain = {name: found.ranges[0][1] if found.ranges else LINE}
+    left = [r for r in found.relations if not add_bound(domain, r, {name}, constant=False)]
+    if left or [e for e, _ in found.ranges] not in ([], [symbol(name)]):
+        raise Refused(f"a range may only bound {name}, once on each side; put the rest under [assume]")
+    return domain[name]
+
+
+def symbols_of(found: Sequence[Relation]) -> set[str]:
+    return {name for r in found for name in r.lhs.symbols | r.rhs.symbols}
+
+
+def add_bound(domain: Domain, relation: Relation, free: Collection[str], constant: bool = True) -> bool:
+    """Make the relation an end of a `free` symbol's range, if it is a bound that narrows that range."""
+    lhs, op, rhs = relation
+    for x, sign, end in ((lhs, op, rhs), (rhs, _MIRRORED[op], lhs)):
+        if x.op != "var" or x.value not in free or x.value in end.symbols or (constant and end.symbols):
+            continue
+        piece, *others = domain[x.value]
+        if not others and sign[0] == ">" and _is_tighter(end, sign, piece.lo):
+            domain[x.value] = (piece._replace(lo=end, lo_open=sign == ">"),)
+            return True
+        if not others and sign[0] == "<" and _is_tighter(end, sign, piece.hi):
+            domain[x.value] = (piece._replace(hi=end, hi_open=sign == "<"),)
+            return True
+    return False
+
+
+def _is_tighter(new: Expr, sign: str, old: Expr | None) -> bool:
+    if old is None:
+        return True
+    a, b = rational(new), rational(old)
+    if a is None or b is None:
+        return False
+    return sign in ("<", ">") if a == b else (a > b) == (sign[0] == ">")

@@ -1,0 +1,190 @@
+"""From typed or pasted text to tokens, with one spelling for each sign."""
+
+import re
+import unicodedata
+from collections.abc import Iterator
+from itertools import groupby
+from typing import NamedTuple, NoReturn
+
+from .._checker.limits import Refused
+
+COMPARISONS = ("<", "<=", ">", ">=", "=", "!=")
+FUNCTIONS = ("exp", "log", "sqrt", "abs", "min", "max", "sin", "cos", "tan", "atan", "sinh", "cosh", "tanh")
+GREEK = dict(
+    pair.split(":")
+    for pair in re.findall(
+        r"\S+",
+        """alpha:α beta:β gamma:γ delta:δ epsilon:ϵ varepsilon:ε zeta:ζ eta:η theta:θ vartheta:ϑ iota:ι
+        kappa:κ lambda:λ mu:μ nu:ν xi:ξ rho:ρ varrho:ϱ sigma:σ tau:τ upsilon:υ phi:ϕ varphi:φ chi:χ psi:ψ
+        omega:ω Gamma:Γ Delta:Δ Theta:Θ Lambda:Λ Xi:Ξ Pi:Π Sigma:Σ Phi:Φ Psi:Ψ Omega:Ω""",
+    )
+)
+_OTHER_SPELLINGS = {
+    "-": "− – — ‐ ‑ ‒ ﹣",
+    "*": r"· × ⋅ ∙ • ∗ \cdot \times \ast \star",
+    "/": r"÷ ⁄ ∕ \div",
+    "^": "** ˆ",
+    "<": r"\lt",
+    ">": r"\gt",
+    "<=": r"≤ ⩽ ≦ =< \le \leq \leqslant \leqq",
+    ">=": r"≥ ⩾ ≧ \ge \geq \geqslant \geqq",
+    "=": "==",
+    "!=": r"≠ <> \ne \neq",
+    "{": r"\{ \lbrace",
+    "}": r"\} \rbrace",
+    "|": r"∣ \vert \mid",
+    "abs (": r"\lvert \left|",
+    ")": r"\rvert \right|",
+    "‖": r"∥ \| \Vert \lVert \rVert",
+    "⟨": "\u2329 \u3008 \\langle",
+    "⟩": "\u232a \u3009 \\rangle",
+    "√": r"\sqrt",
+    "√ [ 3 ]": "∛",
+    "√ [ 4 ]": "∜",
+    r"\frac": r"\frac \dfrac \tfrac \cfrac \nicefrac",
+    "in": r"∈ ∊ \in",
+    "and": r"∧ ; && \land \wedge",
+    "or": r"∪ \cup",
+    "\\": r"∖ \setminus \backslash",
+    "\\\\": r"\quad \qquad",
+    "...": r"… ⋯ \dots \ldots \cdots",
+    "oo": r"∞ inf infinity \infty",
+    "pi": r"π \pi",
+    "E": "ℯ ⅇ",
+    "l": r"ℓ \ell",
+    "R": r"ℝ \R",
+    "Z": r"ℤ \Z",
+    "N": r"ℕ \N",
+    "log": r"ln \ln",
+    "atan": r"arctan \arctan",
+    "abs": "Abs",
+    "max": "Max",
+    "min": "Min",
+}
+SPELLINGS = {other: usual for usual, others in _OTHER_SPELLINGS.items() for other in others.split()}
+SPELLINGS |= {f"\\{name}": letter for name, letter in GREEK.items()}
+SPELLINGS |= {f"\\{name}": name for name in FUNCTIONS if name != "sqrt"}
+
+_FONTS = "text|textrm|textit|mbox|mathrm|mathit|mathbf|mathbb|boldsymbol|bm|operatorname"
+_SIZES = "left|right|[bB]igg?[lr]?|displaystyle|textstyle|nonumber|notag"
+_FONT = re.compile(rf"\\(?:{_FONTS})\s*\{{([^{{}}]*)\}}")
+_LAYOUT = re.compile(
+    rf"\\(?:label|tag|begin|end)\*?\{{[^{{}}]*\}}|\\(?:{_SIZES}|{_FONTS})(?![A-Za-z])|\\[,;:!()\[\]]|\\ "
+    r"|[$&\u00ad\u200b\u2061\u2062\ufeff]|~(?!=)"
+)
+_LETTER = "A-Za-zΓΔΘΛΞΠΣΦΨΩα-ξπ-ωϑϕϵϱ"
+WORD = re.compile(rf"[{_LETTER}_][{_LETTER}_0-9₀-₉]*'*")
+NUMBER = re.compile(r"(?:[0-9]+(?:\.(?!\.)[0-9]*)?|\.[0-9]+)(?:e[-+]?[0-9]+)?")
+_TOKEN = re.compile(
+    r"\\left\||\\right\||\\\\|&&|\\ (?=\s*\\?\{)"  # these only begin like layout
+    rf"|(?P<layout>{_LAYOUT.pattern})|\\[A-Za-z]+|\\[{{}}|]"
+    rf"|{WORD.pattern}|{NUMBER.pattern}|\.\.\.|\*\*|[<>=!]=|=[<>]|<>|\S"
+)
+_LOOKALIKES = {"µ": "μ", "∆": "Δ", "\u2126": "Ω", "ℎ": "h", "′": "'", "’": "'"}
+
+# ||v|| is a norm. The second choice passes over each |x|, so that |x||y||z| has none.
+_DOUBLE_BARS = re.compile(r"\|\|([^|<>=]*[^|<>=\s(,+*/^-]\s*)\|\||\|[^|]+\|")
+
+LATEX_COMMANDS = frozenset(
+    [name[1:] for name in SPELLINGS if re.fullmatch(r"\\[A-Za-z]+", name)]
+    + _FONTS.split("|")
+    + ["left", "right", "big", "begin", "tag", "nonumber", "textstyle", "bar", "tilde", "nabla", "forall"]
+)
+_ESCAPES = {"\a": "a", "\b": "b", "\f": "f", "\v": "v", "\t": "t", "\r": "r", "\n": "n"}
+
+
+class Token(NamedTuple):
+    """`start` and `end` are its place in the text as typed."""
+
+    text: str
+    start: int
+    end: int
+
+
+def fail(text: str, place: int, complaint: str) -> NoReturn:
+    start = max(0, place - 60)
+    line = "".join(c if c.isprintable() else " " for c in text[start : place + 30])
+    raise Refused(f"{complaint}, at character {place + 1}:\n  {line}\n  {' ' * (place - start)}^")
+
+
+def with_norms(text: str) -> str:
+    """||v|| as ‖v‖. Like the other changes to the text, this keeps each character's place."""
+    return _DOUBLE_BARS.sub(lambda found: f"‖ {found[1]} ‖" if found[1] else found[0], text)
+
+
+def tokens(text: str, vectors: bool = False) -> list[Token]:
+    """With `vectors`, ||v|| and <u, v> are a norm and an inner product."""
+    _check_escapes(text)
+    plain = "".join(map(_plain_letter, with_norms(text) if vectors else text))
+    plain = plain.replace(r"\mathrm{e}", "E".center(10))
+    plain = _FONT.sub(lambda found: f"{found[1]} ".rjust(len(found[0])), plain)
+    found = _without_breaks(list(_scan(plain)))
+    while found and found[-1].text in (".", ","):  # the end of a sentence
+        found.pop()
+    return _with_inner_products(found) if vectors else found
+
+
+def _check_escapes(text: str) -> None:
+    r"""In Python's "\frac", the \f is a form feed."""
+    for found in re.finditer("([\a\b\f\v\t\r\n])([A-Za-z]+)", text):
+        command = _ESCAPES[found[1]] + found[2]
+        if command in LATEX_COMMANDS and (found[1] not in "\t\n" or len(command) > 3):
+            advice = 'write r"..." in Python, or single quotes in a proof file'
+            fail(text, found.start(), f"the backslash of \\{command} was taken for an escape: {advice}")
+
+
+def _plain_letter(c: str) -> str:
+    """The x for the italic 𝑥 of a PDF, or for a full-width one."""
+    if unicodedata.name(c, "").startswith(("MATHEMATICAL ITALIC", "MATHEMATICAL BOLD", "FULLWIDTH")):
+        return chr(int(unicodedata.decomposition(c).split()[1], 16))
+    return _LOOKALIKES.get(c, c)
+
+
+def _position(c: str) -> str:
+    """The sign ^ for a raised character, _ for a lowered one, and otherwise nothing."""
+    kind = unicodedata.decomposition(c[0]).partition(" ")[0]
+    return {"<super>": "^", "<sub>": "_"}.get(kind, "")
+
+
+def _scan(text: str) -> Iterator[Token]:
+    found = (Token(m[0].strip(), *m.span()) for m in _TOKEN.finditer(text) if not m["layout"])
+    for position, run in groupby(found, key=lambda token: _position(token.text)):
+        if position:  # x⁻¹ is x^{-1}
+            small = list(run)
+            inside = _scan(unicodedata.normalize("NFKC", "".join(token.text for token in small)))
+            for each in (position, "{", *(token.text for token in inside), "}"):
+                yield Token(each, small[0].start, small[-1].end)
+        else:
+            yield from (token._replace(text=each) for token in run for each in _spelled(token.text))
+
+
+def _spelled(text: str) -> list[str]:
+    if unicodedata.decomposition(text[0]).startswith("<fraction>"):
+        above, below = unicodedata.normalize("NFKC", text).split("⁄")
+        return [r"\frac", "{", above, "}", "{", below, "}"]
+    return SPELLINGS.get(text, text).split()
+
+
+def _without_breaks(found: list[Token]) -> list[Token]:
+    r"""A \\ or a \quad between two formulas means "and". Beside an operator, it is only layout."""
+    joining = {*COMPARISONS, "+", "-", "*", "/", ",", ".", "and", "in", "\\\\"}
+    kept: list[Token] = []
+    for index, token in enumerate(found):
+        if token.text != "\\\\":
+            kept.append(token)
+        elif kept and index + 1 < len(found) and not {kept[-1].text, found[index + 1].text} & joining:
+            kept.append(token._replace(text="and"))
+    return kept
+
+
+def _with_inner_products(found: list[Token]) -> list[Token]:
+    """A < and the next comparison are brackets if that is a >, with one comma between at their own depth."""
+    opening, depth, commas = None, 0, 0
+    for index, token in enumerate(found):
+        if token.text == ">" and opening is not None and (depth, commas) == (0, 1):
+            found[opening], found[index] = found[opening]._replace(text="⟨"), token._replace(text="⟩")
+        if token.text in (*COMPARISONS, "and"):
+            opening, depth, commas = (index if token.text == "<" else None), 0, 0
+        depth += (token.text in ("(", "[", "{")) - (token.text in (")", "]", "}"))
+        commas += token.text == "," and depth == 0
+    return found
