@@ -3,30 +3,28 @@
 import argparse
 import json
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
+from . import _typed
 from ._checker.certificate import FORMAT, Question, verify
-from ._checker.expressions import Expr, Piece, rational
+from ._checker.expressions import Expr, rational
 from ._checker.limits import CHARACTERS, CHECKING_WORK, Refused, within
-from ._checker.text import Domain, parse_domain, parse_relations, show
+from ._checker.text import show
 from ._files import write_whole
 
-T = TypeVar("T")
-
-_LONGEST = 10_000  # characters in one formula
 _WITH_PROVE = ("where", "given", "sharpest", "certificate")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("one inequality of your own")
-    group.add_argument("--prove", metavar="RELATION", help='such as "(1+t)^p <= 1 + p*t"')
+    group.add_argument("--prove", metavar="RELATION", help='such as "(1+t)^p <= 1 + pt", or LaTeX')
     repeated: dict[str, Any] = {"action": "append", "default": []}
     group.add_argument(
-        "--where", metavar="RANGE", help='a range for each symbol: "t in [-1/2, oo)"', **repeated
+        "--where", metavar="RANGE", help='ranges: "0 < p < 1", "x, y in R", "n whole"', **repeated
     )
     group.add_argument("--given", metavar="RELATION", help='a hypothesis: "x + y <= 1"', **repeated)
     group.add_argument("--sharpest", metavar="SYMBOL", help="find the best value of this constant")
@@ -68,48 +66,35 @@ def run(parser: argparse.ArgumentParser, args: argparse.Namespace) -> int:
         parser.exit(2, f"{parser.prog}: error: {error}\n")
 
 
-def _read(flag: str, text: str, parse: Callable[[str], T]) -> T:
-    if len(text) > _LONGEST:
-        raise ValueError(f"{flag} may have {_LONGEST} characters, and this has {len(text)}")
-    try:
-        return parse(text)
-    except Refused as error:
-        raise ValueError(f"in {flag}: {error}") from None
-
-
-def _question(args: argparse.Namespace) -> Question:
-    relations, domain = _read("--prove", args.prove, parse_relations), Domain()
-    for name, pieces in (
-        pair for text in args.where for pair in _read("--where", text, parse_domain).items()
-    ):
-        if domain.setdefault(name, pieces) is not pieces:
-            raise ValueError(f"--where gives {name} two ranges: join them with 'or', or use --given")
-    given = tuple(relation for text in args.given for relation in _read("--given", text, parse_relations))
-    names = {name for r in (*relations, *given) for name in r.lhs.symbols | r.rhs.symbols}
-    names |= {
-        name for pieces in domain.values() for p in pieces for end in p[:2] if end for name in end.symbols
-    }
-    if args.sharpest is not None:
-        pieces = domain.setdefault(args.sharpest, (Piece(None, None, True, True),))
-        if args.sharpest not in names:
-            raise ValueError(f"--sharpest needs a symbol of the question, and {args.sharpest!r} is none")
-        if len(pieces) > 1 or any(end and end.symbols for end in pieces[0][:2]):
-            raise ValueError(f"the range of {args.sharpest} must be one interval with constant ends")
-    for name in sorted(names - set(domain)):
-        hint = " (Euler's number is E)" * (name == "e")
-        raise ValueError(f'{name} has no range{hint}: add --where "{name} in (-oo, oo)", or a narrower one')
-    return Question(relations, domain, given)
+def _question(args: argparse.Namespace) -> _typed.Typed:
+    name = args.sharpest
+    typed = _typed.question(args.prove, args.where, args.given, free=[] if name is None else [name])
+    if name is None:
+        return typed
+    question = typed.question
+    sides = [side for r in (*question.relations, *question.given) for side in (r.lhs, r.rhs)]
+    ends = [end for pieces in question.domain.values() for p in pieces for end in p[:2] if end]
+    if not any(name in e.symbols for e in (*sides, *ends)):
+        raise ValueError(f"--sharpest needs a symbol of the question, and {name!r} is none")
+    pieces = question.domain[name]
+    if len(pieces) > 1 or any(end and end.symbols for end in pieces[0][:2]):
+        raise ValueError(f"the range of {name} must be one interval with constant ends")
+    if typed.whole:
+        raise ValueError("--sharpest takes no whole numbers: list their values, as in 'n in {1, 2, 3}'")
+    return typed
 
 
 def _prove(args: argparse.Namespace) -> int:
-    from ._prover.decide import settle  # --verify runs without the search
+    from ._prover.decide import settle_typed  # --verify runs without the search
 
-    question, timeout = _question(args), args.timeout
+    typed, timeout = _question(args), args.timeout
     if args.certificate:
         _check_place(args.certificate)
-    verdict = (
-        settle(question, timeout) if args.sharpest is None else _sharpest(question, args.sharpest, timeout)
-    )
+    if args.sharpest is None:
+        verdict = settle_typed(typed, timeout)
+    else:
+        print(*(f"{note}\n" for note in typed.notes), sep="", end="")
+        verdict = _sharpest(typed.question, args.sharpest, timeout)
     if args.certificate and verdict is not None and verdict.certificate:
         _save(verdict.certificate, args.certificate)
     elif args.certificate:

@@ -1,14 +1,14 @@
 """Trusted: reading a proof file, with its declarations and the files that it includes."""
 
-import tomllib
 from collections.abc import Mapping
 from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 from typing import Any
 
-from .._checker.text import parse_range
+from .. import _typed
 from .entries import Entries
 from .notation import Abbreviation, heading
+from .saved import tables
 from .steps import Document, ProofError, Scope
 from .tables import TEXTS, check, constant, interval, naming, nonempty, texts
 from .terms import COUNTER, REALS, Language, Quantity
@@ -49,9 +49,7 @@ class _Reader:
                     raise ValueError(error.strerror) from None
                 if len(data) > _LARGEST_FILE:
                     raise ValueError(f"a proof file may have {_LARGEST_FILE} bytes")
-                self._scopes[key] = _File(
-                    self, str(path), path.parent, tomllib.loads(data.decode("utf-8-sig"))
-                ).scope
+                self._scopes[key] = _File(self, str(path), path.parent, tables(data)).scope
             if (scope := self._scopes[key]) is None:
                 raise ValueError("the files include each other in a circle")
             return scope
@@ -129,7 +127,8 @@ class _File:
             raise ValueError("`over` may be 'i'" + ", 'k' or 'i k'" * (kind == "symbol"))
         if kind == "function" and (not takes or set(takes) - {"number", "vector"}):
             raise ValueError("`of` must list 'number' or 'vector' for each argument")
-        pieces = nonempty(parse_range(table["range"])) if "range" in table else REALS
+        names = [*self.notation.quantities, *self.data.get("symbols", {})]
+        pieces = nonempty(_typed.pieces(table["range"], name, names)) if "range" in table else REALS
         if kind == "variable":
             interval(pieces)
         if "k" in over:

@@ -5,8 +5,10 @@ from contextlib import contextmanager
 from difflib import get_close_matches
 from typing import Any
 
-from .._checker.expressions import Expr, Piece, rational
-from .._checker.text import parse_expression
+from .. import _typed
+from .._checker.expressions import Expr, Piece, basic, rational
+from .._checker.limits import BITS
+from .._checker.signs import ball
 from .steps import ProofError
 from .terms import Language
 
@@ -75,6 +77,20 @@ def interval(pieces: tuple[Piece, ...]) -> tuple[Piece, ...]:
 
 
 def constant(name: str, value: Any) -> Expr:
-    if isinstance(value, bool) or (e := parse_expression(str(value))).symbols:
+    if isinstance(value, bool) or (e := _typed.expression(str(value))).symbols:
         raise ValueError(f"the constant {name} must be a number, such as 16 or '2/9'; got {value!r}")
+    if _bits(e) > BITS:
+        raise ValueError(f"the constant {name} is too large to work out: it may have {BITS} bits")
     return Language({}, {}).term(e)
+
+
+def _bits(e: Expr) -> float:
+    """About how long the exact value of a term without symbols is. Nothing large is computed."""
+    if e.op == "num":
+        return float(e.value.height_bits())
+    sizes = [_bits(each) for each in e.args]
+    if e.op not in ("^", "exp", "sinh", "cosh") or sum(sizes) > BITS:
+        return 1 + sum(sizes)
+    exponent = ball(basic(e.args[-1]), {})
+    times = float(exponent.abs_upper()) if exponent.is_finite() else 1.0
+    return sum(sizes) + times * (sizes[0] if e.op == "^" else 2)

@@ -30,6 +30,7 @@ _FUNCTIONS |= {"abs": sp.Abs, "max": sp.Max, "min": sp.Min}
 _NAMES = {function: name for name, function in _FUNCTIONS.items()}
 _RELATIONS = {"<": sp.Lt, "<=": sp.Le, ">": sp.Gt, ">=": sp.Ge, "=": sp.Eq, "!=": sp.Ne}
 _SIGNS = {"positive": ">", "negative": "<", "nonnegative": ">=", "nonpositive": "<="}
+_WHOLE_SETS = {sp.S.Integers: -sp.oo, sp.S.Naturals0: sp.S.Zero, sp.S.Naturals: sp.S.One}  # where each starts
 
 
 class Unsupported(Exception):
@@ -67,13 +68,21 @@ def check_arguments(relation: Any, domain: Any, given: Any) -> None:
         raise ValueError("a given is False, so the hypotheses contradict each other")
 
 
+def _is_whole(values: sp.Set) -> bool:
+    return values in _WHOLE_SETS or isinstance(values, sp.Range)
+
+
 def _spans(v: sp.Symbol, values: sp.Set) -> list[tuple[Any, Any, bool, bool]]:
     if values is sp.S.EmptySet:
         raise ValueError(f"the domain of {v} is empty")
-    if isinstance(values, sp.Union):
+    if isinstance(values, sp.Union) and not any(map(_is_whole, values.args)):
         return [span for part in values.args for span in _spans(v, part)]
     if isinstance(values, sp.FiniteSet) and all(isinstance(x, sp.Expr) for x in values.args):
         return [(x, x, False, False) for x in values.args]
+    if values in _WHOLE_SETS:
+        return [(_WHOLE_SETS[values], sp.oo, values is sp.S.Integers, True)]
+    if isinstance(values, sp.Range) and values.step == 1 and not values.free_symbols:
+        return [(values.inf, values.sup, values.inf.is_infinite, values.sup.is_infinite)]
     if not isinstance(values, sp.Interval):
         raise ValueError(
             f"the domain of {v} must be an Interval, a FiniteSet or a Union of them; got {values}"
@@ -97,15 +106,24 @@ def _declared(v: sp.Symbol) -> list[str]:
 def _check_declared(v: sp.Symbol, values: sp.Set) -> None:
     if v.is_real is False:
         raise ValueError(f"{v} is declared not to be real, unlike its domain")
-    plain = sp.Symbol("x", real=True, **dict.fromkeys(_declared(v), True))
+    kind = "integer" if v.is_integer else "real"
+    plain = sp.Symbol("x", **dict.fromkeys([kind, *_declared(v)], True))
     implied = plain.assumptions0 | ({"zero": False, "nonzero": True} if v.is_zero is False else {})
     for name, value in sorted(v.assumptions0.items()):
         if implied.get(name) != value and not name.startswith("extended_non"):
             points = values.args if isinstance(values, sp.FiniteSet) else ()
             if not points or any(getattr(x, f"is_{name}") != value for x in points):
                 raise ValueError(
-                    f"{v} is declared {name}={value}, unlike its domain: use a plain or real symbol"
+                    f"{v} is declared {_strongest(v, name)}, unlike its domain: "
+                    "use a plain, real or integer symbol"
                 )
+
+
+def _strongest(v: sp.Symbol, implied: str) -> str:
+    """What the user is likely to have declared: `prime`, and not the `algebraic` that follows from it."""
+    kinds = ("prime", "composite", "even", "odd", "transcendental", "irrational", "rational")
+    name = next((kind for kind in kinds if v.assumptions0.get(kind)), implied)
+    return f"{name}={v.assumptions0[name]}"
 
 
 class Translation:
@@ -125,6 +143,7 @@ class Translation:
             )
         ranges = {self.names[v]: tuple(self._piece(*span) for span in _spans(v, domain[v])) for v in domain}
         self.question = Question(self._relations([relation]), ranges, self._relations(given))
+        self.whole = frozenset(self.names[v] for v in domain if v.is_integer or _is_whole(domain[v]))
 
     def assumptions(self) -> Iterator[tuple[str, Question]]:
         """What sympy was told of the symbols, and may have used to rewrite the relation or a range.

@@ -162,7 +162,9 @@ def _without_range(name: str, used: Collection[str], label: str) -> str:
         hint = f" (a product is written {'*'.join(name)})"
     else:
         hint = ""
-    return f'{name} has no range{hint}: add {label} "{name} in (-oo, oo)", or a narrower one'
+    wanted = f'"{name} in (-oo, oo)"'
+    addition = f"{label} {wanted}" if label.startswith("--") else f"{wanted} to {label}"
+    return f"{name} has no range{hint}: add {addition}, or a narrower one"
 
 
 def _note_lookalikes(claim: str, used: Collection[str], names: Names) -> None:

@@ -166,8 +166,8 @@ class _Clauses(Reader):
         if sign not in _SIGNS:
             self.fail(f"this set is ambiguous: write {letter}_{{>0}} or {letter} \\ {{0}}", start)
         if sign in ("+", "-"):
-            name = "N" if letter == "N" else f"{letter}_{sign}"
-            self.names.note(f"{name} is read with 0 in it. To leave 0 out, add a strict bound.")
+            name, strict = "N" if letter == "N" else f"{letter}_{sign}", "<" if sign == "-" else ">"
+            self.names.note(f"{name} is read with 0 in it; {letter}_{{{strict}0}} has no 0.")
         return _SIGNS[sign], letter != "R"
 
 
@@ -209,17 +209,21 @@ def read_relations(text: str, names: Names) -> tuple[Relation, ...]:
     return found
 
 
+def range_of(name: str, text: str) -> str:
+    """The range of one symbol as a clause, which names the symbol: "x > 0" for "> 0"."""
+    first, *others = [token.text for token in words(text, Names())] or [""]
+    if first in (*COMPARISONS, "in") or re.match(rf"\s*(?:an? +)?{_KIND}\s*(?:$|[<>≤≥]|in\b)", text):
+        return f"{name} {text}"
+    if set(others) & {*COMPARISONS, "in"} or re.search(_ADJECTIVE, text):
+        return text
+    return f"{name} in {text}"
+
+
 def pieces(text: str, name: str = "x", names: Collection[str] = ()) -> tuple[Piece, ...]:
     """The range of one real symbol: "(0, ∞)", "R", "positive", "> 0" or "0 < x ≤ 1"."""
     with suppress(Refused):
         return parse_range(text)
-    known = Names(symbols={name, *names})
-    first, *others = [known.meaning(token.text) or token.text for token in words(text, known)] or [""]
-    if first in (*COMPARISONS, "in") or re.match(rf"\s*{_KIND}$", text):
-        text = f"{name} {text}"
-    elif not set(others) & {*COMPARISONS, "in"} and not re.search(_ADJECTIVE, text):
-        text = f"{name} in {text}"
-    found = read_conditions(in_symbols(text), known)
+    found = read_conditions(in_symbols(range_of(name, text)), Names(symbols={name, *names}))
     if found.whole:
         raise Refused("a symbol of a proof file is real; only k and n are whole numbers")
     domain = {name: found.ranges[0][1] if found.ranges else LINE}
