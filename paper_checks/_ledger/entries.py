@@ -4,8 +4,9 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+from .. import _typed
 from .._checker.expressions import Expr, Relation, parts, symbol
-from .._checker.text import parse_expression, parse_range, show
+from .._checker.text import show
 from .example_tables import counterexample, example
 from .examples import Example
 from .notation import HOLDS
@@ -45,6 +46,9 @@ class Entries:
             _short(kind, *each) for kind in ("define", "assume") for each in data.get(kind, {}).items()
         ]
         self.tables += data.get("step", [])
+        self.notation.coming |= {
+            str(t["define"]) for t in self.tables if isinstance(t, Mapping) and "define" in t
+        }
 
     def read(self, table: Any) -> Entry:
         marker = next((key for key in _KINDS if isinstance(table, Mapping) and key in table), "claim")
@@ -173,9 +177,7 @@ class Entries:
                 "or `first` and `next`"
             )
         new, quantities = symbol(name), self.notation.quantities
-        raw = {
-            key: parse_expression(table[key], self.notation.arities) for key in keys - {"if", "range", "by"}
-        }
+        raw = {key: self.notation.parsed(table[key]) for key in keys - {"if", "range", "by"}}
         argument = self._argument(table) if "range" in table else None
         terms = {key: self.notation.expanded(e) for key, e in raw.items() if key != "next"}
         written: tuple[Statement, ...]
@@ -211,7 +213,7 @@ class Entries:
                 f"a definition cannot use the variable {other}: write an abbreviation under [let]"
             )
         over = frozenset("k" * ("next" in keys)).union(*map(Language(quantities, {}).varies, terms.values()))
-        pieces = interval(parse_range(table["range"])) if "range" in table else REALS
+        pieces = interval(_typed.pieces(table["range"], name)) if "range" in table else REALS
         self.notation.declare(name, Quantity(name, "defined", pieces, over, says=entry.says))
         meant = tuple(map(self.notation.statement, written))
         return replace(

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from .._checker.expressions import symbol
-from .._checker.text import parse_expression, show
+from .._checker.text import show
 from .examples import Example, Value, Vector
 from .notation import Notation, heading
 from .rules import Statement
@@ -71,8 +71,7 @@ def _vector(value: Any, n: int, notation: Notation, parameters: tuple[str, ...] 
     if isinstance(value, list) and len(value) != n:
         raise ValueError(f"{value!r:.60} must have n = {n} entries")
     formulas = [
-        parse_expression(str(each), notation.arities)
-        for each in (value if isinstance(value, list) else [value])
+        notation.parsed(str(each), parameters) for each in (value if isinstance(value, list) else [value])
     ]
     entries = [notation.expanded(e, {name: symbol(name) for name in parameters}) for e in formulas]
     for name in sorted(set().union(*(e.symbols for e in entries)) - set(parameters)):

@@ -2,11 +2,13 @@
 
 import re
 from collections.abc import Container, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from .._checker.expressions import ONE, ZERO, Expr, Relation, rational
-from .._checker.text import is_name, parse_expression, parse_relations, show
+from .. import _typed
+from .._checker.expressions import ONE, ZERO, Expr, Relation, rational, symbol
+from .._checker.text import is_name, parse_expression, show
 from .rules import Citation, Statement
 from .terms import COUNTER, OPERATORS, RUNNING, Language, Quantity, under_norm
 
@@ -41,11 +43,13 @@ class Notation:
     """A function or an abbreviation with parameters hides a built-in one of the same name.
 
     built_in: the built-in names that are in use.
+    coming: the names that the file's steps define. Before that they are errors, and never products.
     """
 
     quantities: dict[str, Quantity] = field(default_factory=dict)
     abbreviations: dict[str, Abbreviation] = field(default_factory=dict)
     built_in: set[str] = field(default_factory=set)
+    coming: set[str] = field(default_factory=set)
     _expanding: list[str] = field(default_factory=list)
 
     def declare(self, name: str, meaning: Quantity | Abbreviation) -> None:
@@ -96,7 +100,7 @@ class Notation:
                 raise ValueError(f"the abbreviations {' → '.join([*self._expanding, name])} form a circle")
             self._expanding.append(name)
             try:
-                body = parse_expression(short.text, self.arities)
+                body = self.parsed(short.text, short.parameters)
                 return self.expanded(body, dict(zip(short.parameters, args, strict=True)))
             finally:
                 self._expanding.pop()
@@ -132,21 +136,35 @@ class Notation:
         return "k" in Language(self.quantities, {}).varies(e)
 
     def term(self, text: str) -> Expr:
-        return self.expanded(parse_expression(text, self.arities))
+        return self.expanded(self.parsed(text))
+
+    def parsed(self, text: str, parameters: tuple[str, ...] = ()) -> Expr:
+        """A term as it is written, in any of the spellings that people type."""
+        return _typed.expression(text, self._names(parameters))
+
+    def _names(self, parameters: tuple[str, ...] = ()) -> _typed.Names:
+        def is_sequence(name: str) -> bool:
+            with suppress(ValueError):
+                return name not in ("k", *parameters) and self._varies_with_k(self.expanded(symbol(name)))
+            return False
+
+        symbols = {*self.quantities, *self.abbreviations, *self.coming, *parameters}
+        own = (name for name in BUILT_IN if name in symbols and name in self._declared)
+        return _typed.Names(self.arities, symbols, is_sequence, {name: BUILT_IN[name].text for name in own})
 
     def written(self, texts: list[str]) -> tuple[Relation, ...]:
         return tuple(r for text in texts for r in self._relations(text))
 
     def _relations(self, text: str) -> tuple[Relation, ...]:
         if "before" in self._declared or not re.search(r"\bbefore\s*\(", text):
-            return parse_relations(text, self.arities)
+            return _typed.relations(text, self._names())
         found: list[Relation] = []
         for part in _conjuncts(text):
             if inner := re.fullmatch(r"before\s*\((.*)\)", part, re.DOTALL):
-                relations = parse_relations(inner[1], self.arities)
+                relations = _typed.relations(inner[1], self._names())
                 found += [Relation(Expr("before", Expr(r.op, r.lhs, r.rhs)), HOLDS, ONE) for r in relations]
             else:
-                found += parse_relations(part, self.arities)
+                found += _typed.relations(part, self._names())
         return tuple(found)
 
     def meant(self, relations: tuple[Relation, ...]) -> tuple[Relation, ...]:

@@ -77,7 +77,7 @@ def interval(pieces: tuple[Piece, ...]) -> tuple[Piece, ...]:
 
 
 def constant(name: str, value: Any) -> Expr:
-    if isinstance(value, bool) or (e := _typed.expression(str(value))).symbols:
+    if isinstance(value, bool) or (e := _typed.expression(str(value), _typed.Names())).symbols:
         raise ValueError(f"the constant {name} must be a number, such as 16 or '2/9'; got {value!r}")
     if _bits(e) > BITS:
         raise ValueError(f"the constant {name} is too large to work out: it may have {BITS} bits")

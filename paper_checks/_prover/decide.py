@@ -94,6 +94,7 @@ def decide(
     >>> decide("2^n >= n^2", "whole n >= 0").witness
     {n: 3}
     >>> print(decide("ln x <= x - 2", "x >= 0").reason)
+    There is no verdict while a term may be undefined.
     log(x) is undefined at x = 0.
     Where it is defined, it is false at x = 1: the left side is 0 and the right side -1.
 
@@ -118,25 +119,29 @@ def decide(
         return Verdict("undecided", relation, sets, reason=str(error), given=given)
     except RecursionError:
         raise ValueError("the relation is nested too deeply") from None
-    symbols = {name: v for v, name in translation.names.items()}
     with within(timeout):
-        verdict = settle_typed(typed, timeout, symbols)
-        for words, assumed in translation.assumptions() if verdict.certificate else ():
+        outcome = answer(typed.question, typed.whole, timeout)
+        for words, assumed in translation.assumptions() if outcome.certificate else ():
             if answer(assumed, typed.whole & assumed.domain.keys(), timeout).status != "proved":
                 reason = f"sympy was told that {words}, which its domain does not ensure"
-                verdict = verdict_of(Outcome(typed.question, reason), symbols)
+                outcome = Outcome(typed.question, reason)
                 break
+    verdict = _noted(outcome, typed, {name: v for v, name in translation.names.items()})
     if isinstance(domain, Mapping) and not arguments.has_text(relation, domain, given):
         return replace(verdict, relation=relation, domain=dict(domain), given=given)
     return verdict
 
 
-def settle_typed(typed: Typed, timeout: float | None, symbols: Mapping[str, sp.Symbol] = {}) -> Verdict:
-    """The verdict on a user's own question. Its reason ends with the notes on how the text was read."""
-    with within(timeout):
-        outcome = answer(typed.question, typed.whole, timeout)
-    reason = "\n".join(filter(None, [outcome.reason, *typed.notes]))
-    return replace(verdict_of(outcome, symbols), reason=reason)
+def settle_typed(typed: Typed, timeout: float | None) -> Verdict:
+    """`decide`, for text that has been read."""
+    return _noted(answer(typed.question, typed.whole, timeout), typed, {})
+
+
+def _noted(outcome: Outcome, typed: Typed, symbols: Mapping[str, sp.Symbol]) -> Verdict:
+    """The verdict, whose reason ends with the notes on how the text was read."""
+    return replace(
+        verdict_of(outcome, symbols), reason="\n".join(filter(None, [outcome.reason, *typed.notes]))
+    )
 
 
 def check_timeout(timeout: Any) -> None:

@@ -9,11 +9,11 @@ to 0 are tried one by one. That can refute, and proves only if the ranges have n
 from collections.abc import Callable, Collection
 from contextlib import suppress
 from dataclasses import replace
-from math import prod
+from math import inf, prod
 
 from .._checker.certificate import Question
 from .._checker.expressions import Expr, Piece, Relation, number, rational, symbol
-from .._checker.limits import CHARTS
+from .._checker.limits import CHARTS, within
 from .answer import Contradiction
 from .outcome import Outcome, search
 from .undefined import Ask, at, explain, gaps
@@ -31,9 +31,13 @@ def answer(question: Question, whole: Collection[str], timeout: float | None) ->
     def ask(asked: Question, work: float | None) -> Outcome:
         return _search(asked, sorted(whole), timeout, work) if whole else search(asked, timeout, work=work)
 
-    outcome = ask(question, None)
-    if outcome.status == "undecided" and (undefined := explain(question, ask)):
-        return replace(outcome, reason=undefined)
+    outcome = Outcome(question, "the time limit passed")
+    with suppress(TimeoutError), within(timeout, work=inf):  # each question counts its own work
+        outcome = ask(question, None)
+        if outcome.status == "undecided" and (undefined := explain(question, ask)):
+            is_cause = "undefined" in outcome.reason
+            lead = "There is no verdict while a term may be undefined." if is_cause else outcome.reason
+            outcome = replace(outcome, reason=f"{lead}\n{undefined}")
     return outcome
 
 
@@ -67,7 +71,7 @@ def _is_settled(outcome: Outcome, whole: list[str]) -> bool:
 
 
 def _after_cut(outcome: Outcome, spans: Spans, ask: Ask) -> Spans | None:
-    """The spans without the gaps around a point where the relation is false or undefined, if there are any."""
+    """The spans without the gaps around a point where the relation is false or undefined."""
     points = [outcome.point] if outcome.point else (gap.point for gap in gaps(outcome.question, ask))
     for point in points:
         cuts = {name: _cut(spans[name], below) for name, below in _fractions(point, spans).items()}

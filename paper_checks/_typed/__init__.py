@@ -11,8 +11,9 @@ result, and the statement that a user is shown is printed from that parser's tre
 """
 
 from .formulas import expression
+from .names import Names
 from .questions import Typed, question
 from .ranges import pieces, range_of, relations
 from .tokens import LATEX_COMMANDS
 
-__all__ = ["LATEX_COMMANDS", "Typed", "expression", "pieces", "question", "range_of", "relations"]
+__all__ = ["LATEX_COMMANDS", "Names", "Typed", "expression", "pieces", "question", "range_of", "relations"]

@@ -5,7 +5,7 @@ in 1/2x, sin x^2, √2x and e^2x, the text is refused, with the strict spelling 
 """
 
 import re
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import NoReturn, TypeVar
 
@@ -19,6 +19,7 @@ T = TypeVar("T")
 
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
 _NUMERIC_FRACTION = re.compile(r"\\frac(\d\d|\{\d+\}\{\d+\})")
+_ITERATIONS = ("k", "(k)", "((k))", "(k + 1)", "((k + 1))", "(0)", "((0))")  # as in x^{k+1} and x^{(0)}
 _NORMS = {"": "norm", "2": "norm", "1": "norm1", "oo": "norminf"}
 _ADVICE = {
     "!": "factorials are not supported",
@@ -39,17 +40,14 @@ for _signs, _advice in {
     _ADVICE |= dict.fromkeys(_signs.split(), _advice)
 
 
-def expression(
-    text: str, functions: Mapping[str, int] = {}, names: Collection[str] = (), sequences: Collection[str] = ()
-) -> Expr:
-    """A term. The arguments after the text are those of `Names`."""
-    known = Names(functions, names, sequences)
-    if may_be_strict(text, known):
+def expression(text: str, names: Names) -> Expr:
+    """A term, such as "2x + √y"."""
+    if may_be_strict(text, names):
         with suppress(Refused):
-            if all(map(known.declares, (e := parse_expression(text, functions)).symbols)):
+            if all(map(names.declares, (e := parse_expression(text, names.functions)).symbols)):
                 return e
-    reader = Reader(text, known)
-    return parse_expression(reader.whole(reader.sum), functions)
+    reader = Reader(text, names)
+    return parse_expression(reader.whole(reader.sum), names.functions)
 
 
 def may_be_strict(text: str, names: Names) -> bool:
@@ -172,7 +170,7 @@ class Reader:
         if not self.skip("^"):
             return base
         is_bracketed, exponent = self.next in _CLOSING, self.power()
-        if base in self.names.sequences and exponent in ("(k)", "((k))", "(k + 1)", "((k + 1))", "(0)"):
+        if exponent in _ITERATIONS and self.names.is_sequence(base):
             iterate = f"first({base})" if "0" in exponent else base + "'" * ("1" in exponent)
             self.ambiguous(start, f"{iterate} for the iterate", f"({base})^{exponent} for the power")
         if exponent in ("T", "(T)") and self.has_factor() and not self.names.declares("T"):
@@ -224,7 +222,7 @@ class Reader:
         uses = [at for at, token in enumerate(self.tokens) if token.text == name]
         if not self.names.declares(name) and all(self.tokens[at + 1].text == "(" for at in uses):
             self.fail(f"{name} is not a known function", start)
-        is_index = name in self.names.sequences and self.ahead(1) == "k" and self.ahead(4) == ")"
+        is_index = self.ahead(1) == "k" and self.ahead(4) == ")" and self.names.is_sequence(name)
         if is_index or self.ahead(2) in (")", ","):  # such as f(x), which nobody writes for a product
             self.fail(f"{name} is not a function: for a product, write {name}*(...)", start)
         return name
@@ -242,19 +240,20 @@ class Reader:
             kind = self.take()
             if kind not in _NORMS or (braced and not self.skip("}")):
                 self.fail("a norm may have the subscript 1, 2 or ∞", start)
-        self._check_vectors(_NORMS[kind], start)
-        return f"{_NORMS[kind]}({inside})"
+        return self._of_vectors(_NORMS[kind], start, v=inside)
 
     def _inner_product(self) -> str:
         start, _ = self.at, self.take()
-        self._check_vectors("dot", start)
         with self.inside("⟨"):
             left, _, right, _ = self.sum(), self.expect(","), self.sum(), self.expect("⟩")
-        return f"dot({left}, {right})"
+        return self._of_vectors("dot", start, u=left, v=right)
 
-    def _check_vectors(self, function: str, start: int) -> None:
+    def _of_vectors(self, function: str, start: int, **vectors: str) -> str:
         if function not in self.names.functions:
             self.fail("the symbols here are numbers, so write |x| or x*y; vectors need a proof file", start)
+        if function in self.names.hidden:  # the brackets keep their usual meaning
+            return re.sub(r"\b[uv]\b", lambda found: f"({vectors[found[0]]})", self.names.hidden[function])
+        return f"{function}({', '.join(vectors.values())})"
 
     def _argument(self) -> str:
         r"""That of a LaTeX command: a group or a single character, as in \frac12."""

@@ -2,7 +2,7 @@ r"""Which declared names a word stands for: x_{1} for x₁, \mu for mu, and xy f
 
 import re
 import unicodedata
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 
 from .._checker.text import is_name
@@ -21,13 +21,15 @@ class Names:
 
     functions: those beyond the checker's, each with its number of arguments.
     symbols: all other declared names.
-    sequences: the symbols that vary with k.
+    is_sequence: whether a symbol varies with k.
+    hidden: the definitions of those of norm, dot and the like that `functions` gives another meaning.
     notes: a sentence for each reading that was chosen where a user might have meant another.
     """
 
     functions: Mapping[str, int] = field(default_factory=dict)
     symbols: Collection[str] = ()
-    sequences: Collection[str] = ()
+    is_sequence: Callable[[str], bool] = lambda name: False
+    hidden: Mapping[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
 
     def note(self, sentence: str) -> None:
@@ -47,12 +49,10 @@ class Names:
         alike = [name for name in {*self.symbols, *self.functions} if _key(name) == _key(stem)]
         if len(alike) == 1:
             return alike[0] + word[len(stem) :]
-        if (found := _ITERATE.fullmatch(_lowered(word))) and (
-            name := self.meaning(found[1])
-        ) in self.sequences:
-            steps = int(found[2][2:] or 0)
-            return f"first({name})" if found[2] == "0" else f"{name}" + "'" * steps
-        return None
+        found = _ITERATE.fullmatch(_lowered(word))
+        if not found or not (name := self.meaning(found[1])) or not self.is_sequence(name):
+            return None
+        return f"first({name})" if found[2] == "0" else name + "'" * int(found[2][2:] or 0)
 
     def factors(self, word: str) -> list[list[str]]:
         """Each way to write the word as several names. A Greek letter's name is never split."""
@@ -102,7 +102,9 @@ class Names:
             self.note(f"{word} is read as the product {_product(ways[0])}, as it has no range of its own.")
         if not ways and not is_name(word):
             advice = (
-                "x' is the next value of x" if self.sequences else "a subscript may have letters and digits"
+                "x' is the next value of x"
+                if self.declares("k")
+                else "a subscript may have letters and digits"
             )
             fail(text, token.start, f"{text[token.start : token.end]} cannot be a name ({advice})")
         return ways[0] if ways else [word]

@@ -11,7 +11,7 @@ from .._checker.limits import Refused
 from .._checker.text import Domain, is_name, parse_domain, parse_relations
 from .formulas import may_be_strict
 from .names import Names, words
-from .ranges import LINE, Conditions, add_bound, in_symbols, read_conditions, read_relations, symbols_of
+from .ranges import LINE, Conditions, add_bound, in_symbols, read_conditions, relations, symbols_of
 
 _LONGEST = 10_000  # characters in one formula
 _CONDITION = re.compile(
@@ -59,7 +59,7 @@ def question(
             texts[index] = (label, text if _is_strict(text) else in_symbols(text))
     names = Names(symbols=_declared((labels[0], claim), texts, free))
     with _within(labels[0], claim):
-        claims = read_relations(claim, names)
+        claims = relations(claim, names)
 
     domain, whole, hypotheses, bounded = Domain(), set[str](), list[Relation](), set[str]()
     for label, text in texts:
@@ -78,7 +78,7 @@ def question(
     ends = [end for each in domain.values() for piece in each for end in piece[:2] if end]
     used = symbols_of([*claims, *hypotheses]).union(*(end.symbols for end in ends))
     for name in sorted(used - set(domain), key=lambda name: (len(name), name)):
-        raise ValueError(_without_range(name, used, labels[1]))
+        raise ValueError(_without_range(name, used | set(domain), labels[1]))
     _note_lookalikes(claim, used, names)
     return Typed(Question(claims, domain, tuple(hypotheses)), frozenset(whole), tuple(names.notes))
 

@@ -1,7 +1,7 @@
 """Relations and ranges, such as "0 < p < 1", "x, y in R" and "n whole"."""
 
 import re
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 
@@ -191,14 +191,8 @@ def _set_of(kind: str) -> str:
     return letter + "".join(_SIGN_WORDS.get(word, "") for word in said)
 
 
-def relations(
-    text: str, functions: Mapping[str, int] = {}, names: Collection[str] = (), sequences: Collection[str] = ()
-) -> tuple[Relation, ...]:
-    """Such as "0 < 2x ≤ 1 and y = x²". The arguments after the text are those of `Names`."""
-    return read_relations(text, Names(functions, names, sequences))
-
-
-def read_relations(text: str, names: Names) -> tuple[Relation, ...]:
+def relations(text: str, names: Names) -> tuple[Relation, ...]:
+    """Such as "0 < 2x ≤ 1 and y = x²"."""
     if may_be_strict(text, names):
         with suppress(Refused):
             found = parse_relations(text, names.functions)

@@ -82,9 +82,6 @@ _TOKEN = re.compile(
 )
 _LOOKALIKES = {"µ": "μ", "∆": "Δ", "\u2126": "Ω", "ℎ": "h", "′": "'", "’": "'"}
 
-# ||v|| is a norm. The second choice passes over each |x|, so that |x||y||z| has none.
-_DOUBLE_BARS = re.compile(r"\|\|([^|<>=]*[^|<>=\s(,+*/^-]\s*)\|\||\|[^|]+\|")
-
 LATEX_COMMANDS = frozenset(
     [name[1:] for name in SPELLINGS if re.fullmatch(r"\\[A-Za-z]+", name)]
     + _FONTS.split("|")
@@ -108,8 +105,21 @@ def fail(text: str, place: int, complaint: str) -> NoReturn:
 
 
 def with_norms(text: str) -> str:
-    """||v|| as ‖v‖. Like the other changes to the text, this keeps each character's place."""
-    return _DOUBLE_BARS.sub(lambda found: f"‖ {found[1]} ‖" if found[1] else found[0], text)
+    """||v|| as ‖v‖, but not the bars of ||x| - |y|| or |x||y||z|. Each character keeps its place.
+
+    A bar opens after an operator or another opening bar, and otherwise closes the last one that is open.
+    """
+    signs, closing, waiting = list(text), {}, list[int]()
+    for bar in re.finditer(r"(?<!\\)\|", text):
+        before = text[: bar.start()].rstrip()
+        if not waiting or before[-1] in "+-−*/^(,<>=" or waiting[-1] == len(before) - 1:
+            waiting.append(bar.start())
+        else:
+            closing[waiting.pop()] = bar.start()
+    for start, end in sorted(closing.items()):
+        if signs[start] == "|" and closing.get(start + 1) == end - 1:
+            signs[start : start + 2], signs[end - 1 : end + 1] = "‖ ", " ‖"
+    return "".join(signs)
 
 
 def tokens(text: str, vectors: bool = False) -> list[Token]:

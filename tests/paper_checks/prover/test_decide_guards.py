@@ -104,7 +104,7 @@ def test_a_symbols_assumptions_must_hold_on_its_domain(declared):
     assert decide(relation, {v: Interval(1, 2)}).status == "proved"
 
 
-@pytest.mark.parametrize("declared", ["integer", "rational", "irrational", "imaginary", "prime"])
+@pytest.mark.parametrize("declared", ["even", "rational", "irrational", "imaginary", "prime"])
 def test_a_symbol_that_cannot_fill_an_interval_is_refused(declared):
     v = Symbol("v", **{declared: True})
     with pytest.raises(ValueError, match="is declared"):
@@ -134,13 +134,12 @@ def test_symbols_that_share_a_name_stay_apart():
         (x >= 0, {Symbol("x", real=True): UNIT}, ValueError, "assumptions differ"),
         (x >= 0, {x: Interval(1, 0)}, ValueError, "empty"),
         (x >= 0, {x: Interval.open(1, 1)}, ValueError, "empty"),
-        (x >= 0, {x: S.Naturals}, ValueError, "must be an Interval"),
+        (x >= 0, {x: S.Rationals}, ValueError, "must be an Interval"),
         (x >= 0, {x: Interval(0, y), y: Interval(0, x)}, ValueError, "depend on"),
         (x >= 0, {x: (0, 1)}, TypeError, "Interval"),
-        (x >= 0, {"x": UNIT}, TypeError, "Interval"),
+        (x >= 0, {1: UNIT}, TypeError, "Interval"),
         (x >= 0, [UNIT], TypeError, "must map"),
         (x == x, {x: UNIT}, TypeError, "Eq"),
-        ("x >= 0", {x: UNIT}, TypeError, "sympy relation"),
         (x + 1, {x: UNIT}, TypeError, "sympy relation"),
         ((x > 0) | (x < 1), {x: UNIT}, TypeError, "sympy relation"),
     ],
@@ -207,7 +206,7 @@ def test_a_hypothesis_must_be_defined_and_may_make_the_relation_so():
     assert decide(x > 0, {x: BOTH}, given=[Ne(x, 0), 1 / x > 0]).status == "proved"
     assert decide(log(x + y) <= 1, {x: BOTH, y: BOTH}, given=[x + y > 0]).status == "proved"
     with pytest.raises(TypeError, match="each given"):
-        decide(x >= 0, {x: UNIT}, given=["x > 0"])
+        decide(x >= 0, {x: UNIT}, given=[x + 1])
     with pytest.raises(ValueError, match="y has no domain"):
         decide(x >= 0, {x: UNIT}, given=[y > 0])
 

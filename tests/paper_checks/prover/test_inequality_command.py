@@ -55,9 +55,9 @@ def test_no_file_is_lost(capsys, tmp_path):
 @pytest.mark.parametrize(
     ("argv", "words"),
     [
-        (["--prove", "2x > 0", "--where", LINE], r"in --prove: .*character 2:\n  2x > 0\n   \^"),
+        (["--prove", "x! > 0", "--where", LINE], r"in --prove: .*character 2:\n  x! > 0\n   \^"),
         (["--prove", "x > 0", "--where", "x in (0, 1"], "in --where: expected"),
-        (["--prove", "e^x > 0", "--where", LINE], "e has no range .Euler's number is E"),
+        (["--prove", "e*x > 0", "--where", LINE], "e has no range .Euler's number is E"),
         (["--prove", "x > 0", "--where", LINE, "--where", LINE], "two ranges"),
         (["--prove", "x > 0", "--where", "x in [1, 0]"], "the domain is empty"),
         (["--prove", "x > 0", "--where", "x in [0, x]"], "depend on that symbol itself"),

@@ -1,0 +1,99 @@
+"""Proof files with typed formulas, saved as editors save them."""
+
+import pytest
+
+from paper_checks import Proof, ProofError
+
+TYPED = r"""
+[symbols]
+L = "> 0"
+"η" = '0 < \eta \le 1/L'
+x = { over = "i k" }
+
+[variables]
+y = { over = "i", range = "ℝ" }
+
+[let]
+"half(v)" = "½‖v‖²"
+
+[define]
+step = "2ηL"
+
+[[step]]
+id = "square"  # ‖·‖ is the Euclidean norm; \theta in a comment is harmless
+says = "one\ttwo\nthree \u00e9 \\theta"
+claim = 'half(x_{k+1} - y) = \frac12\|x_{k+1}\|^2 – ⟨x′, y⟩ + ||y||^2/2'
+
+[[step]]
+id = "bounded"
+claim = "step ≤ 2"
+by = ["step"]
+"""
+PLAIN = '[symbols]\nx = "(0, 1)"\n[[step]]\nid = "s"\nclaim = "x > 0"\n'
+
+
+def statuses(tmp_path, data):
+    (path := tmp_path / "proof.toml").write_bytes(data if isinstance(data, bytes) else data.encode())
+    return [row.status for row in Proof(path).rows if row.status in ("proved", "refuted", "undecided")]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"])
+@pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
+def test_the_same_result_however_it_is_saved(tmp_path, encoding, newline):
+    assert statuses(tmp_path, TYPED.replace("\n", newline).encode(encoding)) == ["proved", "proved"]
+
+
+@pytest.mark.parametrize(
+    ("data", "words"),
+    [
+        (PLAIN.replace("x > 0", "x² > 0").encode("latin-1"), "line 5 has the byte 0xb2.*Latin-1"),
+        (PLAIN.encode("utf-16")[:-1], "UTF-16, but is damaged"),
+        (PLAIN.replace('"s"', "“s”"), "line 4 has curly quotes"),
+        (PLAIN.replace('"s"', '"s”'), "line 4 has curly quotes"),
+        (PLAIN.replace("id =", "id\u00a0="), "line 4 .*no-break space"),
+        (PLAIN.replace("x =", "μ ="), 'line 2 .*as in "μ" ='),
+        (PLAIN.replace('"x > 0"', "'x' > 0'"), "line 5 has a prime"),
+        (PLAIN.replace('"(0, 1)"', "(0, 1)"), "line 2 .*needs quotes"),
+        (r"{\rtf1\ansi " + PLAIN, "rich text"),
+        *[
+            (PLAIN + f'says = "a \\{word}"', "line 6 .*single quotes")
+            for word in ("theta", "nu", "alpha", "|")
+        ],
+        (PLAIN + 'says = """a\n\\rightarrow"""', "line 7 .*single quotes"),
+        (PLAIN.replace("(0, 1)", "N"), "only k and n are whole"),
+        (PLAIN.replace("x > 0", "1/2x > 0"), "step 's'.*1/2x is ambiguous"),
+    ],
+    ids=lambda value: ascii(value[-12:]),
+)
+def test_a_refusal_names_its_cause(tmp_path, data, words):
+    with pytest.raises(ProofError, match=words):
+        statuses(tmp_path, data)
+
+
+@pytest.mark.parametrize(
+    ("value", "status"),
+    [("0.29999999999999999", "refuted"), ("0.3", "proved"), ("+3_0.0E-2", "proved"), ("1e400", "proved")],
+)
+def test_decimals_are_exact(tmp_path, value, status):
+    assert statuses(tmp_path, f'[constants]\nc = {value}\n[[step]]\nid = "s"\nclaim = "c >= 3/10"') == [
+        status
+    ]
+
+
+@pytest.mark.parametrize("value", ["10^10^10", "2^-(9^9)", "(1 + 1e-9)^1e9", "exp(exp(exp(9)))", "9^9^9^9^9"])
+def test_a_huge_constant_is_refused(tmp_path, value):
+    with pytest.raises(ProofError, match="too large"):
+        statuses(tmp_path, f'[constants]\nc = "{value}"\n{PLAIN}')
+
+
+def test_a_name_that_is_defined_later_is_no_product(tmp_path):
+    early = PLAIN.replace("x > 0", "xx > 0")
+    assert statuses(tmp_path, early) == ["proved"]
+    with pytest.raises(ProofError, match=r"xx .* not defined before"):
+        statuses(tmp_path, early + '[[step]]\nid = "d"\ndefine = "xx"\nis = "-1"')
+
+
+def test_bars_keep_their_meaning_beside_a_files_own_norm(tmp_path):
+    text = '[symbols]\nv = { over = "i" }\n[let]\n"norm(w)" = "-1"\n'
+    text += '[[step]]\nid = "s"\nclaim = "‖v‖² = sum(v^2)"'
+    assert statuses(tmp_path, text) == ["proved"]
