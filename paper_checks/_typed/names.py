@@ -120,7 +120,7 @@ def words(text: str, names: Names) -> list[Token]:
                 rest = SPELLINGS.get(token.text[1:], token.text[1:])
                 pending += [Token(rest, token.start + 1, token.end), Token("_", token.start, token.start + 1)]
                 continue
-            if token.text.endswith("_") and pending and not pending[-1].text.startswith(tuple("+-*/^),<=>")):
+            if token.text.endswith("_") and pending and not pending[-1].text.startswith(tuple("+-*/^(),<=>")):
                 pending.append(Token("_", token.end - 1, token.end))
                 token = Token(token.text[:-1], token.start, token.end - 1)
         last = found[-1] if found and WORD.match(found[-1].text) and found[-1].text != "_" else None

@@ -71,7 +71,7 @@ def test_a_correct_file_is_accepted(check):
         ('if = ["D >= eps"]', 'when = ["D >= eps"]', 2, "step 'falls': `when` has no meaning"),
         ("f1 < f0", "f2 < f0", 2, "step 'falls': f2 is not a symbol"),
         ("f1 < f0", "f0' < f0", 2, "step 'falls': f0' has no meaning"),
-        ("f1 < f0", "f1 < 2 f0", 2, "step 'falls'.*character 8"),
+        ("f1 < f0", "f1 < 2 ? f0", 2, "step 'falls'.*character 8"),
         ("f1 < f0", "__import__('os')", 2, "step 'falls'.*not a known function"),
         ('claim = "f1 < f0"', "claim = []", 2, "step 'falls': `claim` is empty"),
         ('claim = "f1 < f0"', "claim = 1", 2, "step 'falls': `claim` must be text"),
