@@ -17,7 +17,10 @@ dependencies:
   - jupyter_core>=5.7
   - nbclient>=0.10
   - nbformat>=5.10
+  - nbconvert>=7.16.6
   - mistune>=3.3
+  - beautifulsoup4>=4.12
+  - nh3>=0.3
   - latex2mathml>=3.77
   - openpyxl>=3.1
   - tqdm>=4.66

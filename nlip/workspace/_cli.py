@@ -45,6 +45,9 @@ def _dispatch(arguments: argparse.Namespace) -> int:
             _notebooks.bundled(), {}, arguments.out or Path("output"), arguments.timeout, arguments.workers
         )
     notebook = _notebooks.find(arguments.notebook)
+    named = {name for name, _ in [*arguments.parameters, *getattr(arguments, "grid", [])]}
+    if kept := [f"{name} = {value!r}" for name, value in notebook.kept.items() if name not in named]:
+        print(f"Kept from the notebook's earlier run: {', '.join(kept)}")
     if arguments.command == "sweep":
         return _sweep.sweep(
             notebook,
@@ -57,8 +60,10 @@ def _dispatch(arguments: argparse.Namespace) -> int:
     values = notebook.values(arguments.parameters)
     folder = arguments.out or Path("output", notebook.short_name)
     given = [["-p", *pair] for pair in arguments.parameters]
-    given += [["--out", str(folder)]] * bool(arguments.out)
-    given += [["--timeout", str(arguments.timeout)]] * (arguments.timeout != _TIMEOUT)
+    if arguments.out:
+        given.append(["--out", str(folder)])
+    if arguments.timeout != _TIMEOUT:
+        given.append(["--timeout", str(arguments.timeout)])
     return _commands.run_and_report([notebook], values, folder, arguments.timeout, given=given)
 
 

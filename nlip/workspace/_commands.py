@@ -52,7 +52,7 @@ def run_and_report(
             print(f"{label}: {tally(claims)}.")
     for check in (check for run in runs for check in run.of_kind("check") if not check["holds"]):
         print(f"Does not hold at these parameters: {check['statement']}")
-    for record in (record for run in runs for record in run.of_kind("file")):
+    for record in (record for run in runs for record in run.of_kind("file", "page")):
         print(f"Wrote {folder / record['path']}")
     print(f"Report: {folder / 'report.html'}")
     return 0

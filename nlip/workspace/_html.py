@@ -16,23 +16,25 @@ def badge(word: str) -> str:
     return f'<b style="{style}">{escape(word)}</b>'
 
 
-def table(title: str, columns: Sequence[Any], rows: Iterable[Sequence[Any]], ids: Sequence[str] = ()) -> str:
-    """Columns of words are set flush left, and the others flush right. A row's first cell links to its id."""
+def table(
+    title: str, columns: Sequence[Any], rows: Iterable[Sequence[Any]], links: Sequence[str] = ()
+) -> str:
+    """Columns of words are set flush left, and the others flush right. A row's first cell has its link."""
     lines = [[str(cell) for cell in row] for row in (columns, *rows)]
     wordy = [
         place == 0 or any(re.search(r"[^\W\d]{3}", cell) and len(cell) > 4 for cell in column[1:])
         for place, column in enumerate(zip(*lines, strict=True))
     ]
 
-    def row(tag: str, cells: Sequence[str], id: str = "") -> str:
+    def row(tag: str, cells: Sequence[str], link: str = "") -> str:
         texts = list(map(escape, cells))
-        if id:
-            texts[0] = f'<a href="#{escape(id)}">{texts[0]}</a>'
+        if link:
+            texts[0] = f'<a href="{escape(link)}">{texts[0]}</a>'
         starts = [f'<{tag} style="text-align:left">' if left else f"<{tag}>" for left in wordy]
         return f"<tr>{''.join(f'{s}{c}</{tag}>' for s, c in zip(starts, texts, strict=True))}</tr>\n"
 
     heading = f"<p><b>{escape(title)}</b></p>\n" if title else ""
-    body = "".join(row("td", line, id) for line, id in zip_longest(lines[1:], ids, fillvalue=""))
+    body = "".join(row("td", line, link) for line, link in zip_longest(lines[1:], links, fillvalue=""))
     return f'{heading}<div class="wide"><table><thead>{row("th", lines[0])}</thead>{body}</table></div>'
 
 
@@ -48,3 +50,7 @@ def claim(record: Mapping[str, Any]) -> str:
 
 def remark(word: str, text: str) -> str:
     return f"<p>{badge(word)} {escape(text)}</p>"
+
+
+def left_out(what: str) -> str:
+    return f'<span class="left-out">Left out: {escape(what)}.</span>'

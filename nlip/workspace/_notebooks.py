@@ -1,13 +1,14 @@
 """Finding, reading and copying notebooks."""
 
+import json
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from ._errors import UsageError, did_you_mean
-from ._parameters import Parameter, read_parameters
+from ._parameters import Parameter, read_injected, read_parameters
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 IN_CHECKOUT = not (_PACKAGE / "notebooks").is_dir()
@@ -21,6 +22,9 @@ class Notebook:
     title: str
     parameters: dict[str, Parameter]
     bundled: bool
+    folder: Path
+    kept: dict[str, Any]  # the values that an earlier run injected, which hold until others are given
+    original: dict[str, Any]  # the values at which its verdicts are expected
 
     @classmethod
     def read(cls, path: Path) -> "Notebook":
@@ -31,11 +35,17 @@ class Notebook:
             cells = nbformat.reads(text, as_version=4).cells
         except (ValueError, AttributeError, TypeError, nbformat.ValidationError):
             raise UsageError(f"{path} is not a Jupyter notebook") from None
-        tagged = [cell.source for cell in cells if "parameters" in cell.metadata.get("tags", [])]
         titles = [c.source for c in cells if c.cell_type == "markdown" and c.source.startswith("# ")]
         title = titles[0].splitlines()[0][2:] if titles else path.stem
-        parameters = read_parameters(tagged[0]) if tagged else {}
-        return cls(path.stem, text, title, parameters, path.resolve().parent == FOLDER)
+        parameters = read_parameters(_tagged(cells, "parameters"))
+        original = {name: parameter.default for name, parameter in parameters.items()}
+        folder = path.resolve().parent
+        if folder != FOLDER and (source := _copied_from(title, cells)):
+            for name in parameters.keys() & source.parameters.keys():
+                parameters[name] = source.parameters[name].edited(parameters[name])
+            original |= source.defaults
+        kept = read_injected(_tagged(cells, "injected-parameters"))
+        return cls(path.stem, text, title, parameters, folder == FOLDER, folder, kept, original)
 
     @property
     def short_name(self) -> str:
@@ -48,7 +58,7 @@ class Notebook:
 
     @property
     def defaults(self) -> dict[str, Any]:
-        return {name: parameter.default for name, parameter in self.parameters.items()}
+        return {name: self.kept.get(name, each.default) for name, each in self.parameters.items()}
 
     def parameter(self, name: str) -> Parameter:
         if name not in self.parameters:
@@ -74,8 +84,22 @@ class Notebook:
     def describe(self) -> str:
         lines = [f"{self.short_name}: {self.title}"]
         for p in self.parameters.values():
-            lines.append(f"  {f'{p.name} = {p.default!r}':<34}  {p.meaning}".rstrip())
+            lines.append(f"  {f'{p.name} = {self.defaults[p.name]!r}':<34}  {p.meaning}".rstrip())
         return "\n".join(lines)
+
+
+def _tagged(cells: Sequence[Any], tag: str) -> str:
+    return next((cell.source for cell in cells if tag in cell.metadata.get("tags", [])), "")
+
+
+def _copied_from(title: str, cells: Sequence[Any]) -> Notebook | None:
+    """The bundled notebook that has this title, or most of whose code is among these cells."""
+    sources = {cell.source for cell in cells}
+    for notebook in bundled():
+        code = ["".join(c["source"]) for c in json.loads(notebook.text)["cells"] if c["cell_type"] == "code"]
+        if title == notebook.title or 2 * len(sources.intersection(code)) > len(code):
+            return notebook
+    return None
 
 
 def bundled() -> list[Notebook]:

@@ -1,21 +1,15 @@
 """report.html: the findings, the contents, the verdicts, and each notebook's story, in one file."""
 
-import base64
-import json
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
 from html import escape
 from typing import Any
 
 from . import _html
-from ._markdown import Prose
 from ._runner import Run
+from ._story import Record, Section, page_link, section
 
-Record = dict[str, Any]
-
-_LONGEST_PRINT = 6000  # characters of one output; the executed notebook has the rest
 _CSS = """
 body { font: 16px/1.5 system-ui, sans-serif; color: #1b1b1b; background: #fff; max-width: 66em;
        margin: 2em auto; padding: 0 1em; overflow-wrap: break-word }
@@ -23,14 +17,20 @@ p, li { max-width: 50em } a { color: #00598c } h1, h2, h3 { line-height: 1.25 }
 h2 { margin-top: 2.2em; padding-bottom: .2em; border-bottom: 1px solid #ccc } h3 { margin-top: 1.8em }
 #findings + ul li { margin-bottom: .5em }
 nav ul { columns: 21em; padding: 0; list-style: none } nav li { break-inside: avoid; margin-bottom: .5em }
+nav { border-bottom: 1px solid #ccc; margin-bottom: 2em }
 nav small { display: block } nav small a { color: #555; text-decoration: none }
 .wide { display: block; overflow: auto hidden } span.wide { padding: .4em 0 } math { font-size: 1.08em }
-pre { font-size: 13px; background: #f6f6f6; padding: .6em; white-space: pre-wrap }
+.long { display: inline-block; max-width: 100%; overflow: auto hidden; vertical-align: middle }
+mtd[columnalign=left] { text-align: -webkit-left } mtd[columnalign=right] { text-align: -webkit-right }
+pre { font-size: 13px; background: #f6f6f6; padding: .6em; white-space: pre-wrap; max-height: 60em;
+      overflow: auto } pre.stderr { background: #fdeeee }
+.left-out { font-size: 14px; color: #555; border: 1px dashed #888; padding: 0 .3em }
 table { border-collapse: collapse; margin-bottom: 1em; font-size: 14px; font-variant-numeric: tabular-nums }
 th, td { text-align: right; vertical-align: top; padding: .3em .6em; border-bottom: 1px solid #ddd }
 th { border-bottom: 2px solid #888 } .verdicts { width: 100% } .verdicts :is(th, td) { text-align: left }
 .verdicts small { display: block; color: #555 }
-figure { margin: 1.5em 0; max-width: 54em } img { width: 100% } figcaption { font-size: 14px }
+figure { margin: 1.5em 0; max-width: 54em } figcaption { font-size: 14px }
+img { max-width: 100% } .recorded img { width: 100% }
 .failed, .note { border-left: 5px solid #d55e00; padding-left: .7em; white-space: pre-wrap }
 .note { border-color: #e69f00 } :target { scroll-margin-top: 1em }
 @media (max-width: 45em) {
@@ -45,17 +45,6 @@ _LEGEND = (
 )
 
 
-@dataclass
-class _Section:
-    """One notebook's part of the page."""
-
-    id: str
-    run: Run
-    html: list[str] = field(default_factory=list)
-    headings: list[tuple[str, str]] = field(default_factory=list)
-    verdicts: list[tuple[Record, str]] = field(default_factory=list)  # each with the id of its evidence
-
-
 def tally(claims: Iterable[Mapping[str, Any]]) -> str:
     counts = Counter(claim["verdict"] for claim in claims)
     text = (
@@ -68,7 +57,7 @@ def page(runs: Sequence[Run], report: Mapping[str, Any]) -> str:
     alone = len(runs) == 1
     shown = [run for run in runs if alone or run.records]  # the index records nothing
     ids = {f"{run.notebook.name}.ipynb": re.sub(r"[^\w-]", "-", run.notebook.name) for run in shown}
-    sections = [_section(run, ids, alone) for run in shown]
+    sections = [section(run, ids, alone) for run in shown]
     title = runs[0].notebook.title if alone else "Reproduction report"
 
     parts = _verdicts(sections) if report["claims"] else []  # id, title, HTML, and headings within
@@ -91,21 +80,20 @@ def page(runs: Sequence[Run], report: Mapping[str, Any]) -> str:
     )
 
 
-def _opening(sections: Sequence[_Section], report: Mapping[str, Any]) -> Iterator[str]:
+def _opening(sections: Sequence[Section], report: Mapping[str, Any]) -> Iterator[str]:
     for problem in report["problems"]:
         yield f'<p class="failed"><b>Failed.</b> {escape(problem)}</p>'
     if report["claims"]:
         yield f"<p>{escape(report['paper'])}. The journal version was not compared.</p>"
-    for run in (section.run for section in sections):
-        changed = {name: v for name, v in run.parameters.items() if v != run.notebook.defaults[name]}
-        if changed and report["claims"]:
-            yield f'<p class="note"><b>Not the default parameters:</b> {escape(_listed(changed))}.</p>'
+    for run in (part.run for part in sections):
+        if run.changed and report["claims"]:
+            yield f'<p class="note"><b>Not the default parameters:</b> {escape(_listed(run.changed))}.</p>'
         if len(sections) == 1:  # among several notebooks, a note stays in its own section
             yield from (f'<p class="note"><b>Note.</b> {escape(n["text"])}</p>' for n in run.of_kind("note"))
     findings = [
-        f'<li>{escape(str(record["statement"]))} <a href="#{place}">Evidence</a></li>'
-        for section in sections
-        for record, place in section.verdicts
+        f'<li>{escape(str(record["statement"]))} <a href="{place}">Evidence</a></li>'
+        for part in sections
+        for record, place in part.verdicts
         if record.get("headline")
     ]
     if claims := [claim for claim in report["claims"] if claim["origin"] == "paper"]:
@@ -113,6 +101,8 @@ def _opening(sections: Sequence[_Section], report: Mapping[str, Any]) -> Iterato
         findings.insert(0, f"<li>Our verdicts on {len(claims)} of {link}: {tally(claims)}.</li>")
     if findings:
         yield '<h2 id="findings">Findings</h2><ul>' + "\n".join(findings) + "</ul>"
+    for record in (record for part in sections for record in part.run.of_kind("page")):
+        yield f"<p>Beside this page: <b>{page_link(record)}</b></p>"
 
 
 def _contents(parts: Sequence[tuple[str, str, str, list[tuple[str, str]]]]) -> str:
@@ -122,26 +112,28 @@ def _contents(parts: Sequence[tuple[str, str, str, list[tuple[str, str]]]]) -> s
         items += (
             [f'<a href="#{id}">{escape(title)}</a><small>{" · ".join(links)}</small>'] if title else links
         )
+    if len(items) == 1:
+        return ""
     return f"<nav><h2>Contents</h2><ul>{''.join(f'<li>{item}</li>' for item in items)}</ul></nav>"
 
 
-def _verdicts(sections: Sequence[_Section]) -> list[tuple[str, str, str, list[tuple[str, str]]]]:
+def _verdicts(sections: Sequence[Section]) -> list[tuple[str, str, str, list[tuple[str, str]]]]:
     """The paper's claims in one table, and our own experiments in another."""
     theirs: list[str] = []
     ours: list[str] = []
     statements: list[str] = []
-    for section in sections:
-        reproduces = any(claim["origin"] == "paper" for claim in section.run.of_kind("claim"))
-        for record, place in section.verdicts:
+    for part in sections:
+        reproduces = any(claim["origin"] == "paper" for claim in part.run.of_kind("claim"))
+        for record, place in part.verdicts:
             if record["kind"] == "claim":
                 (theirs if record["origin"] == "paper" else ours).append(_claim_row(record, place))
             elif not (reproduces and record.get("headline")):  # that would sum up the paper's claims
                 where, verdict = (
-                    section.run.notebook.short_name,
+                    part.run.notebook.short_name,
                     "holds" if record["holds"] else "does not hold",
                 )
                 statements.append(
-                    f'<tr><td><a href="#{place}">{escape(where.replace("_", " ").capitalize())}</a></td>'
+                    f'<tr><td><a href="{place}">{escape(where.replace("_", " ").capitalize())}</a></td>'
                     f'<td colspan="3">{escape(str(record["statement"]))}</td>'
                     f"<td>{_html.badge(verdict)}</td></tr>"
                 )
@@ -165,77 +157,12 @@ def _verdicts(sections: Sequence[_Section]) -> list[tuple[str, str, str, list[tu
 def _claim_row(claim: Record, place: str) -> str:
     text = {key: escape(str(value)) for key, value in claim.items()}
     return (
-        f'<tr><td><a href="#{place}">{text["ref"]}</a></td>'
+        f'<tr><td><a href="{place}">{text["ref"]}</a></td>'
         f"<td>{text['claim']}<small>{text['why']}</small></td>"
         f'<td data-head="Paper">{text["printed"]}</td>'
         f'<td data-head="Ours">{text["ours"]}<small>Tolerance: {text["tolerance"]}</small></td>'
         f"<td>{_html.badge(claim['verdict'])}</td></tr>\n"
     )
-
-
-def _section(run: Run, ids: Mapping[str, str], alone: bool) -> _Section:
-    section = _Section(ids[f"{run.notebook.name}.ipynb"], run)
-    prose = Prose(section.id, 1 if alone else 2, ids)
-    targets = {id for each in run.of_kind("appendix") for id in re.findall(r' id="([^"]+)"', each["html"])}
-    evidence = ""  # a verdict's evidence is the last table or figure under its heading, or else its own line
-    for number, item in enumerate(_story(run)):
-        place, headings = f"{section.id}-{number}", len(prose.headings)
-        if item["kind"] == "markdown":
-            section.html.append(str(prose.convert(item["text"])))
-            evidence = prose.headings[-1][0] if len(prose.headings) > headings else evidence
-        elif not (alone and item["kind"] == "note") and (html := _item(item, run.files, targets)):
-            section.html.append(f'<div id="{place}">{html}</div>')
-            evidence = place if item["kind"] in ("table", "figure") else evidence
-            if item["kind"] in ("claim", "check", "finding"):
-                named = item.get("evidence", "")
-                section.verdicts.append((item, named if named in targets else evidence or place))
-    section.headings = prose.headings
-    return section
-
-
-def _story(run: Run) -> Iterator[Record]:
-    """The notebook's prose, what it printed and what it recorded, in their order, as far as it ran."""
-    waiting = list(run.records)
-    for cell in json.loads(run.executed)["cells"]:
-        if cell["cell_type"] == "markdown":
-            yield {"kind": "markdown", "text": "".join(cell["source"])}
-        printed = ""
-        for output in cell.get("outputs", []):
-            mark = output.get("metadata", {}).get("nlip")
-            if mark is None and (output.get("name") == "stdout" or output["output_type"] == "execute_result"):
-                printed += "".join(output.get("text") or [*output["data"].get("text/plain", ""), "\n"])
-            elif mark and mark["kind"] in (kinds := [record["kind"] for record in waiting]):
-                end = kinds.index(mark["kind"]) + 1
-                yield from [{"kind": "printed", "text": printed}, *waiting[:end]]
-                printed, waiting = "", waiting[end:]
-        yield {"kind": "printed", "text": printed}
-        if run.error and cell["metadata"].get("papermill", {}).get("status") in ("failed", "running"):
-            break
-    yield from waiting
-
-
-def _item(item: Record, files: Mapping[str, bytes], targets: set[str]) -> str:
-    match item["kind"]:
-        case "printed" if text := item["text"].strip("\n"):
-            return f"<pre>{escape(text[:_LONGEST_PRINT])}{' …' * (len(text) > _LONGEST_PRINT)}</pre>"
-        case "table":
-            ids = [id if id in targets else "" for id in item.get("evidence", [])]
-            return _html.table(str(item["title"]), item["columns"], item["rows"], ids)
-        case "figure":
-            source, caption = base64.b64encode(files[item["png"]]).decode(), escape(item["caption"])
-            image = f'<img src="data:image/png;base64,{source}" alt="{caption}">'
-            return f"<figure>{image}<figcaption>{caption}</figcaption></figure>"
-        case "claim":
-            return _html.claim(item)
-        case "check":
-            return _html.remark("holds" if item["holds"] else "does not hold", str(item["statement"]))
-        case "finding" if item["holds"]:
-            return _html.remark("finding", str(item["statement"]))
-        case "note":
-            return _html.remark("note", item["text"])
-        case "file":
-            return f"<p>Written beside this page: <code>{escape(item['path'])}</code></p>"
-    return ""
 
 
 def _settings(report: Mapping[str, Any]) -> str:
@@ -245,7 +172,8 @@ def _settings(report: Mapping[str, Any]) -> str:
     ]
     versions = ", ".join(f"{name} {version}" for name, version in report["versions"].items())
     table = _html.table("", ("Notebook", "Parameters", "Seeds", "Seconds"), rows)
-    return f"{table}<p>Made at {report['created']} with {escape(versions)}.</p>"
+    code = "<p>The code of the cells is left out. The executed notebooks are in <code>notebooks/</code>.</p>"
+    return f"{table}{code}<p>Made at {report['created']} with {escape(versions)}.</p>"
 
 
 def _listed(values: Mapping[str, Any], without: Iterable[str] = ()) -> str:

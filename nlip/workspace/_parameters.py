@@ -10,7 +10,7 @@ import math
 import sys
 import tokenize
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
@@ -64,6 +64,10 @@ class Parameter:
         listed = f"a list with commas between its items, each {item}" if self.is_list else item
         return listed + (", or none" if self.optional else "")
 
+    def edited(self, new: "Parameter") -> "Parameter":
+        """Editing `lam = 7.74` to `lam = 5` in a copy does not restrict it to whole numbers."""
+        return replace(new, kind="float") if (self.kind, new.kind) == ("float", "int") else new
+
     def convert(self, text: str) -> Any:
         """The value that `text` stands for."""
         if self.optional and text.strip().lower() == "none":
@@ -104,6 +108,22 @@ def read_parameters(source: str) -> dict[str, Parameter]:
     comments = {t.start[0]: t.string.lstrip("# ") for t in tokens if t.type == tokenize.COMMENT}
     parameters = [_parameter(s, comments.get(s.end_lineno or 0, "")) for s in statements]
     return {parameter.name: parameter for parameter in parameters}
+
+
+def read_injected(source: str) -> dict[str, Any]:
+    """The values in the cell that papermill adds to a notebook when it runs it with parameters."""
+    try:
+        lines: list[Any] = _Infinities().visit(ast.parse(source)).body
+        return {line.targets[0].id: ast.literal_eval(line.value) for line in lines}
+    except (SyntaxError, ValueError, AttributeError):
+        raise UsageError("the cell tagged injected-parameters may hold only `name = literal`") from None
+
+
+class _Infinities(ast.NodeTransformer):
+    """papermill writes an infinite value as `float("inf")`, which is no literal."""
+
+    def visit_Call(self, node: Any) -> ast.expr:
+        return ast.Constant(float(node.args[0].value)) if node.func.id == "float" and node.args else node
 
 
 def _parameter(statement: ast.stmt, meaning: str) -> Parameter:

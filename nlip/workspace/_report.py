@@ -64,7 +64,7 @@ def _report(runs: Sequence[Run]) -> dict[str, Any]:
                 "values": run.values,
                 "notes": [note["text"] for note in run.of_kind("note")],
                 "findings": [each["statement"] for each in run.of_kind("finding") if each["holds"]],
-                "content": run.of_kind("table", "figure", "check", "file"),
+                "content": run.of_kind("table", "figure", "check", "file", "page"),
             }
             for run in runs
         ],

@@ -17,6 +17,7 @@ from jupyter_client.kernelspec import KernelSpec
 from jupyter_client.manager import AsyncKernelManager
 from jupyter_core.utils import ensure_event_loop
 from nbclient.exceptions import CellTimeoutError, DeadKernelError
+from nbconvert.preprocessors import CoalesceStreamsPreprocessor
 
 from . import _channel
 from ._errors import ParameterError
@@ -52,8 +53,14 @@ class Run:
         return {record["name"]: record["value"] for record in self.of_kind("value")}
 
     @property
+    def changed(self) -> dict[str, Any]:
+        """The parameters that differ from those for which the notebook's verdicts were written."""
+        original = self.notebook.original
+        return {name: value for name, value in self.parameters.items() if value != original[name]}
+
+    @property
     def at_defaults(self) -> bool:
-        return self.parameters == self.notebook.defaults
+        return not self.changed
 
     @property
     def problems(self) -> list[str]:
@@ -97,7 +104,7 @@ def execute(
         for path, content in (inputs or {}).items():
             (work / path).parent.mkdir(parents=True, exist_ok=True)
             (work / path).write_bytes(content)
-        node = nbformat.reads(notebook.text, as_version=4)
+        node = nbformat.from_dict(nbformat.reads(notebook.text, as_version=4))  # old formats have other types
         node.metadata.kernelspec = {"name": "python3", "display_name": "Python 3", "language": "python"}
         node.cells = [c for c in node.cells if "injected-parameters" not in c.metadata.get("tags", [])]
         cwd = work if inputs is not None or notebook.bundled else Path.cwd()
@@ -106,7 +113,7 @@ def execute(
             papermill.execute_notebook(
                 node,
                 str(output).replace("{", "{{").replace("}", "}}"),
-                parameters=values,
+                parameters=notebook.kept | values,
                 progress_bar={"desc": progress} if progress else False,
                 execution_timeout=timeout,
                 iopub_timeout=_OUTPUT_SECONDS,
@@ -130,6 +137,8 @@ def execute(
         records, files = _channel.receive(folder)
     node.cells = [c for c in node.cells if "papermill-error-cell-tag" not in c.metadata.get("tags", [])]
     error, refused = (error, False) if error else _failure(node)
+    if error and "FileNotFoundError" in error and cwd == Path.cwd() != notebook.folder:
+        error += f". It ran in the current folder; Jupyter would run it in {notebook.folder}"
     executed, seconds = nbformat.writes(node), time.perf_counter() - started
     return Run(notebook, notebook.defaults | values, executed, records, files, seconds, error, refused)
 
@@ -159,6 +168,7 @@ def _last_words(folder: Path) -> str:
 def _kernel_manager(folder: Path, cwd: Path, extra: dict[str, str]) -> type[AsyncKernelManager]:
     spec = KernelSpec(argv=[sys.executable, "-P", "-m", "ipykernel_launcher", "-f", "{connection_file}"])
     env = os.environ | extra | {_channel.VARIABLE: str(folder), "IPYTHONDIR": str(folder / "ipython")}
+    env.pop("MPLBACKEND", None)  # a CI job often sets it to Agg, with which no figure would be displayed
     if "PYTHONPATH" in env:
         env["PYTHONPATH"] = os.pathsep.join(map(os.path.abspath, env["PYTHONPATH"].split(os.pathsep)))
 
@@ -178,6 +188,11 @@ def _kernel_manager(folder: Path, cwd: Path, extra: dict[str, str]) -> type[Asyn
     return Manager
 
 
+def join_streams(cell: Any) -> Any:
+    """Join the pieces of printed text, whose ends depend on timing. A progress bar keeps its last state."""
+    return CoalesceStreamsPreprocessor().preprocess_cell(cell, {}, 0)[0]
+
+
 def stored_form(run: Run) -> str:
     """The executed notebook without times and paths, so that a refresh changes only what changed."""
     node = nbformat.reads(run.executed, as_version=4)
@@ -187,12 +202,5 @@ def stored_form(run: Run) -> str:
         if "folded" in cell.metadata.get("tags", []):
             cell.metadata["jupyter"] = {"source_hidden": True}
         cell.id = f"cell-{number}"
-        merged: list[Any] = []
-        for output in cell.get("outputs", []):  # where a stream is cut depends on timing
-            if merged and output.output_type == "stream" and merged[-1].get("name") == output.name:
-                merged[-1].text += output.text
-            else:
-                merged.append(output)
-        if merged:
-            cell.outputs = merged
+        join_streams(cell)
     return nbformat.writes(node) + "\n"

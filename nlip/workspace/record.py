@@ -19,6 +19,7 @@ __all__ = [
     "finding",
     "note",
     "number_claim",
+    "page",
     "side_by_side",
     "table",
     "value",
@@ -198,3 +199,8 @@ def note(text: str) -> None:
 def appendix(title: str, html: str) -> None:
     """Put trusted HTML, as it is, at the end of the report. Shows nothing."""
     _channel.send("appendix", title=str(title), html=html)
+
+
+def page(name: str, title: str, html: str) -> None:
+    """Write a whole web page of your own beside the report, which links to it. Shows nothing."""
+    _channel.send("page", title=str(title), path=_channel.send_file(name, html.encode("utf-8")))

@@ -103,3 +103,30 @@ def test_a_bundled_notebook_refuses_a_negative_number_at_once_and_by_name(notebo
 def test_parameters_that_cannot_work_are_refused(name, values, message):
     with pytest.raises(ParameterError, match=message):
         start(find(name), **values)
+
+
+@pytest.mark.parametrize("title", ["# ", "# My own "])
+def test_an_edited_copy_is_judged_as_with_p(tmp_path, title):
+    node = nbformat.reads(find("prostate").text, 4)
+    node.cells[0].source = node.cells[0].source.replace("# ", title, 1)
+    (cell,) = (cell for cell in node.cells if "parameters" in cell.metadata.get("tags", []))
+    cell.source = cell.source.replace('scale_on = "all"', 'scale_on = "train"').replace("7.74", "8")
+    nbformat.write(node, tmp_path / "copy.ipynb")
+    copy = find(str(tmp_path / "copy.ipynb"))
+    assert copy.original == find("prostate").defaults and copy.defaults["scale_on"] == "train"
+    assert copy.values([("lam", "0.5")]) == {"lam": 0.5}
+    if title == "# ":
+        assert main(["run", str(tmp_path / "copy.ipynb"), "--out", str(tmp_path / "out")]) == 0
+        page = (tmp_path / "out" / "report.html").read_text("utf-8")
+        assert "Not the default parameters:</b> lam = 8, scale_on = &#x27;train&#x27;." in page
+
+
+def test_an_executed_notebook_keeps_its_parameters(notebook, tmp_path, capsys):
+    path = notebook(CELL, "from nlip.workspace import record; record.check('unchanged', count == 1)")
+    given = ["-p", "count", "2", "-p", "limit", "-inf", "-p", "name", 'a "b"\n', "-p", "rates", "inf,2"]
+    kept = {"count": 2, "limit": -float("inf"), "name": 'a "b"\n', "rates": [float("inf"), 2.0]}
+    assert main(["run", str(path), *given, "--out", str(tmp_path / "first")]) == 0
+    executed = str(tmp_path / "first" / "notebooks" / "mine.ipynb")
+    assert main(["run", executed, "-p", "rate", "3", "--out", str(tmp_path / "second")]) == 0
+    assert "Kept from the notebook's earlier run: count = 2, limit = -inf" in capsys.readouterr().out
+    assert find(str(tmp_path / "second" / "notebooks" / "mine.ipynb")).kept == kept | {"rate": 3.0}

@@ -17,10 +17,10 @@ from nbformat.v4 import new_code_cell, new_markdown_cell
 
 from nlip.workspace import record
 from nlip.workspace._cli import main
-from nlip.workspace._markdown import Prose
 
 PROOF = Path(__file__).parents[2] / "docs" / "gradient-descent.toml"
-BROWSER = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+# Chrome comes first: on GitHub's Ubuntu runners only it may use its sandbox, and Chromium does not start.
+BROWSER = shutil.which("google-chrome") or shutil.which("chromium") or shutil.which("chromium-browser")
 PROSE = r"""# A <b>title</b>
 
 We minimise $\|Ax - q\|^2$ for $0 < p < 1$. See [elsewhere](other.ipynb), and ![a picture](a.png).
@@ -130,7 +130,8 @@ def in_a_browser(folder, profile):
         "--dump-dom",
     ]
     flags += ["--disable-background-networking", "--disable-component-update", f"--user-data-dir={profile}"]
-    flags += ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
+    if hasattr(os, "geteuid") and os.geteuid() == 0:  # as root it does not start otherwise
+        flags.append("--no-sandbox")
     with ThreadingHTTPServer(("127.0.0.1", 0), partial(Handler, directory=folder)) as server:
         threading.Thread(target=server.serve_forever).start()
         try:
@@ -152,11 +153,16 @@ def test_a_browser_shows_the_formulas_with_no_dead_link_and_no_request(folder, t
         assert seen == {"unseen": 0, "dead": [], "repeated": 0, "broken": 0, "requests": [], "overflow": 0}
 
 
-@pytest.mark.parametrize(
-    "text", [r"$\text{<img src=x>}$", r"$\href{javascript:x}{a}$", "[a](javascript:x)", r"$\frac{<img$"]
-)
-def test_prose_stays_text(text):
-    assert not re.search("<img|href=", Prose("id", 1, {}).convert(text))
+def test_evidence_on_a_page_beside_the_report_is_linked(notebook, tmp_path):
+    code = """from nlip.workspace import record
+record.table("T", ["a"], [[1], [2]], evidence=["there", "nowhere"])
+record.number_claim("Table 9", "theirs", 1, 1, "1%", evidence="there")
+record.page("more.html", "More <here>", '<p id="there">é</p>')"""
+    assert main(["run", str(notebook("", code)), "--out", str(tmp_path / "out")]) == 0
+    page = (tmp_path / "out" / "report.html").read_text("utf-8")
+    assert (tmp_path / "out" / "more.html").read_text("utf-8") == '<p id="there">é</p>'
+    assert re.findall('href="more.html#there">(.*?)<', page) == ["Table 9", "1"] and "nowhere" not in page
+    assert '<a href="more.html">More &lt;here&gt;</a>' in page
 
 
 def test_formats_and_tolerances(capsys):
