@@ -2,18 +2,22 @@
 
 import json
 import re
+import subprocess
+import sys
 import tomllib
+from importlib.metadata import distributions
 from pathlib import Path
 
 import pytest
 import yaml
 from packaging.requirements import Requirement
+from packaging.specifiers import SpecifierSet
 from packaging.utils import canonicalize_name
 
 import nlip
 
 ROOT = Path(__file__).parents[1]
-PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
 
 
@@ -36,6 +40,28 @@ def test_every_requirement_is_pinned_within_its_bounds():
         for requirement in map(Requirement, group):
             assert pins[canonicalize_name(requirement.name)] in requirement.specifier
     assert nlip.__version__ == PROJECT["version"]
+
+
+def test_the_pins_install_on_every_python_that_is_promised():
+    """As far as the installed packages say. Debian 12 has Python 3.11.2."""
+    pins = text(ROOT / "constraints.txt").lower().splitlines()
+    installed = [each for each in distributions() if f"{each.name}=={each.version}".lower() in pins]
+    needs = {each.name: SpecifierSet(each.metadata.get("Requires-Python", "")) for each in installed}
+    for python in ("3.11.0", "3.12.0", "3.13.0"):
+        assert [name for name in needs if python not in needs[name]] == []
+
+
+def test_the_tests_are_collected_without_what_windows_lacks():
+    """The libraries are loaded first, as they ask which system they are on."""
+    script = """
+import os, signal, sys
+import distributed, matplotlib.pyplot, papermill, pytest, sklearn.utils.estimator_checks
+del signal.SIGKILL, signal.SIGALRM, os.killpg, os.geteuid
+sys.modules.update(fcntl=None, resource=None, pwd=None, pty=None)
+sys.exit(pytest.main(["--collect-only", "-q", "--assert=plain", "tests"]))
+"""
+    done = subprocess.run([sys.executable, "-c", script], cwd=ROOT, capture_output=True, timeout=600)
+    assert done.returncode == 0, done.stdout[-3000:]
 
 
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)

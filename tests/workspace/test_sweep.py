@@ -122,8 +122,13 @@ def test_refusals(sweep, tmp_path, capsys, monkeypatch, arguments, message):
     assert message in capsys.readouterr().err and not started(tmp_path)
 
 
-@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL], ids=["interrupted", "killed"])
-def test_a_stopped_sweep_resumes_with_nothing_lost_or_repeated(sweep, tmp_path, how):
+needs_signals = pytest.mark.skipif(os.name != "posix", reason="stops a process with a POSIX signal")
+
+
+@needs_signals
+@pytest.mark.parametrize("name", ["SIGINT", "SIGKILL"])
+def test_a_stopped_sweep_resumes_with_nothing_lost_or_repeated(sweep, tmp_path, name):
+    how = getattr(signal, name)
     arguments = [*sweep, "-g", "seed", "0..3"]
     (tmp_path / "hold2").touch()
     with process("nlip", *arguments, "--workers", "1", preexec_fn=hear_interrupts) as first:
@@ -140,6 +145,7 @@ def hear_interrupts():
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # a background job inherits "ignore"
 
 
+@needs_signals
 def test_dask_equals_local_even_if_a_worker_is_killed(sweep, tmp_path):
     arguments = [*sweep, "-g", "seed", "0..4"]
     assert main(arguments) == 0
