@@ -1,0 +1,14 @@
+"""A checked certificate, told as a mathematician would tell it. No verdict rests on this, and it loads no sympy.
+
+`story` turns the certificate into a `tree`, and has each `goal` told by the first method that applies: those
+of `algebra`, `sums`, `calculus` and `cases`. What a reader sees unaided (`evidence`) is left out. Each formula
+comes from `setting`, which takes the shortest of the `forms` that the checker's algebra finds equal to the
+certified one. The result is made of `lines`, whose formulas `printing` sets in Unicode or LaTeX.
+"""
+
+from .lines import Cited, Line, Telling
+from .printing import latex, pretty
+from .statement import ranges, statement
+from .story import every_line, tell
+
+__all__ = ["Cited", "Line", "Telling", "every_line", "latex", "pretty", "ranges", "statement", "tell"]

@@ -1,0 +1,64 @@
+"""A refutation: the point, and the values of both sides there."""
+
+from decimal import Decimal
+from fractions import Fraction
+
+from flint import arb, ctx
+
+from .._checker.certificate import Checked
+from .._checker.expressions import Expr, Relation, basic, replace, symbol
+from .._checker.limits import Refused
+from .._checker.normal import Algebra
+from .._checker.signs import ball
+from .lines import Line, Part, chain, listed, sentence
+
+_DIGITS, _MOST_DIGITS, _BITS = 5, 20, 4096
+
+
+def counterexample(checked: Checked) -> list[Line]:
+    assert checked.point is not None
+    point = {symbol(name): value for name, value in checked.point.items()}
+    claims = {line.claim for line in checked.lines if not line.hypotheses}
+    relations = checked.question.relations
+    relation = next(r for r in relations if r.fact().opposite().replace(point) in claims)
+    words: list[Part] = []
+    if point:
+        words = ["at ", *listed([[chain(x, ("=", value))] for x, value in point.items()], ", "), " "]
+    if len(relations) > 1:
+        words += [(relation,), " fails: "] if not point else ["the part ", (relation,), " fails: "]
+    left, right = (basic(replace(side, point)) for side in (relation.lhs, relation.rhs))
+    return [sentence(*words, _values(left, right))]
+
+
+def _values(left: Expr, right: Expr) -> str:
+    """With enough digits to tell the sides apart."""
+    if _exact(left - right) == "0":
+        return f"both sides are {_size(left, _DIGITS)}"
+    for digits in range(_DIGITS, _MOST_DIGITS):
+        if _rounded(left, digits) != _rounded(right, digits):
+            return f"the left side is {_size(left, digits)} and the right side {_size(right, digits)}"
+    return f"both sides are about {_rounded(left, _DIGITS)}, and left minus right is {_size(left - right, _DIGITS)}"
+
+
+def _size(e: Expr, digits: int) -> str:
+    return _exact(e) or f"about {_rounded(e, digits)}"
+
+
+def _exact(e: Expr) -> str | None:
+    """A rational value, if it is short: as a decimal where that ends soon."""
+    try:
+        q = Algebra().constant(e)
+    except Refused:
+        return None
+    if q is None or q.height_bits() > 40:
+        return None
+    decimal = f"{Decimal(int(q.p)) / int(q.q):f}"
+    if Fraction(decimal) == Fraction(str(q)) and len(decimal) <= 14:
+        return decimal.replace("-", "−")
+    return str(q).replace("-", "−") if q.q < 100 else None
+
+
+def _rounded(e: Expr, digits: int) -> str:
+    with ctx.workprec(_BITS):
+        x = ball(e, {})
+        return "0" if x.contains(arb(0)) else x.str(digits, radius=False).replace("-", "−")

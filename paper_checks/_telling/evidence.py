@@ -1,0 +1,160 @@
+"""The signs that a reader sees at a glance, and that a telling therefore need not argue.
+
+They are those that the checker finds from the shape of an expression, and those of a sum that is left with
+terms of one sign after one or two known facts are subtracted from it. So 2 − p > 0 is evident for p < 1,
+and x² − 2x + 1 ≥ 0 is not.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from functools import lru_cache
+
+from flint import fmpq
+
+from .._checker.expressions import ONE, PI, SIGNS, Expr, Fact, Signs, number, parts, product, symbol, total
+from .._checker.limits import Refused
+from .._checker.normal import Algebra
+from .._checker.signs import Known
+
+Monomial = frozenset[tuple[Expr, int]]  # atoms with their powers, which may be negative
+Terms = dict[Monomial, fmpq]
+ANY = SIGNS["defined"]
+_MOST_FACTS, _MOST_TERMS, _LARGEST = 2, 12, 120  # for one glance; the last is in parts of an expression
+
+
+def times(a: Signs, b: Signs) -> Signs:
+    return frozenset(x * y for x in a for y in b)
+
+
+def plus(a: Signs, b: Signs) -> Signs:
+    return frozenset(s for x in a for y in b for s in (ANY if x * y < 0 else [x or y]))
+
+
+def op_of(signs: Signs) -> str:
+    return next((op for op in SIGNS if SIGNS[op] == signs), "=")
+
+
+def flipped(op: str) -> str:
+    return op_of(times(SIGNS[op], SIGNS["<"]))
+
+
+@lru_cache(maxsize=20_000)
+def terms_of(e: Expr) -> Terms | None:
+    """e multiplied out. A denominator with several terms counts as one atom."""
+    try:
+        form = Algebra().form(e)
+    except Refused:
+        return None
+    below, extra = form.den.monoms()[0], []
+    if len(form.den) > 1:
+        below, extra = (0,) * len(below), [(form.write(form.den), -1)]
+    found = {}
+    for powers, c in form.num.terms():
+        pairs = [(atom, int(k - j)) for atom, k, j in zip(form.atoms, powers, below, strict=True) if k != j]
+        found[frozenset(pairs + extra)] = c
+    return found
+
+
+def _written(monomial: Monomial) -> Expr:
+    return product([atom ** number(k) if k != 1 else atom for atom, k in monomial])
+
+
+def _quotient(a: Monomial, b: Monomial) -> Monomial:
+    powers = dict(a)
+    for atom, k in b:
+        powers[atom] = powers.get(atom, 0) - k
+    return frozenset((atom, k) for atom, k in powers.items() if k)
+
+
+def _sign(c: fmpq) -> Signs:
+    return SIGNS[">" if c > 0 else "<"]
+
+
+class Evidence(Algebra):
+    """The checker's algebra, with the evident signs that follow from some facts."""
+
+    def __init__(self, facts: Sequence[Fact]) -> None:
+        super().__init__(facts)
+        moduli = [part for part in parts(*(fact.expr for fact in facts)) if part.op == "abs"]
+        self._facts = _multiplied_out([*facts, *(fact for each in moduli for fact in self._standard(each))])
+        self._seen: dict[Expr, Signs] = {}
+        names = sorted({name for fact in facts for name in fact.expr.symbols})
+        for x in map(symbol, names * 2):  # the sign of one symbol may show that of another
+            self.cite(Fact(x, op_of(self.signs(x))))
+            self._seen.clear()
+
+    def signs(self, e: Expr) -> Signs:
+        if e not in self._seen:
+            self._seen[e] = found = super().signs(e)  # this also ends a circle of questions
+            if len(found) > 1 and e.op not in ("*", "/", "neg") and e.size <= _LARGEST:
+                self._seen[e] = (found & self._at_a_glance(e)) or found
+        return self._seen[e]
+
+    def _at_a_glance(self, e: Expr) -> Signs:
+        found = ANY
+        if e.op == "log":
+            found = self.signs(e.args[0] - 1)
+        elif e.op in ("sin", "cos"):
+            found = self._of_a_sine(e.args[0] if e.op == "sin" else e.args[0] + PI / 2)
+        terms = terms_of(e)
+        if terms is None or len(terms) > _MOST_TERMS:
+            return found
+        for fact, signs in self._facts:
+            found &= self._as_a_multiple(terms, fact, signs)
+        standard = _multiplied_out(f for m in terms for atom, _ in m for f in self._standard(atom))
+        return found & self._by_subtracting(terms, self._facts + standard, _MOST_FACTS)
+
+    def _of_a_sine(self, angle: Expr) -> Signs:
+        for sign, turned in ((">", angle), ("<", -angle)):
+            for op in (">", ">="):
+                if self.has(turned, op) and self.has(PI - turned, op):
+                    return SIGNS[sign + op[1:]]
+        return ANY
+
+    def _standard(self, atom: Expr) -> Iterator[Fact]:
+        """What everyone knows of a function's values."""
+        if atom.op in ("sin", "cos"):
+            yield from (Fact(ONE - atom, ">="), Fact(ONE + atom, ">="))
+        elif atom.op == "abs":
+            yield from (Fact(atom - atom.args[0], ">="), Fact(atom + atom.args[0], ">="))
+        elif atom.op == "atan":
+            yield from (Fact(PI / 2 - atom, ">"), Fact(PI / 2 + atom, ">"))
+        elif atom.op == "exp" and atom.symbols:
+            yield Fact(atom - 1, op_of(self.signs(atom.args[0])))
+
+    def _of_monomial(self, monomial: Monomial) -> Signs:
+        found = SIGNS[">"]
+        for atom, k in monomial:
+            signs = self.signs(atom) - ({0} if k < 0 else set())
+            found = times(found, signs if k % 2 else frozenset(map(abs, signs)))
+        return found
+
+    def _as_a_multiple(self, terms: Terms, fact: Terms, signs: Signs) -> Signs:
+        """If the terms are those of the fact times a monomial."""
+        if len(terms) == len(fact) > 0:
+            first = next(iter(terms))
+            for monomial, c in fact.items():
+                by, scale = _quotient(first, monomial), terms[first] / c
+                divisible = all(k > 0 or self.has(atom, "!=") for atom, k in by)
+                if all(fact.get(_quotient(m, by), 0) * scale == d for m, d in terms.items()) and divisible:
+                    return times(times(_sign(scale), self._of_monomial(by)), signs)
+        return ANY
+
+    def _by_subtracting(self, terms: Terms, facts: list[tuple[Terms, Signs]], count: int) -> Signs:
+        constants = [m for m in terms if not any(atom.symbols for atom, _ in m)]
+        found = Known().signs(total([number(terms[m]) * _written(m) for m in constants]))
+        for monomial in terms.keys() - constants:
+            found = plus(found, times(_sign(terms[monomial]), self._of_monomial(monomial)))
+        for fact, signs in facts if count else ():
+            for scale in {terms[m] / fact[m] for m in fact if m in terms and m not in constants}:
+                if len(found) > 1:
+                    rest = {m: terms.get(m, 0) - scale * fact.get(m, 0) for m in {**terms, **fact}}
+                    left = self._by_subtracting({m: c for m, c in rest.items() if c}, facts, count - 1)
+                    found &= plus(times(_sign(scale), signs), left)
+        return found
+
+
+def _multiplied_out(facts: Iterable[Fact]) -> list[tuple[Terms, Signs]]:
+    small = (
+        fact for fact in dict.fromkeys(facts) if fact.expr.size <= 10 * _LARGEST and fact.op != "defined"
+    )
+    return [(terms, SIGNS[fact.op]) for fact in small if (terms := terms_of(fact.expr))]

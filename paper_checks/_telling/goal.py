@@ -1,0 +1,188 @@
+"""One thing to be told: that an expression has a sign, by a node of the certificate."""
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+
+from .._checker.expressions import ONE, SIGNS, ZERO, Expr, Fact, parts
+from .._checker.limits import Refused, tick
+from .evidence import flipped
+from .lines import Cited, Line, Part, after, chain, indented, led, listed, sentence
+from .setting import Setting, length
+from .tree import Letters, Node, in_order
+
+Method = Callable[["Goal"], list[Line] | None]
+UNTOLD = " is checked by the certificate, in lines that have no short telling"
+
+
+@dataclass
+class Story:
+    """What the parts of one telling share: the ways to tell a goal, and the names given so far."""
+
+    methods: Sequence[Method]
+    letters: Letters
+    difference: Expr | None = None  # of the two sides, as the statement writes them
+    functions: dict[tuple[Expr, Expr], Expr] = field(default_factory=dict)  # by formula and variable
+
+
+@dataclass(frozen=True)
+class Goal:
+    """`expr op 0`, where expr is `scale` times the claim of `node`, and the scale has an evident sign.
+
+    name: what the reader knows the expression as, such as RHS − LHS or g′(t).
+    """
+
+    story: Story
+    setting: Setting
+    node: Node
+    expr: Expr
+    op: str
+    name: Expr | None = None
+    scale: Expr = ONE
+
+    @property
+    def subject(self) -> Expr:
+        return self.name or self.setting.tidy(self.expr)
+
+    def knowing(self, *facts: Fact) -> "Goal":
+        return replace(self, setting=self.setting.knowing(*facts))
+
+    def lemma(self, node: Node, name: Expr | None = None) -> "Goal":
+        return Goal(self.story, self.setting, node, *node.claim, name)
+
+    def tell(self) -> list[Line]:
+        """By the first method that applies. If none does, the gap is owned up to."""
+        tick()
+        goal = self.reduced()
+        for method in self.story.methods:
+            with suppress(Refused):
+                if lines := method(goal):
+                    return lines
+        return [sentence(chain(self.name or self.expr, (self.op, ZERO)), UNTOLD)]
+
+    def reduced(self) -> "Goal":
+        """Past the lines that only multiply another claim by a factor of evident sign."""
+        with suppress(Refused):
+            needs = self.needs() if self.node.rule == "algebra" else []
+            if len(needs) == 1 and _is_factor(needs[0].claim.expr, equals := self.node.details["equals"]):
+                pieces = _pieces(self.node, self.setting) | {needs[0].claim.expr: ONE}
+                scale = self.setting.arranged(self.scale * equals, pieces)
+                has_a_sign = self.setting.evident(scale, ">=") or self.setting.evident(scale, "<=")
+                if has_a_sign and self.setting.same(self.expr, scale * needs[0].claim.expr):
+                    return replace(self, node=needs[0], scale=scale).reduced()
+        return self
+
+    def needs(self) -> list[Node]:
+        """The signs that the node cites and that take an argument. Those that it can do without are dropped."""
+        node, setting = self.node, self.setting
+        equals = node.details.get("equals")
+        inside = set(parts(equals)) if equals else set()
+        found = [
+            sign
+            for sign in node.signs
+            if not setting.evident(*sign.claim) and not (sign.claim.expr in inside and closed(sign, setting))
+        ]
+        for sign in list(found) if equals else ():
+            rest = [
+                each for each in node.signs if each is not sign and (each in found or closed(each, setting))
+            ]
+            without = setting.knowing(*(each.claim for each in rest))
+            is_safe = without.is_defined(equals) or not without.is_defined(node.claim.expr)
+            if without.evident(equals, node.claim.op) and without.same(equals, node.claim.expr) and is_safe:
+                found.remove(sign)
+        return found
+
+    def arranged(self, names: dict[Expr, Expr]) -> Expr:
+        """The form in which an algebraic node shows the goal's sign, with names for some of its parts."""
+        pieces = _pieces(self.node, self.setting) | names
+        return self.setting.arranged(self.scale * self.node.details["equals"], pieces)
+
+    def closed(self) -> Expr | None:
+        """A form in which the sign is evident."""
+        forms = [self.setting.showing(self.expr, self.op)]
+        if own := closed(self.node, self.setting):
+            form = self.setting.arranged(self.scale * own, {own: own})
+            forms.append(
+                form if self.setting.evident(form, self.op) and self.setting.same(form, self.expr) else None
+            )
+        return min(filter(None, forms), key=length, default=None)
+
+    def bare(self, name: Expr) -> tuple[Line, "Goal"]:
+        """A sentence that takes out the scale and names the rest, and the goal that is left."""
+        op = self.op if self.setting.evident(self.scale, ">=") else flipped(self.op)
+        if not SIGNS[self.node.claim.op] <= SIGNS[op]:
+            op = self.node.claim.op
+        rest = self.setting.simplest(self.node.claim.expr)
+        whole = chain(self.subject, ("=", self.setting.arranged(self.scale * name, {})))
+        line = sentence(whole, ", where ", chain(name, ("=", rest)))
+        return line, Goal(self.story, self.setting, self.node, rest, op, name)
+
+    def named(self, then: Callable[["Goal"], list[Line]]) -> list[Line]:
+        """Go on with a goal that has a name, and whose scale is a constant."""
+        if self.name and not self.scale.symbols:
+            return then(self)
+        letter = Expr("var", value=self.story.letters.fresh("ABCDFGHJKMNPQRSTUVW"))
+        if self.scale.symbols:
+            line, goal = self.bare(letter)
+            return [line, *then(goal)]
+        line = sentence("let ", chain(letter, ("=", self.setting.simplest(self.expr))))
+        return after(line, then(replace(self, name=letter)))
+
+    def cites(self, node: Node | None = None) -> list[Part]:
+        """The steps whose statements a node uses."""
+        given = self.setting.given
+        ids = dict.fromkeys(given[fact].id for fact in in_order((node or self.node).assumes) if fact in given)
+        return listed([[Cited(id)] for id in ids if id])
+
+    def by(self) -> list[Part]:
+        return [", by ", *cited] if (cited := self.cites()) else []
+
+    def aside(self) -> list[Line]:
+        """The telling of a lemma, which opens with what it shows."""
+        lines = self.tell()
+        if len(lines) == 1 and isinstance(lines[0].parts[0], tuple) and lines[0].parts[1:2] != (", where ",):
+            return lines
+        claim = (
+            chain(self.name, (self.op, ZERO))
+            if self.name
+            else (self.setting.relation(Fact(self.expr, self.op)),)
+        )
+        first, *rest = led(["to see that ", claim, ": "], lines)
+        return [first, *indented(rest)]
+
+    def after_lemmas(self, lemmas: Sequence[Node]) -> list[Line]:
+        """Tell some side conditions, and then the goal with those known."""
+        goal, lines = self, []
+        for lemma in lemmas:
+            if not goal.setting.evident(*lemma.claim):
+                lines += goal.lemma(lemma).aside()
+            goal = goal.knowing(lemma.claim)
+        return [*lines, *goal.tell()]
+
+
+def closed(node: Node, setting: Setting) -> Expr | None:
+    """A form of the node's claim in which its sign is evident: a standard one, or that of the certificate."""
+    if node not in setting.closed:
+        form = setting.showing(*node.claim)
+        if form is None and node.rule == "algebra":
+            form = setting.arranged(node.details["equals"], _pieces(node, setting))
+            if not (setting.evident(form, node.claim.op) and setting.same(form, node.claim.expr)):
+                form = None
+        setting.closed[node] = form
+    return setting.closed[node]
+
+
+def _pieces(node: Node, setting: Setting) -> dict[Expr, Expr]:
+    """The parts of an algebraic node whose signs it cites, where they have a form that shows those."""
+    inside = set(parts(node.details["equals"]))
+    cited = (sign for sign in node.signs if sign.claim.expr in inside and sign.claim.expr.args)
+    return {sign.claim.expr: form for sign in cited if (form := closed(sign, setting))}
+
+
+def _is_factor(factor: Expr, e: Expr) -> bool:
+    if e is factor:
+        return True
+    if e.op not in ("*", "/", "neg"):
+        return False
+    holding = [arg for arg in e.args if factor in parts(arg)]
+    return len(holding) == 1 and (e.op != "/" or holding[0] is e.args[0]) and _is_factor(factor, holding[0])

@@ -1,0 +1,273 @@
+"""Formulas as they are printed: in Unicode for a terminal, and in LaTeX. Nothing is simplified or reordered."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from itertools import pairwise
+
+from .._checker.expressions import HALF, E, Expr, Relation, parts, rational
+
+Formula = Expr | Relation | tuple[Relation, ...]
+
+_LOWER = "alpha beta gamma delta epsilon zeta eta iota kappa lambda mu nu xi rho sigma tau phi chi psi omega"
+_UPPER = "Gamma Delta Theta Lambda Xi Phi Psi Omega"
+_GREEK = dict(zip(f"{_LOWER} {_UPPER}".split(), "αβγδεζηικλμνξρστφχψωΓΔΘΛΞΦΨΩ", strict=True))
+_GREEK |= {"vartheta": "ϑ"}
+_COMMANDS = {letter: name for name, letter in _GREEK.items()} | {
+    "ε": "varepsilon",
+    "φ": "varphi",
+    "θ": "theta",
+}
+_GREEK |= {"theta": "ϑ", "eps": "ε", "lam": "λ"}  # the paper's theta is ϑ
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_FRACTIONS = {"1/2": "½", "1/3": "⅓", "2/3": "⅔", "1/4": "¼", "3/4": "¾"}
+_REACHING = ("sum", "largest", "total", "least")  # as written, these take in all that follows them
+
+
+def pretty(formula: Formula, names: Iterable[str] = ()) -> str:
+    """A formula in Unicode. `names` are the others in use, which must not be mistaken for its own."""
+    return Unicode({*names, *names_in(formula)}).formula(formula)
+
+
+def latex(formula: Formula, names: Iterable[str] = ()) -> str:
+    """The same in LaTeX, without delimiters."""
+    return Latex({*names, *names_in(formula)}).formula(formula)
+
+
+def sides(formula: Formula) -> list[Expr]:
+    if isinstance(formula, Expr):
+        return [formula]
+    return [side for relation in _relations(formula) for side in (relation.lhs, relation.rhs)]
+
+
+def names_in(formula: Formula) -> set[str]:
+    return {name for side in sides(formula) for name in side.symbols}
+
+
+def _relations(formula: Relation | tuple[Relation, ...]) -> Sequence[Relation]:
+    return [formula] if isinstance(formula, Relation) else formula
+
+
+def _is_root(e: Expr) -> bool:
+    return e.op == "^" and e.args[1] is HALF
+
+
+def _starts_with_number(e: Expr) -> bool:
+    if e.op in ("*", "/", "^") and not _is_root(e):
+        return _starts_with_number(e.args[0])
+    return e.op == "num"
+
+
+class Unicode:
+    """Writes formulas in which these names may occur."""
+
+    signs = {"<=": "≤", ">=": "≥", "!=": "≠"}  # noqa: RUF012
+    minus, conjunction = "−", " and "
+    fences = {  # noqa: RUF012
+        "": ("(", ")"),
+        "abs": ("|", "|"),
+        "norm": ("‖", "‖"),
+        "norm1": ("‖", "‖₁"),
+        "norminf": ("‖", "‖∞"),
+        "dot": ("⟨", "⟩"),
+    }
+    operators = {"sum": "Σᵢ", "largest": "maxᵢ", "total": "Σ_{j<k}", "least": "min_{j≤k}"}  # noqa: RUF012
+
+    def __init__(self, names: Iterable[str] = ()) -> None:
+        self._names = frozenset(names)
+        self._looks = Counter(_GREEK.get(name, name) for name in {name.rstrip("'") for name in self._names})
+
+    def formula(self, formula: Formula) -> str:
+        """Relations that share a side make a chain, such as 0 < p < 1."""
+        if isinstance(formula, Expr):
+            return self.term(formula)
+        text, before = "", None
+        for relation in _relations(formula):
+            if before is None:
+                text = self.term(relation.lhs)
+            elif before.rhs is not relation.lhs or "!=" in (before.op, relation.op):
+                text += self.conjunction + self.term(relation.lhs)
+            text += f" {self.signs.get(relation.op, relation.op)} {self.term(relation.rhs)}"
+            before = relation
+        return text
+
+    def term(self, e: Expr) -> str:
+        match e.op:
+            case "num":
+                return str(e.value)
+            case "var":
+                return self.name(e.value)
+            case "pi":
+                return self.letter("π")
+            case "exp" if e is E and "e" not in self._names:
+                return "e"
+            case "+":
+                return self._sum(e.args)
+            case "neg":
+                return self.minus + self.enclosed(e.args[0], "+", "neg")
+            case "*":
+                return self.product(e.args)
+            case "/":
+                return self.quotient(*e.args)
+            case "^":
+                return self.root(e.args[0]) if _is_root(e) else self.power(*e.args)
+            case "next":
+                return self._marked(e.args[0], "next") + self.primes(1)
+            case "first":
+                return self._marked(e.args[0]) + self.start()
+        if e.op in _REACHING:
+            return f"{self.operators[e.op]} {self.enclosed(e.args[0], '+', 'neg')}"
+        arguments = ", ".join(map(self.term, e.args))
+        if e.op == "abs" and any(part.op == "abs" for part in parts(e.args[0])):
+            arguments = f" {arguments} "
+        if e.op in self.fences:
+            return self.fenced(arguments, e.op)
+        return self.function(e.op) + self.fenced(arguments)
+
+    def _sum(self, terms: Sequence[Expr]) -> str:
+        text = self.enclosed(terms[0], "+")
+        for term in terms[1:]:
+            sign, size = (self.minus, term.args[0]) if term.op == "neg" else ("+", term)
+            text += f" {sign} {self.enclosed(size, '+', 'neg')}"
+        return text
+
+    def _marked(self, e: Expr, *bare: str) -> str:
+        return self.term(e) if e.op in ("var", *bare) else self.fenced(self.term(e))
+
+    def enclosed(self, e: Expr, *loose: str) -> str:
+        """In parentheses if its operation is one of these."""
+        return self.fenced(self.term(e)) if e.op in loose and not _is_root(e) else self.term(e)
+
+    def fenced(self, text: str, kind: str = "") -> str:
+        left, right = self.fences[kind]
+        return left + text + right
+
+    def name(self, name: str) -> str:
+        plain = name.rstrip("'")
+        letter = _GREEK.get(plain, plain)
+        return self.letter(letter if self._looks[letter] <= 1 else plain) + self.primes(
+            len(name) - len(plain)
+        )
+
+    def function(self, name: str) -> str:
+        return self.name("arctan" if name == "atan" else name)
+
+    def letter(self, name: str) -> str:
+        return name
+
+    def primes(self, count: int) -> str:
+        return ["", "′", "″", "‴"][count] if count < 4 else f"⁽{str(count).translate(_RAISED)}⁾"
+
+    def start(self) -> str:
+        return "⁰"
+
+    def product(self, factors: Sequence[Expr]) -> str:
+        *others, last = factors
+        texts = [self.enclosed(each, "+", "neg", "/", *_REACHING) for each in others]
+        texts.append(self.enclosed(last, "+", "neg", "/"))
+        texts[0] = _FRACTIONS.get(texts[0].strip("()"), texts[0])
+        text = texts[0]
+        for (left, before), (right, after) in pairwise(zip(factors, texts, strict=True)):
+            text += self._gap(left, before, right, after) + after
+        return text
+
+    def _gap(self, left: Expr, before: str, right: Expr, after: str) -> str:
+        """What stands between two factors: nothing, unless they could then be misread."""
+        if after[0].isdigit() or (_starts_with_number(right) and rational(right) is not None):
+            return "·"
+        if rational(left) is not None:
+            return " " if re.match(r"[^\W\d]\w*[A-Za-z0-9_]|Σ", after) else ""
+        while left.op == "*":
+            left = left.args[-1]
+        if left.op == "^" and before[-1] not in "⁰¹²³⁴⁵⁶⁷⁸⁹":
+            return " "
+        ending = re.search(r"[^\W⁰¹²³⁴⁵⁶⁷⁸⁹]*$", before.rstrip("′″‴⁰¹²³⁴⁵⁶⁷⁸⁹⁻"))
+        opening = re.match(r"[^\W⁰¹²³⁴⁵⁶⁷⁸⁹]*", after)
+        assert ending and opening
+        is_call = right.args and right.op not in ("*", "^", "next", "first", "exp") and opening[0]
+        if len(ending[0]) > 1 or len(opening[0]) > 1 or is_call:
+            return "·" if after[0] == "(" else " "
+        could_be_a_name = any(
+            len(name) > 1 and name.startswith(ending[0] + opening[0]) for name in self._names
+        )
+        if ending[0] and opening[0] and could_be_a_name:
+            return "·"
+        return " " if before[-1] == "|" == after[0] else ""
+
+    def quotient(self, top: Expr, bottom: Expr) -> str:
+        above = self.enclosed(top, "+", "neg", "/", *_REACHING)
+        return f"{above}/{self.enclosed(bottom, '+', 'neg', '*', '/', *_REACHING)}"
+
+    def root(self, base: Expr) -> str:
+        return "√" + (self.fenced(self.term(base)) if base.args and base.op != "abs" else self.term(base))
+
+    def _base(self, base: Expr) -> str:
+        loose = base.op in ("+", "neg", "*", "/", "^", "first", *_REACHING)
+        return self.fenced(self.term(base)) if loose else self.term(base)
+
+    def power(self, base: Expr, exponent: Expr) -> str:
+        k = rational(exponent)
+        if k is not None and k.q == 1 and k != 0:
+            return self._base(base) + str(k).translate(_RAISED)
+        return (
+            f"{self._base(base)}^{self.fenced(self.term(exponent)) if exponent.args else self.term(exponent)}"
+        )
+
+
+class Latex(Unicode):
+    """A name can neither end the formula nor act as a command."""
+
+    signs = {"<=": r"\le", ">=": r"\ge", "!=": r"\ne", "<": r"\lt", ">": r"\gt"}  # noqa: RUF012
+    minus, conjunction = "-", r" \text{ and } "
+    fences = {  # noqa: RUF012
+        "": (r"\left(", r"\right)"),
+        "abs": (r"\left|", r"\right|"),
+        "norm": (r"\left\|", r"\right\|"),
+        "norm1": (r"\left\|", r"\right\|_1"),
+        "norminf": (r"\left\|", r"\right\|_\infty "),
+        "dot": (r"\left\langle ", r"\right\rangle "),
+    }
+    operators = {
+        "sum": r"\sum_i",
+        "largest": r"\max_i",
+        "total": r"\sum_{j \lt k}",
+        "least": r"\min_{j \le k}",
+    }  # noqa: RUF012
+
+    def fenced(self, text: str, kind: str = "") -> str:
+        return f"({text})" if not kind and r"\frac" not in text else super().fenced(text, kind)
+
+    def letter(self, name: str) -> str:
+        found = re.fullmatch(r"([^\W\d_]+)(?:_([^\W_]+)|([0-9]+))", name)
+        if found and len(letter := _GREEK.get(found[1], found[1])) == 1:
+            return f"{self.letter(letter)}_{{{self.letter(found[2] or found[3])}}}"
+        if name in _COMMANDS or name == "π":
+            return f"\\{_COMMANDS.get(name, 'pi')} "
+        return name if len(name) == 1 and name != "_" else r"\mathrm{" + name.replace("_", r"\_") + "}"
+
+    def function(self, name: str) -> str:
+        text = super().function(name)
+        return text.replace(r"\mathrm", r"\operatorname", 1) if text.startswith(r"\mathrm") else text
+
+    def primes(self, count: int) -> str:
+        return "'" * count if count < 4 else f"^{{({count})}}"
+
+    def start(self) -> str:
+        return "^{0}"
+
+    def product(self, factors: Sequence[Expr]) -> str:
+        text = ""
+        for place, factor in enumerate(factors, 1):
+            if text:
+                text += r" \cdot " if _starts_with_number(factor) else r"\,"
+            text += self.enclosed(factor, "+", "neg", *(_REACHING if place < len(factors) else ()))
+        return text
+
+    def quotient(self, top: Expr, bottom: Expr) -> str:
+        return rf"\frac{{{self.term(top)}}}{{{self.term(bottom)}}}"
+
+    def root(self, base: Expr) -> str:
+        return rf"\sqrt{{{self.term(base)}}}"
+
+    def power(self, base: Expr, exponent: Expr) -> str:
+        return f"{{{self._base(base)}}}^{{{self.term(exponent)}}}"

@@ -1,0 +1,148 @@
+"""From a certificate to its telling."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from .._checker.certificate import Checked, verify
+from .._checker.expressions import ZERO, Expr, Fact, Relation, replace, symbol
+from .._checker.text import parse_expression, show
+from . import algebra, calculus, cases, sums
+from .algebra import LHS, RHS
+from .counterexample import counterexample
+from .forms import familiar_sums
+from .goal import Goal, Story
+from .lines import Cited, Line, Part, Telling, capitalised, indented, led, listed
+from .setting import Given, Setting, solved
+from .statement import conditions, statement
+from .tree import Letters, Node, Tree
+
+_METHODS = (  # the first that applies is used
+    cases.absurd,
+    algebra.equations,
+    sums.add,
+    algebra.evident,
+    calculus.one_side,
+    calculus.both_sides,
+    calculus.concave,
+    cases.contradiction,
+    cases.symmetry,
+    cases.split,
+    algebra.new_variables,
+    algebra.increasing,
+    algebra.machine,
+    algebra.in_parts,
+)
+
+
+def tell(
+    certificate: dict[str, Any],
+    cited: Mapping[Relation, str] = {},
+    terms: Mapping[str, Expr] = {},
+    checked: Checked | None = None,
+) -> Telling:
+    """The statement of a certificate, with its proof or its counterexample.
+
+    cited: for some of its hypotheses, the id of the step that each comes from.
+    terms: for some of its symbols, the term that each stands for.
+    checked: what `verify` made of it, if that is at hand. Otherwise it is checked here.
+    """
+    checked = checked or verify(certificate)
+    if checked.verdict == "refuted":
+        lines = counterexample(checked)
+    else:
+        in_terms = {name for e in terms.values() for name in _names(e)}
+        lines = list(_proof(checked, certificate["steps"], cited, {*checked.question.domain, *in_terms}))
+    values = {symbol(name): term for name, term in terms.items()}
+    head, *body = (_with_terms(line, values) for line in (statement(checked.question), *lines))
+    return Telling(checked.verdict, head, tuple(map(capitalised, body)))
+
+
+def _names(e: Expr) -> set[str]:
+    return {e.op, *e.symbols}.union(*map(_names, e.args))
+
+
+def _with_terms(line: Line, values: Mapping[Expr, Expr]) -> Line:
+    def changed(part: Part) -> Part:
+        if isinstance(part, tuple):
+            return tuple(Relation(replace(r.lhs, values), r.op, replace(r.rhs, values)) for r in part)
+        return replace(part, values) if isinstance(part, Expr) else part
+
+    return line._replace(parts=tuple(map(changed, line.parts)))
+
+
+def _proof(
+    checked: Checked, steps: list[dict[str, Any]], cited: Mapping[Relation, str], taken: set[str]
+) -> Iterator[Line]:
+    """For each relation, on each piece of the domain."""
+    question = checked.question
+    tree, charts = Tree(checked, steps, taken), list(question.charts())
+    familiar = familiar_sums(side for r in (*question.relations, *question.given) for side in (r.lhs, r.rhs))
+    given = {r.fact(): Given(r, cited.get(r)) for r in question.given}
+    common = [fact for fact in charts[0] if all(fact in chart for chart in charts)]
+    for relation in question.relations:
+        told: set[Node] = set()
+        for chart in charts:
+            node = tree.proof(relation.fact(), chart)
+            if node in told:
+                continue
+            told.add(node)
+            facts = [f for f in chart if f in node.assumes or (f in common and not _is_cited(f, given))]
+            used = {fact: each for fact, each in given.items() if fact in node.assumes}
+            setting = Setting(tuple(facts), {f: g for f, g in used.items() if not _is_range(f)}, familiar)
+            lines = _with_citations(_goal(relation, node, setting, taken).tell(), used)
+            heading: list[list[Part]] = [[(relation,)]] if len(question.relations) > 1 else []
+            if piece := [fact for fact in facts if fact not in common]:
+                heading.append(conditions(piece, Setting((), {}, familiar)))
+            if heading:
+                first, *rest = led(["for ", *listed(heading, " where "), ": "], lines)
+                lines = [first, *indented(rest)]
+            yield from lines
+
+
+def _is_cited(fact: Fact, given: Mapping[Fact, Given]) -> bool:
+    return fact in given and given[fact].id is not None
+
+
+def _is_range(fact: Fact) -> bool:
+    return fact.op != "=" and len(fact.expr.symbols) == 1 and bool(solved(fact, symbol(*fact.expr.symbols)))
+
+
+def _goal(relation: Relation, node: Node, setting: Setting, taken: set[str]) -> Goal:
+    """The larger side less the smaller has a sign."""
+    larger, smaller = (relation.rhs, relation.lhs) if "<" in relation.op else (relation.lhs, relation.rhs)
+    first, second = (RHS, LHS) if "<" in relation.op else (LHS, RHS)
+    name, expr = (first, larger) if smaller is ZERO else (first - second, larger - smaller)
+    story = Story(_METHODS, Letters(taken | set("uvwsrq")), setting.arranged(expr, {}))
+    return Goal(story, setting, node, expr, node.claim.op, name)
+
+
+def _with_citations(lines: list[Line], used: Mapping[Fact, Given]) -> list[Line]:
+    """Every step that the proof uses is named somewhere."""
+    named = {part.id for line in lines for part in line.parts if isinstance(part, Cited)}
+    others = [
+        [Cited(id)] for id in dict.fromkeys(each.id for each in used.values()) if id and id not in named
+    ]
+    if not others:
+        return lines
+    words = (" This also uses " if named else " This uses ", *listed(others), ".")
+    return [*lines[:-1], lines[-1]._replace(parts=(*lines[-1].parts, *words))]
+
+
+def every_line(certificate: dict[str, Any]) -> list[str]:
+    """The certificate itself, one step to a line, in the checker's own notation."""
+    found = []
+    for n, step in enumerate(certificate["steps"], 1):
+        claim = show(Fact(parse_expression(step["claim"]), step["is"]))
+        details = [
+            _detail(key, step[key]) for key in step if key not in ("rule", "claim", "is", "from", "signs")
+        ]
+        if cited := [*step.get("from", ()), *step.get("signs", ())]:
+            details.append(f"by {', '.join(map(str, cited))}")
+        found.append(f"{n}. {claim}  [{step['rule']}] {'; '.join(filter(None, details))}".rstrip())
+    return found
+
+
+def _detail(key: str, value: Any) -> str:
+    if isinstance(value, dict):
+        return ", ".join(f"{name} := {text}" for name, text in value.items())
+    return f"{key} {', '.join(value) if isinstance(value, list) else value}" if value != [] else ""
