@@ -10,6 +10,7 @@ import sympy as sp
 from .._checker.certificate import Question
 from .._checker.expressions import Expr, Fact, Piece, symbol
 from .._checker.text import show
+from .._telling import Line, Telling, statement, tell
 from .outcome import Outcome
 from .reading import Entry, confined, proof_entries, said, witness_entry
 from .symbolic import Symbols, to_set, to_sympy
@@ -17,17 +18,52 @@ from .symbolic import Symbols, to_set, to_sympy
 Status = Literal["proved", "refuted", "undecided"]
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@dataclass(frozen=True, eq=False, init=False, repr=False)
 class Step:
     """One line of an argument: `statement` holds on `region` by `method`, given the steps in `because`.
 
-    A step that needs more than ranges of its symbols has an Implies as its statement.
+    Parameters
+    ----------
+    statement : sympy relation
+        What the line shows. It is an `Implies` if it needs more than the ranges of its symbols.
+    method : str
+        The checker's rule, such as "algebra", "cases" or "derivative"; or "witness".
+    because : tuple of Step, optional
+        The earlier steps that it uses.
+
+    Attributes
+    ----------
+    region : dict
+        An interval for each symbol of the statement.
+    reason : str
+        How the rule applies, in words.
+
+    Examples
+    --------
+    >>> from sympy import Interval, Symbol
+    >>> from paper_checks import decide
+    >>> x = Symbol("x")
+    >>> (step,) = decide(x**2 <= x, {x: Interval(0, 1)}).steps
+    >>> step.statement, step.method, step.region
+    (x - x**2 >= 0, 'algebra', {x: Interval(0, 1)})
     """
 
     method: str
     because: tuple["Step", ...]
-    _entry: Entry | None = None  # None in a pickle from before there were certificates
+    _entry: Entry | None = None  # None for a step that does not come from a certificate
     _symbols: Symbols = field(default_factory=dict)
+
+    def __init__(
+        self,
+        statement: Any = None,
+        method: str = "",
+        because: tuple["Step", ...] = (),
+        _entry: Entry | None = None,
+        _symbols: Symbols = {},
+    ) -> None:
+        vars(self).update(method=method, because=because, _entry=_entry, _symbols=dict(_symbols))
+        if _entry is None:  # otherwise these are drawn from the entry when they are first needed
+            vars(self).update(statement=statement, region={}, reason="")
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         if "_box" in state:
@@ -61,14 +97,6 @@ class Step:
         line = said(*self._entry[:2]) if self._entry else statement_text(self.statement, self.region)
         return f"{line}  [{self.method}] {self.reason}".rstrip()
 
-    def _latex_line(self) -> str:
-        where = r",\ ".join(rf"{_latex(v)} \in {_latex(s)}" for v, s in self.region.items())
-        words, terms = (self._entry.reason, self._entry.terms) if self._entry else (self.reason, ())
-        shown = [_latex(to_sympy(t, self._symbols) if _brief(t) == show(t) else _brief(t)) for t in terms]
-        pieces = zip(f"{self.method}: {words}".split("{}"), [*shown, ""], strict=True)
-        reason = "".join(_words(text) + term for text, term in pieces)
-        return _latex(self.statement) + (rf",\quad {where}" if where else "") + rf" \\ & \qquad {reason}"
-
 
 def _brief(term: Expr) -> str:
     text = show(term)
@@ -77,14 +105,43 @@ def _brief(term: Expr) -> str:
 
 @dataclass(frozen=True, repr=False)
 class Verdict:
-    """The answer of `decide`. `print` shows its steps, and Jupyter shows them as LaTeX.
+    """The answer of `decide`.
 
-    status: "proved", "refuted" or "undecided".
-    witness: for "refuted", a rational point of the domain where the relation is false; otherwise None.
-    steps: the argument, drawn from the checked certificate, each step after those that it uses.
-    reason: for "undecided", why.
-    given: the hypotheses.
-    certificate: None if undecided; otherwise what the checker accepted, ready for `json.dump`.
+    `print` shows the statement with a short proof, or with the values of both sides at a counterexample.
+    Jupyter shows the same as LaTeX. A verdict has three values, so using it as a bool raises TypeError.
+
+    Attributes
+    ----------
+    status : {"proved", "refuted", "undecided"}
+    relation : sympy relation
+        What was asked.
+    domain : mapping
+        The range of each symbol.
+    steps : tuple of Step
+        The lines of the checked certificate, without its bookkeeping, each after those that it uses.
+    witness : dict or None
+        For "refuted", a rational point that meets the hypotheses and at which the relation is false.
+    reason : str
+        For "undecided", why. Otherwise any remark on how the question was read.
+    given : tuple of sympy relations
+        The hypotheses.
+    certificate : dict or None
+        What the checker accepted, ready for `json.dump`. It is None if the verdict is "undecided".
+
+    Examples
+    --------
+    >>> from sympy import Interval, S, exp, symbols
+    >>> from paper_checks import decide
+    >>> x = symbols("x")
+    >>> print(decide(exp(x) >= 1 + x, {x: S.Reals}))
+    proved: exp(x) ≥ x + 1
+      Let g(x) = exp(x) − x − 1. Then g(0) = 0, and g′(x) = exp(x) − 1 has the sign of x...
+    >>> verdict = decide(x**2 >= x, {x: Interval(0, 1)})
+    >>> verdict.status, verdict.witness
+    ('refuted', {x: 1/2})
+    >>> print(verdict)
+    refuted: x² ≥ x   for 0 ≤ x ≤ 1
+      At x = 1/2 the left side is 0.25 and the right side 0.5.
     """
 
     status: Status
@@ -105,29 +162,35 @@ class Verdict:
         return f"Verdict({self.status!r}{detail}{f', reason={self.reason!r}' if self.reason else ''})"
 
     def __str__(self) -> str:
-        statement = self.question or statement_text(self.relation, self.domain)
-        lines = [
-            f"{self.status}: {statement}",
-            *(f"  {n}. {step}{uses}" for n, step, uses in self._numbered()),
-        ]
-        return "\n".join(lines + [f"  {line}" for line in self._remark().splitlines()])
-
-    def _remark(self) -> str:
-        unshown = self.status == "proved" and self.certificate and self.certificate["point"] is None
-        return "No rational point was found that meets all the hypotheses." if unshown else self.reason
+        return str(self._telling)
 
     def _repr_latex_(self) -> str:
-        where = [*(rf"{_latex(v)} \in {_latex(s)}" for v, s in self.domain.items()), *map(_latex, self.given)]
-        lines = [rf"& \textbf{{{self.status}:}}\ {_latex(self.relation)} \qquad " + r",\ ".join(where)]
-        lines += [rf"{n}.\ & {step._latex_line()}{_words(uses)}" for n, step, uses in self._numbered()]
-        lines += [f"& {_words(line)}" for line in self._remark().splitlines()]
-        return "$$\\begin{aligned}\n" + " \\\\\n".join(lines) + "\n\\end{aligned}$$"
+        return self._telling.latex()
 
-    def _numbered(self) -> Iterable[tuple[int, Step, str]]:
+    @cached_property
+    def _telling(self) -> Telling:
+        """Without a certificate, as in a pickle of the first release, the steps are listed."""
+        lines = tell(self.certificate).lines if self.certificate else tuple(map(_words, self._numbered()))
+        remarks = self.reason.splitlines()
+        if self.status == "proved" and self.certificate and self.certificate["point"] is None:
+            remarks.append("No rational point was found that meets all the hypotheses.")
+        head = (
+            statement(self.question) if self.question else _words(statement_text(self.relation, self.domain))
+        )
+        return Telling(self.status, head, (*lines, *map(_words, remarks)))
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_telling"}
+
+    def _numbered(self) -> Iterable[str]:
         numbers = {step: n for n, step in enumerate(self.steps, 1)}
         for step, n in numbers.items():
             uses = ", ".join(map(str, sorted({numbers[other] for other in step.because})))
-            yield n, step, f" (by {uses})" if uses else ""
+            yield f"{n}. {step} (by {uses})" if uses else f"{n}. {step}"
+
+
+def _words(text: str) -> Line:
+    return Line((text,))
 
 
 def verdict_of(outcome: Outcome, symbols: Mapping[str, sp.Symbol] = {}) -> Verdict:
@@ -146,7 +209,7 @@ def verdict_of(outcome: Outcome, symbols: Mapping[str, sp.Symbol] = {}) -> Verdi
         witness = {to_sympy(symbol(name), symbols): to_sympy(value, {}) for name, value in point.items()}
     steps: list[Step] = []
     for entry in entries:
-        steps.append(Step(entry.method, tuple(steps[k] for k in entry.because), entry, symbols))
+        steps.append(Step(None, entry.method, tuple(steps[k] for k in entry.because), entry, symbols))
     return Verdict(outcome.status, relation, domain, tuple(steps), witness, "", given, certificate, question)
 
 
@@ -163,18 +226,3 @@ def _set_text(s: sp.Set) -> str:
     if isinstance(s, sp.Interval):
         return f"{'(' if s.left_open else '['}{s.start}, {s.end}{')' if s.right_open else ']'}"
     return " or ".join(map(_set_text, s.args)) if isinstance(s, sp.Union) else str(s)
-
-
-def _latex(term: Any) -> str:
-    """LaTeX in which a symbol's name cannot end the formula or act as a command."""
-    if not isinstance(term, sp.Basic):
-        return _words(str(term))
-    odd = [s for s in term.free_symbols if not s.name.lstrip("\\").replace("_", "").rstrip("'").isalnum()]
-    return str(sp.latex(term, order="none", symbol_names={s: _words(s.name) for s in odd}))
-
-
-def _words(text: str) -> str:
-    return rf"\text{{{text.translate(dict.fromkeys(map(ord, _SPECIAL), ' '))}}}" if text else ""
-
-
-_SPECIAL = "\\{}$&#%_^~<>"

@@ -2,12 +2,12 @@
 
 from dataclasses import replace
 
-from .._checker.expressions import ONE, SIGNS, ZERO, Expr, Fact, Relation, parts, rational, symbol
+from .._checker.expressions import ZERO, Expr, Fact, Relation, parts, symbol
 from .._checker.expressions import replace as replaced
 from .._checker.limits import require
 from .evidence import flipped, op_of
 from .goal import Goal
-from .lines import Line, Part, after, chain, indented, led, listed, sentence
+from .lines import Line, Part, after, chain, listed, sentence
 from .setting import Given
 from .tree import Node, below, in_order, substituted
 

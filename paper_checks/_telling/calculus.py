@@ -10,7 +10,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
-from .._checker.expressions import ZERO, Expr, Fact, Relation, derivative
+from .._checker.expressions import ZERO, Expr, Fact, derivative
 from .._checker.expressions import replace as replaced
 from .._checker.limits import Refused, require
 from .evidence import flipped

@@ -8,7 +8,7 @@ from .._checker.expressions import ONE, SIGNS, ZERO, Expr, Fact, Relation, symbo
 from .._checker.expressions import replace as replaced
 from . import calculus, sums
 from .goal import Goal
-from .lines import Line, Part, after, capitalised, chain, indented, led, listed, sentence
+from .lines import Line, Part, after, chain, indented, led, listed, sentence
 from .setting import Given
 from .statement import conditions
 from .tree import Node

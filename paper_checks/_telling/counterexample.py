@@ -3,11 +3,11 @@
 from decimal import Decimal
 from fractions import Fraction
 
-from flint import arb, ctx
+from flint import arb
 
 from .._checker.certificate import Checked
-from .._checker.expressions import Expr, Relation, basic, replace, symbol
-from .._checker.limits import Refused
+from .._checker.expressions import Expr, basic, replace, symbol
+from .._checker.limits import Refused, precision
 from .._checker.normal import Algebra
 from .._checker.signs import ball
 from .lines import Line, Part, chain, listed, sentence
@@ -59,6 +59,6 @@ def _exact(e: Expr) -> str | None:
 
 
 def _rounded(e: Expr, digits: int) -> str:
-    with ctx.workprec(_BITS):
+    with precision(_BITS):
         x = ball(e, {})
         return "0" if x.contains(arb(0)) else x.str(digits, radius=False).replace("-", "−")

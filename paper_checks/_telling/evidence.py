@@ -6,12 +6,11 @@ and x² − 2x + 1 ≥ 0 is not.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
-from functools import lru_cache
 
 from flint import fmpq
 
 from .._checker.expressions import ONE, PI, SIGNS, Expr, Fact, Signs, number, parts, product, symbol, total
-from .._checker.limits import Refused
+from .._checker.limits import Refused, remembered, tick
 from .._checker.normal import Algebra
 from .._checker.signs import Known
 
@@ -37,7 +36,7 @@ def flipped(op: str) -> str:
     return op_of(times(SIGNS[op], SIGNS["<"]))
 
 
-@lru_cache(maxsize=20_000)
+@remembered
 def terms_of(e: Expr) -> Terms | None:
     """e multiplied out. A denominator with several terms counts as one atom."""
     try:
@@ -140,6 +139,7 @@ class Evidence(Algebra):
         return ANY
 
     def _by_subtracting(self, terms: Terms, facts: list[tuple[Terms, Signs]], count: int) -> Signs:
+        tick()
         constants = [m for m in terms if not any(atom.symbols for atom, _ in m)]
         found = Known().signs(total([number(terms[m]) * _written(m) for m in constants]))
         for monomial in terms.keys() - constants:

@@ -83,8 +83,11 @@ class Unicode:
             return self.term(formula)
         text, before = "", None
         for relation in _relations(formula):
+            if relation.op == "holds":  # a proof file's before(a < b)
+                text, before = text + (self.conjunction if text else "") + self.term(relation.lhs), None
+                continue
             if before is None:
-                text = self.term(relation.lhs)
+                text += (self.conjunction if text else "") + self.term(relation.lhs)
             elif before.rhs is not relation.lhs or "!=" in (before.op, relation.op):
                 text += self.conjunction + self.term(relation.lhs)
             text += f" {self.signs.get(relation.op, relation.op)} {self.term(relation.rhs)}"
@@ -111,6 +114,8 @@ class Unicode:
                 return self.quotient(*e.args)
             case "^":
                 return self.root(e.args[0]) if _is_root(e) else self.power(*e.args)
+            case "<" | "<=" | ">" | ">=" | "=" | "!=":
+                return self.formula(Relation(e.args[0], e.op, e.args[1]))
             case "next":
                 return self._marked(e.args[0], "next") + self.primes(1)
             case "first":
@@ -232,7 +237,7 @@ class Latex(Unicode):
         "largest": r"\max_i",
         "total": r"\sum_{j \lt k}",
         "least": r"\min_{j \le k}",
-    }  # noqa: RUF012
+    }
 
     def fenced(self, text: str, kind: str = "") -> str:
         return f"({text})" if not kind and r"\frac" not in text else super().fenced(text, kind)

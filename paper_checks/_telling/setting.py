@@ -1,6 +1,6 @@
 """What the reader knows at one place in a proof, and the check on each formula that is shown there."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property

@@ -5,17 +5,19 @@ from typing import Any
 
 from .._checker.certificate import Checked, verify
 from .._checker.expressions import ZERO, Expr, Fact, Relation, replace, symbol
+from .._checker.limits import WORK, Refused, within
 from .._checker.text import parse_expression, show
 from . import algebra, calculus, cases, sums
 from .algebra import LHS, RHS
 from .counterexample import counterexample
 from .forms import familiar_sums
-from .goal import Goal, Story
-from .lines import Cited, Line, Part, Telling, capitalised, indented, led, listed
+from .goal import UNTOLD, Goal, Story
+from .lines import Cited, Line, Part, Telling, capitalised, indented, led, listed, sentence
 from .setting import Given, Setting, solved
 from .statement import conditions, statement
 from .tree import Letters, Node, Tree
 
+_WORK = WORK  # a telling may take as long as a search
 _METHODS = (  # the first that applies is used
     cases.absurd,
     algebra.equations,
@@ -51,7 +53,13 @@ def tell(
         lines = counterexample(checked)
     else:
         in_terms = {name for e in terms.values() for name in _names(e)}
-        lines = list(_proof(checked, certificate["steps"], cited, {*checked.question.domain, *in_terms}))
+        try:
+            with within(work=_WORK):
+                lines = list(
+                    _proof(checked, certificate["steps"], cited, {*checked.question.domain, *in_terms})
+                )
+        except (Refused, TimeoutError, RecursionError):
+            lines = [sentence("this", UNTOLD)]
     values = {symbol(name): term for name, term in terms.items()}
     head, *body = (_with_terms(line, values) for line in (statement(checked.question), *lines))
     return Telling(checked.verdict, head, tuple(map(capitalised, body)))

@@ -7,7 +7,7 @@ from importlib.util import resolve_name
 from pathlib import Path
 
 ROOT = Path(__file__).parents[2]
-LAYERS = ["_checker", "_typed", "_prover", "_ledger", "_claims"]
+LAYERS = ["_checker", "_typed", "_telling", "_prover", "_ledger", "_claims"]
 FILES = {
     ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): path
     for path in (ROOT / "paper_checks").rglob("*.py")

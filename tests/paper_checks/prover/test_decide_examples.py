@@ -140,7 +140,7 @@ def test_proves(name):
     assert verdict.witness is None
     for n, step in enumerate(verdict.steps):
         assert all(premise in verdict.steps[:n] for premise in step.because)
-    assert str(verdict).count("\n") == len(verdict.steps) > 0
+    assert verdict.steps and "no short telling" not in str(verdict)
     assert verdict._repr_latex_().count("{") == verdict._repr_latex_().count("}")
 
 
