@@ -45,7 +45,7 @@ class Step:
     >>> x = Symbol("x")
     >>> (step,) = decide(x**2 <= x, {x: Interval(0, 1)}).steps
     >>> step.statement, step.method, step.region
-    (x - x**2 >= 0, 'algebra', {x: Interval(0, 1)})
+    (-x**2 + x >= 0, 'algebra', {x: Interval(0, 1)})
     """
 
     method: str
@@ -59,9 +59,9 @@ class Step:
         method: str = "",
         because: tuple["Step", ...] = (),
         _entry: Entry | None = None,
-        _symbols: Symbols = {},
+        _symbols: Symbols | None = None,
     ) -> None:
-        vars(self).update(method=method, because=because, _entry=_entry, _symbols=dict(_symbols))
+        vars(self).update(method=method, because=because, _entry=_entry, _symbols=_symbols or {})
         if _entry is None:  # otherwise these are drawn from the entry when they are first needed
             vars(self).update(statement=statement, region={}, reason="")
 
@@ -134,8 +134,8 @@ class Verdict:
     >>> from paper_checks import decide
     >>> x = symbols("x")
     >>> print(decide(exp(x) >= 1 + x, {x: S.Reals}))
-    proved: exp(x) ≥ x + 1
-      Let g(x) = exp(x) − x − 1. Then g(0) = 0, and g′(x) = exp(x) − 1 has the sign of x...
+    proved: exp(x) ≥ 1 + x
+      Let g(x) = exp(x) − 1 − x. Then g(0) = 0, and g′(x) = exp(x) − 1 has the sign of x. So g(x) ≥ 0.
     >>> verdict = decide(x**2 >= x, {x: Interval(0, 1)})
     >>> verdict.status, verdict.witness
     ('refuted', {x: 1/2})

@@ -24,7 +24,8 @@ def test_a_proof_is_saved_and_verified_and_an_altered_one_is_not(capsys, tmp_pat
     path = tmp_path / "proof.json"
     status, out, _ = run(capsys, *BERNOULLI, "--certificate", path)
     statement = "proved: (1 + t)^p <= 1 + p*t for p in (0, 1), t in [-1/2, oo)\n"
-    assert (status, out.startswith(statement), "[derivative]" in out) == (0, True, True)
+    assert (status, out.splitlines()[0]) == (0, "proved: (1 + t)^p ≤ 1 + pt   for 0 < p < 1, t ≥ −1/2")
+    assert "g″(t) = p(1 − p)(1 + t)^(p − 2) ≥ 0" in out
     status, out, _ = run(capsys, "--verify", path)
     assert (status, out.startswith(statement)) == (0, True)
     path.write_text(path.read_text().replace("p in (0, 1)", "p in (0, 2)"))
