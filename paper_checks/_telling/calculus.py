@@ -121,7 +121,7 @@ def _taylor(climb: Climb) -> list[Expr] | None:
 
 
 def _opening(climb: Climb, vanishing: int) -> tuple[list[Part], Goal | None]:
-    """The values at the start, of the function and of some derivatives; and the first, if it is not evident."""
+    """The values at the start, of the function and some derivatives; and a goal for what is not evident."""
     goal, start = climb.goal, climb.goal.setting.tidy(climb.start)
     assert goal.name
     at = [_primed(goal.name, order, start) for order in range(vanishing + 1)]

@@ -1,4 +1,4 @@
-"""Telling cases. Nested ones become one list, mirrored ones are merged, and a denial leads to a contradiction."""
+"""Telling cases and contradictions. Nested cases become one list, and mirrored ones are merged."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace

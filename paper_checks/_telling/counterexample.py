@@ -37,7 +37,8 @@ def _values(left: Expr, right: Expr) -> str:
     for digits in range(_DIGITS, _MOST_DIGITS):
         if _rounded(left, digits) != _rounded(right, digits):
             return f"the left side is {_size(left, digits)} and the right side {_size(right, digits)}"
-    return f"both sides are about {_rounded(left, _DIGITS)}, and left minus right is {_size(left - right, _DIGITS)}"
+    gap = _size(left - right, _DIGITS)
+    return f"both sides are about {_rounded(left, _DIGITS)}, and left minus right is {gap}"
 
 
 def _size(e: Expr, digits: int) -> str:

@@ -170,12 +170,9 @@ class Writer:
                 return c ** int(k), [
                     (b, self.tidy(m * exponent) if m is not ONE else exponent) for b, m in powers
                 ]
-        if (
-            not (base**exponent).symbols
-            and (value := self.algebra.constant(basic(base**exponent))) is not None
-        ):
-            if value.height_bits() <= _MOST_BITS:
-                return value, []
+        value = None if (base**exponent).symbols else self.algebra.constant(basic(base**exponent))
+        if value is not None and value.height_bits() <= _MOST_BITS:
+            return value, []
         return fmpq(1), [(base, exponent)]
 
     def _product(self, c: fmpq, powers: list[tuple[Expr, Expr]]) -> Expr:

@@ -73,7 +73,7 @@ class Goal:
         return self
 
     def needs(self) -> list[Node]:
-        """The signs that the node cites and that take an argument. Those that it can do without are dropped."""
+        """The signs that the node cites, that take an argument, and that it cannot do without."""
         node, setting = self.node, self.setting
         equals = node.details.get("equals")
         inside = set(parts(equals)) if equals else set()

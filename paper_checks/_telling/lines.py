@@ -1,4 +1,4 @@
-"""A telling is made of lines, and a line of words and formulas, so that each medium can set it in its own way."""
+"""A telling is made of lines of words and formulas, so that each medium can set it in its own way."""
 
 import re
 import textwrap

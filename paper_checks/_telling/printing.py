@@ -1,9 +1,10 @@
-"""Formulas as they are printed: in Unicode for a terminal, and in LaTeX. Nothing is simplified or reordered."""
+"""Formulas in Unicode for a terminal, and in LaTeX. Nothing is simplified or reordered."""
 
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
+from typing import ClassVar
 
 from .._checker.expressions import HALF, E, Expr, Relation, parts, rational
 
@@ -61,9 +62,9 @@ def _starts_with_number(e: Expr) -> bool:
 class Unicode:
     """Writes formulas in which these names may occur."""
 
-    signs = {"<=": "≤", ">=": "≥", "!=": "≠"}  # noqa: RUF012
+    signs: ClassVar = {"<=": "≤", ">=": "≥", "!=": "≠"}
     minus, conjunction = "−", " and "
-    fences = {  # noqa: RUF012
+    fences: ClassVar = {
         "": ("(", ")"),
         "abs": ("|", "|"),
         "norm": ("‖", "‖"),
@@ -71,7 +72,7 @@ class Unicode:
         "norminf": ("‖", "‖∞"),
         "dot": ("⟨", "⟩"),
     }
-    operators = {"sum": "Σᵢ", "largest": "maxᵢ", "total": "Σ_{j<k}", "least": "min_{j≤k}"}  # noqa: RUF012
+    operators: ClassVar = {"sum": "Σᵢ", "largest": "maxᵢ", "total": "Σ_{j<k}", "least": "min_{j≤k}"}
 
     def __init__(self, names: Iterable[str] = ()) -> None:
         self._names = frozenset(names)
@@ -222,9 +223,9 @@ class Unicode:
 class Latex(Unicode):
     """A name can neither end the formula nor act as a command."""
 
-    signs = {"<=": r"\le", ">=": r"\ge", "!=": r"\ne", "<": r"\lt", ">": r"\gt"}  # noqa: RUF012
+    signs: ClassVar = {"<=": r"\le", ">=": r"\ge", "!=": r"\ne", "<": r"\lt", ">": r"\gt"}
     minus, conjunction = "-", r" \text{ and } "
-    fences = {  # noqa: RUF012
+    fences: ClassVar = {
         "": (r"\left(", r"\right)"),
         "abs": (r"\left|", r"\right|"),
         "norm": (r"\left\|", r"\right\|"),
@@ -232,7 +233,7 @@ class Latex(Unicode):
         "norminf": (r"\left\|", r"\right\|_\infty "),
         "dot": (r"\left\langle ", r"\right\rangle "),
     }
-    operators = {
+    operators: ClassVar = {
         "sum": r"\sum_i",
         "largest": r"\max_i",
         "total": r"\sum_{j \lt k}",

@@ -117,7 +117,7 @@ class Tree:
         return (general,), shown, {"values": {inner[x]: replace(value, names) for x, value in values.items()}}
 
     def _derivative(self, n: int, proofs: Proofs, names: Names) -> tuple[tuple[Node], dict[str, Any]]:
-        """The sign of the slope, as a statement about the variable x and not about a point on the way to x."""
+        """The sign of the slope, as a statement about x itself and not about a point on the way to x."""
         step, slope = self._steps[n], self._cited(n, "from")[1]
         by = symbol(step["by"])
         while self._steps[slope].get("values") == {}:
