@@ -87,6 +87,8 @@ def _explained(complaint: str, text: str) -> str:
     culprit, bare = line[column - 1 : column], _STRINGS.sub("", line)
     if set(bare) & set("“”„‘’«»") or (set(line) & set("“”") and bare.count('"') == 1):
         cause = "has curly quotes, as a word processor writes them: use straight ones, \" or '"
+    elif line.lstrip().startswith("```"):
+        cause = "is a Markdown fence, which is no part of the file: delete it, and the one at the end"
     elif culprit and not culprit.isprintable() and culprit != "\t":
         name = unicodedata.name(culprit, f"U+{ord(culprit):04X}").lower()
         cause = f"has an invisible character ({name}): delete it, or type a plain blank"

@@ -302,7 +302,8 @@ class Reader:
             return f"({value}^{exponent})" if exponent else value
 
         if self.next in _CLOSING or name in ("min", "max"):
-            is_invisible, inside = self.next == "{", ", ".join(self.listed())
+            inside = ", ".join(self.listed())
+            is_invisible = self.ahead(-1) == "}" and self.ahead(-2) != ")"  # \sin{x}^2 prints as sin x²
             if is_invisible and name not in ("min", "max") and self.skip("^"):
                 outer = self.power()
                 self.ambiguous(start, applied(f"{_bracketed(inside)}^{outer}"), f"{applied(inside)}^{outer}")

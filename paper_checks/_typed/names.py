@@ -157,8 +157,9 @@ def _key(word: str) -> str:
     """What the spellings of one name have in common."""
     found = re.fullmatch(r"([^_0-9]*)(.*)", _lowered(word))
     assert found
-    letter = "ε" if found[1] == "eps" else GREEK.get(found[1], found[1])
-    index = found[2].removeprefix("_") if found[2][1:].isdigit() else found[2]
+    stem, index = str(found[1]), str(found[2])
+    letter = "ε" if stem == "eps" else GREEK.get(stem, stem)
+    index = index.removeprefix("_") if index[1:].isdigit() else index
     return {"ϵ": "ε", "ϕ": "φ"}.get(letter, letter) + index
 
 

@@ -51,7 +51,7 @@ def question(
     number that the hypotheses allow. `labels` name the three kinds of text in an error.
     """
     with _within(labels[0], claim):
-        claim, *clauses = [claim] if _is_strict(claim) else _CONDITION.split(claim)
+        claim, *clauses = [claim] if _is_strict(claim) else _with_clauses(claim)
     texts = [(labels[1], text) for text in where] + [(labels[0], text) for text in clauses]
     texts += [(labels[2], text) for text in given]
     for index, (label, text) in enumerate(texts):
@@ -81,6 +81,16 @@ def question(
         raise ValueError(_without_range(name, used | set(domain), labels[1]))
     _note_lookalikes(claim, used, names)
     return Typed(Question(claims, domain, tuple(hypotheses)), frozenset(whole), tuple(names.notes))
+
+
+def _with_clauses(text: str) -> list[str]:
+    """The claim, and then its conditions, from "claim for x > 0" or from "for all x > 0: claim"."""
+    claim, *clauses = _CONDITION.split(f" {text}")
+    if clauses and not claim.strip(" $") and ":" in clauses[0]:
+        clauses[0], _, claim = clauses[0].partition(":")
+    elif clauses and not claim.strip(" $"):
+        raise Refused('write the claim first, as in "x^2 >= 0 for x in R", or after a colon')
+    return [claim.removeprefix(" "), *clauses]
 
 
 def _is_strict(text: str) -> bool:

@@ -133,7 +133,7 @@ class _Clauses(Reader):
 
     def _points(self) -> tuple[str, bool]:
         """{1, 2, 4}, or the whole numbers {1, ..., n} or {0, 1, ...}."""
-        start, points = self.at, []
+        start, points = self.at, list[str]()
         self.take()
         while not points or self.skip(","):
             points.append(self.skip("...") or self.sum())

@@ -54,6 +54,7 @@ def test_the_same_result_however_it_is_saved(tmp_path, encoding, newline):
         (PLAIN.replace("x =", "μ ="), 'line 2 .*as in "μ" ='),
         (PLAIN.replace('"x > 0"', "'x' > 0'"), "line 5 has a prime"),
         (PLAIN.replace('"(0, 1)"', "(0, 1)"), "line 2 .*needs quotes"),
+        (f"```toml\n{PLAIN}```", "line 1 is a Markdown fence"),
         (r"{\rtf1\ansi " + PLAIN, "rich text"),
         *[
             (PLAIN + f'says = "a \\{word}"', "line 6 .*single quotes")

@@ -22,6 +22,8 @@ from paper_checks._cli import main
         ("x > y", ["x, y in (0, ∞)"], [], "x > y for x in (0, oo), y in (0, oo)", ""),
         ("x > y", ["x, y ≥ 1"], ["xy<2"], "x > y for x in [1, oo), y in [1, oo), given x*y < 2", ""),
         ("x > 0", ["0 < x ≤ b"], [], "x > 0 for x in (0, oo), b in (-oo, oo), given x <= b", ""),
+        ("∀ x ≥ 1: x > 0", [], [], "x > 0 for x in [1, oo)", ""),
+        (r"$k > 0$ for every integer $k\geq1$.", [], [], "k > 0 for k in [1, oo)", "k"),
         ("x > 0 for all x in ℝ", [], [], "x > 0 for x in (-oo, oo)", ""),
         (r"\mu>0 \quad\text{for } \mu\in\mathbb{R}_{++}", [], [], "μ > 0 for μ in (0, oo)", ""),
         ("x > 0", [r"x in R \ {0}"], [], "x > 0 for x in (-oo, oo), given x != 0", ""),

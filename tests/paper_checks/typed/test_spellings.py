@@ -2,8 +2,10 @@
 
 import random
 import re
+from contextlib import suppress
 
 import pytest
+import sympy as sp
 
 from paper_checks import _typed
 from paper_checks._checker.limits import Refused
@@ -149,6 +151,25 @@ def test_strict_text_means_the_same_inside_typed_text():
         text = random_formula(rng, 5)
         reader = Reader(text, numbers())
         assert parse_expression(reader.whole(reader.sum)) is parse_expression(text), text
+
+
+def test_sympys_latex_is_never_misread():
+    rng, read = random.Random(0), 0
+    point = {sp.Symbol(name): sp.Float(rng.uniform(0.5, 1.5), 30) for name in ("x", "y", "mu", "x_1")}
+    leaves = [*point, sp.Integer(12), sp.Rational(2, 3), sp.pi]
+    shapes = [sp.Add, sp.Mul, sp.Mul, lambda a, b: a / b - 1, lambda a, b: a**2 * sp.sin(b)]
+    shapes += [lambda a, b: sp.sqrt(1 + a**2) * b, lambda a, b: sp.log(2 + a**2) ** rng.choice(leaves) * b]
+
+    def term(depth):
+        return rng.choice(shapes)(term(depth - 1), term(rng.randrange(depth))) if depth else rng.choice(leaves)
+
+    for e in (term(3) for _ in range(60)):
+        with suppress(Refused):
+            found = _typed.expression(sp.latex(e), numbers())
+            value = sp.sympify(show(found)).xreplace(point)
+            assert float(value) == pytest.approx(float(e.xreplace(point))), sp.latex(e)
+            read += 1
+    assert read >= 55
 
 
 def test_any_text_is_read_or_refused():
