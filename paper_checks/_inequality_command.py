@@ -36,7 +36,7 @@ def joined(argv: Sequence[str]) -> list[str]:
     """With each formula attached to its flag, so that a leading minus is not taken for an option."""
     found: list[str] = []
     for word in argv:
-        if found and found[-1] in ("--prove", "--given") and not word.startswith("--"):
+        if found and found[-1] in ("--prove", "--where", "--given") and not word.startswith("--"):
             found[-1] += f"={word}"
         else:
             found.append(word)

@@ -4,6 +4,7 @@ import re
 from collections.abc import Container, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, NamedTuple
 
 from .. import _typed
@@ -51,6 +52,7 @@ class Notation:
     built_in: set[str] = field(default_factory=set)
     coming: set[str] = field(default_factory=set)
     _expanding: list[str] = field(default_factory=list)
+    _vocabularies: dict[Any, _typed.Names] = field(default_factory=dict, init=False, compare=False)
 
     def declare(self, name: str, meaning: Quantity | Abbreviation) -> None:
         """A name has one meaning, also where two files are included together."""
@@ -143,14 +145,20 @@ class Notation:
         return _typed.expression(text, self._names(parameters))
 
     def _names(self, parameters: tuple[str, ...] = ()) -> _typed.Names:
-        def is_sequence(name: str) -> bool:
-            with suppress(ValueError):
-                return name not in ("k", *parameters) and self._varies_with_k(self.expanded(symbol(name)))
-            return False
+        key = (parameters, len(self.quantities), len(self.abbreviations), len(self.coming))  # they only grow
+        if key not in self._vocabularies:
+            self._vocabularies[key] = self._vocabulary(parameters)
+        return self._vocabularies[key]
 
+    def _vocabulary(self, parameters: tuple[str, ...]) -> _typed.Names:
         symbols = {*self.quantities, *self.abbreviations, *self.coming, *parameters}
-        own = (name for name in BUILT_IN if name in symbols and name in self._declared)
-        return _typed.Names(self.arities, symbols, is_sequence, {name: BUILT_IN[name].text for name in own})
+        hidden = {name: BUILT_IN[name].text for name in BUILT_IN.keys() & self._declared.keys()}
+        return _typed.Names(self.arities, symbols, partial(self._is_sequence, parameters), hidden)
+
+    def _is_sequence(self, parameters: tuple[str, ...], name: str) -> bool:
+        with suppress(ValueError):
+            return name not in ("k", *parameters) and self._varies_with_k(self.expanded(symbol(name)))
+        return False
 
     def written(self, texts: list[str]) -> tuple[Relation, ...]:
         return tuple(r for text in texts for r in self._relations(text))

@@ -6,10 +6,11 @@ from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 
 from .._checker.text import is_name
-from .tokens import FUNCTIONS, GREEK, NUMBER, SPELLINGS, WORD, Token, fail, tokens
+from .tokens import COMPARISONS, FUNCTIONS, GREEK, NUMBER, SPELLINGS, WORD, Token, fail, tokens
 
 KEYWORDS = ("in", "and", "or", "oo")
 SET = re.compile(r"([RZN])_(\+\+?|-|[<>]=?0|>=1|star)")  # such as R_{>0}, which could not be a name
+_OPERATORS = ("+", "-", "*", "/", "^", *COMPARISONS)
 _LONGEST_PRODUCT = 16  # characters in a word that may be split
 _LOGARITHM = re.compile(r"log_(\w+)|log([₀-₉]+)|log(2|10)")
 _ITERATE = re.compile(r"(.+?)_(0|k|k\+[1-9])")
@@ -116,13 +117,9 @@ def words(text: str, names: Names) -> list[Token]:
     while pending:
         token = pending.pop()
         if WORD.match(token.text) and token.text != "_" and not names.declares(token.text):
-            if token.text.startswith("_") and found and found[-1].text not in "+-*/^(,<=>=":  # as in ‖v‖_1
-                rest = SPELLINGS.get(token.text[1:], token.text[1:])
-                pending += [Token(rest, token.start + 1, token.end), Token("_", token.start, token.start + 1)]
+            if parts := _split_at_underscore(token, found, pending):
+                pending += reversed(parts)
                 continue
-            if token.text.endswith("_") and pending and not pending[-1].text.startswith(tuple("+-*/^(),<=>")):
-                pending.append(Token("_", token.end - 1, token.end))
-                token = Token(token.text[:-1], token.start, token.end - 1)
         last = found[-1] if found and WORD.match(found[-1].text) and found[-1].text != "_" else None
         ending = _ending(token, pending) if last and last.text not in KEYWORDS else None
         if last and ending:
@@ -130,6 +127,18 @@ def words(text: str, names: Names) -> list[Token]:
         else:
             found.append(token)
     return found
+
+
+def _split_at_underscore(word: Token, before: list[Token], pending: list[Token]) -> list[Token]:
+    """The underscore of ‖v‖_1 or x_{1} starts a subscript. That of a name such as lambda_ does not."""
+    text, start, end = word
+    if text.startswith("_") and before and before[-1].text not in (*_OPERATORS, "(", ",", *KEYWORDS):
+        return [Token("_", start, start + 1), Token(SPELLINGS.get(text[1:], text[1:]), start + 1, end)]
+    if text.endswith("_") and pending and pending[-1].text not in KEYWORDS:
+        is_sign = pending[-1].text in ("+", "-") and text[:-1] in ("R", "Z", "N")
+        if is_sign or pending[-1].text == "{" or WORD.match(pending[-1].text):
+            return [Token(text[:-1], start, end - 1), Token("_", end - 1, end)]
+    return []
 
 
 def _ending(token: Token, pending: list[Token]) -> Token | None:

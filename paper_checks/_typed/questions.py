@@ -12,12 +12,17 @@ from .._checker.text import Domain, is_name, parse_domain, parse_relations
 from .formulas import may_be_strict
 from .names import Names, words
 from .ranges import LINE, Conditions, add_bound, in_symbols, read_conditions, relations, symbols_of
+from .tokens import COMPARISONS
 
 _LONGEST = 10_000  # characters in one formula
 _CONDITION = re.compile(
     r",?\s*(?:\\q?quad\s*)?(?:\\(?:text|mbox)\{\s*(?:for all|for|if|where|when)\s*\}|\\forall|∀"
     r"|(?<=[\s,])(?:for all|for every|for|given|if|where|whenever|when)\s)"
 )
+_ASIDE = re.compile(r"\\q?quad\s*\(([^()]*(?:[<>≤≥∈]|\\[lg]e|\\in)[^()]*)\)[\s.,$]*$")  # \quad (n \ge 2)
+_COMMA = "A relation after a comma is part of the claim: write 'for' before a condition."
+
+Labelled = tuple[str, str]  # a text, after its name in an error
 
 
 class Typed(NamedTuple):
@@ -61,36 +66,63 @@ def question(
     with _within(labels[0], claim):
         claims = relations(claim, names)
 
+    domain, whole, hypotheses = _setting(texts, names, free, given_label=labels[2])
+    ends = [end for each in domain.values() for piece in each for end in piece[:2] if end]
+    used = symbols_of([*claims, *hypotheses]).union(*(end.symbols for end in ends))
+    for name in sorted(used - set(domain), key=lambda name: (len(name), name)):
+        complaint = _without_range(name, used | set(domain), labels[1])
+        raise ValueError(f"{complaint}. {_COMMA}" if _has_list(claim) else complaint)
+    if _has_list(claim):
+        names.note(_COMMA)
+    _note_lookalikes(claim, used, names)
+    return Typed(Question(claims, domain, tuple(hypotheses)), frozenset(whole), tuple(names.notes))
+
+
+def _setting(
+    texts: list[Labelled], names: Names, free: Collection[str], given_label: str
+) -> tuple[Domain, set[str], list[Relation]]:
+    """The ranges, the whole symbols and the hypotheses.
+
+    A constant bound becomes an end of its symbol's range. But a `given` on a symbol that has a range stays a
+    hypothesis, so that a question in the strict spelling is put to the checker exactly as it was written.
+    """
     domain, whole, hypotheses, bounded = Domain(), set[str](), list[Relation](), set[str]()
     for label, text in texts:
         with _within(label, text):
             found = _conditions(text, names)
             _add_ranges(domain, whole, found, label)
         hypotheses += found.relations
-        if label != labels[2]:
+        if label != given_label:
             bounded |= symbols_of(found.relations)
-    unranged = [
-        name for name in names.symbols if name not in domain and name in {*symbols_of(hypotheses), *free}
-    ]
-    domain |= dict.fromkeys(unranged, LINE)
-    hypotheses = [r for r in hypotheses if not add_bound(domain, r, {*unranged, *bounded, *whole})]
-
-    ends = [end for each in domain.values() for piece in each for end in piece[:2] if end]
-    used = symbols_of([*claims, *hypotheses]).union(*(end.symbols for end in ends))
-    for name in sorted(used - set(domain), key=lambda name: (len(name), name)):
-        raise ValueError(_without_range(name, used | set(domain), labels[1]))
-    _note_lookalikes(claim, used, names)
-    return Typed(Question(claims, domain, tuple(hypotheses)), frozenset(whole), tuple(names.notes))
+    unranged = {*symbols_of(hypotheses), *free} - set(domain)
+    domain |= {name: LINE for name in names.symbols if name in unranged}
+    movable = (unranged | bounded | whole) & set(domain)
+    return domain, whole, [r for r in hypotheses if not add_bound(domain, r, movable)]
 
 
 def _with_clauses(text: str) -> list[str]:
-    """The claim, and then its conditions, from "claim for x > 0" or from "for all x > 0: claim"."""
-    claim, *clauses = _CONDITION.split(f" {text}")
+    """The claim, and then its conditions, from "claim for x > 0" or "for all x > 0: claim"."""
+    claim, *clauses = _CONDITION.split(" " + _ASIDE.sub(r" for \1", text))
     if clauses and not claim.strip(" $") and ":" in clauses[0]:
         clauses[0], _, claim = clauses[0].partition(":")
     elif clauses and not claim.strip(" $"):
         raise Refused('write the claim first, as in "x^2 >= 0 for x in R", or after a colon')
     return [claim.removeprefix(" "), *clauses]
+
+
+def _has_list(claim: str) -> bool:
+    """Whether a comma stands outside all brackets, after a whole relation."""
+    depth, has_relation = 0, False
+    for token in words(claim, Names()):
+        depth += _depth_change(token.text)
+        has_relation = has_relation or token.text in COMPARISONS
+        if token.text == "," and depth == 0 and has_relation:
+            return True
+    return False
+
+
+def _depth_change(token: str) -> int:
+    return (token in ("(", "[", "{")) - (token in (")", "]", "}"))
 
 
 def _is_strict(text: str) -> bool:
@@ -128,33 +160,57 @@ def _add_ranges(domain: Domain, whole: set[str], found: Conditions, label: str) 
             domain[e.value] = each
 
 
-def _declared(claim: tuple[str, str], texts: list[tuple[str, str]], free: Collection[str]) -> list[str]:
+def _declared(claim: Labelled, texts: list[Labelled], free: Collection[str]) -> list[str]:
     """The symbols, in order: each word before an "in", and the other words of the hypotheses.
 
     Of those others, a word is left out if it is another spelling of a symbol, or a product of shorter words.
-    So is e, unless it is compared with a number, since "x > e" is likely to mean Euler's.
     """
-    ranged, mentioned, everywhere = list(free), list[str](), set[str]()
-    for place, (label, text) in enumerate([claim, *texts]):
+    with _within(*claim):
+        everywhere = {token.text for token in words(claim[1], Names())}
+    ranged, mentioned = list(free), list[str]()
+    for label, text in texts:
+        with suppress(Refused):
+            ranged += parse_domain(text)
+            continue
         with _within(label, text):
             found = [token.text for token in words(text, Names())]
-        everywhere |= set(filter(is_name, found))
-        depth, in_set, spaced = 0, False, " ".join(found)
-        for index, word in enumerate(found if place else []):
-            depth += (word in ("(", "[", "{")) - (word in (")", "]", "}"))
-            in_set = word == "in" or (in_set and not (depth == 0 and word in (",", "and")))
-            if in_set or not is_name(word) or found[index + 1 : index + 2] == ["("]:
-                continue
-            starts_clause = index == 0 or found[index - 1] in (",", "and")
-            if starts_clause and re.match(r"(, \S+ )*in ", " ".join(found[index + 1 : index + 60])):
-                ranged.append(word)
-            elif word != "e" or re.search(r"(^|, |and )(e [<>]=? -? ?\d|[\d.]+ [<>]=? e( [<>]|$))", spaced):
-                mentioned.append(word)
-    declared = list(dict.fromkeys(ranged))
+        everywhere.update(found)
+        subjects, others = _roles(found)
+        ranged += subjects
+        mentioned += others
+    declared, candidates = list(dict.fromkeys(ranged)), set(filter(is_name, {*everywhere, *ranged}))
     for word in dict.fromkeys(mentioned):
-        if not Names(symbols=declared).meaning(word) and not _is_product(word, everywhere):
+        if not Names(symbols=declared).meaning(word) and not _is_product(word, candidates):
             declared.append(word)
     return declared
+
+
+def _roles(found: list[str]) -> tuple[list[str], list[str]]:
+    """The names before an "in", and the others outside a set.
+
+    Those leave out the f of f(x), and an e that is not bounded by a number, as "x > e" may mean Euler's.
+    """
+    subjects, others = [], []
+    depth, in_set = 0, False
+    for index, word in enumerate(found):
+        depth += _depth_change(word)
+        if word == "in" or (depth == 0 and word in (",", "and")):
+            in_set = word == "in"
+        before, after = " ".join(found[max(0, index - 3) : index]), " ".join(found[index + 1 : index + 60])
+        if in_set or not is_name(word) or after.startswith("("):
+            continue
+        if re.search(r"(^|,|\band)$", before) and re.match(r"(, \S+ )*in ", after):
+            subjects.append(word)
+        elif word != "e" or _is_bounded_by_number(before, after):
+            others.append(word)
+    return subjects, others
+
+
+def _is_bounded_by_number(before: str, after: str) -> bool:
+    """As in "e > 0" or "0 < e", at the start of a clause."""
+    if re.search(r"(^|,|\band)$", before):
+        return bool(re.match(r"[<>]=? (- )?[\d.]", after))
+    return bool(re.search(r"(^|, |and |- )[\d.]+ [<>]=?$", before) and re.match(r"$|[<>,]|and", after))
 
 
 def _is_product(word: str, others: Collection[str]) -> bool:

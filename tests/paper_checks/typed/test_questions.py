@@ -24,6 +24,7 @@ from paper_checks._cli import main
         ("x > 0", ["0 < x ≤ b"], [], "x > 0 for x in (0, oo), b in (-oo, oo), given x <= b", ""),
         ("∀ x ≥ 1: x > 0", [], [], "x > 0 for x in [1, oo)", ""),
         (r"$k > 0$ for every integer $k\geq1$.", [], [], "k > 0 for k in [1, oo)", "k"),
+        (r"x > 0 \qquad (x \ge 2).", [], [], "x > 0 for x in [2, oo)", ""),
         ("x > 0 for all x in ℝ", [], [], "x > 0 for x in (-oo, oo)", ""),
         (r"\mu>0 \quad\text{for } \mu\in\mathbb{R}_{++}", [], [], "μ > 0 for μ in (0, oo)", ""),
         ("x > 0", [r"x in R \ {0}"], [], "x > 0 for x in (-oo, oo), given x != 0", ""),
@@ -69,6 +70,7 @@ def test_bad_questions(claim, where, words):
         ("xy <= (x^2+y^2)/2", "x, y in R", 0, "xy is read as the product x*y"),
         ("xy <= (x^2+y^2)/2", "x, y, xy in R", 1, "xy is a symbol of its own"),
         ("e^x >= 1 + x", "x in R", 0, "e is read as Euler's number"),
+        ("x² < 1, x > 0", "-1<x<1", 1, "after a comma is part of the claim"),
         ("x^1/2 <= x", "x > 0", 0, "For a root, write ^(1/2)"),
         ("n >= 1", "n in N", 1, "N is read with 0 in it"),
         ("n² >= n", "n whole", 0, "n is a whole number"),
@@ -78,6 +80,14 @@ def test_the_command_says_how_it_read_the_text(capsys, claim, where, status, not
     assert main(["--prove", claim, "--where", where]) == status
     out = " ".join(capsys.readouterr().out.split())
     assert out.startswith(("proved: ", "refuted: ")[status]) and note in out
+
+
+@pytest.mark.parametrize(
+    "name", ["lambda_", "_a", "x'", "e", "R", "whole", "for", "xx", "x₁", "log2", "infinity"]
+)
+def test_a_strict_question_is_left_as_it_is(name):
+    claim, where, given = f"{name}^x > x", f"x in (0, 1), {name} in [x, 2]", f"{name} > 1/2"
+    assert str(_typed.question(claim, [where], [given]).question) == f"{claim} for {where}, given {given}"
 
 
 def test_reading_loads_neither_sympy_nor_numpy():

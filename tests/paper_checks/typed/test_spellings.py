@@ -161,7 +161,9 @@ def test_sympys_latex_is_never_misread():
     shapes += [lambda a, b: sp.sqrt(1 + a**2) * b, lambda a, b: sp.log(2 + a**2) ** rng.choice(leaves) * b]
 
     def term(depth):
-        return rng.choice(shapes)(term(depth - 1), term(rng.randrange(depth))) if depth else rng.choice(leaves)
+        return (
+            rng.choice(shapes)(term(depth - 1), term(rng.randrange(depth))) if depth else rng.choice(leaves)
+        )
 
     for e in (term(3) for _ in range(60)):
         with suppress(Refused):
