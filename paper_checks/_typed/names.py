@@ -116,10 +116,10 @@ def words(text: str, names: Names) -> list[Token]:
     pending, found = tokens(text, vectors="norm" in names.functions)[::-1], list[Token]()
     while pending:
         token = pending.pop()
-        if WORD.match(token.text) and token.text != "_" and not names.declares(token.text):
-            if parts := _split_at_underscore(token, found, pending):
-                pending += reversed(parts)
-                continue
+        is_new = WORD.match(token.text) and token.text != "_" and not names.declares(token.text)
+        if is_new and (parts := _split_at_underscore(token, found, pending)):
+            pending += reversed(parts)
+            continue
         last = found[-1] if found and WORD.match(found[-1].text) and found[-1].text != "_" else None
         ending = _ending(token, pending) if last and last.text not in KEYWORDS else None
         if last and ending:

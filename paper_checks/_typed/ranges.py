@@ -27,7 +27,8 @@ _SIGN_WORDS = {"positive": "_{>0}", "nonnegative": "_{>=0}", "negative": "_{<0}"
 _SIGN_WORDS["nonzero"] = r" \ {0}"
 _ADJECTIVE = r"(?:(?:non-?)?(?:positive|negative)|non-?zero|real|whole|integer|natural)s?(?: +numbers?)?\b"
 _KIND = rf"\b(?P<kind>{_ADJECTIVE}(?: +{_ADJECTIVE})*)"
-_LIST = r"[^\s,<>=≤≥]+(?: *, *[^\s,<>=≤≥]+)*"
+_NAME = r"\$?\\?[\w{}']+\$?"
+_LIST = rf"{_NAME}(?: *, *{_NAME})*"
 _KIND_FIRST = re.compile(rf"(?P<before>(?:^|,|\band) *)(?:an? +)?{_KIND} +(?!and\b|in\b)(?P<names>{_LIST})")
 _KIND_LAST = re.compile(rf"(?<=\S) +(?:(?:is|are|in) +)?(?:an? +)?{_KIND}")
 _COUNTING = re.compile(r"(?<![<>!=])= *((?:\d+ *, *)+(?:\.\.\.|…|\\[lc]?dots)(?: *, *[^\s,<>=]+ *$)?)")
