@@ -157,7 +157,13 @@ def test_sympys_latex_is_never_misread():
     rng, read = random.Random(0), 0
     point = {sp.Symbol(name): sp.Float(rng.uniform(0.5, 1.5), 30) for name in ("x", "y", "mu", "x_1")}
     leaves = [*point, sp.Integer(12), sp.Rational(2, 3), sp.pi]
-    shapes = [sp.Add, sp.Mul, sp.Mul, lambda a, b: a / b - sp.Rational(1, 7), lambda a, b: a**2 * sp.sin(b)]
+    shapes = [
+        sp.Add,
+        sp.Mul,
+        sp.Mul,
+        lambda a, b: a / b - sp.Rational(1, 7),
+        lambda a, b: a**2 * sp.sin(b + 1),
+    ]
     shapes += [lambda a, b: sp.sqrt(1 + a**2) * b, lambda a, b: sp.log(2 + a**2) ** rng.choice(leaves) * b]
 
     def term(depth):
