@@ -1,11 +1,11 @@
 PYTHON ?= python3
 VENV := .venv
 PINS := constraints.txt
-TESTS := notebooks tests
+TESTS := notebooks tests nlip paper_checks
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet $(addprefix --constraint ,$(PINS))
 
-.PHONY: reproduce lab test lint types pytest coq test-versions test-lowest test-newest refresh bench
+.PHONY: reproduce lab docs test lint types pytest coq test-versions test-lowest test-newest refresh bench
 
 # Run every notebook; write the figures and the report to output/.
 reproduce: $(VENV)/base.done
@@ -15,6 +15,11 @@ reproduce: $(VENV)/base.done
 lab: $(VENV)/jupyter.done
 	JUPYTER_PATH="$(abspath $(VENV))/share/jupyter" $(BIN)/jupyter-lab --ip=127.0.0.1 --ServerApp.root_dir=. \
 		$(LAB) notebooks/00_index.ipynb
+
+# Build the manual and the API pages. A broken link is an error.
+docs: $(VENV)/docs.done
+	$(BIN)/sphinx-build --quiet --fresh-env --fail-on-warning docs build/manual
+	@echo "Manual: build/manual/index.html"
 
 test: lint types pytest
 	@sh paper_checks/coq/check.sh --if-installed
@@ -26,10 +31,10 @@ lint: $(VENV)/test.done
 types: $(VENV)/test.done
 	$(BIN)/mypy
 
-# The tests, and every stored notebook output. Two workers with one BLAS thread each.
+# The tests, the docstrings' examples and every stored notebook output. Two workers with one BLAS thread each.
 pytest: $(VENV)/test.done
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist loadscope \
-		--nbval --nbval-current-env $(TESTS)
+		--doctest-modules --nbval --nbval-current-env $(TESTS)
 
 # Build the Coq proofs, replay them with coqchk, and check their axioms. This needs no Python.
 coq:

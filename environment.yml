@@ -34,6 +34,9 @@ dependencies:
   - ruff>=0.12
   - mypy>=2.4
   - pyyaml>=6.0
+  - sphinx>=8.2
+  - myst-parser>=4.0
+  - furo>=2025.7.19
   - pip
   - pip:
       - --editable .

@@ -1,4 +1,18 @@
-"""Non-Lipschitz ℓp minimisation: min H(x) + λ Σ φ(xᵢᵖ) over a box, after Bian, Chen and Ye."""
+"""Non-Lipschitz ℓp minimisation: min H(x) + λ Σ φ(xᵢᵖ) over a box, after Bian, Chen and Ye.
+
+State a `Problem`, and give it to `solve`. `path` solves for many λ, and `solve_global` finds the global
+minimum of a small problem. `foipa` and `soipa` are the paper's two algorithms.
+
+Bad input raises a ValueError or TypeError that names the argument, and no argument is ever changed.
+Lists, integers, float32, column vectors and read-only arrays are accepted; all arithmetic is in float64.
+
+Examples
+--------
+>>> import nlip
+>>> loss = nlip.LeastSquares([[1, 0], [0, 1]], [3.0, 0.1])
+>>> nlip.solve(nlip.Problem(loss, lam=1.0, p=0.5)).x.round(3)
+array([2.852, 0.   ])
+"""
 
 from . import _moved, datasets, penalties  # noqa: F401
 from ._linalg.ball import solve_ball
@@ -10,7 +24,7 @@ from .interior import Iterate, foipa, soipa
 from .losses import LeastSquares, Logistic, Loss, Quadratic, Smooth
 from .problem import Problem
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "Bound",

@@ -14,21 +14,50 @@ class ConvergenceWarning(UserWarning):
 
 
 class Status(IntEnum):
-    """Why a solver stopped. As in SciPy, 0 is success."""
+    """Why a solver stopped. As in SciPy, 0 is success. All but 0 and 6 come with a `ConvergenceWarning`.
+
+    Attributes
+    ----------
+    CERTIFIED
+        0: the certificate holds.
+    MAX_ITER
+        1: the iterations ran out, and the last iterate is returned.
+    NO_DESCENT
+        2: β, γ or R is too small, or a derivative is wrong. The last good iterate is returned.
+    ROUNDING
+        3: float64 cannot resolve ε for these data.
+    UNBOUNDED
+        4: f falls without limit.
+    SPLIT_ONLY
+        5: (x⁺, x⁻) is stationary for the split problem (3), but x⁺ − x⁻ is not for (2).
+    STOPPED
+        6: the callback asked to stop, or Ctrl-C stopped `solve_global`.
+    LIMIT
+        7: `solve_global` ran out of time or memory.
+    """
 
     CERTIFIED = 0
     MAX_ITER = 1
-    NO_DESCENT = 2  # a constant (β, γ or R) is too small, or the derivatives are wrong
-    ROUNDING = 3  # ε is below what float64 can resolve for these data
+    NO_DESCENT = 2
+    ROUNDING = 3
     UNBOUNDED = 4
-    SPLIT_ONLY = 5  # stationary for (3) but not for (2)
-    STOPPED = 6  # by the callback, or in `solve_global` by Ctrl-C
-    LIMIT = 7  # `solve_global` ran out of time or memory
+    SPLIT_ONLY = 5
+    STOPPED = 6
+    LIMIT = 7
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class History:
-    """f and the solver's stopping residual at the start and after each iteration: nit + 1 entries."""
+    """A run's progress, at the start and after each iteration.
+
+    Attributes
+    ----------
+    fun : ndarray
+        f, with ``nit + 1`` entries.
+    residual : ndarray
+        The number that the solver compares with ε. For a signed problem, `foipa` and `soipa` give that of
+        the split problem (3), so its first entry within ε gives the paper's count.
+    """
 
     fun: Vector
     residual: Vector
@@ -39,9 +68,20 @@ class History:
 
 @dataclass(frozen=True)
 class Bound:
-    """A theorem's worst-case number of iterations for a run, or the `reason` why none is known.
+    """The most iterations that a theorem allows for a run.
 
-    `iterations` is the paper's. `sharper` is this project's smaller bound for the same run, if it has one.
+    Attributes
+    ----------
+    theorem : str
+        Its name in the paper.
+    iterations : float or None
+        The paper's bound, or None if a constant in it is not known.
+    constants : dict
+        The values that went into it.
+    reason : str
+        Why there is no bound, if there is none.
+    sharper : float or None
+        For `foipa`, our smaller bound for the same run.
     """
 
     theorem: str
@@ -58,10 +98,31 @@ class Bound:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Result:
-    """The outcome of a solver. `success` is true only if `certificate` holds at `x`.
+    """What every solver returns. It cannot be changed, and ``print`` shows it as a table.
 
-    `x` is in the problem's own n variables, `fun` is f(x), and `support` lists the indices of the
-    coordinates that count as nonzero. `bound` is None for a method that no theorem covers.
+    Attributes
+    ----------
+    x : ndarray
+        The point, with n entries also if the problem is signed.
+    fun : float
+        f(x).
+    nit : int
+        The number of iterations.
+    success : bool
+        True only if the certificate holds at x. That makes x stationary, and not a global minimiser.
+    status : Status
+        Why the solver stopped.
+    message : str
+        The same in words.
+    support : ndarray
+        The indices of the nonzero coordinates. The iterates of `foipa` and `soipa` never reach zero, so
+        for them it lists the coordinates that a step of `foipa` would not halve.
+    certificate : Certificate
+        Which of the paper's tests hold at x.
+    history : History
+        f and the residual at each iteration.
+    bound : Bound or None
+        The theorem's bound on ``nit``; None for a solver that no theorem covers.
     """
 
     x: Vector

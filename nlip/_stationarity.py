@@ -21,17 +21,29 @@ _Block = Callable[[Vector, Index], Vector]  # as Loss.hessian_block
 
 @dataclass(frozen=True, repr=False)
 class Certificate:
-    """What holds at a point, at tolerance `eps`. A test that does not apply is None.
+    """Which of the paper's tests hold at a point. A test that does not apply is None.
 
-    first_order: `residual` ≤ ε. This is Definition 1, with (18) in its place where λᵢ = 0 or p = 1.
-    second_order: Definition 2, that is `scaled_gradient` ≤ ε and `min_eigenvalue` ≥ −√ε. None if H
-        has no Hessian, or if Lanczos could not tell.
-    coordinatewise: no move of one coordinate lowers f by more than a tolerance; set by `solve`.
-    residual: the largest violation of the first-order test, scaled so that ε is its limit.
-    scaled_gradient: Definition 1's residual on every coordinate; without bounds, ‖X∇f‖∞.
-    min_eigenvalue: the least eigenvalue of X∇²f X, leaving out coordinates at their upper bound or
-        at a jump of φ″. A coordinate at zero contributes the eigenvalue 0.
-    coordinate_gain: the largest decrease of f that a move of one coordinate offers.
+    Attributes
+    ----------
+    eps : float
+        The tolerance ε.
+    first_order : bool
+        Whether ``residual`` ≤ ε. This is Definition 1, with (18) in its place where λᵢ = 0 or p = 1.
+    second_order : bool or None
+        Whether Definition 2 holds: ``scaled_gradient`` ≤ ε and ``min_eigenvalue`` ≥ −√ε. None if H has no
+        Hessian, or if Lanczos' method could not tell.
+    residual : float
+        The largest violation of the first order test, scaled so that ε is its limit.
+    scaled_gradient : float
+        Definition 1's residual on every coordinate; without bounds, ‖X∇f‖∞.
+    min_eigenvalue : float or None
+        The least eigenvalue of X∇²f X, without the coordinates at their upper bound or at a jump of φ″.
+        A coordinate at zero contributes the eigenvalue 0. Beyond 1,500 nonzeros (150 for an operator) it
+        is a Lanczos estimate from above, so the verdict is numerical evidence from a random start.
+    coordinatewise : bool or None
+        Whether no move of one coordinate lowers f by more than a tolerance. Set by `solve` and `path`.
+    coordinate_gain : float or None
+        The largest decrease of f that such a move offers.
     """
 
     eps: float
@@ -49,7 +61,30 @@ class Certificate:
 
 
 def certify(problem: Problem, x: ArrayLike, eps: float) -> Certificate:
-    """Judge any feasible x, from any solver, using nothing but the problem and x."""
+    """Judge any feasible x, from any solver, using nothing but the problem and x.
+
+    Parameters
+    ----------
+    problem : Problem
+        The problem.
+    x : array_like
+        A point in its box.
+    eps : float
+        The tolerance ε, in (0, 1] and in the units of f.
+
+    Returns
+    -------
+    Certificate
+
+    Examples
+    --------
+    The paper's tests scale by x, so for p < 1 the origin passes them:
+
+    >>> import nlip
+    >>> problem = nlip.Problem(nlip.LeastSquares([[1.0]], [3.0]), lam=1.0, p=0.5)
+    >>> [nlip.certify(problem, [x], eps=1e-2).first_order for x in (0, 1, 2.852)]
+    [True, False, True]
+    """
     require_problem(problem)
     point, eps = feasible(problem, "x", x), _checks.unit_interval("eps", eps)
     return certificate_at(problem, point, problem.loss.evaluate(point)[1], eps)

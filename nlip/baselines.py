@@ -1,4 +1,7 @@
-"""Exhaustive references for small least-squares problems: the best subset, and the global minimum."""
+"""Exhaustive references for least-squares problems with at most 16 columns.
+
+They share no code with the solvers, which they check. ``import nlip`` alone does not load them.
+"""
 
 import heapq
 from dataclasses import dataclass
@@ -26,7 +29,21 @@ class GlobalMinimum:
 
 
 def best_subset(A: ArrayLike, q: ArrayLike, size: int) -> tuple[Vector, float]:
-    """Least squares with an intercept on the best `size` columns: the coefficients and the intercept."""
+    """Least squares with an intercept, on the best `size` columns of A, by trying every subset.
+
+    Returns
+    -------
+    coefficients : ndarray
+        One for each column, and 0 for those that are left out.
+    intercept : float
+
+    Examples
+    --------
+    >>> from nlip.baselines import best_subset
+    >>> coefficients, intercept = best_subset([[0, 1], [1, 0], [2, 1]], [1, 3, 5], size=1)
+    >>> coefficients.round(6), round(intercept, 6)
+    (array([2., 0.]), 1.0)
+    """
     A, q = _small(A, q)
     if _checks.count("size", size, least=1) > A.shape[1]:
         raise ValueError(f"size must not exceed the {A.shape[1]} columns of A, got {size}")
@@ -48,6 +65,16 @@ def global_minimum(A: ArrayLike, q: ArrayLike, lam: float, p: float, gap: float 
 
     Every support is enumerated. f is not convex on a support either, so each is searched by branch and
     bound: on a box the chord of xᵖ lies below it, which leaves a convex problem.
+
+    Returns
+    -------
+    GlobalMinimum
+
+    Examples
+    --------
+    >>> from nlip.baselines import global_minimum
+    >>> global_minimum([[1, 0], [0, 1]], [3.0, 0.1], lam=1.0, p=0.5).x.round(2)
+    array([2.85, 0.  ])
     """
     A, q = _small(A, q)
     lam, p, gap = _checks.above("lam", lam), _checks.unit_interval("p", p), _checks.above("gap", gap)

@@ -23,10 +23,15 @@ _RENAMED = {"_A": "matrix", "_Q": "matrix", "_q": "fitted_to", "_has_hessian": "
 
 
 class Loss(ABC):
-    """The type of the losses. For an H of your own use `Smooth`.
+    """The smooth part H of a problem. For an H of your own, use `Smooth`.
 
-    `size`, `value`, `gradient`, `hessian`, `beta` and `gamma` are public. The other members are what a
-    solver may ask. They are internal and check no argument; see docs/architecture.md.
+    Only `size`, `value`, `gradient`, `hessian`, `beta` and `gamma` are public. The other members are what
+    a solver may ask of a loss; they are internal, and check no argument.
+
+    Attributes
+    ----------
+    size : int
+        The number of variables.
     """
 
     size: int
@@ -186,7 +191,23 @@ class LinearLoss(Loss):
 
 
 class LeastSquares(LinearLoss):
-    """H(x) = ‖Ax − q‖², without a factor ½. A is dense, scipy.sparse, or has `matvec` and `rmatvec`."""
+    """H(x) = ‖Ax − q‖², as in the paper: without a factor ½ or 1/m.
+
+    Parameters
+    ----------
+    A : array_like, sparse matrix or operator
+        The m × n data. An operator is any object with ``shape``, ``matvec`` and ``rmatvec``.
+        A float64 matrix is not copied, so do not change it while the loss is in use.
+    q : array_like
+        The m observations.
+
+    Examples
+    --------
+    >>> import nlip
+    >>> loss = nlip.LeastSquares([[1, 2], [0, 1]], [1, 1])
+    >>> loss.value([1, 1]), loss.gradient([1, 1])
+    (4.0, array([4., 8.]))
+    """
 
     constant_hessian, top_curvature = True, 2.0
     fitted_to: Vector
@@ -212,7 +233,22 @@ class LeastSquares(LinearLoss):
 
 
 class Logistic(LinearLoss):
-    """H(x) = Σ log(1 + exp(−yᵢ aᵢ·x)), with labels yᵢ in {−1, 1}."""
+    """H(x) = Σ log(1 + exp(−yᵢ aᵢ·x)), where aᵢ is a row of A.
+
+    Parameters
+    ----------
+    A : array_like, sparse matrix or operator
+        The m × n data. An operator is any object with ``shape``, ``matvec`` and ``rmatvec``.
+        A float64 matrix is not copied, so do not change it while the loss is in use.
+    y : array_like
+        The m labels, each −1 or 1.
+
+    Examples
+    --------
+    >>> import nlip
+    >>> round(nlip.Logistic([[1], [2]], [1, -1]).value([0]), 4)  # 2 log 2
+    1.3863
+    """
 
     top_curvature, self_concordant = 0.25, True
 
@@ -255,7 +291,21 @@ class Logistic(LinearLoss):
 
 
 class Quadratic(Loss):
-    """H(x) = ½ xᵀQx + cᵀx, for a symmetric Q that may be indefinite: dense, sparse or a LinearOperator."""
+    """H(x) = ½ xᵀQx + cᵀx.
+
+    Parameters
+    ----------
+    Q : array_like, sparse matrix or operator
+        A symmetric n × n matrix, which may be indefinite.
+    c : array_like
+        n numbers.
+
+    Examples
+    --------
+    >>> import nlip
+    >>> nlip.Quadratic([[2, 0], [0, -2]], [1, 0]).value([2, 1])
+    5.0
+    """
 
     constant_hessian = True
     matrix: Matrix
@@ -306,11 +356,30 @@ class Quadratic(Loss):
 
 
 class Smooth(Loss):
-    """An H of your own, in `size` variables.
+    """An H of your own. Its functions are called with a copy of x, and only inside the problem's box.
 
-    `value(x)` returns a number, `gradient(x)` a vector, and `hessian(x)` a dense or sparse matrix or a
-    LinearOperator. They are called with a copy of x, and only inside the problem's box. `beta` and
-    `gamma` are Lipschitz constants of the gradient and of the Hessian; they are taken on trust.
+    Parameters
+    ----------
+    value : callable
+        Returns H(x), a number.
+    gradient : callable
+        Returns ∇H(x), a vector.
+    hessian : callable, optional
+        Returns ∇²H(x): dense, sparse or a LinearOperator. `soipa` needs it.
+    size : int
+        The number of variables.
+    beta : float, optional
+        A Lipschitz constant of the gradient, for the step of `foipa`. It is taken on trust.
+    gamma : float, optional
+        A Lipschitz constant of the Hessian, for the paper's radius in `soipa`. It is taken on trust.
+
+    Examples
+    --------
+    >>> import nlip, numpy as np
+    >>> shift = np.array([2.0, 0.1])
+    >>> loss = nlip.Smooth(lambda x: np.cosh(x - shift).sum(), lambda x: np.sinh(x - shift), size=2)
+    >>> nlip.solve(nlip.Problem(loss, lam=0.5)).support
+    array([0])
     """
 
     def __init__(

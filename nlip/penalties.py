@@ -1,7 +1,13 @@
 """The six penalties φ of the paper's Section 5, as functions of s = xᵖ ≥ 0.
 
-Each is concave and non-decreasing with φ(0) = 0. `Hard`, `Scad` and `Mcp` contain the problem's λ,
-which their methods take as `lam` (positive; a scalar or a vector like `s`). The others ignore it.
+Each is concave and non-decreasing, with φ(0) = 0. `Hard`, `Scad` and `Mcp` contain the problem's λ,
+coordinate by coordinate. Their methods take it as ``lam``, a positive number or a vector like s.
+
+Examples
+--------
+>>> import nlip, numpy as np
+>>> nlip.penalties.Fraction(alpha=1).value(np.array([0.0, 1.0, 3.0]), lam=1.0)
+array([0.  , 0.5 , 0.75])
 """
 
 from abc import ABC, abstractmethod
@@ -18,9 +24,9 @@ _Lam = Vector | float
 
 
 class Penalty(ABC):
-    """The type of the penalties. `value`, `slope` and `curvature` are public.
+    """The type of the penalties. Only `value`, `slope` and `curvature` are public.
 
-    The other members are what else a solver may ask, and are internal; see docs/architecture.md.
+    The other members are what else a solver may ask of a penalty, and are internal.
     """
 
     is_power = False  # φ(s) = s: thresholds and scalar minimisers have closed forms, and units scale out
@@ -203,7 +209,25 @@ class Mcp(_Shaped, _Clipped):
 
 
 def named(name: str, alpha: float | None = None) -> Penalty:
-    """The penalty that a notebook or an estimator names in text. α defaults to a customary value."""
+    """A penalty by its name, as notebooks and estimators give it.
+
+    Parameters
+    ----------
+    name : {"soft", "log", "fraction", "hard", "scad", "mcp"}
+        Which penalty.
+    alpha : float, optional
+        Its α. By default 1 for "log" and "fraction", 3.7 for "scad" and 3 for "mcp".
+
+    Returns
+    -------
+    Penalty
+
+    Examples
+    --------
+    >>> import nlip
+    >>> nlip.penalties.named("scad")
+    Scad(alpha=3.7)
+    """
     shaped = {"log": (Log, 1.0), "fraction": (Fraction, 1.0), "scad": (Scad, 3.7), "mcp": (Mcp, 3.0)}
     key = str(name).strip().lower()
     if key in shaped:

@@ -18,10 +18,32 @@ __all__ = ["Problem"]
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Problem:
-    """Minimise f(x) = H(x) + Σ λᵢ φ(|xᵢ|ᵖ) over 0 ≤ x ≤ upper, or over |x| ≤ upper if `signed`.
+    """Minimise f(x) = H(x) + Σ λᵢ φ(xᵢᵖ) over a box: problem (1) of the paper, or (2) if signed.
 
-    `lam` ≥ 0 and `upper` > 0 are scalars or vectors, and 0 < p ≤ 1. A problem never changes;
-    `dataclasses.replace(problem, lam=...)` makes another that shares its loss.
+    A problem never changes. ``dataclasses.replace(problem, lam=...)`` makes another that shares its loss.
+
+    Parameters
+    ----------
+    loss : Loss
+        H: a `LeastSquares`, `Logistic`, `Quadratic` or `Smooth`.
+    lam : float or array_like
+        The weight λ ≥ 0, or one for each coordinate. A weight of 0 leaves its coordinate unpenalised.
+    p : float, default 0.5
+        The power, with 0 < p ≤ 1. With p = 1 and the default penalty, the problem is the lasso.
+    penalty : Penalty, default Soft()
+        φ, from `nlip.penalties`. The default is φ(s) = s.
+    upper : float or array_like, default inf
+        The positive upper bounds b. Any of them may be infinite.
+    signed : bool, default False
+        Whether the box is −b ≤ x ≤ b. The penalty then takes the absolute value of xᵢ.
+        By default the box is 0 ≤ x ≤ b, as in the paper.
+
+    Examples
+    --------
+    >>> import nlip
+    >>> problem = nlip.Problem(nlip.LeastSquares([[1, 0], [0, 1]], [3, 1]), lam=0.5, p=0.5)
+    >>> problem.objective([4, 0])  # (4 - 3)² + (0 - 1)² + 0.5·√4
+    3.0
     """
 
     loss: Loss

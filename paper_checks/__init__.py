@@ -1,7 +1,13 @@
-"""A sound prover for real inequalities, and linked proofs built on it.
+"""A prover for real inequalities, with certificates, and a checker for whole proofs built on it.
 
-`decide` answers one question (docs/proofs.md). `Proof` checks a proof file, and `Ledger` is that
-of the October 2013 manuscript of Bian, Chen and Ye (docs/ledger.md).
+`decide` proves or refutes one inequality. `Proof` checks a proof file of your own, and `Ledger` checks the
+proofs in the October 2013 manuscript of Bian, Chen and Ye. The command ``paper-checks`` does all three.
+
+Examples
+--------
+>>> from paper_checks import decide
+>>> decide("exp(x) >= 1 + x", "x in R").status
+'proved'
 """
 
 from importlib import import_module
@@ -13,6 +19,8 @@ if TYPE_CHECKING:
     from ._ledger import Check, Limit, Proof, ProofError, Row, Standing
     from ._prover.decide import decide
     from ._prover.verdict import Step, Verdict
+
+__version__ = "0.2.0"
 
 __all__ = [
     "Check",

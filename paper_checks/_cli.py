@@ -7,7 +7,7 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from . import _inequality_command
+from . import __version__, _inequality_command
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -20,13 +20,14 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument(
         "ref", nargs="*", metavar="REF", help="show one claim in full: 33, '(11a)', Lemma 3, or an id"
     )
+    parser.add_argument("--version", action="version", version=f"paper-checks {__version__}")
     parser.add_argument("--file", metavar="PROOF.toml", help="check this proof file, and not the paper")
     output = parser.add_mutually_exclusive_group()
     output.add_argument("--json", action="store_true", help="print a JSON list with one row for each claim")
     output.add_argument(
         "--constants", action="store_true", help="print the sharpest value that each step allows"
     )
-    output.add_argument("--errata", action="store_true", help="print docs/errata.md")
+    output.add_argument("--errata", action="store_true", help="print the errata, as Markdown")
     parser.add_argument(
         "--set",
         action="append",

@@ -1,7 +1,6 @@
 """The repository's own consistency."""
 
 import json
-import re
 import subprocess
 import sys
 import tomllib
@@ -15,6 +14,9 @@ from packaging.specifiers import SpecifierSet
 from packaging.utils import canonicalize_name
 
 import nlip
+import paper_checks
+from nlip.workspace._cli import main as nlip_main
+from paper_checks._cli import main as paper_checks_main
 
 ROOT = Path(__file__).parents[1]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
@@ -39,7 +41,6 @@ def test_every_requirement_is_pinned_within_its_bounds():
     for group in [PROJECT["dependencies"], *PROJECT["optional-dependencies"].values()]:
         for requirement in map(Requirement, group):
             assert pins[canonicalize_name(requirement.name)] in requirement.specifier
-    assert nlip.__version__ == PROJECT["version"]
 
 
 def test_the_pins_install_on_every_python_that_is_promised():
@@ -76,22 +77,10 @@ def test_stored_notebooks_give_nbval_something_to_compare(path):
     assert path == NOTEBOOKS[0] or f"({path.name})" in text(NOTEBOOKS[0])
 
 
-def test_the_reference_names_everything_public():
-    reference = text(ROOT / "docs" / "reference.md")
-    names = [*nlip.__all__, *nlip.penalties.__all__, *nlip.datasets.__all__]
-    assert [name for name in names if not re.search(rf"[`.]{name}\b", reference)] == []
-
-
-@pytest.mark.parametrize(
-    "page", [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))], ids=lambda p: p.name
-)
-def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\((?!http)([\w./-]+\.\w+)(?:#[^)]*)?\)", text(page))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
-
-
-def test_the_readmes_example_runs():
-    (code,) = re.findall(r"```python\n(.*?)```", text(ROOT / "README.md"), re.DOTALL)
-    names = {}
-    exec(code, names)
-    assert names["result"].success
+def test_one_version_everywhere(capsys):
+    citation = yaml.safe_load(text(ROOT / "CITATION.cff"))
+    assert nlip.__version__ == paper_checks.__version__ == citation["version"] == PROJECT["version"]
+    for command, main in (("nlip", nlip_main), ("paper-checks", paper_checks_main)):
+        with pytest.raises(SystemExit, match="0"):
+            main(["--version"])
+        assert capsys.readouterr().out == f"{command} {PROJECT['version']}\n"

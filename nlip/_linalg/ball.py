@@ -19,10 +19,32 @@ _INSIDE = 1 - 2.0**-50  # so that ‖d‖ ≤ radius however the norm is rounded
 
 
 def solve_ball(B: Any, g: ArrayLike, radius: float) -> tuple[Vector, float]:
-    """Minimise g·d + ½ dᵀBd over ‖d‖ ≤ radius, globally; B is symmetric, and may be indefinite.
+    """Minimise g·d + ½ dᵀBd over ‖d‖ ≤ radius, globally: the paper's subproblem (22).
 
-    Returns d and the multiplier ρ ≥ 0 of (23) and (24): (B + ρI) d = −g, B + ρI ⪰ 0, and ρ = 0 unless
-    ‖d‖ = radius. B is dense or scipy.sparse, and is decomposed as a dense matrix.
+    It takes one eigendecomposition, and at most 100 Newton steps on the multiplier.
+
+    Parameters
+    ----------
+    B : array_like or sparse matrix
+        Symmetric, perhaps indefinite, and with at most 8,192 rows.
+    g : array_like
+        The linear term.
+    radius : float
+        The positive radius of the ball.
+
+    Returns
+    -------
+    d : ndarray
+        The minimiser. It never lies outside the ball.
+    rho : float
+        The multiplier ρ ≥ 0 of (23) and (24): (B + ρI)d = −g, B + ρI ⪰ 0, and ρ = 0 unless ‖d‖ = radius.
+
+    Examples
+    --------
+    >>> import nlip
+    >>> d, rho = nlip.solve_ball([[-1.0]], [1.0], radius=2.0)
+    >>> d.round(6), round(rho, 6)
+    (array([-2.]), 1.5)
     """
     radius = _checks.above("radius", radius)
     if isinstance(B, LinearOperator):

@@ -1,4 +1,4 @@
-"""The examples' data. `read_table`, which is in `tables`, has its public name here."""
+"""The data of the paper's examples, some of our own, and a reader for your tables."""
 
 from ..tables import Table, read_table
 from ._blur import Deblurring, deblurring

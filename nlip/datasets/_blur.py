@@ -20,10 +20,29 @@ class Deblurring:
 
 
 def deblurring(side: int = 64, *, blur: float = 1.0, noise: float = 0.01, seed: int = 0) -> Deblurring:
-    """A drawn night sky of side × side pixels: a white crescent, a grey ring, and stars of both kinds.
+    """A blurred picture of a night sky: a white crescent, a grey ring, and stars of both kinds.
 
-    blur: the standard deviation of the Gaussian, in pixels.
-    noise: the standard deviation of the noise added to each pixel of q.
+    Parameters
+    ----------
+    side : int, default 64
+        The picture has side × side pixels, each in [0, 1].
+    blur : float, default 1.0
+        The standard deviation of the Gaussian blur, in pixels.
+    noise : float, default 0.01
+        The standard deviation of the noise that is added to each pixel of q.
+    seed : int, default 0
+        The seed of the random numbers.
+
+    Returns
+    -------
+    Deblurring
+        With the operator ``A``, ``q`` and ``image``.
+
+    Examples
+    --------
+    >>> import nlip
+    >>> nlip.datasets.deblurring(side=16).A.shape
+    (256, 256)
     """
     side, blur = _checks.count("side", side, least=8), _checks.above("blur", blur)
     noise = _checks.non_negative("noise", noise)

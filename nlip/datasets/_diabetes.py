@@ -13,7 +13,17 @@ _TRAINING = 300  # of the 442 records; the source has no split, so this is our c
 
 @dataclass(frozen=True, eq=False)
 class Diabetes:
-    """The first 300 records for training and the other 142 for testing; q is the disease's progression."""
+    """300 training and 142 test records of Efron et al. (2004). The response is the disease's progress.
+
+    Attributes
+    ----------
+    A, q : ndarray
+        The training predictors and response.
+    A_test, q_test : ndarray
+        The same for testing.
+    names : tuple of str
+        The predictors' names.
+    """
 
     A: Vector
     q: Vector
@@ -27,7 +37,18 @@ class Diabetes:
 
 
 def diabetes() -> Diabetes:
-    """Ten predictors and the response, each standardised on the training records. Not in the paper."""
+    """Ten predictors and the response, each standardised on the first 300 records. Not in the paper.
+
+    Returns
+    -------
+    Diabetes
+
+    Examples
+    --------
+    >>> import nlip
+    >>> nlip.datasets.diabetes().A.shape
+    (300, 10)
+    """
     header, *lines = files("nlip.datasets").joinpath("diabetes.csv").read_text("ascii").splitlines()
     table = np.loadtxt(lines, delimiter=",")
     train, test = np.split(

@@ -14,7 +14,17 @@ _TEST_ROWS = "7 9 10 15 22 25 26 28 32 34 36 42 44 48 49 50 53 54 55 57 62 64 65
 
 @dataclass(frozen=True, eq=False)
 class Prostate:
-    """67 training and 30 test records of Stamey et al. (1989); the response is lpsa."""
+    """67 training and 30 test records of Stamey et al. (1989). The response is lpsa.
+
+    Attributes
+    ----------
+    A, q : ndarray
+        The training predictors and response.
+    A_test, q_test : ndarray
+        The same for testing.
+    names : tuple of str
+        The predictors' names.
+    """
 
     A: Vector
     q: Vector
@@ -31,11 +41,27 @@ class Prostate:
 def prostate(*, scale_on: str = "all", ddof: int = 1, fix_misprint: bool = True) -> Prostate:
     """Example 1's data, with standardised predictors and a centred response.
 
-    The paper does not state its preprocessing; the defaults are the ones that give Table 2.
+    The paper does not state its preprocessing. The defaults are the choices that give Table 2.
 
-    scale_on: "all" takes means and deviations over all 97 records, "train" over the 67 alone.
-    ddof: the standard deviation divides by the number of records less this.
-    fix_misprint: record 32 lists a prostate of 449 g for one of 44.9 g.
+    Parameters
+    ----------
+    scale_on : {"all", "train"}, default "all"
+        Take means and deviations over all 97 records, or over the 67 training records alone.
+    ddof : int, default 1
+        The variance divides by the number of records less this.
+    fix_misprint : bool, default True
+        Record 32 lists a prostate of 449 g for one of 44.9 g.
+
+    Returns
+    -------
+    Prostate
+
+    Examples
+    --------
+    >>> import nlip
+    >>> data = nlip.datasets.prostate()
+    >>> data.A.shape, data.names[:2]
+    ((67, 8), ('lcavol', 'lweight'))
     """
     if scale_on not in ("all", "train"):
         raise ValueError(f"scale_on must be 'all' or 'train', got {scale_on!r}")
@@ -64,9 +90,33 @@ class Sensing:
 def sensing(
     n: int = 4096, nonzeros: int = 40, *, m: int | None = None, signed: bool = False, seed: int = 0
 ) -> Sensing:
-    """An instance of Example 2, or of Example 3 if `signed`, with m = n/4 measurements by default.
+    """An instance of Example 2 or 3: exact random measurements of a sparse signal.
 
     The paper gives no seed, so an instance matches the paper's only in distribution.
+
+    Parameters
+    ----------
+    n : int, default 4096
+        The length of the signal.
+    nonzeros : int, default 40
+        The number of its nonzero entries.
+    m : int, optional
+        The number of measurements; by default n/4.
+    signed : bool, default False
+        Whether the entries have both signs, as in Example 3.
+    seed : int, default 0
+        The seed of the random numbers.
+
+    Returns
+    -------
+    Sensing
+        With ``A``, ``q`` and ``signal``.
+
+    Examples
+    --------
+    >>> import nlip
+    >>> nlip.datasets.sensing(n=64, nonzeros=3).A.shape
+    (16, 64)
     """
     n = _checks.count("n", n, least=1)
     m = max(n // 4, 1) if m is None else _checks.count("m", m, least=1)

@@ -1,6 +1,6 @@
 """Problems on which the paper's algorithms need as many steps as their theorems allow, up to a factor.
 
-They are this project's. docs/sharpness.md derives them, and the ledger proves their constants and counts.
+They are ours. The manual derives them, and `paper-checks` proves their constants and counts.
 """
 
 import math
@@ -30,14 +30,29 @@ class WorstCase:
 
 
 def worst_case(order: int = 1, level: int = 0) -> WorstCase:
-    """A problem that attains the exponent of Theorem 1 (`order` 1) or of Theorem 2 (`order` 2).
+    """A problem of ours that attains the exponent of Theorem 1 or of Theorem 2.
 
-    Each level halves ε and doubles n. It keeps β or γ, and R, and nearly keeps f(x⁰). H is never negative.
+    Parameters
+    ----------
+    order : {1, 2}, default 1
+        The theorem. With 1, `nlip.foipa` takes exactly ``steps`` = 2048·4^level steps. With 2,
+        ``soipa(case.problem, case.x0, case.eps, "paper", case.R)`` takes at least ``steps``, which is
+        about 1086·2^(1.5·level).
+    level : int, default 0
+        Each level halves ε and doubles n. It keeps β or γ, and R, and nearly keeps f(x⁰).
+        H is never negative.
 
-    order 1: `foipa(case.problem, case.x0, case.eps, max_iter=case.steps)` takes exactly `case.steps`,
-        which is 2048·4^level.
-    order 2: `soipa(case.problem, case.x0, case.eps, "paper", case.R)` takes at least `case.steps`,
-        which is about 1086·2^(1.5·level).
+    Returns
+    -------
+    WorstCase
+        With ``problem``, ``x0``, ``eps``, ``R`` and ``steps``.
+
+    Examples
+    --------
+    >>> import nlip
+    >>> case = nlip.datasets.worst_case(order=1)
+    >>> nlip.foipa(case.problem, case.x0, case.eps, max_iter=case.steps).nit
+    2048
     """
     order, level = _checks.count("order", order, least=1), _checks.count("level", level)
     if order > 2:

@@ -14,7 +14,7 @@ def theorem_1_iterations(gap: float, R: float, beta: float, eps: float) -> float
 
 
 def sharper_iterations(gap: float, R: float, beta: float, eps: float) -> float:
-    """Theorem 1 with the least of our constants that applies: 2, 8/3 or 32/7 (docs/sharpness.md)."""
+    """Theorem 1 with the least of our constants that applies: 2, 8/3 or 32/7."""
     constant = 2 if eps <= 2 / 5 and beta * R * R >= 2 else 8 / 3 if eps <= 2 / 3 else 32 / 7
     return constant * gap * R * R * beta / eps / eps
 

@@ -27,18 +27,61 @@ def foipa(
     max_iter: int = 100_000,
     callback: Callable[..., Any] | None = None,
 ) -> Result:
-    """Run (11a)–(11b) from `x0` until Definition 1 holds at `eps`; (18) where λᵢ = 0 or p = 1.
+    """The paper's first order algorithm, (11a)–(11b), run until Definition 1 holds.
 
-    x0: a scalar or a vector in (0, upper]. A signed problem is solved as (3). There a scalar starts
-        both x⁺ and x⁻, a vector of length 2n gives them in turn, and a vector of length n is a signed
-        point, split so that the smaller part is 0.1 (less near a bound).
-    beta: the β of (11a). By default a safe bound on the Lipschitz constant of ∇H, doubled for (3) and
-        raised to meet Assumption 2.1. A run stops at the first step that breaks Lemma 2.
-    callback: called after each iteration with x, or with an `Iterate` if its one parameter is named
-        `intermediate_result`. It may raise StopIteration.
+    Each step is x ← clip(x − ∇f(x)/β, x/2, b). It is here to be studied: `solve` is faster, and finds
+    lower minima.
 
-    No iterate is ever zero, so the result's `support` lists the coordinates that the next step would
-    not halve, that is, where dᵢ > −½.
+    Parameters
+    ----------
+    problem : Problem
+        A signed one is solved as the split problem (3), in (x⁺, x⁻).
+    x0 : float or array_like, default 0.1
+        The start, in (0, b]. For a signed problem a number starts both x⁺ and x⁻, as in the paper; 2n
+        numbers give x⁺ and then x⁻; and n numbers of any sign give x⁺ − x⁻, with the smaller part at 0.1
+        (less near a bound).
+    eps : float, default 1e-3
+        The ε of Definition 1, in (0, 1]. Where λᵢ = 0 or p = 1, the test is (18).
+    beta : float, optional
+        The β of (11a). By default a bound on the Lipschitz constant of ∇H, doubled for (3), and raised to
+        at least 1 and 1/bᵢ as Assumption 2.1 asks. A run stops at the first step that breaks Lemma 2.
+    max_iter : int, default 100000
+        The most steps to take.
+    callback : callable, optional
+        Called after each step with x, or with an `Iterate` if its one parameter is named
+        ``intermediate_result``, as in SciPy. It may raise StopIteration.
+
+    Returns
+    -------
+    Result
+        Its ``bound`` is Theorem 1's 32 (f(x⁰) − inf H) R² β / ε². R comes from the box, from the penalty,
+        or from H if that is strongly convex and has at most 500 variables.
+
+    Warns
+    -----
+    ConvergenceWarning
+        If it stops without a certificate, unless the callback asked.
+
+    Notes
+    -----
+    For a large matrix the default β comes from Lanczos' method, with a margin of at most 2%. It is too
+    small with a probability of the order of 10⁻¹⁰.
+
+    A signed run goes on until the test also holds at x⁺ − x⁻, which can take a few more steps. With
+    φ₄–φ₆ both parts can settle where φ is flat, and the status is then SPLIT_ONLY.
+
+    A coordinate below the range of float64 appears as 0 in ``x``. ``fun`` is f at that x, while
+    ``history.fun`` is f at the exact iterate.
+
+    Examples
+    --------
+    The last FOIPA column of the paper's Table 2:
+
+    >>> import nlip
+    >>> data = nlip.datasets.prostate()
+    >>> result = nlip.foipa(nlip.Problem(nlip.LeastSquares(data.A, data.q), lam=7.74, p=0.5))
+    >>> result.nit, result.x[result.support].round(3)
+    (612, array([0.643, 0.277, 0.134]))
     """
     require_problem(problem)
     point, eps = start(problem, x0), _checks.unit_interval("eps", eps)

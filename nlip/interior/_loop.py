@@ -73,10 +73,20 @@ def start(problem: Problem, x0: ArrayLike) -> Point:
 
 @dataclass(frozen=True, eq=False)
 class Iterate:
-    """What a callback receives if its parameter is named `intermediate_result`.
+    """What a callback receives if its parameter is named ``intermediate_result``.
 
-    `z` holds the variables that the algorithm moves: x, or x⁺ followed by x⁻ if the problem is signed.
-    `log2_z` stays exact where `z` has underflowed to 0.
+    Attributes
+    ----------
+    nit : int
+        The number of steps so far.
+    x : ndarray
+        The iterate.
+    fun, residual : float
+        f there, and the number that is compared with ε.
+    z : ndarray
+        The variables that the algorithm moves: x, or x⁺ followed by x⁻ if the problem is signed.
+    log2_z : ndarray
+        Their logarithms, which stay right where z has underflowed to 0.
     """
 
     nit: int

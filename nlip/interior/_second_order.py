@@ -27,20 +27,68 @@ def soipa(
     max_iter: int | None = None,
     callback: Callable[..., Any] | None = None,
 ) -> Result:
-    """Find a point where Definition 2 holds at `eps`, for a problem with φ₁, φ₂ or φ₃ and no upper bound.
+    """The paper's second order algorithm, run until Definition 2 holds.
 
-    x0, callback: as for `foipa`. A signed problem is solved as (3).
-    radius: "paper" runs (27a)–(27b) with the printed radius ϑ√ε, up to the first k with ρ ≤ 2‖d‖/(9ϑ).
-        "adaptive" is this project's: it takes a longer step whenever that lowers f by the amount that
-        Lemma 3 guarantees, and stops at the first point that is certified. Theorem 2 bounds both,
-        the adaptive one with (9/4)γR³ for γR³ in ϑ.
-    R: the R ≥ 1 of Assumption 2.2. It is derived where the loss allows. The paper's radius asks for it
-        otherwise; the adaptive mode uses it only to state the bound.
-    max_iter: by default 1,000,000 for the paper's radius and 10,000 for the adaptive one.
+    Each step minimises a quadratic model over a ball, (22). So it leaves saddles at which `foipa` stops.
 
-    `success` means that `certify` confirms Definition 2 at x. Where λᵢ = 0 or p = 1 that is weaker than
-    (18), as Remark 3 warns; the adaptive mode then goes on towards (18), and the message tells if it fails.
-    `support` lists the coordinates that a step of the first order algorithm would not halve.
+    Parameters
+    ----------
+    problem : Problem
+        With φ₁, φ₂ or φ₃, a loss that has a Hessian, and no upper bound. A signed one is solved as (3).
+    x0 : float or array_like, default 0.1
+        The start, as for `foipa`.
+    eps : float, default 1e-3
+        The ε of Definition 2, in (0, 1].
+    radius : {"adaptive", "paper"}, default "adaptive"
+        "paper" runs (27a)–(27b) with the printed radius ϑ√ε, up to the first k with ρ ≤ 2‖d‖/(9ϑ).
+        "adaptive" is ours: it takes a longer step whenever that lowers f by as much as Lemma 3 promises,
+        and stops at the first certified point.
+    R : float, optional
+        The R ≥ 1 of Assumption 2.2, which must bound the whole level set. It is derived where the loss
+        allows. If an iterate other than a certified last one exceeds it, the paper's radius stops, and the
+        adaptive one goes on without a bound.
+    max_iter : int, optional
+        By default 1,000,000 for the paper's radius, and 10,000 for the adaptive one.
+    callback : callable, optional
+        As for `foipa`.
+
+    Returns
+    -------
+    Result
+        ``success`` means that `certify` confirms Definition 2 at x; for a signed problem, both for (3) and
+        at x⁺ − x⁻. ``history.residual`` is ‖X∇f‖∞. ``bound`` is Theorem 2's, with (9/4)γR³ for γR³ in
+        the adaptive radius's ϑ.
+
+    Raises
+    ------
+    ValueError
+        For an upper bound or φ₄–φ₆, which lie outside Section 3; or if the paper's radius lacks R or γ.
+
+    Notes
+    -----
+    Where λᵢ = 0 or p = 1, Definition 2 is weaker than (18), as Remark 3 warns. The adaptive radius then
+    takes up to 100 further steps. If (18) still fails, ``success`` is true, ``certificate.first_order``
+    is false, and the message says so. The bound counts neither these steps, nor those that a signed run
+    takes after (3) has passed the test.
+
+    With γ > 0 the derived R can put ϑ near 1e-9, and the paper's radius then hardly moves: give a
+    smaller R. It also needs a number of steps proportional to 1/p.
+
+    A decrease too small to show in f is computed from the slopes at both ends of the step, so
+    ``history.fun`` can rise by a rounding error. The adaptive radius gives up after 100 steps without
+    progress.
+
+    Beyond 160 variables (40 for an operator), (22) is solved in a Krylov space, whose basis may take
+    1 GiB. So the paper's radius refuses more than 11,585 variables, and the adaptive one more than
+    4,194,304. A signed problem has 2n.
+
+    Examples
+    --------
+    >>> import nlip
+    >>> data = nlip.datasets.prostate()
+    >>> result = nlip.soipa(nlip.Problem(nlip.LeastSquares(data.A, data.q), lam=7.74, p=0.5))
+    >>> result.nit, result.certificate.second_order
+    (8, True)
     """
     require_problem(problem)
     if not isinstance(radius, str) or radius not in ("adaptive", "paper"):

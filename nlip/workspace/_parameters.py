@@ -154,9 +154,22 @@ def _parameter(statement: ast.stmt, meaning: str) -> Parameter:
 
 
 def require(*conditions: str, why: str = "") -> None:
-    """Refuse the notebook's parameters, by name, unless each condition holds: `require("0 < p < 1")`.
+    """Refuse the notebook's parameters, by name, unless each condition holds.
 
-    A condition is a Python expression in the notebook's variables, and may use `inf`.
+    Parameters
+    ----------
+    *conditions : str
+        Python expressions in the notebook's variables. They may use ``inf``.
+    why : str, optional
+        A reason, to end the message with.
+
+    Examples
+    --------
+    >>> from nlip.workspace import require
+    >>> p = 2
+    >>> require("0 < p < 1")
+    Traceback (most recent call last):
+    nlip.workspace._errors.ParameterError: this notebook needs 0 < p < 1 (got p = 2)
     """
     variables, faults = sys._getframe(1).f_globals, []
     for condition in conditions:

@@ -61,11 +61,30 @@ def show(
     timings: Iterable[str] = (),
     tolerance: Mapping[str, float] | None = None,
 ) -> None:
-    """Display a figure. Under `nlip` it also becomes figures/NAME.png and .pdf, and goes in the report.
+    """Display a figure, with a summary of its data that nbval compares.
 
-    A summary of the plotted data is stored with the output, and under nbval must come back within 1%.
-    `timings` names the panels (by title) or curves (by label) that show times, and so are exempt.
-    `tolerance` maps such names to a wider relative tolerance.
+    Under ``nlip run`` it also becomes figures/NAME.png and .pdf, and goes in the report.
+
+    Parameters
+    ----------
+    figure : matplotlib.figure.Figure
+        Any figure; `subplots` makes one in the project's style.
+    name : str
+        The name of its files.
+    caption : str
+        The text below it.
+    timings : iterable of str, optional
+        The titles of panels, or labels of curves, that show times. They are not compared.
+    tolerance : mapping, optional
+        A wider relative tolerance than 1%, for such titles or labels.
+
+    Notes
+    -----
+    The summary covers every curve, set of dots, bar, band and image: all the values of a series of up to
+    100, and otherwise the extremes, and the mean and deviation of 32 blocks. Each number must come back
+    within the tolerance, and titles and labels must stay the same. On a linear axis a value counts as at
+    least 5% of the largest in its series. So a stretch of a curve that changes by a few per cent fails,
+    while another BLAS does not. One point within a long series can escape.
     """
     if _channel.NO_FIGURES in os.environ:
         return

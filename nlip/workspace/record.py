@@ -53,8 +53,27 @@ def table(
 ) -> None:
     """Show a table, and put it in the report.
 
-    Cells appear as `str` gives them. In a column that `formats` names, as in {"f": ".2f"}, numbers take
-    that format and None is blank. `evidence` has, for each row, an id in an `appendix` to link to.
+    Parameters
+    ----------
+    title : str
+        The line above it.
+    columns : sequence
+        The columns' names.
+    rows : iterable of sequences
+        The cells, which appear as ``str`` gives them.
+    formats : mapping, optional
+        A format for the numbers of each column that it names. In such a column None is blank.
+    evidence : sequence of str, optional
+        For each row, an id in a `page` or an `appendix` to link to.
+
+    Examples
+    --------
+    >>> from nlip.workspace import record
+    >>> record.table("Errors", ["p", "error"], [[0.5, 0.42613]], formats={"error": ".2f"})
+    Errors
+    p    error
+    ---  -----
+    0.5   0.43
     """
     formats, body = formats or {}, [list(row) for row in rows]
     if any(len(row) != len(columns) for row in body):
@@ -124,13 +143,32 @@ def claim(
     origin: str = "paper",
     evidence: str = "",
 ) -> None:
-    """Judge a claim of the paper: the verdict is `agreement` if it `holds`, and otherwise "differs".
+    """Judge a claim of the paper. At the default parameters an unexpected verdict fails the run.
 
-    `agreement` is "reproduced" where the paper's own numbers can be recomputed, and "consistent" where
-    they cannot. At the default parameters a verdict other than `expect` (by default, `agreement`) fails
-    the run. `why` explains the expected verdict, and is shown only if this run bears it out: `because`.
-    `untested` is the reason, if any, why this run cannot judge the claim; the verdict is then "untested".
-    `origin` is "ours" where the experiment is not the paper's. `evidence` is an id in an `appendix`.
+    Parameters
+    ----------
+    ref, statement : str
+        Where the paper makes the claim, and what it says.
+    printed, ours : object
+        The paper's value and this run's.
+    tolerance : str
+        How close they must be, in words.
+    holds : bool
+        Whether they are. If not, the verdict is "differs".
+    agreement : {"reproduced", "consistent"}, default "reproduced"
+        The verdict if they are. "consistent" is for a claim whose numbers cannot be recomputed.
+    expect : str, optional
+        "differs", if that is the verdict at the default parameters.
+    why : str, optional
+        An explanation of the expected verdict.
+    because : bool, default True
+        Whether this run bears that explanation out. If not, it is not shown.
+    untested : str, optional
+        Why this run cannot judge the claim. The verdict is then "untested".
+    origin : {"paper", "ours"}, default "paper"
+        Whose experiment it is.
+    evidence : str, optional
+        An id in a `page` or an `appendix` to link to, in place of the last table or figure.
     """
     if agreement not in _AGREEMENTS or expect not in (None, agreement, "differs"):
         raise ValueError('agreement must be "reproduced" or "consistent", and expect the same or "differs"')
@@ -153,9 +191,27 @@ def claim(
 def number_claim(
     ref: str, statement: str, printed: Any, ours: Any, within: str, digits: int = 4, **options: Any
 ) -> None:
-    """A `claim` that numbers agree `within` a tolerance such as "2e-4" or "2%". The zeros must agree too.
+    """A `claim` that numbers agree within a tolerance, and are zero in the same places.
 
-    `printed` and `ours` are numbers, or sequences of one length. Floats are shown to `digits` decimals.
+    Parameters
+    ----------
+    ref, statement : str
+        Where the paper makes the claim, and what it says.
+    printed, ours : float or array_like
+        Numbers, or sequences of one length.
+    within : str
+        An absolute tolerance such as "2e-4", or a relative one such as "2%".
+    digits : int, default 4
+        The decimals to show.
+    **options
+        As for `claim`.
+
+    Examples
+    --------
+    >>> from nlip.workspace import record
+    >>> record.number_claim("Table 2", "iterations", printed=610, ours=612, within="1%")
+    [reproduced] Table 2: iterations
+        paper: 610; ours: 612; tolerance: 1%
     """
     theirs, mine = np.atleast_1d(printed), np.atleast_1d(ours)
     if theirs.shape != mine.shape:
