@@ -43,6 +43,7 @@ def _resultant(a: Poly, b: Poly, i: int) -> Poly:
     others = sum(1 for j, k in zip(a.degrees(), b.degrees(), strict=True) if j or k) - 1
     require(min(a.degrees()[i], b.degrees()[i]) < 2 or degree**others <= _MOST_WORK, "too many cells")
     require(degree <= _MOST_DEGREE and len(a) * len(b) <= _MOST_WORK, "too many cells")
+    tick(len(a) * len(b) * int(degree))
     return bounded(a.resultant(b, i))
 
 
@@ -53,14 +54,15 @@ def _between_roots(polys: list[Poly], i: int) -> list[fmpq]:
         table = {powers[i]: c for powers, c in poly.terms()}
         chain = [f := fmpq_poly([table.get(k, 0) for k in range(max(table) + 1)]), f.derivative()]
         while chain[-1].degree() > 0:
-            tick()
             rest = (chain[-2] % chain[-1]).numer()
+            tick(10 + len(rest) * int(rest.height_bits()) // 100)
             require(rest.degree() * rest.height_bits() <= 100 * BITS, "too many cells")
             chain.append(-fmpq_poly(rest) / (rest.content() or 1))
         chains.append(chain)
+    cost = 25 + sum(len(f) * (2 + int(f.numer().height_bits()) // 1000) for chain in chains for f in chain)
 
     def roots_above(x: fmpq) -> int:  # by Sturm's theorem, up to a constant
-        tick()
+        tick(cost)
         signs = ([y > 0 for f in chain if (y := f(x))] for chain in chains)
         return sum(a != b for row in signs for a, b in pairwise(row))
 

@@ -148,7 +148,7 @@ def _gather(exprs: tuple[Expr, ...], found: dict[Expr, None]) -> None:
 
 def replace(e: Expr, values: Mapping[Expr, Expr]) -> Expr:
     """Replace subexpressions, all at once and outermost first."""
-    tick()
+    tick(50 + e.size)
     return _replaced(e, dict(values)) if values else e
 
 

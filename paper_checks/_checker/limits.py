@@ -1,6 +1,8 @@
 """The limits on size and effort. Passing one is a refusal, never a verdict.
 
 Effort is limited by a count of work, which is the same however busy the machine is, or else by the clock.
+Each costly operation calls `tick` with an estimate from the sizes of its operands. The estimates were fitted
+to timings, so that a unit is somewhat under a microsecond. Soundness does not depend on them.
 """
 
 import threading
@@ -20,7 +22,7 @@ RELATIONS = 500  # in one question, counting each symbol's range as one
 CHARTS, STEPS, CHARACTERS = 256, 50_000, 20_000_000  # products of a domain's pieces; a certificate
 TERMS, DEGREE, BITS = 20_000, 1_000, 100_000  # of a polynomial, and of its coefficients
 VOLUME = 1_000_000  # the product of its degrees, beyond which a factor might have too many terms
-WORK = 200_000  # for one question, unless a time limit is given
+WORK = 15_000_000  # for one question, unless a time limit is given
 CHECKING_WORK = 10 * WORK  # for a certificate, which a longer search may have found
 
 Function = TypeVar("Function", bound=Callable[..., Any])

@@ -32,6 +32,7 @@ class Form(NamedTuple):
         """A polynomial in the atoms, or else the whole quotient, as an expression."""
         if poly is None:
             return self.write(self.num) if self.den == 1 else self.write(self.num) / self.write(self.den)
+        tick(25 + 3 * len(poly) * len(self.atoms))
         terms = []
         for powers, c in poly.terms():
             factors = [a if k == 1 else a ** int(k) for a, k in zip(self.atoms, powers, strict=True) if k]
@@ -40,16 +41,28 @@ class Form(NamedTuple):
         return total(sorted(terms, key=lambda term: term.op == "neg"))
 
 
+def _height(poly: Poly) -> int:
+    """The bits in its longest coefficient."""
+    return int(max((c.height_bits() for c in poly.coeffs()), default=0))
+
+
 def bounded(poly: Poly) -> Poly:
-    tick()
-    small = len(poly) <= TERMS and poly.total_degree() <= DEGREE
-    require(small and all(c.height_bits() <= BITS for c in poly.coeffs()), "a polynomial is too large")
+    require(len(poly) <= TERMS and poly.total_degree() <= DEGREE, "a polynomial is too large")
+    bits = _height(poly)
+    require(bits <= BITS, "a polynomial is too large")
+    tick(len(poly) * (1 + bits // 100))
     return poly
 
 
 def times(a: Poly, b: Poly) -> Poly:
-    require(len(a) * len(b) <= 50 * TERMS, "a polynomial is too large")
-    return b if a.is_one() else a if b.is_one() else bounded(a * b)
+    if a.is_one():
+        return b
+    if b.is_one():
+        return a
+    products = len(a) * len(b)
+    require(products <= 50 * TERMS, "a polynomial is too large")
+    tick(products // 20)
+    return bounded(a * b)
 
 
 def raised(a: Poly, k: int) -> Poly:
@@ -62,9 +75,10 @@ def _is_compact(poly: Poly) -> bool:
 
 def factor(poly: Poly) -> tuple[fmpq, list[tuple[Poly, int]]]:
     """A constant, and irreducible factors with their multiplicities."""
-    size = len(poly) * max((c.height_bits() + 64 for c in poly.coeffs()), default=0)
+    size = len(poly) * (_height(poly) + 64)
     small = size <= 20 * BITS and poly.total_degree() <= 2 * _MOST_POWER and _is_compact(poly)
     require(small, "a polynomial is too large to factor")
+    tick(80 + size * int(poly.total_degree()) // 100)
     c, factors = poly.factor()
     return c, sorted(((q, int(k)) for q, k in factors), key=lambda pair: str(pair[0]))
 
@@ -252,13 +266,20 @@ def _multiplied_out(*flats: Expr) -> list[Form]:
     return [Form(*_lowest(*_quotient(flat, done, one)), atoms) for flat in flats]
 
 
-def _leaves(flats: tuple[Expr, ...]) -> set[Expr]:
-    seen, pending = set(flats), list(flats)
+def _leaves(flats: tuple[Expr, ...]) -> list[Expr]:
+    """The leaves of flat expressions, in an order that does not depend on hashing."""
+    seen: set[Expr] = set()
+    pending, leaves = list(flats), []
     while pending:
-        if (e := pending.pop()).op not in ("atom", "power"):
-            pending += set(e.args) - seen
-            seen.update(e.args)
-    return {e for e in seen if e.op in ("atom", "power")}
+        e = pending.pop()
+        if e in seen:
+            continue
+        seen.add(e)
+        if e.op in ("atom", "power"):
+            leaves.append(e)
+        else:
+            pending += e.args
+    return leaves
 
 
 Quotient = tuple[Poly, Poly]
@@ -266,6 +287,7 @@ Quotient = tuple[Poly, Poly]
 
 def _quotient(e: Expr, done: dict[Expr, Quotient], one: Poly) -> Quotient:
     if e not in done:
+        tick(30)
         args = [_quotient(arg, done, one) for arg in e.args[: 1 if e.op == "^" else None]]
         match e.op:
             case "num":

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from functools import reduce
 from math import prod
 
-from flint import arb
+from flint import arb, ctx
 
 from .expressions import BASIC, SIGNS, Expr, Fact, Signs, parts, rational
 from .limits import precision, tick
@@ -16,7 +16,7 @@ def ball(e: Expr, values: Mapping[str, arb]) -> arb:
     """A ball that holds the value of e, wherever e is defined and each symbol lies in its ball."""
     done: dict[Expr, arb] = {}
     for part in parts(e):
-        tick()
+        tick(3 + ctx.prec // 1000)
         args = [done[arg] for arg in part.args]
         match part.op:
             case "num" | "var" | "pi":
@@ -76,6 +76,7 @@ class Known:
 
     def signs(self, e: Expr) -> Signs:
         if e not in self._found:
+            tick(3)
             signs = self._by_shape(e)
             if len(signs) > 1 and not e.symbols:
                 signs &= _of_constant(e)

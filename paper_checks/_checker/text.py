@@ -90,7 +90,7 @@ class _Parser:
         return found
 
     def sum(self) -> Expr:
-        tick()
+        tick(10)
         terms = [self.term()]
         while self.next in ("+", "-"):
             terms.append(self.term() if self.take() == "+" else -self.term())

@@ -9,9 +9,10 @@ import numpy as np
 from flint import fmpq
 
 from .._checker.expressions import ONE, SIGNS, ZERO, Expr, Fact, number, rational, symbol, total
-from .._checker.limits import Refused
+from .._checker.limits import Refused, tick
 from .._checker.normal import Poly, factor
 from .._checker.signs import Known
+from .._checker.text import show
 from .forms import by_powers, content, power, signed, times, used
 from .hypotheses import split
 from .ranges import Bound, guessed, numeric
@@ -204,6 +205,7 @@ def coefficients(goal: Goal) -> Proof | None:
 def _composed(poly: Poly, i: int, value: Poly) -> Poly:
     if len(poly) * poly.degrees()[i] > 20 * _MOST_TERMS:
         raise Stuck
+    tick(50 + len(poly) * int(poly.degrees()[i]))
     return poly.compose(*(value if j == i else gen for j, gen in enumerate(poly.context().gens())))
 
 
@@ -306,7 +308,9 @@ def cells(goal: Goal) -> Proof | None:
     wider = atoms.union(*(each for each in needs.values() if each & atoms))
     wider = wider if len(wider) <= _MOST_CELL_ATOMS and all(a.op == "var" for a in wider - atoms) else atoms
     boxes = [
-        bound for atom in sorted(wider, key=lambda a: a.size) for bound in _box(context, atom, goal.depth)
+        bound
+        for atom in sorted(wider, key=lambda a: (a.size, show(a)))
+        for bound in _box(context, atom, goal.depth)
     ]
     lines = [bound.proof(context) for bound in boxes]
     is_range = {fact for fact in needs if len(needs[fact]) == 1 and forms[fact].num.total_degree() == 1}

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 from flint import fmpq, fmpq_mat
+from scipy.optimize import linprog, nnls
 
 from .._checker.expressions import ONE, Expr, Fact, parts, total
 from .._checker.limits import tick
@@ -138,6 +139,7 @@ class _Columns:
             self.add(fact, one)
 
     def add(self, fact: Fact, factor: _Column) -> None:
+        tick(6 * len(self.polys[fact]) * len(factor.poly))
         poly, facts = self.polys[fact] * factor.poly, (*factor.facts, fact)
         self.found.append(_Column(poly, facts, factor.extra, factor.strict and fact.op == ">"))
         if fact.op == "=":
@@ -161,7 +163,7 @@ class _Columns:
                         self.add(fact, factor)
                         self.targets.update(tuple(map(add, by, each)) for each in terms)
         self.targets.update(*self.terms.values())
-        tick()
+        tick(len(self.targets))
 
     def add_products(self) -> None:
         for a, b in combinations_with_replacement(self.polys, 2):
@@ -171,6 +173,7 @@ class _Columns:
     def add_squares(self, among: set[Powers]) -> set[Powers]:
         """a + b ± 2√(ab), for monomials a and b. Returns the new monomials."""
         middles = set()
+        tick(min(len(among), 150) ** 2 // 2)
         for a, b in combinations(sorted(among)[:150], 2):
             common, middle = tuple(map(min, a, b)), tuple((i + j) // 2 for i, j in zip(a, b, strict=True))
             wanted = (middle in self.targets or len(among) < 30) and not any(k % 2 for k in map(add, a, b))
@@ -200,8 +203,6 @@ def _powers(poly: Poly) -> list[Powers]:
 
 def _solve(columns: list[_Column]) -> dict[int, fmpq] | None:
     """Exact weights ≥ 0 that add the columns up to 0, with 1 in all on the strict ones."""
-    from scipy.optimize import linprog, nnls  # slow to import, and not always needed
-
     rows: dict[Powers | None, int] = {None: 0}
     entries = [
         {
@@ -211,6 +212,7 @@ def _solve(columns: list[_Column]) -> dict[int, fmpq] | None:
         | ({0: fmpq(1)} if column.strict else {})
         for column in columns
     ]
+    tick(len(rows) * len(columns) // 40)
     matrix, target = np.zeros((len(rows), len(columns))), np.eye(1, len(rows))[0]
     for j, entry in enumerate(entries):
         matrix[list(entry), j] = [to_float(c) for c in entry.values()]
@@ -224,6 +226,7 @@ def _solve(columns: list[_Column]) -> dict[int, fmpq] | None:
     else:
         costs = [1 + len(column.facts) + column.extra.size for column in columns]
         result = linprog(costs, A_eq=matrix, b_eq=target, method="highs-ds", options={"maxiter": 5000})
+        tick(5000 + 100 * result.nit)
         x, misfit = result.x, not result.success
     if misfit > 1e-9:
         return None

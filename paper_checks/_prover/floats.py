@@ -39,7 +39,7 @@ class Points:
         return Points(kept, len(np.arange(self.count)[rows]))
 
     def estimate(self, e: Expr) -> tuple[Floats, Floats]:
-        tick()
+        tick(12)
         with np.errstate(all="ignore"):
             value, error = self._estimate(e)
             return value + np.zeros(self.count), 10 * error + np.zeros(self.count)
@@ -55,6 +55,7 @@ class Points:
 
     def _estimate(self, e: Expr) -> Estimate:
         if e not in self._done:
+            tick(2 + self.count // 60)
             self._done[e] = self._compute(e)
         return self._done[e]
 

@@ -6,6 +6,7 @@ from contextlib import suppress
 from .._checker.expressions import SIGNS, Expr, Fact, parts, symbol, total
 from .._checker.limits import Refused
 from .._checker.normal import factor
+from .._checker.text import show
 from .forms import content, linear, moduli, power, signed, solvable, times
 from .search import FALSE, Context, Goal, Proof, Stuck, assume, need
 
@@ -267,7 +268,7 @@ def instance(context: Context, proof: Proof, values: dict[Expr, Expr], depth: in
     """A line at other values of its symbols, with the hypotheses on those proved from the context."""
     names = {x.value for x in values}
     needed = sorted(
-        (h for h in proof.hypotheses if h.expr.symbols & names), key=lambda h: (h.expr.size, h.op)
+        (h for h in proof.hypotheses if h.expr.symbols & names), key=lambda h: (h.expr.size, h.op, show(h))
     )
     proofs = [need(context.side(fact.replace(values), depth)) for fact in needed]
     return context.step(

@@ -14,7 +14,7 @@ import numpy as np
 from flint import arb, fmpq
 
 from .._checker.expressions import SIGNS, Expr, Fact, derivative, number, rational, replace, symbol
-from .._checker.limits import Refused, precision
+from .._checker.limits import Refused, precision, tick
 from .._checker.normal import Algebra
 from .._checker.signs import ball
 from .floats import EPS, Floats, Points
@@ -92,6 +92,7 @@ class Region:
         points, good = Points({}, count), np.ones(count, bool)
         with np.errstate(all="ignore"):
             for index, slot in enumerate(self.slots):
+                tick(30 + count // 2)
                 lo, hi, slack = np.full(count, -inf), np.full(count, inf), np.zeros(count)
                 lo_open, hi_open = np.ones(count, bool), np.ones(count, bool)
                 for a, b, op in slot.bounds:
@@ -211,6 +212,7 @@ def _by_arithmetic(e: Expr, point: Point) -> fmpq | None:
             raise ArithmeticError
         return _ARITHMETIC[e.op](*args)
 
+    tick(4 + 3 * e.size)
     try:
         return value(e)
     except ArithmeticError:
@@ -243,7 +245,9 @@ def enclosure(e: Expr, point: Point, digits: int) -> tuple[Fraction | None, Frac
     if (q := _by_arithmetic(e, point)) is not None:
         return (Fraction(int(q.p), int(q.q)),) * 2
     x = ball_at(e, point, 4 * digits + 100)
-    if not x.is_finite() or not (x.mid().is_zero() or abs(abs(x.mid()).log()) < 10_000):
+    with precision(53):
+        moderate = x.is_finite() and (x.mid().is_zero() or abs(abs(x.mid()).log()) < 10_000)
+    if not moderate:
         return None, None
     try:
         exact = _Numbers().constant(replace(e, placed({name: point[name] for name in e.symbols})))

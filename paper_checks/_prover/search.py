@@ -281,6 +281,7 @@ class Prover:
         self._tried: dict[tuple[Context, Fact], float] = {}  # the greatest depth so far
 
     def context(self, facts: Iterable[Fact], names: frozenset[str] = frozenset()) -> Context:
+        tick(70)
         facts = tuple(dict.fromkeys(facts))
         names = names.union(*(fact.expr.symbols for fact in facts))
         if (key := (frozenset(facts), names)) not in self._contexts:
@@ -295,7 +296,7 @@ class Prover:
         spent: frozenset[Expr] = frozenset(),
         direct: bool = False,
     ) -> Proof | None:
-        tick()
+        tick(5)
         if fact in context.held:
             return assume(fact)
         for proof in self._proved.get(fact.expr, ()):
