@@ -6,13 +6,13 @@ import json
 from collections import Counter
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Literal
 
 from .. import _store
 from .._checker.certificate import Question
-from .._checker.expressions import Expr
+from .._checker.expressions import Expr, Relation
 from .._checker.limits import WORK
 from .._checker.text import show
 from .._prover.outcome import Outcome, replay, search
@@ -31,6 +31,7 @@ class Check:
     role: "claim"; "condition", for those of a citation; or "premise", of a counterexample.
     about: the citation, the case, or the assumption that it concerns.
     terms: what each symbol of the question stands for.
+    cited: the id that each of the question's given relations comes from, if it is cited by id alone.
     """
 
     role: Literal["claim", "condition", "premise"]
@@ -38,6 +39,7 @@ class Check:
     question: Question
     terms: Mapping[str, Expr]
     timeout: float | None = None
+    cited: Mapping[Relation, str] = field(default_factory=dict)
 
     @cached_property
     def _answer(self) -> Outcome | str:
@@ -79,17 +81,23 @@ class Check:
         return f"does not follow: it is false{place}" if self.question.given or opaque else f"is false{place}"
 
 
-def _answer(question: Question, timeout: float | None) -> Outcome | str:
+def glance(check: Check, work: int) -> str:
+    """Its status, if the store or a little work settles it."""
+    answer = _answer(check.question, check.timeout, work)
+    return "refused" if isinstance(answer, str) else answer.status
+
+
+def _answer(question: Question, timeout: float | None, work: int | None = None) -> Outcome | str:
     """Once in a process for each question. Text says why a question was refused."""
     memory = _store.current().memory
     key = (question.relations, tuple(question.domain.items()), question.given)
     if key in memory and (timeout is None or memory[key].status != "undecided"):
         return memory[key]
     try:
-        outcome = _stored(question) or _searched(question, timeout)
+        outcome = _stored(question) or _searched(question, timeout, work)
     except ValueError as error:  # such as hypotheses that contradict each other
         return str(error)
-    if timeout is None or outcome.status != "undecided":  # what the clock stopped may succeed another time
+    if (timeout, work) == (None, None) or outcome.status != "undecided":  # or it may succeed another time
         memory[key] = outcome
     return outcome
 
@@ -106,14 +114,14 @@ def _stored(question: Question) -> Outcome | None:
     return None
 
 
-def _searched(question: Question, timeout: float | None) -> Outcome:
+def _searched(question: Question, timeout: float | None, work: int | None) -> Outcome:
     """A proof from fewer facts is quicker to find, and holds for all. A refutation does not carry over."""
     lean, outcome = _lean(question), None
     if lean.given != question.given:
         with suppress(ValueError):
-            outcome = search(lean, timeout, work=_LEAN_WORK)
+            outcome = search(lean, timeout, work=min(work or WORK, _LEAN_WORK))
     if outcome is None or outcome.status != "proved":
-        outcome = search(question, timeout)
+        outcome = search(question, timeout, work=work)
     if outcome.certificate:
         _store.keep(_key(question), outcome.certificate)
     return outcome

@@ -65,7 +65,7 @@ def _searched(row: Row, name: str, side: str, step_at: Callable[[Expr], Row]) ->
 
     span = (Piece(ZERO, None, True, True),) if row._proof.values[name] > 0 else REALS
     found = []
-    for check in step_at(symbol(name)).checks:
+    for check in step_at(symbol(name))._posed:
         if name in check.question.domain:
             question = check.question._replace(domain=check.question.domain | {name: span})
             with suppress(LookupError, TimeoutError, ValueError):
@@ -82,6 +82,8 @@ def limit(row: Row, name: str, side: str, step_at: Callable[[Expr], Row]) -> Lim
         return Limit(name, row.id, side, None, certified=False)
     beyond = value + (abs(value) or 1) * (-_PAST if side == "least" else _PAST)
     at, past = (step_at(constant(name, each)) for each in (value, beyond))
-    return Limit(
-        name, row.id, side, value, at.status == "proved" and any(c.status == "refuted" for c in past.checks)
-    )
+    if at.status != "proved":
+        return Limit(name, row.id, side, value, certified=False)
+    if at.found_in_full:  # its questions as written fail at every value, which shows nothing
+        return Limit(name, row.id, side, value, past.status == "refuted")
+    return Limit(name, row.id, side, value, any(each.status == "refuted" for each in past.checks))

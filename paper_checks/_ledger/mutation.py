@@ -1,4 +1,8 @@
-"""Spoil a proof in every small way, to show that each of its steps and citations is needed."""
+"""Spoil a proof in every small way, to show that each of its steps, and all that a step cites, is needed.
+
+An id is removed from a step with all its instances at once. Rules and the hypothesis of an induction are left
+alone, since the citation search would put them back.
+"""
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
@@ -27,18 +31,19 @@ class Mutant(NamedTuple):
 
 
 def mutants(proof: LinkedProof, results: Iterable[str]) -> Iterator[Mutant]:
-    """For each step behind the results: its statement made trivial, and each of its citations removed."""
+    """For each step behind the results: its statement made trivial, and each id that it cites removed."""
     ids = {row.id for result in results for row in proof.behind(result)}
     entries = [entry for entry in proof._document.entries.values() if entry.id in ids and not entry.grade]
     cited = {citation.id for entry in entries for citation in entry.citations}
     for entry in entries:
         if entry.id in cited or (entry.kind == "step" and entry.meant):
             yield Mutant(entry.id, "made trivial", _trivial(entry, entries))
-        for citation in (
-            each for each in entry.citations if each.rule != "show"
-        ):  # that only guides the search
-            without = _edited(entry, lambda each, gone=citation: None if each is gone else each)  # type: ignore[misc]
-            yield Mutant(entry.id, f"without {citation.text!r}", {entry.id: without})
+        for id in dict.fromkeys(each.id for each in entry.citations if each.id in entry.scope.steps):
+            yield Mutant(entry.id, f"without {id!r}", {entry.id: _without(entry, id)})
+
+
+def _without(entry: Entry, id: str | None) -> Entry:
+    return _edited(entry, lambda citation: None if citation.id == id else citation)
 
 
 def _trivial(entry: Entry, entries: list[Entry]) -> dict[str, Entry]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
@@ -17,7 +17,9 @@ from .._checker.text import show
 from .checks import Check
 from .coverage import coverage
 from .examples import Model
-from .rules import HYPOTHESIS, Argument, Citation, Statement, normal, obligations
+from .found import in_full, outline
+from .linking import Linked, Task
+from .rules import HYPOTHESIS, Argument, Citation, Statement, normal
 from .steps import GRADES, Document, Entry
 from .terms import REALS, Language, node
 
@@ -235,30 +237,42 @@ class Row:
             if [c.question for c in r._posed] != [c.question for c in self._proof[r.id]._posed]
         ]
 
-    def _pose(self) -> Iterator[Check]:
-        """The questions of an argument. ValueError if it misuses a rule."""
-        entry, language = self._entry, self._language
+    @cached_property
+    def _task(self) -> Task | None:
+        """What it has to prove, and from what. None unless it has an argument."""
+        entry = self._entry
         if entry.counterexample or entry.again or self.expected == "definition":
-            return
+            return None
         statement, argument = entry.meant[0], entry.argument or Argument()
         if entry.defines:
             (piece,) = entry.scope.notation.quantities[entry.defines].range
             statement = Statement((), tuple(piece.relations(symbol(entry.defines))))
             argument = replace(argument, by=(*argument.by, Citation(entry.id, id=entry.id)))
         entries = self._proof._document.entries
-        known = {
-            c.id: entries[c.id].meant for c in (*argument.by, *entry.citations) if c.id in entry.scope.steps
-        }
-        for each in obligations(statement, argument, known, language):
-            about = ", ".join(filter(None, [each.needed_by and f"needed by {each.needed_by!r}", each.where]))
-            question, terms = language.question(each.goal, each.given)
-            yield Check(
-                "condition" if each.needed_by else "claim", about, question, terms, self._proof._timeout
-            )
+        cited = [entries[c.id] for c in (*argument.by, *entry.citations) if c.id in entry.scope.steps]
+        known = {each.id: each.meant for each in cited}
+        definitions = frozenset(each.id for each in cited if each.defines)
+        return Task(statement, argument, argument, known, definitions, self._language, self._proof._timeout)
+
+    @property
+    def _posed(self) -> tuple[Check, ...]:
+        """The questions of its argument as it is written. ValueError if that misuses a rule."""
+        return self._task.posed if self._task else ()
 
     @cached_property
-    def _posed(self) -> tuple[Check, ...]:
-        return tuple(self._pose())
+    def _linked(self) -> Linked:
+        """Those questions, or the ones that the citation search puts in their place."""
+        return self._task.linked() if self._task and not self.grade else Linked(self._posed)
+
+    @property
+    def found(self) -> tuple[str, ...]:
+        """What the search added to its citations, as a careful paper would give it. Empty if nothing."""
+        return tuple(outline(self._linked.lemmas, self._task.known if self._task else ()))
+
+    @property
+    def found_in_full(self) -> tuple[str, ...]:
+        """Lines with every lemma and citation that the search proposed, and the rules checked."""
+        return tuple(in_full(self._linked.lemmas))
 
     @cached_property
     def _model(self) -> Model:
@@ -278,7 +292,7 @@ class Row:
                 checks = [replace(c, about=row.id) for row in self._moved for c in row.checks]
                 return tuple(checks), self._again._unpinned
             if not entry.counterexample:
-                return self._posed, self._unpinned
+                return self._linked.checks, self._unpinned
             place = (entry.meant[0], *entry.counterexample[1:])
             checks = [Check("claim", "", each, {}, timeout) for each in self._model.claims(*place)]
             premises = {

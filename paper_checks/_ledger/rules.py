@@ -75,9 +75,10 @@ class Obligation(NamedTuple):
     given: tuple[Relation, ...]
     needed_by: str = ""
     where: str = ""
+    sources: Mapping[Relation, str] = {}  # the id behind each given relation that was cited by id alone
 
 
-class _Instance(NamedTuple):
+class Instance(NamedTuple):
     conditions: tuple[Relation, ...]  # needed at the fixed coordinate
     everywhere: tuple[Relation, ...]  # needed at every coordinate
     claims: tuple[Relation, ...]
@@ -141,53 +142,56 @@ def _argue(
         own = [case.condition] if case.condition else []
         facts: Facts = {r: not language.has_i(r) for r in map(language.relation, supposed + own)}
         supposed += map(opposite, own)
-        cited = [(each.text, _instance(each, known, language)) for each in argument.by + case.by]
-        for text, instance in sorted(cited, key=lambda pair: bool(pair[1].conditions or pair[1].everywhere)):
+        cited = [(each, instance(each, known, language)) for each in argument.by + case.by]
+        sources = {r: each.id for each, found in cited if each.id and not each.rule for r in found.claims}
+        for citation, found in sorted(cited, key=lambda pair: bool(pair[1].conditions or pair[1].everywhere)):
             general = {r: True for r in facts if facts[r]}
-            for needed, available in ((instance.conditions, facts), (instance.everywhere, general)):
+            for needed, available in ((found.conditions, facts), (found.everywhere, general)):
                 if missing := tuple(r for r in needed if r not in available):
-                    yield Obligation(missing, _ordered(available), text, place)
+                    yield Obligation(
+                        missing, _ordered(available), citation.text or "a citation", place, sources
+                    )
             # The same argument serves at another coordinate, unless it may have used a fact about this one.
-            local = [r for r in instance.conditions if language.has_i(r) and r not in general]
+            local = [r for r in found.conditions if language.has_i(r) and r not in general]
             anywhere = len(general) == len(facts) or not local
-            for r in instance.claims:
+            for r in found.claims:
                 facts[r] = facts.get(r, False) or anywhere or not language.has_i(r)
         claims = goal.claims
         if case.contradicts:
             if facts.pop(language.relation(case.contradicts), None) is None:
                 raise ValueError(f"what case {count} contradicts must be one of its conditions or facts")
             claims = (language.relation(opposite(case.contradicts)),)
-        yield from (Obligation((claim,), _ordered(facts), "", place) for claim in claims)
+        yield from (Obligation((claim,), _ordered(facts), "", place, sources) for claim in claims)
 
 
-def _instance(citation: Citation, known: Known, language: Language) -> _Instance:
+def instance(citation: Citation, known: Known, language: Language) -> Instance:
     term, stated = language.term(citation.term), tuple(map(language.relation, citation.relations))
     if citation.id is not None:
         found = _named(citation, known[citation.id][citation.otherwise], language)
     elif citation.rule == "term":
         sign = Relation(ZERO, "<=", term)
-        found = _Instance((), (sign,), (sign, Relation(term, "<=", Expr("sum", term))))
+        found = Instance((), (sign,), (sign, Relation(term, "<=", Expr("sum", term))))
     elif citation.rule == "largest":
-        found = _Instance((), (), (Relation(term, "<=", Expr("largest", term)),))
+        found = Instance((), (), (Relation(term, "<=", Expr("largest", term)),))
     elif citation.rule == "equal":
         found = _equal(citation.relations, language)
     elif citation.rule == "whole":
         found = _whole(term, language)
     else:  # "show" and "sum": a relation implies itself
-        found = _Instance(stated, (), stated)
+        found = Instance(stated, (), stated)
     if citation.rule == "sum":
         if any(r.op == "!=" for r in found.claims):
             raise ValueError(f"{citation.text!r}: a relation with != cannot be summed")
         sums = tuple(Relation(Expr("sum", r.lhs), r.op, Expr("sum", r.rhs)) for r in found.claims)
-        found = _Instance((), found.everywhere + found.conditions, sums)
+        found = Instance((), found.everywhere + found.conditions, sums)
     conditions, everywhere, claims = (tuple(map(language.relation, side)) for side in found)
     free = tuple(
         r for r in everywhere if not language.has_i(r)
     )  # such a relation holds everywhere or nowhere
-    return _Instance(conditions + free, tuple(r for r in everywhere if r not in free), claims)
+    return Instance(conditions + free, tuple(r for r in everywhere if r not in free), claims)
 
 
-def _named(citation: Citation, statement: Statement, language: Language) -> _Instance:
+def _named(citation: Citation, statement: Statement, language: Language) -> Instance:
     """A statement holds for all values of its variables, so any term in a variable's range may replace it."""
     if citation.id == HYPOTHESIS and citation.when:
         raise ValueError("the hypothesis of an induction is known at k alone")
@@ -217,10 +221,10 @@ def _named(citation: Citation, statement: Statement, language: Language) -> _Ins
         tuple(Relation(replace(r.lhs, values), r.op, replace(r.rhs, values)) for r in side)
         for side in (conditions, picked)
     )
-    return _Instance((*here, *conditions), tuple(everywhere), claims)
+    return Instance((*here, *conditions), tuple(everywhere), claims)
 
 
-def _equal(relations: tuple[Relation, ...], language: Language) -> _Instance:
+def _equal(relations: tuple[Relation, ...], language: Language) -> Instance:
     a, b = relations[0].lhs, relations[0].rhs
     a, b = (language.term(e) if e.op in ("next", "first") else e for e in (a, b))
     alike = a.op == b.op and len(a.args) == len(b.args) > 0 and a.op not in ("next", "first")
@@ -233,15 +237,15 @@ def _equal(relations: tuple[Relation, ...], language: Language) -> _Instance:
     ]
     pairs = [(r, bound) for r, bound in pairs if language.term(r.lhs) is not language.term(r.rhs)]
     here, everywhere = (tuple(r for r, bound in pairs if bound == side) for side in (False, True))
-    return _Instance(here, everywhere, relations)
+    return Instance(here, everywhere, relations)
 
 
-def _whole(term: Expr, language: Language) -> _Instance:
+def _whole(term: Expr, language: Language) -> Instance:
     if language.is_whole(term):
-        return _Instance((Relation(ZERO, "<", term),), (), (Relation(ONE, "<=", term),))
+        return Instance((Relation(ZERO, "<", term),), (), (Relation(ONE, "<=", term),))
     if term.op == "^" and language.is_whole(term.args[1] - 1, natural=True):
         base, lower = term.args[0], canonical(term.args[1] - 1)
-        return _Instance((), (), (Relation(term, "=", base if lower is ZERO else base**lower * base),))
+        return Instance((), (), (Relation(term, "=", base if lower is ZERO else base**lower * base),))
     raise ValueError(
         "`whole` takes a polynomial in k and sum(1) with whole coefficients, or such as q^(k + 1)"
     )

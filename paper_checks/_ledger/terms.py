@@ -182,9 +182,12 @@ class Language:
             return e
         if self.is_running(e):
             return self._running(e, ahead, start)
-        if (vector := under_norm(e)) and not self.is_function(Expr("norm", vector)):
-            e = Expr("norm", vector)
         args = [self.term(each, ahead, start) for each in e.args]
+        if e.op == "^" and self.is_norm(Expr("norm", ZERO)):
+            if vector := under_norm(e):
+                return self.term(Expr("norm", vector), ahead, start)
+            if vector := under_norm(Expr("^", *args)):  # such as sqrt(sum(v*v))
+                return self.term(Expr("norm", vector))
         if e.op == "sum":
             return self._linear("sum", "i", args[0])
         if self.is_norm(e):  # that of −v is the same

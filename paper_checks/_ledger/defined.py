@@ -1,0 +1,87 @@
+"""Trusted: what must hold for the terms of a statement to be defined.
+
+The checker accepts a question only if all that it sees is defined. But it sees a sum, a norm, a total or a
+function's value as one symbol, and so cannot see the x = 0 in sum(1/x). Each such operation therefore gives a
+further statement to prove, here x ≠ 0. Inside a vector that is needed at every coordinate, so no condition
+about one coordinate may be used for it. Inside total, least or before, the same goes for the iterations.
+"""
+
+from collections.abc import Iterator
+
+from .._checker.expressions import ZERO, Expr, Relation, rational
+from .._checker.signs import Known
+from .rules import Statement, normal
+from .terms import Language, under_norm
+
+
+def needs(statement: Statement, language: Language, *, visible: bool) -> Iterator[Statement]:
+    """Those for its claims, innermost first. Without `visible`, only for what a question would hide."""
+
+    def walk(
+        e: Expr, conditions: tuple[Relation, ...], times: tuple[str, ...], wanted: bool
+    ) -> Iterator[Statement]:
+        inner_times = (e.op, *times) if e.op in ("next", "first") else times
+        hides = language.is_atom(e) and e.op not in ("next", "first")
+        for each, is_vector in zip(e.args, language.binds(e), strict=True):
+            kept = tuple(r for r in conditions if not (is_vector and language.has_i(r)))
+            if language.is_running(e):
+                kept = at_earlier_iterations(kept, language, also_now=e.op == "least" or bool(times))
+                inner_times = ()
+            yield from walk(each, kept, inner_times, wanted or hides)
+        for side, op in requirements(e, language) if wanted else ():
+            for time in times:
+                side = Expr(time, side)
+            yield normal(Statement(conditions, (Relation(side, op, ZERO),)), language)
+
+    for claim in statement.claims:
+        for side in (claim.lhs, claim.rhs):
+            for need in walk(side, statement.conditions, (), visible):
+                if not is_evident(need.claims[0], language):
+                    yield need
+
+
+def moved(relations: tuple[Relation, ...], when: str) -> tuple[Relation, ...]:
+    """At "next" or "first", and not yet in normal form, in which an undefined term may cancel."""
+    return tuple(Relation(Expr(when, r.lhs), r.op, Expr(when, r.rhs)) if when else r for r in relations)
+
+
+def requirements(e: Expr, language: Language) -> list[tuple[Expr, str]]:
+    """For the outermost operation of e: terms, and how each must compare with 0."""
+    if e.op == "/":
+        return [(e.args[1], "!=")]
+    if e.op == "log":
+        return [(e.args[0], ">")]
+    if e.op == "tan":
+        return [(Expr("cos", e.args[0]), "!=")]
+    if e.op != "^" or under_norm(e):
+        return []
+    base, exponent = e.args
+    if (q := rational(language.term(exponent))) is not None:
+        if q.q == 1:
+            return [] if q > 0 else [(base, "!=")]
+        return [(base, ">=" if q > 0 else ">")]
+    if exponent.symbols == {"k"} and language.is_whole(exponent, natural=True):
+        return []
+    return [(base, ">="), (Expr("max", base, exponent), ">")]
+
+
+def at_earlier_iterations(
+    conditions: tuple[Relation, ...], language: Language, *, also_now: bool = False
+) -> tuple[Relation, ...]:
+    """What conditions at k say about each j < k. With `also_now`, about any j."""
+    found = []
+    for r in map(language.relation, conditions):
+        if "k" not in language.varies(r.lhs) | language.varies(r.rhs):
+            found.append(r)
+        elif r.lhs is ZERO and r.op in ("<", "<=") and r.rhs.op == "before" and language.is_running(r.rhs):
+            found += [] if also_now else [Relation(ZERO, r.op, r.rhs.args[0])]
+    return tuple(found)
+
+
+def is_evident(relation: Relation, language: Language) -> bool:
+    """Whether the ranges show it, by the signs of its parts. Those parts must be defined."""
+    question, _ = language.question([relation], [])
+    fact = question.relations[0].fact()
+    if relation.rhs.op == "max" and relation.lhs is ZERO and relation.op == "<":
+        return any(is_evident(Relation(ZERO, "<", each), language) for each in relation.rhs.args)
+    return all(Known(chart).has(*fact) for chart in question._replace(given=()).charts())

@@ -1,0 +1,159 @@
+"""From a step to the questions that decide it: as it is written, or with the citations that a search finds.
+
+This file is trusted only to ask every question. Those come from `rules`, `lemmas` and `defined`.
+"""
+
+import json
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from .. import _store
+from .._checker.limits import WORK, within
+from .._checker.text import show
+from . import defined, lemmas, witnesses
+from .checks import Check, glance
+from .found import citations_of
+from .lemmas import Lemma
+from .rules import Argument, Known, Obligation, Statement, obligations
+from .terms import REALS, Language
+
+_FIRST_TRY = WORK // 40  # for each question of a step as it is written, before the citation search
+_SEARCH = WORK * 6 // 10
+
+
+class Linked(NamedTuple):
+    """The step is proved if all the checks are.
+
+    lemmas: what the search found, with the step's own argument last. Empty if it is checked as written.
+    gave_up: why a search for citations ended without any.
+    """
+
+    checks: tuple[Check, ...]
+    lemmas: tuple[Lemma, ...] = ()
+    gave_up: str = ""
+
+
+@dataclass(frozen=True)
+class Task:
+    """A statement, and all that it may be proved from.
+
+    argument: as it is written.
+    hints: the citations that the search starts from.
+    definitions: the ids in `known` that are definitions. Nothing has shown their terms to be defined.
+    """
+
+    statement: Statement
+    argument: Argument
+    hints: Argument
+    known: Known
+    definitions: frozenset[str]
+    language: Language
+    timeout: float | None
+
+    @cached_property
+    def posed(self) -> tuple[Check, ...]:
+        """The questions of the argument as it is written. ValueError if it misuses a rule."""
+        found = obligations(self.statement, self.argument, self.known, self.language)
+        return tuple(self._check(each, self.language) for each in found)
+
+    def _check(self, obligation: Obligation, language: Language, lemma: str = "") -> Check:
+        goal, given, needed_by, where, sources = obligation
+        notes = [lemma and f"lemma {lemma}", needed_by and f"needed by {needed_by!r}", where]
+        question, terms = language.question(goal, given)
+        cited = {plain: sources[r] for r, plain in zip(given, question.given, strict=False) if r in sources}
+        role: Any = "condition" if needed_by else "claim"
+        return Check(role, ", ".join(filter(None, notes)), question, terms, self.timeout, cited)
+
+    def linked(self) -> Linked:
+        """With the questions that show its terms to be defined."""
+        found = self._argued()
+        checks = list(found.checks)
+        for need in dict.fromkeys(self._needs(found.lemmas)):
+            about = f"needed for its terms to be defined: {show(need.claims[0])}"
+            own = replace(self, statement=need, argument=Argument())._argued()
+            checks += [replace(each, role="condition", about=about) for each in own.checks]
+        return found._replace(checks=tuple(checks))
+
+    def _needs(self, found: tuple[Lemma, ...]) -> Iterator[Statement]:
+        """For the claims, and for each definition wherever it may have been used."""
+        language, conditions = self.language, self.statement.conditions
+        yield from defined.needs(self.statement, language, visible=bool(found))
+        arguments = [each.argument for each in found] or [self.argument]
+        citations = [citation for each in arguments for citation in citations_of(each)]
+        if any(each.base is not None for each in arguments):
+            conditions = defined.at_earlier_iterations(conditions, language, also_now=True)
+        if any(each.rule == "sum" for each in citations):
+            conditions = tuple(r for r in conditions if not language.has_i(r))
+        for citation in citations:
+            if citation.id in self.definitions:
+                own, claims = self.known[citation.id][citation.otherwise]
+                used = Statement(*(defined.moved(side, citation.when) for side in (own, claims)))
+                yield from defined.needs(
+                    used._replace(conditions=conditions + used.conditions), language, visible=bool(found)
+                )
+
+    def _argued(self) -> Linked:
+        for proposal in _store.proposals(self._key):
+            if found := self._accepted(proposal):
+                return found
+        failed = next((each for each in self.posed if glance(each, _FIRST_TRY) != "proved"), None)
+        if failed is None or self._is_plainly_false(failed):
+            return Linked(self.posed)
+        proposal, gave_up = self._searched()
+        if proposal and (found := self._accepted(proposal)):
+            _store.keep(self._key, proposal)
+            return found
+        return Linked(
+            self.posed, gave_up=gave_up or "the rules did not accept the citations that the search found"
+        )
+
+    def _is_plainly_false(self, check: Check) -> bool:
+        is_refuted = (
+            self.argument is self.hints and check.role == "claim" and glance(check, _FIRST_TRY) == "refuted"
+        )
+        return is_refuted and witnesses.is_plain(check, self.hints, self.known, self.language)
+
+    @cached_property
+    def _key(self) -> str:
+        statements = [self.statement, *(half for id in sorted(self.known) for half in self.known[id])]
+        stated = [show(r) for each in statements for side in each for r in side]
+        asked = [each.question.as_text() for each in self.posed]
+        return json.dumps(["citations", stated, [c.text for c in citations_of(self.hints)], asked])
+
+    @cached_property
+    def _for_lemmas(self) -> Language:
+        """A defined symbol's range is a step of its own. Lemmas get it only if this one rests on that."""
+        seen = {name for check in self.posed for e in check.terms.values() for name in e.symbols}
+        quantities = {
+            name: replace(each, range=REALS) if each.kind == "defined" and name not in seen else each
+            for name, each in self.language.quantities.items()
+        }
+        return lemmas.with_variables(replace(self.language, quantities=quantities))
+
+    def _accepted(self, proposal: Any) -> Linked | None:
+        try:
+            language = self._for_lemmas
+            found = lemmas.read(proposal, self.statement, language)
+            asked = lemmas.questions(found, self.known, language)
+            checks = tuple(self._check(each, language, id) for id, each in asked)
+        except (ArithmeticError, AttributeError, LookupError, RecursionError, TypeError, ValueError):
+            return None
+        return Linked(checks, tuple(found)) if all(each.status == "proved" for each in checks) else None
+
+    def _searched(self) -> tuple[Any, str]:
+        from .citing.tactics import Contradictory, propose  # it loads NumPy and SciPy
+
+        try:
+            with within(self.timeout, work=_SEARCH if self.timeout is None else None):
+                proposal = propose(self.statement, self.hints, self.known, self._for_lemmas)
+        except TimeoutError:
+            return None, "the search for citations reached its limit"
+        except Contradictory:
+            return None, "its conditions and citations contradict each other"
+        except (ArithmeticError, LookupError, RecursionError, ValueError) as error:  # this costs only a proof
+            return None, f"the search for citations gave up with {error!r}"
+        return json.loads(
+            json.dumps(proposal)
+        ), "" if proposal else "no combination of what it cites gives it"

@@ -1,0 +1,102 @@
+"""Whether a witness to a question shows that the step does not follow.
+
+A question treats each sum and each function value as a number of its own, k as a real number, and a "for all"
+as one instance. Its witness may therefore be one that no vectors and no run can have, such as sum(x^2) = −1.
+A doubt only ever withholds the verdict "refuted", or starts a search for citations.
+"""
+
+from flint import fmpq
+
+from .._checker.expressions import Expr, parts, rational
+from .._checker.text import show
+from .checks import Check
+from .found import citations_of
+from .rules import Argument, Known, normal
+from .terms import REALS, K, Language, N, expanded
+
+
+def values_at(check: Check) -> dict[Expr, fmpq]:
+    """The witness of a refuted question, by the terms that its symbols stand for."""
+    point = check.outcome.point if check.outcome else None
+    return {check.terms[name]: rational(value) for name, value in (point or {}).items()}
+
+
+def is_plain(check: Check, argument: Argument, known: Known, language: Language) -> bool:
+    """Whether no further citation could matter: the question is about numbers, at the iterations as cited."""
+    if any(e.op in ("sum", "largest", "norm") or e is K for e in check.terms.values()):
+        return False
+    if argument.cases or argument.base is not None:
+        return False
+    in_goal, in_given = (
+        {check.terms[name] for r in side for name in r.lhs.symbols | r.rhs.symbols}
+        for side in (check.question.relations, check.question.given)
+    )
+    terms = list(parts(*check.terms.values()))
+    if any(e.op == "first" for e in terms):
+        return False
+    if any(e.op == "next" for e in terms) and any("k" in language.varies(e) for e in in_goal - in_given):
+        return False  # a citation at another iteration may speak of it
+    return not doubt(check, argument, known, language)
+
+
+def doubt(check: Check, argument: Argument, known: Known, language: Language) -> str:
+    """Why its witness may be an artefact of the question; or nothing."""
+    values = values_at(check)
+    for counter in (K, N):
+        if counter in values and values[counter].q != 1:
+            return f"{show(counter)} is no whole number there"
+    for citation in citations_of(argument):
+        for half in known.get(citation.id or "", ()):
+            names = {
+                name
+                for side in normal(half, language)
+                for r in side
+                for name in r.lhs.symbols | r.rhs.symbols
+            }
+            if any(language.quantities[name].kind == "variable" for name in names - set(citation.values)):
+                return f"{citation.id} says more than the one instance that is checked there"
+    terms = list(parts(*values))
+    if check.about.endswith("at k + 1") or any(language.is_running(e) for e in terms):
+        return "it need not lie on any run"
+    if any(e.op == "next" for e in terms) and any(e.op == "first" or e is K for e in terms):
+        return "it need not lie on any run"
+    has_equation = any(r.op == "=" for r in check.question.given)
+    calls = [e.op for e in values if language.is_function(e)]
+    if has_equation and len(set(calls)) < len(calls):
+        return "a function may have two values there for one argument"
+    return "" if _are_of_vectors(values, language) else "its sums need not be those of any vectors"
+
+
+def _are_of_vectors(values: dict[Expr, fmpq], language: Language) -> bool:
+    """Whether the sums are inner products that real vectors can have, and nothing is said of a coordinate."""
+    whole = [e for e in values if e.op in ("sum", "largest") and e is not N]
+    if not whole:
+        return True
+    if N in values or any("i" in language.varies(e) for e in values) or any(e.op == "largest" for e in whole):
+        return False
+    gram: dict[tuple[Expr, ...], fmpq] = {}
+    for e in whole:
+        (factors,) = expanded(e.args[0])
+        if len(factors) != 2 or not all(map(language.is_atom, factors)):
+            return False
+        plain = [each for each in factors if not language.is_function(each)]
+        if any(language.quantities[name].range != REALS for each in plain for name in each.symbols):
+            return False
+        gram[factors] = gram[factors[::-1]] = values[e]
+    return _is_semidefinite(gram)
+
+
+def _is_semidefinite(gram: dict[tuple[Expr, ...], fmpq]) -> bool:
+    """A vector whose square is not given can be as long as is needed. Other gaps are taken as 0."""
+    vectors = [u for u, v in gram if u is v]
+    matrix = {(u, v): gram.get((u, v), fmpq(0)) for u in vectors for v in vectors}
+    while vectors:
+        pivot = vectors.pop()
+        size = matrix[pivot, pivot]
+        others = [c for (u, v), c in gram.items() if u is pivot and (v, v) not in gram]
+        if size < 0 or (size == 0 and any(c != 0 for c in (*others, *(matrix[pivot, v] for v in vectors)))):
+            return False
+        for u in vectors if size else ():
+            for v in vectors:
+                matrix[u, v] -= matrix[u, pivot] * matrix[pivot, v] / size
+    return True
