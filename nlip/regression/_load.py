@@ -17,40 +17,78 @@ _NOTEBOOK = {"text": "auto", "missing": "fill"}  # where its defaults are not `r
 
 
 def load(data: str = "", target: str = "", **options: Any) -> Table:
-    """`read_table` or, without a file, the 97 prostate records in their own units, for lpsa by default."""
+    """`nlip.datasets.read_table` as the notebook ``your_data`` calls it.
+
+    Parameters
+    ----------
+    data : str
+        The file. Without one, the table is the paper's 97 prostate records, in their own units.
+    target : str
+        The column to predict; "lpsa" by default for the prostate data.
+    **options
+        Those of `nlip.datasets.read_table`.
+
+    Returns
+    -------
+    Table
+
+    Raises
+    ------
+    ValueError
+        As `nlip.datasets.read_table` does, but the message ends with a command for the shell.
+
+    Examples
+    --------
+    >>> from nlip.analysis import load
+    >>> load(target="lcavol", drop=["age", "gleason", "pgg45"]).names
+    ('lweight', 'lbph', 'svi', 'lcp', 'lpsa')
+    """
     try:
         if data:
             return read_table(data, target, **options)
         with as_file(files("nlip.datasets") / "prostate.csv") as file:
-            table = read_table(file, target or "lpsa", **options)
+            return _corrected(read_table(file, target or "lpsa", **options))
     except Refusal as refusal:
-        if refusal.options is None:
-            last = 'On the command line, an option such as drop=["a", "b"] is written -p drop a,b'
-        else:
-            last = f"If that is what you mean, this works:\n{_command(data, refusal.options)}"
-        raise ValueError(
-            refusal.faults + f"\n{last}" * ("=" in refusal.faults or bool(refusal.options))
-        ) from None
-    misprint, weight = table.rows == 33, np.log(44.9)
+        message = refusal.faults
+        if refusal.options is not None:
+            message += f"\nIf that is what you mean, this works:\n{_command(data, refusal.options)}"
+        elif "=" in message:
+            message += '\nOn the command line, an option such as drop=["a", "b"] is written -p drop a,b'
+        raise ValueError(message) from None
+
+
+def _corrected(table: Table) -> Table:
+    """The prostate data without their misprint. The table's arrays are changed in place."""
     arrays = dict(zip((table.target, *table.names), (table.q, *table.A.T), strict=True))
-    if (values := arrays.get("lweight")) is not None:
-        values[misprint] = weight
-        span = f"{np.nanmin(values):.6g} to {np.nanmax(values):.6g}"
-        table = replace(
-            table, columns=tuple(c._replace(values=span) if c.name == "lweight" else c for c in table.columns)
-        )
+    if "lweight" in arrays:
+        lweight = arrays["lweight"]
+        lweight[table.rows == 33] = np.log(44.9)
+        span = f"{np.nanmin(lweight):.6g} to {np.nanmax(lweight):.6g}"
+        columns = [c._replace(values=span) if c.name == "lweight" else c for c in table.columns]
+        table = replace(table, columns=tuple(columns))
     note = "These are the prostate data. Record 32's weight, misprinted as 449 g, is taken as 44.9 g."
     return replace(table, notes=(note, *table.notes))
 
 
 def _command(data: str, options: dict[str, Any]) -> str:
-    words = ["nlip", "run", "your_data", *(["-p", "data", str(data)] if data else [])]
+    words = ["nlip", "run", "your_data"]
+    if data:
+        words += ["-p", "data", str(data)]
     for name, value in options.items():
-        if isinstance(value, list):
-            plain = not any(str(item).startswith(("[", "'")) for item in value)
-            quoting: Any = csv.QUOTE_MINIMAL if plain else csv.QUOTE_ALL
-            csv.writer(line := io.StringIO(), lineterminator="", quoting=quoting).writerow(value)
-            value = f"[{line.getvalue()}]" if line.getvalue().startswith("-") else line.getvalue()
         if value != _NOTEBOOK.get(name):
-            words += ["-p", name, str(value).lower() if isinstance(value, bool) else str(value)]
+            words += ["-p", name, _as_typed(value)]
     return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
+
+
+def _as_typed(value: Any) -> str:
+    """A value as `-p` takes it. A list is a line of CSV, in brackets if it could pass for an option."""
+    if isinstance(value, bool):
+        return str(value).lower()
+    if not isinstance(value, list):
+        return str(value)
+    looks_like_syntax = any(str(item).startswith(("[", "'")) for item in value)
+    quoting: Any = csv.QUOTE_ALL if looks_like_syntax else csv.QUOTE_MINIMAL
+    line = io.StringIO()
+    csv.writer(line, lineterminator="", quoting=quoting).writerow(value)
+    text = line.getvalue()
+    return f"[{text}]" if text.startswith("-") else text

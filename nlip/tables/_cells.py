@@ -16,9 +16,11 @@ import numpy as np
 from .._checks import Mask, Vector
 
 Cell = str | float  # only a workbook has floats
+Row = tuple[int, Sequence[Cell]]  # with the number that an editor or a spreadsheet shows for it
 
 GAPS = frozenset(
     {"", ".", "-", "--", "–", "—", "?", "na", "n/a", "n.a.", "<na>", "nan", "-nan", "null"}
+    | {":", "..", "...", "…"}  # as statistical offices write
     | {sign + word for sign in ("", "+", "-") for word in ("inf", "infinity", "∞")}
     | {"#n/a", "#div/0!", "#value!", "#ref!", "#name?", "#num!", "#null!"}
 )
@@ -35,6 +37,11 @@ _NUMBER = {
 }
 _PLAIN = {mark: re.compile(rf"[0-9eE+\-{mark}\x00]*") for mark in ".,"}
 _UNIT = re.compile(r"(?:^|(?<=^[-+(]))[A-Z]{0,2}[$£¥₠-₿] ?| ?[$£¥₠-₿%]$")
+# What follows a number without changing it: a footnote's sign, or the flags of Eurostat and its like. Letters
+# count only after a blank, and not k, m or g, which would be a factor or a unit.
+_FLAGGED = re.compile(
+    r"(.+?)(?: ?(?:[*†‡§ᵃᵇᶜᵈᵉᶠᵖʳ]+|\[\w{1,3}\]|\([a-fprEPR]\)|[⁽ ][¹²³⁴-⁹]⁾?)| [bcdefnprsuz]{1,3}| [EFPR])"
+)
 _DAYS = ("%Y %m %d", "%d %m %Y", "%m %d %Y", "%d %b %Y", "%b %d %Y", "%d %B %Y", "%B %d %Y", "%Y %m")
 _TIMES = ("", " %H:%M", " %H:%M:%S", " %I:%M %p", " %I:%M:%S %p")
 
@@ -70,6 +77,7 @@ class Column:
 
     place: int  # counted from 1
     name: str = ""
+    categorical: bool = False  # declared so by the file
     _parts: list[str | Sequence[Cell]] = field(default_factory=list)
 
     def extend(self, cells: Sequence[Cell]) -> None:
@@ -90,6 +98,18 @@ class Column:
             p if isinstance(p, str) else "\0".join(c for c in p if isinstance(c, str)) for p in self._parts
         )
         return any(map(re.compile(pattern).search, texts))
+
+    def unflagged(self) -> dict[Cell, str]:
+        """For each number or gap that has a flag or a footnote mark, the cell without it."""
+        found: dict[Cell, str] = {}
+        for part in self._parts:
+            if isinstance(part, str) and part.isascii() and not any(sign in part for sign in " *[("):
+                continue  # a short cut
+            for cell in set(part.split("\0") if isinstance(part, str) else part):
+                flagged = _FLAGGED.fullmatch(label(cell)) if isinstance(cell, str) else None
+                if flagged and (is_number(flagged[1]) or key(flagged[1]) in GAPS):
+                    found[cell] = flagged[1]
+        return found
 
     def telling(self) -> dict[str, int]:
         """Where it first shows its decimal mark, "." or ",", and first has a cell that fits both, "?"."""
@@ -164,6 +184,12 @@ def _date(text: str, form: str) -> datetime:
 def is_negative(cell: str) -> bool:
     """As accountants write it, (3.5) or 3.5-. That could also be an estimate or a range."""
     return cell.endswith(("-", ")")) and is_number(cell.strip("()-"))
+
+
+def is_annotated(cell: str) -> bool:
+    """Whether this is a number with a short word or a sign beside it, as 12 mg, 25x and <5 are."""
+    match = re.fullmatch(r"[<>≤≥~≈*]? ?([-+−]?[\d.,]*\d)(\D{0,6}| ?\(\d\))", cell)
+    return match is not None and is_number(match[1])
 
 
 def why_not_a_number(cell: str, mark: str) -> str:

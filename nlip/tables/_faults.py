@@ -72,10 +72,11 @@ def refuse_faults(used: list[Variable], rows: Index, short: Mask, mark: str, tex
                 fix["missing_values"] += [cell for cell in cells if cell not in fix["missing_values"]]
             elif not is_target:
                 fix["drop"].append(v.name)
+        elif v.kind == "empty" and is_target:
+            faults[f"the target has no values: {{}}. {UNSAVED}"].append(name)
         elif v.kind == "empty":
-            sentence = "the target has no values: {}." if is_target else "all values are missing in {}."
-            faults[f"{sentence} {'Leave it out with drop=[...]. ' * (not is_target)}{UNSAVED}"].append(name)
-            fix["drop"] += [] if is_target else [v.name]
+            faults[f"all values are missing in {{}}. Leave it out with drop=[...]. {UNSAVED}"].append(name)
+            fix["drop"].append(v.name)
         elif is_target and v.is_text and v.kind not in ("two-class", "date"):
             faults["the target must hold numbers or two classes: {}."].append(f"{name} has {v.described()}")
         elif v.is_text and text == "error":
@@ -106,7 +107,7 @@ def _place(v: Variable, cells: Mask, rows: Index, mark: str) -> str:
     cell, more = v.column[i := int(cells.argmax())], int(cells.sum()) - 1
     asides = [
         _cells.why_not_a_number(str(cell), mark) if v.words[i] else "",
-        f"and {more:,} more" * (more > 0),
+        f"and {more:,} more" if more else "",
     ]
     found = "is empty" if cell == "" else f"has {shown(cell)}"
     return f"row {rows[i]}, column {shown(v.name)} {found}" + "".join(f" ({a})" for a in asides if a)

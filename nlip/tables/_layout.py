@@ -5,12 +5,14 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
 from itertools import chain, islice, pairwise, repeat, zip_longest
+from statistics import median_high
 
-from ._cells import GAPS, Cell, Column, TableError, is_number, key, label, listed, number, shown
-from ._rows import Row, Source, filled, first_rows, header_place, require_shape
+from ._cells import GAPS, Cell, Column, Row, TableError, is_number, key, label, listed, number, shown
+from ._rows import Source, filled, first_rows, header_place, require_shape
 
 MOST_LISTED = 100  # rows in a suggested skip_rows
 _ROWS_AT_ONCE = 200
+_NO_NAME = re.compile(r"|Unnamed: \d+(\.\d+)?|row\.?names|\.\.\.1")  # over row names, by pandas and R
 _SUMMARIES = {"total", "totals", "grand total", "sum", "mean", "average", "summe", "gesamt", "合计", "合計"}
 
 
@@ -21,6 +23,7 @@ class Layout:
     header_row: int
     lengths: list[int]  # how many cells each row has, empty ones included
     ends_in_total: bool  # by the first cell of its last row
+    row_names: list[str]  # what the columns are called that were left out as such
 
 
 def lay_out(
@@ -48,22 +51,27 @@ def lay_out(
     if skipped:
         notes.append(f"Left out on request: row {listed(skipped)}.")
     names = [label(cell) for cell in header] if at else [f"column {c.place}" for c in columns]
-    if source.separator == " " and names[0] == "#" and len(names) > len(columns):  # as numpy.savetxt writes
+    starts_with_label = names[0] == "#" or names[0].endswith(":")  # as numpy.savetxt and NIST write
+    if source.separator == " " and starts_with_label and len(names) > median_high(n for n, _ in lengths):
         names = names[1:]
     names = _aligned(names, columns, dict(zip(rows, lengths, strict=True)), source, row_names)
     _widen(columns, len(names), len(rows))
     for column, name in zip(columns, names, strict=False):
-        column.name = name
+        column.name, column.categorical = name, column.place in source.categorical
     columns = [column for column in columns if column.name or any(cell != "" for cell in column)]
     *others, last = next(cells for cells in map(list, columns) if cells[-1] != "")
     total = key(last).rstrip(":") in _SUMMARIES and key(last) not in map(key, others)  # or else it is a level
-    first = columns[0]
-    unnamed = first.name in ("", "Unnamed: 0", "rownames", "row.names")
-    if row_names or (row_names is None and unnamed and _are_labels(list(first))):
+    left_out: list[str] = []
+    while len(columns) > 1 and row_names is not False:  # a table that was saved twice has two such columns
+        first = columns[0]
+        on_request = row_names and not left_out
+        if not on_request and not (_NO_NAME.fullmatch(first.name) and _is_index(list(first))):
+            break
         examples = ", ".join(map(shown, islice(first, 3)))
         notes.append(f"Column {first.place} ({examples}, ...) holds row names, and is not a variable.")
+        left_out.append(first.name or f"column {first.place}")
         columns = columns[1:]
-    return Layout(columns, rows, at, [n for n, _ in lengths], total)
+    return Layout(columns, rows, at, [n for n, _ in lengths], total, left_out)
 
 
 def find(name: str, names: Sequence[str], option: str) -> int:
@@ -91,47 +99,105 @@ def _no_such_column(name: str, names: Sequence[str], option: str, more: str = ""
 def _header(
     source: Source, rows: Iterator[Row], target: str, header_row: int | None, notes: list[str]
 ) -> tuple[Row, Iterator[Row]]:
+    """The header, and the rows under it."""
     sample = first_rows(rows, header_row or 0)
-    if not sample:
+    if not sample and source.header is None:
         raise TableError("the file is empty")
     if header_row == 0:
         return (0, []), chain(sample, rows)
-    if header_row is None:
-        place = header_place(sample, target)
-    elif (place := next((i for i, row in enumerate(sample) if row[0] == header_row), None)) is None:
+    if source.header is not None:
+        sample, place = [source.header, *sample], 0
+    elif header_row is None:
+        place = _found_header(source, sample, target)
+    elif header_row in (numbers := [at for at, _ in sample]):
+        place = numbers.index(header_row)
+    else:
         raise TableError(f"header_row={header_row}, but that row is blank, skipped or past the end")
-    found = place is not None
-    if place is None:  # the likeliest one, for the message
-        widest = max(len(filled(cells)) for _, cells in sample)
-        wide = [i for i, (_, cells) in enumerate(sample) if len(filled(cells)) >= widest - 1]
-        place = max(wide[:5], key=lambda i: sum(not is_number(cell) for cell in filled(sample[i][1])))
     at, header = sample[place]
     for cell in header:
         source.require_legible(at, str(cell))
-    if header_row is None:
-        column = list(map(key, header)).index(key(target)) if found else len(header) - 1
-        if (not found or is_number(header[column])) and _is_data(header, sample[place + 1 :]):
-            raise TableError(
-                f"found no header: row {at} looks like data. If it has the names, pass header_row={at}; if "
-                f'there are none, pass header_row=0 and a target such as target="column {column + 1}"',
-                header_row=0,
-                target=f"column {column + 1}",
-            )
-        if not found:
-            more = f" (in row {at}; header_row, separator and encoding change how it is read)"
-            raise _no_such_column(target, list(map(label, header)), "target", more)
-        for above, cells in sample[:place]:
-            if sum(map(is_number, cells)) > max(len(filled(header)) / 2, 1):
-                raise TableError(
-                    f"row {above} looks like data, but lies above the header in row {at}; "
-                    f"pass header_row={at} to leave out all that is above it",
-                    header_row=at,
-                )
     if place:
-        notes.append(
-            f"The header is row {at}; what is above it ({shown(filled(sample[0][1])[0])}) is not read."
-        )
+        title = shown(filled(sample[0][1])[0])
+        notes.append(f"The header is row {at}; what is above it ({title}) is not read.")
     return (at, header), chain(sample[place + 1 :], rows)
+
+
+def _found_header(source: Source, sample: list[Row], target: str) -> int:
+    """The place of the row that names the target, unless there is a doubt that it is the header."""
+    place, start = header_place(sample, target), _start_of_table(sample)
+    if place is None:
+        raise _no_header(source, sample, start, target)
+    (at, header), below = sample[place], sample[place + 1 :]
+    if source.separator == " " and place < start - 1 and abs(len(header) - len(sample[start][1])) > 1:
+        raise _no_header(source, sample, start, target)  # only a sentence of the preamble has the name
+    column = list(map(key, header)).index(key(target))
+    if is_number(header[column]) and _is_data(header, below):
+        raise _only_data(sample, place, f"column {column + 1}")
+    widest = max((len(cells) for _, cells in below), default=len(header))
+    for above, cells in sample[:place]:
+        if sum(map(is_number, cells)) > max(len(filled(header)) / 2, 1) and len(filled(cells)) <= widest:
+            raise TableError(
+                f"row {above} looks like data, but lies above the header in row {at}; "
+                f"pass header_row={at} to leave out all that is above it",
+                header_row=at,
+            )
+    return place
+
+
+def _no_header(source: Source, sample: list[Row], start: int, target: str) -> TableError:
+    """No row names the target. Either it is misspelt, or the table has no names."""
+
+    def words(i: int) -> int:
+        return sum(not is_number(cell) and key(cell) not in GAPS for cell in sample[i][1])
+
+    # A single row of words above the table may be its header too, with a fault that changes its width.
+    first = start - 1 if start == 1 and len(filled(sample[0][1])) == words(0) > 1 else start
+    place = max(range(first, min(start + 5, len(sample))), key=words)
+    at, likeliest = sample[place]
+    if not _is_data(likeliest, sample[place + 1 :]):
+        for cell in likeliest:
+            source.require_legible(at, str(cell))
+        more = f" (in row {at}; header_row, separator and encoding change how it is read)"
+        return _no_such_column(target, list(map(label, likeliest)), "target", more)
+    if re.fullmatch(r"column \d+", key(target)):
+        return _only_data(sample, start, target)
+
+    # The last column that can be a target: one of numbers, or of two classes.
+    columns = list(zip_longest(*(cells for _, cells in sample[start:]), fillvalue=""))
+    possible = [j for j, cells in enumerate(columns, 1) if any(map(is_number, cells)) or len(set(cells)) == 2]
+    return _only_data(sample, start, f"column {possible[-1]}")
+
+
+def _start_of_table(sample: list[Row]) -> int:
+    """Where a preamble ends: go back from three rows of typical data, for as long as the rows are as wide."""
+    shapes = [(len(filled(cells)), sum(map(is_number, cells))) for _, cells in sample]
+    half = len(sample) // 2
+    typical = median_high(shapes[half:])
+    start = next((i for i in range(len(sample)) if shapes[i : i + 3] == [typical] * 3), shapes.index(typical))
+    narrowest, widest = typical[0] - 1, max(len(cells) for _, cells in sample[half:]) + 1
+
+    def is_as_wide(i: int) -> bool:
+        cells = sample[i][1]
+        is_title = len(filled(cells)) == 1 and cells[0] != ""
+        return len(cells) >= narrowest and len(filled(cells)) <= widest and not is_title
+
+    while start > 0 and is_as_wide(start - 1):
+        start -= 1
+    return start
+
+
+def _only_data(sample: list[Row], start: int, target: str) -> TableError:
+    at = sample[start][0]
+    preamble = [
+        above for above, cells in sample[:start] if 2 * sum(map(is_number, cells)) < len(filled(cells))
+    ]
+    return TableError(
+        f"found no header: row {at} looks like data. If it has the names, pass header_row={at}; if there are "
+        f'none, pass header_row=0 and a target such as target="{target}"',
+        header_row=0,
+        target=target,
+        skip_rows=preamble,
+    )
 
 
 def _is_data(cells: Sequence[Cell], below: Sequence[Row]) -> bool:
@@ -192,7 +258,7 @@ def _aligned(
     named = max((j + 1 for j, name in enumerate(names) if name), default=0)
     if names[0] and len(columns) == named + 1:
         all_longer = source.separator and all(n == len(names) + 1 for n, _ in lengths.values())
-        if row_names or (row_names is None and all_longer and _are_labels(list(columns[0]), ordered=True)):
+        if row_names or (row_names is None and all_longer and _are_labels(list(columns[0]))):
             return ["", *names]
     if source.separator is None:
         return names
@@ -214,10 +280,19 @@ def _aligned(
     return names
 
 
-def _are_labels(cells: list[Cell], ordered: bool = False) -> bool:
-    """Whether these can be row names: all different, and text or whole numbers (rising, if `ordered`)."""
+def _is_index(cells: list[Cell]) -> bool:
+    """Whether these can be pandas' index. Its numbers repeat once tables are joined or rows resampled."""
+    return _are_whole(cells) or _are_labels(cells)
+
+
+def _are_whole(cells: list[Cell]) -> bool:
+    return all(re.fullmatch(r"\d+", label(cell), re.ASCII) for cell in cells)
+
+
+def _are_labels(cells: list[Cell]) -> bool:
+    """Whether these can be row names: all different, and text or rising whole numbers."""
     if "" in cells or len(set(cells)) < len(cells):
         return False
-    if not all(re.fullmatch(r"\d+", label(cell), re.ASCII) for cell in cells):
+    if not _are_whole(cells):
         return 2 * sum(map(is_number, cells)) < len(cells)
-    return not ordered or all(a < b for a, b in pairwise(number(cell, ".") or 0 for cell in cells))
+    return all(a < b for a, b in pairwise(number(cell, ".") or 0 for cell in cells))

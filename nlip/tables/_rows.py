@@ -11,18 +11,17 @@ import warnings
 import zipfile
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from statistics import median_high
-from typing import Any
+from typing import Any, NamedTuple
 
-from ._cells import Cell, TableError, is_number, key, listed
+from . import _arff
+from ._cells import Cell, Row, TableError, is_number, key, listed
 
 MAX_BYTES = 500_000_000  # of a file, and of a workbook's unpacked contents
 MAX_CELLS, MAX_ROWS, MAX_COLUMNS = 50_000_000, 5_000_000, 100_000
 _INSTEAD = "load the data yourself and use nlip.solve or nlip.estimators"
-
-Row = tuple[int, Sequence[Cell]]  # with the number that an editor or a spreadsheet shows for it
 
 SEPARATORS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "space": " "}  # in order of trial
 _MARKS = (
@@ -42,6 +41,8 @@ class Source:
     rows: Iterator[Row]  # without the blank ones
     separator: str | None = None  # None for a workbook
     code_page_unknown: bool = False
+    header: Row | None = None  # if the format declares it
+    categorical: set[int] = field(default_factory=set)  # the places of columns that it declares so
 
     def require_legible(self, number: int, text: str) -> None:
         """Digits are the same in every code page, so an unknown one matters only for text that is kept."""
@@ -74,7 +75,13 @@ def content(path: Path) -> bytes:
 
 @contextmanager
 def opened(
-    data: bytes, target: str, sheet: str | None, encoding: str | None, separator: str | None, notes: list[str]
+    data: bytes,
+    target: str,
+    sheet: str | None,
+    encoding: str | None,
+    separator: str | None,
+    skip_rows: set[int],
+    notes: list[str],
 ) -> Iterator[Source]:
     """The rows of a text file or a workbook."""
     if data.startswith(b"PK\x03\x04"):
@@ -85,25 +92,38 @@ def opened(
     elif sheet is not None:
         raise TableError(f"sheet={sheet!r} was given, but the file is text and has no sheets", sheet=None)
     else:
-        yield _text(data, target, encoding, separator, notes)
+        yield _text(data, target, encoding, separator, skip_rows, notes)
 
 
 def first_rows(rows: Iterator[Row], at_least: int = 0) -> list[Row]:
-    """Enough rows to find the header in: 200, or fewer of a very wide table."""
+    """Enough rows to find the header in: 1000, or fewer of a very wide table."""
     sample, cells = [], 0
     for row in rows:
         sample.append(row)
         cells += len(row[1])
-        if row[0] >= at_least and (len(sample) >= 200 or (len(sample) >= 10 and cells > 100_000)):
+        if row[0] >= at_least and (len(sample) >= 1000 or (len(sample) >= 10 and cells > 100_000)):
             break
     return sample
 
 
 def header_place(sample: Sequence[Row], target: str) -> int | None:
-    """Which of the rows names the target. If several do, the fullest: the others are titles."""
+    """Which of the rows names the target. Titles and preambles may do so too.
+
+    So the choice is a row of words that stands right above the data and is as wide, or else the fullest. The
+    first cell does not count for that, since a header may leave it empty.
+    """
     wanted = key(target)
+    width = median_high([len(filled(cells)) for _, cells in sample[len(sample) // 2 :]] or [0])  # of the data
     places = [i for i, (_, cells) in enumerate(sample) if wanted and wanted in map(key, cells)]
-    return max(places, key=lambda i: len(filled(sample[i][1])), default=None)
+
+    def rank(i: int) -> tuple[bool, int]:
+        cells = sample[i][1]
+        below = sample[i + 1][1] if i + 1 < len(sample) else []
+        could_be_names = abs(len(filled(cells)) - width) <= 1 and not any(map(is_number, cells))
+        above_data = len(filled(below)) >= width and any(map(is_number, below))
+        return could_be_names and above_data, len(filled(cells[1:]))
+
+    return max(places, key=rank, default=None)
 
 
 def filled(cells: Sequence[Cell]) -> list[Cell]:
@@ -126,7 +146,14 @@ def require_shape(rows: int, columns: int, cells: int) -> None:
 # Text
 
 
-def _text(data: bytes, target: str, encoding: str | None, separator: str | None, notes: list[str]) -> Source:
+def _text(
+    data: bytes,
+    target: str,
+    encoding: str | None,
+    separator: str | None,
+    skip_rows: set[int],
+    notes: list[str],
+) -> Source:
     codec = _codec(data, encoding)
 
     def lines() -> Iterator[str]:
@@ -135,25 +162,21 @@ def _text(data: bytes, target: str, encoding: str | None, separator: str | None,
     first = next(lines(), "")
     if "\0" in first or (b"\0" in data and any("\0" in line for line in lines())):
         raise TableError("the file has zero bytes, so it is damaged or is not text; save it as CSV or xlsx")
+    start = data[:50_000].decode(codec or "cp1252", "replace")
+    if _arff.START.match(start):
+        header, categorical, rows = _arff.read(lines())
+        return Source(rows, ",", codec is None, header, categorical)
+
     if separator is None and (declared := re.match(r'"?sep=(.)', first, re.IGNORECASE)):  # as Excel reads it
         separator = declared[1] if declared[1] in SEPARATORS.values() else None
-    start = data[:50_000].decode(codec or "cp1252", "replace")
-    pairs = len(re.findall(r"(?<![^\s,;|])'[^'\n]*'(?![^\s,;|])", start))
-    quote = (
-        "'" if pairs and '"' not in start and start.count("'") <= 2 * pairs + (len(data) > 50_000) else '"'
-    )
+    quote = _quote(start, is_cut=len(data) > 50_000)
     if separator is None:
-        fits = {s: _fit(_split(lines(), s, quote, []), target) for s in SEPARATORS.values()}
-        separator = max(fits, key=lambda s: fits[s][:2]) if any(any(f[:2]) for f in fits.values()) else ","
-        if separator == "\t" and fits["\t"][2] and fits[" "] == (True, True, False):
-            raise TableError(
-                "the header has fewer names than the rows have cells if tabs part them, but not if any "
-                'blanks do. Pass separator="space", or separator="tab" if the rows begin with their names',
-                separator="space",
-            )
+        separator = _best(
+            {s: _fit(_split(lines(), s, quote, skip_rows, []), target) for s in SEPARATORS.values()}
+        )
     if separator in ",;\t":  # a count is much quicker than reading up to the limit
         require_shape(data.count(b"\n") - 1, 0, data.count(separator.encode()))
-    return Source(_split(lines(), separator, quote, notes), separator, codec is None)
+    return Source(_split(lines(), separator, quote, skip_rows, notes), separator, codec is None)
 
 
 def _codec(data: bytes, encoding: str | None) -> str | None:
@@ -176,9 +199,41 @@ def _codec(data: bytes, encoding: str | None) -> str | None:
     return codec or "utf-8"
 
 
-def _fit(rows: Iterator[Row], target: str) -> tuple[bool, bool, bool]:
-    """Whether a separator splits the data, sets the target's name apart, and leaves the header too short."""
+def _quote(start: str, is_cut: bool) -> str:
+    """A single quotation mark if the text has no double one, and all its single ones stand around cells."""
+    pairs = len(re.findall(r"(?<![^\s,;|])'[^'\n]*'(?![^\s,;|])", start))
+    unpaired = start.count("'") - 2 * pairs
+    return "'" if pairs and '"' not in start and unpaired <= (1 if is_cut else 0) else '"'
 
+
+class _Fit(NamedTuple):
+    """What one separator makes of the first rows."""
+
+    splits: bool
+    finds_target: bool
+    header_is_short: bool
+    numbers: float  # their share of the cells
+
+
+def _best(fits: dict[str, _Fit]) -> str:
+    """The first separator that splits the data and, if any does, sets the target's name apart."""
+    separator = max(fits, key=lambda s: (fits[s].splits, fits[s].finds_target))
+    fit, blanks = fits[separator], fits[" "]
+    if not fit.splits and not fit.finds_target:
+        return ","
+    if not fit.finds_target and fit.numbers == 0 and blanks.splits and blanks.numbers >= 0.5:
+        return " "  # the other one only sets off a name, or stands inside it
+    blanks_fit = blanks.splits and blanks.finds_target and not blanks.header_is_short
+    if separator == "\t" and fit.header_is_short and blanks_fit:
+        raise TableError(
+            "the header has fewer names than the rows have cells if tabs part them, but not if any "
+            'blanks do. Pass separator="space", or separator="tab" if the rows begin with their names',
+            separator="space",
+        )
+    return separator
+
+
+def _fit(rows: Iterator[Row], target: str) -> _Fit:
     def sound_rows() -> Iterator[Row]:
         with suppress(TableError):  # it is raised again if this separator is chosen
             yield from rows
@@ -188,42 +243,58 @@ def _fit(rows: Iterator[Row], target: str) -> tuple[bool, bool, bool]:
     body = sample[len(sample) // 2 :] if place is None else sample[place:]
     width = median_high([len(cells) for _, cells in body] or [0])
     short = place is not None and 2 * sum(any(c[len(body[0][1]) :]) for _, c in body) >= len(body)
-    return width > 1, place is not None, short
+    last_cells = [cell for _, cells in body[-10:] for cell in cells]
+    numbers = sum(map(is_number, last_cells)) / max(len(last_cells), 1)
+    return _Fit(width > 1, place is not None, short, numbers)
 
 
-def _split(lines: Iterator[str], separator: str, quote: str, notes: list[str]) -> Iterator[Row]:
-    line, count, noted = "", 0, False
+def _split(
+    lines: Iterator[str], separator: str, quote: str, skip_rows: set[int], notes: list[str]
+) -> Iterator[Row]:
+    taken: list[str] = []  # the lines of the row that is being read
+    put_back: list[str] = []  # lines to read again, with the first one last
 
     def prepared() -> Iterator[str]:
-        nonlocal line, count
-        for line in lines:
-            count += 1
-            line = line.strip("\ufeff\x1a")  # joined files have several byte-order marks; DOS ends with ^Z
-            if line.startswith("```"):  # a table pasted with its code fence
-                line = ""
-            elif separator == " ":
-                line = line.strip().replace("\t", " ")
-            yield line
+        while line := (put_back.pop() if put_back else next(lines, "")):
+            taken.append(line)
+            yield _tidied(line, separator)
 
     dialect: dict[str, Any] = {"delimiter": separator, "quotechar": quote, "skipinitialspace": True}
     reader = csv.reader(prepared(), strict=True, **dialect)
+    number, noted = 1, False
     while True:
-        number = count + 1
         try:
             cells = next(reader)
         except StopIteration:
             return
         except csv.Error as error:
-            if "expected after" not in str(error) or count > number:
+            if len(taken) == 1 and "expected after" in str(error):  # only a word after a closing quote
+                cells = next(csv.reader([_tidied(taken[0], separator)], **dialect))
+            elif number in skip_rows:  # then its quotation mark must not swallow the next lines
+                put_back += reversed(taken[1:])
+                del taken[1:]
+                cells, reader = [taken[0]], csv.reader(prepared(), strict=True, **dialect)
+            else:
                 raise TableError(
-                    f"row {number} opens a quotation mark that is not closed, or has a huge cell ({error})"
+                    f"row {number} opens a quotation mark that is not closed, or has a huge cell ({error}). "
+                    f"Correct it, or leave it out with skip_rows=[{number}]",
+                    skip_rows=[number],
                 ) from None
-            cells = next(csv.reader([line], **dialect))  # only a space or a word after a closing quote
-        if count > number and not noted:
-            notes.append(f"Lines {number} to {count} are one row: a cell in quotation marks spans them.")
+        if len(taken) > 1 and not noted:
+            last = number + len(taken) - 1
+            notes.append(f"Lines {number} to {last} are one row: a cell in quotation marks spans them.")
             noted = True
         if any(cells := list(map(str.strip, cells))):
             yield number, cells
+        number += len(taken)
+        taken.clear()
+
+
+def _tidied(line: str, separator: str) -> str:
+    line = line.strip("\ufeff\x1a")  # joined files have several byte-order marks; DOS ends with ^Z
+    if line.startswith("```"):  # a table pasted with its code fence
+        return ""
+    return line.strip().replace("\t", " ") if separator == " " else line
 
 
 # Workbooks

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from .. import _checks
 from .._checks import Vector
 from ._cells import Column, TableError, key, listed, shown
-from ._kinds import Summary
+from ._kinds import Summary, without_flags
 from ._layout import Layout, find, lay_out
 from ._rows import SEPARATORS, content, opened
 from ._values import convert, decimal_mark
@@ -22,11 +22,35 @@ from ._values import convert, decimal_mark
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Table:
-    """The predictors `A`, their `names`, and the values `q` of the column named `target`.
+    """A regression problem, as `read_table` returns it. Printing it shows the notes.
 
-    `rows` has the number in the file of each row of A. `notes` tells of all that was left out or converted.
-    `columns` has the name, kind, missing count and values of each column that was read. A target of two
-    `classes` is 0 for the first and 1 for the second. With missing="fill", A has NaN for a missing number.
+    Attributes
+    ----------
+    A : ndarray of shape (rows, predictors)
+        With ``missing="fill"`` it has NaN for a missing number, which `nlip.analysis.analyse` fills.
+    q : ndarray
+        The target's values.
+    names : tuple of str
+        Of A's columns. One that indicates a category is called ``column=level``.
+    target : str
+        The target's name, as the file spells it.
+    rows : ndarray of int
+        The number in the file of each row of A.
+    notes : tuple of str
+        All that was left out or converted.
+    columns : tuple
+        The ``name``, ``kind``, ``missing`` count and ``values`` of each column that was read.
+    classes : tuple of str
+        For a target of two classes, those for which q is 0 and 1. Otherwise it is empty.
+
+    Examples
+    --------
+    >>> from nlip.analysis import load
+    >>> table = load()  # the prostate data
+    >>> table.A.shape, table.target, table.names[:3]
+    ((97, 8), 'lpsa', ('lcavol', 'lweight', 'age'))
+    >>> table.columns[3]
+    Summary(name='age', kind='number', missing=0, values='41 to 79')
     """
 
     A: Vector
@@ -67,26 +91,76 @@ def read_table(
     separator: str | None = None,
     decimal: str | None = None,
 ) -> Table:
-    """Read CSV, TSV, space-separated text or xlsx, of up to 500 MB and 50 million cells.
+    r"""Read a table from CSV, TSV, blank-separated text, ARFF or xlsx, also packed with gzip, bzip2 or xz.
 
-    Where the file is faulty or ambiguous, a ValueError names each fault's row and column, and ends with a
-    call that works. Rows are counted from 1, as an editor or a spreadsheet shows them. An option left at
-    None is worked out from the file.
+    An option that is left at None is worked out from the file. Rows are counted from 1, as an editor or a
+    spreadsheet shows them. Names are found whatever their letter case.
 
-    target: the name of the response; the other columns are the predictors.
-    drop: names of columns to leave out.
-    text: for columns of text, "error", "drop", "encode" as 0/1 columns for all values but the first, or
-        "auto": a 0/1 column for each category, dates as days, and no identifiers or free text.
-    missing: for rows with a missing value, "error", "drop", or "fill": keep those that have a target.
-    missing_values: what else stands for a missing value, such as -999.
-    rename: number the columns whose name is repeated or blank.
-    skip_rows: rows to leave out, such as units, totals and footnotes.
-    header_row: the row with the names; 0 if there is none, which gives "column 1", "column 2" and so on.
-    row_names: whether the first column only names the rows.
-    sheet: the name of a workbook's sheet.
-    encoding: that of a text file without a byte-order mark.
-    separator: "comma", "semicolon", "tab", "bar", "space" (any run of blanks), or one character.
-    decimal: the decimal mark, "." or ",".
+    Parameters
+    ----------
+    path : str or path
+    target : str
+        The name of the response. The other columns are the predictors.
+    drop : list of str
+        Columns to leave out.
+    text : {"error", "drop", "encode", "auto"}
+        What becomes of columns of text, dates and booleans. "auto" gives a 0/1 column for each category,
+        takes dates as days, and leaves out identifiers and free text. "encode" gives a 0/1 column for each
+        level but the first in sorted order, and takes no column for an identifier.
+    missing : {"error", "drop", "fill"}
+        What becomes of rows with a missing value. "fill" keeps those that have a target, with NaN for a
+        missing number, and a level of its own for a missing category.
+    missing_values : list
+        What else stands for a missing value, such as -999.
+    rename : bool
+        Number the columns whose name is repeated or blank, as in "age (2)" and "column 7".
+    skip_rows : list of int
+        Rows to leave out, such as units, totals and footnotes.
+    header_row : int or None
+        The row with the names. 0 means that there is none, which gives "column 1", "column 2" and so on.
+    row_names : bool or None
+        Whether the first column only names the rows.
+    sheet : str or None
+        The name of a workbook's sheet.
+    encoding : str or None
+        That of a text file without a byte-order mark, such as "cp1252".
+    separator : str or None
+        "comma", "semicolon", "tab", "bar", "space" (any run of blanks), or one character.
+    decimal : {".", ",", None}
+        The decimal mark.
+
+    Returns
+    -------
+    Table
+
+    Raises
+    ------
+    ValueError
+        If the file is faulty or ambiguous. The message names each fault's row and column. Unless only a
+        change to the file will do, it ends with a call with which the file was then read. That call takes one
+        side of each ambiguity. Also beyond 500 MB, 5 million rows, 100,000 columns or 50 million cells.
+    FileNotFoundError
+        If there is no such file.
+
+    Notes
+    -----
+    A workbook gives the values that were last saved, hidden rows and columns included. Totals are recognised
+    only in the last row. Negative numbers written as (3.5) or 3.5- must be corrected in the file.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> from nlip.datasets import read_table
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "trial.csv")
+    ...     _ = path.write_text("dose,smoker,pulse\n1.5,no,61\n2.5 e,yes,72\n4.0,no,66\n")
+    ...     table = read_table(path, "pulse", text="auto")
+    >>> table
+    Table(3 rows; target 'pulse'; 'dose', 'smoker=yes')
+      Read as numbers, without their flags or footnote marks: 'dose', as in '2.5 e'.
+      Encoded as 0/1 columns: 'smoker' (1 for 'yes').
+    >>> table.A.tolist()
+    [[1.5, 0.0], [2.5, 1.0], [4.0, 0.0]]
     """
     texts = {"target": target, "sheet": sheet, "encoding": encoding, "separator": separator}
     for name, value in texts.items():
@@ -143,20 +217,29 @@ def _read_or_refuse(file: Path, options: dict[str, Any]) -> Table:
     defaults = read_table.__kwdefaults__ or {}
     given = {k: v for k, v in options.items() if v != [] and v != defaults.get(k)}
     call = ", ".join([repr(str(file)), *(f"{k}={v!r}" for k, v in given.items())])
-    refusal = Refusal(message + f"\nIf that is what you mean, this works:\nread_table({call})" * works)
-    refusal.faults, refusal.options = message, given if works else None
+    advice = f"\nIf that is what you mean, this works:\nread_table({call})" if works else ""
+    refusal = Refusal(message + advice)
+    always = {"text": options["text"], "missing": options["missing"]}  # the notebook has other defaults
+    refusal.faults, refusal.options = message, given | always if works else None
     raise refusal
 
 
 def _read(data: bytes, o: SimpleNamespace) -> Table:
     notes: list[str] = []
-    with opened(
-        data, o.target, o.sheet, o.encoding, o.separator and _separator(o.separator), notes
-    ) as source:
-        layout = lay_out(source, o.target, o.header_row, set(o.skip_rows), o.row_names, notes)
-    columns = _chosen(layout, o.target, o.drop, o.rename, notes)
+    separator, skip_rows = o.separator and _separator(o.separator), set(o.skip_rows)
+    with opened(data, o.target, o.sheet, o.encoding, separator, skip_rows, notes) as source:
+        layout = lay_out(source, o.target, o.header_row, skip_rows, o.row_names, notes)
+    columns = _chosen(layout, o.target, o.drop, o.rename, o.row_names, notes)
+    codes = set(map(key, o.missing_values))
+    flagged = []
+    for j, column in enumerate(columns):
+        columns[j], example = without_flags(column, codes)
+        if example:
+            flagged.append(f"{shown(column.name)}, as in {example}")
+    if flagged:
+        notes.append(f"Read as numbers, without their flags or footnote marks: {listed(flagged, 12, '; ')}.")
     mark = o.decimal or decimal_mark(columns, layout.rows, source, notes)
-    fields = convert(columns, layout, source, mark, set(map(key, o.missing_values)), o.text, o.missing, notes)
+    fields = convert(columns, layout, source, mark, codes, o.text, o.missing, notes)
     return Table(**fields, notes=tuple(notes))
 
 
@@ -168,7 +251,9 @@ def _several(value: Any) -> list[Any]:
     return list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
 
 
-def _chosen(layout: Layout, target: str, drop: list[str], rename: bool, notes: list[str]) -> list[Column]:
+def _chosen(
+    layout: Layout, target: str, drop: list[str], rename: bool, row_names: bool | None, notes: list[str]
+) -> list[Column]:
     """The target and then the predictors, each with a name of its own."""
     groups = defaultdict(list)
     for column in layout.columns:
@@ -187,6 +272,8 @@ def _chosen(layout: Layout, target: str, drop: list[str], rename: bool, notes: l
                     else f"column {column.place} has values but no name"
                 )
     names = [column.name for column in layout.columns]
+    already_gone = set(map(key, layout.row_names)) - set(map(key, names))
+    drop = [name for name in drop if key(name) not in already_gone]
     first, dropped = find(target, names, "target"), sorted({find(name, names, "drop") for name in drop})
     if first in dropped:
         raise TableError(f"drop names the target, {shown(names[first])}")
@@ -194,11 +281,13 @@ def _chosen(layout: Layout, target: str, drop: list[str], rename: bool, notes: l
         notes.append(f"Left out on request: column {listed(shown(names[j]) for j in dropped)}.")
     gone = {names[j] for j in dropped}
     if (faulty := {name: fault for name, fault in faulty.items() if name not in gone}) and not rename:
+        # A first column without a name is likelier to be an index than a variable.
+        is_index = "column 1" in faulty and names[first] != "column 1"
         raise TableError(
             f"in the header (row {layout.header_row}), {listed(faulty.values(), 5)}. Pass rename=True to "
             f"number such columns, drop={list(faulty)[:5]} to leave them out, or row_names=True if the "
             "first column only names the rows",
-            rename=True,
+            **({"row_names": True} if is_index and row_names is None else {"rename": True}),
         )
     notes += [f"Renamed to {shown(name)}: {fault}." for name, fault in faulty.items()]
     gone.add(names[first])

@@ -124,10 +124,14 @@ def _tell(v: Variable, live: Mask, told: Remarks) -> None:
     name = shown(v.name)
     if v.unit:
         told["Read as numbers, without the sign: {}."].append(f"{name} ({v.unit})")
+    if v.column.categorical and not v.levels:
+        told["Read as numbers, although the file declares categories: {}."].append(name)
     if v.kind == "date":
         told["Read as days since 1970: {}."].append(name)
     if v.respelt:
-        told["Levels that differ only in letter case are one: {}."].append(f"{name}, as in {v.respelt}")
+        told["Levels that differ only in case, width or a final point are one: {}."].append(
+            f"{name}, as in {v.respelt}"
+        )
     for level in (level for level in v.levels if key(level) in GAPS):
         sentence = "Taken as a level, like the others: {}. List it in missing_values if it marks a gap."
         told[sentence].append(f"{shown(level)} in {name}")

@@ -102,11 +102,15 @@ def test_dates_that_are_unclear_are_left_out(column, cells):
     ("cells", "levels"),
     [
         ("Yes|no|yes|NO", "'Yes', 'no'"),
+        ("Yes|no|Yes.|ｎｏ", "'Yes', 'no'"),
         ("AA|Aa|aa|Aa", "'AA', 'Aa', 'aa'"),
         ("-|+|-|+", "'-', '+'"),
         ("+|-|++|-", "'+', '-', '++'"),
         ("EU|NA|APAC|NA", "'EU', 'NA', 'APAC'"),
         ("0|1|3+|1|3+|0", "'0', '1', '3+'"),
+        ("3*|4*|3*|5*|4*|3*", "'3*', '4*', '5*'"),
+        ("1|2a|2b|1|2a|2b", "'1', '2a', '2b'"),
+        ("5 mg|10 mg|5 mg|10 mg", "'5 mg', '10 mg'"),
         ("10-12|13-19|10-12", "'10-12', '13-19'"),
         ("mean|max|min|mean", "'mean', 'max', 'min'"),
     ],
@@ -134,6 +138,36 @@ def test_a_word_for_most_of_a_columns_numbers_does_not_make_them_levels(column):
     with pytest.raises(ValueError, match=r"missing_values=\['None'\]"):
         column(cells)
     assert column(cells, text="drop").names == ("x",)
+
+
+def marked(mark, plain):
+    """Twenty whole numbers, each twice. Of every ten, `plain` have no mark."""
+    return "|".join(str(n) if n % 10 < plain else mark.format(n) for n in [*range(20, 40)] * 2)
+
+
+@pytest.mark.parametrize("plain", [0, 1, 5, 9])
+def test_flagged_numbers_are_numbers(column, plain):
+    table = column(marked("{} b", plain) + "|: c|:")
+    np.testing.assert_array_equal(table.A[:, 0], [*range(20, 40)] * 2 + [NAN, NAN])
+    assert "flags or footnote marks: 'c'" in table.notes[0]
+
+
+@pytest.mark.parametrize("plain", [1, 5, 9])
+@pytest.mark.parametrize("mark", ["{}b", "{} k", "{} mg", "{}¹", "{} (1)", "<{}", "*{}", "{}#", "{} (est)"])
+def test_numbers_with_other_marks_never_become_categories(column, mark, plain):
+    with pytest.raises(ValueError, match="text among numbers"):
+        column(marked(mark, plain))
+
+
+def test_nor_do_many_numbers_that_all_have_a_unit(column):
+    with pytest.raises(ValueError, match="remove the unit"):
+        column(marked("{} mg", 0))
+    assert column(marked("{}A", 0)).columns[1].kind == "categories"
+    assert column(marked("{}A", 1) + "|M10").columns[1].kind == "categories"
+
+
+def test_a_flagged_number_can_be_declared_missing(column):
+    np.testing.assert_array_equal(column("1|2 e|3 u", missing_values="3 u").A[:, 0], [1, 2, NAN])
 
 
 def test_negative_numbers_in_brackets_are_never_advised_away(column):
@@ -167,6 +201,7 @@ def test_the_matrix_does_not_depend_on_what_levels_are_called(column, spellings)
         ("c", "ok|ok|late|rain|new|old|lost|found"),
         ("c", "001|002|003|004|4A"),
         ("c", "|".join([*(f"PC {k}" for k in range(6)), *map(str, range(10))])),
+        ("c", "1|2|3|41B|41C|51A|51B|61A|61C"),
         ("patient_id", "7|3|9|4"),
         ("PassengerId", "1|2|3|4"),
     ],

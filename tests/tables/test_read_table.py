@@ -6,14 +6,18 @@ import gzip
 import io
 import lzma
 import re
+import shlex
+import sys
 import zipfile
 
 import numpy as np
 import openpyxl
 import pytest
 
+from nlip.analysis import load
 from nlip.datasets import read_table
 from nlip.tables import _layout, _rows
+from nlip.workspace import _cli, _notebooks
 
 HEADER = ["Größe", "age", "rate", "y"]
 DATA = [
@@ -89,6 +93,9 @@ def assert_clean(table, rows=slice(None)):
     np.testing.assert_array_equal(np.column_stack([table.A, table.q]), np.array(DATA)[rows])
 
 
+ARFF = "% y\n\n@RELATION 'a b'\n" + "".join(f"@attribute '{name}'\tREAL\n" for name in HEADER) + "@data\n"
+SPARSE = [["{" + ", ".join(f"{j} {v}" for j, v in enumerate(row) if v) + "}"] for row in DATA]
+PREAMBLE = "A test, by us\nData: 1 Response (y)\nModel: y = b1 + b2*age\nSums: 1 2.5 3.5 4.5 5.5\n\n"
 WIDE = str.maketrans("0123456789.", "０１２３４５６７８９．")
 SAME = {
     "clean": text(),
@@ -141,6 +148,24 @@ SAME = {
     "write.csv2": text(named("12345", ['""']), sep=";", cell=comma),
     "pandas index": text(named("40213", [""])),
     "pandas index saved twice": text(named("01234", ["Unnamed: 0"])),
+    "pandas index of joined tables": text(named("01201", [""])),
+    "two pandas indexes": text(
+        [[i, *row] for i, row in zip(["", *"01234"], named("01010", ["Unnamed: 0"]), strict=True)]
+    ),
+    "preamble": PREAMBLE + text(),
+    "preamble and a label before the names": PREAMBLE + "Data:   " + text(sep="   "),
+    "long preamble": "# a remark\n" * 300 + text(ROWS, sep="\t"),
+    "arff": ARFF + text(DATA, end="\n% a comment\n"),
+    "arff with tabs": (ARFF + text(DATA, sep="\t", end="\r\n")).encode("utf-16"),
+    "sparse arff": ARFF + text(SPARSE),
+    **{
+        f"flag {flag!r}": text([HEADER, DATA[0], *([f"{v}{flag}" for v in row] for row in DATA[1:])])
+        for flag in (" b", " ep", " E", "*", " **", "†", "[1]", " [x]", " (p)", "ᵃ", " ¹")
+    },
+    "flags after the only decimal commas": text(
+        sep=";", cell=lambda v: comma(v) + " p" if v % 1 else f"{v:g}"
+    ),
+    "xlsx flag": workbook(data=with_cell("34 e")),
     "xlsx": workbook(data=ROWS),
     "xlsx title and offset": workbook(data=[["Results"], [], *([None, *row] for row in ROWS)]),
     "xlsx blank row": workbook(data=[*ROWS[:3], [], *ROWS[3:]]),
@@ -169,6 +194,8 @@ def test_reading_in_batches_changes_nothing(read, kind, monkeypatch):
     [
         ("title", "header is row 3"),
         ("write.csv", "row names"),
+        ("pandas index of joined tables", "row names"),
+        ("xlsx flag", "'age', as in '34 e'"),
         ("write.table", "row names"),
         ("decimal commas", "decimal mark is ','"),
         ("xlsx notes around", "sheet 'data'"),
@@ -193,7 +220,7 @@ TOTAL = [*ROWS, list(np.sum(DATA, axis=0).tolist())]
 SETTLED = {
     **{
         f"missing {gap!r}": (text(with_cell(gap)), "row 2, column 'age'", DROP, NOT_FIRST)
-        for gap in ("", "NA", "NaN", "n/a", ".", "?", "inf", "-Infinity", "1e999", "#DIV/0!")
+        for gap in ("", "NA", "NaN", "n/a", ".", "?", "inf", "-Infinity", "1e999", "#DIV/0!", ":", "..")
     },
     "xlsx empty cell": (workbook(data=with_cell(None)), "row 2, column 'age' is empty", DROP, NOT_FIRST),
     "xlsx error": (workbook(data=with_cell("#N/A")), "row 2, column 'age' has '#N/A'", DROP, NOT_FIRST),
@@ -222,6 +249,13 @@ SETTLED = {
     "repeated header": (text([*ROWS[:3], HEADER, *ROWS[3:]]), "skip_rows=[4]", {"skip_rows": [4]}, ALL),
     "totals": (text(TOTAL), "skip_rows=[7]", {"skip_rows": [7]}, ALL),
     "means": (text([*named("abcde", [""]), ["Mean", 1, 2, 3, 4]]), "skip_rows=[7]", {"skip_rows": [7]}, ALL),
+    "quotation in a preamble": (
+        '"A title\nof two lines"; 1982\n' + text(),
+        "row 1 opens",
+        {"skip_rows": [1]},
+        ALL,
+    ),
+    "open quotation": (text(with_cell('"34')), "row 2 opens", {"skip_rows": [2]}, NOT_FIRST),
     "long row": (text(with_cell("34,5")), "row 2 has 5 cells", {"skip_rows": [2]}, NOT_FIRST),
     "data above the header": (text([DATA[0], *ROWS]), "row 1 looks like data", {"header_row": 2}, ALL),
     "text column": (text(REMARKS), "row 2, column 'remark' has 'ok'", {"text": "drop"}, ALL),
@@ -277,7 +311,18 @@ REFUSED = {
     "likely two decimal marks": ('x,y\n"1,5",2.125\n', "both a decimal point"),
     "bare decimal commas": (text(cell=comma), "row 2 has 7 cells"),
     "bare name with a space": (text(sep=" ").replace("age", "mean age"), "header has 5 names"),
-    "open quotation": (text(with_cell('"34')), "row 2 opens a quotation mark"),
+    "ambiguous decimal mark": ("x;y\n1.234;5\n2.500;6\n", "is ambiguous"),
+    "tabs and blanks": ("g\ty\ta  b  c\n7  1\t2.5\t3\t9\n8  2\t1.5\t5\t4\n", 'separator="space"'),
+    "an index and no target": (",x\n0,1\n1,2\n2,4\n", "the columns are 'x'"),
+    "cut arff": (ARFF[:-6], "no line '@data'"),
+    "arff without a type": (ARFF.replace("\tREAL", "", 1), "row 4 of this ARFF file"),
+    "relational arff": (ARFF.replace("REAL", "relational"), "row 4 declares a relational"),
+    "sparse arff with too many columns": (ARFF + "{4 1}", "row 9 has '4 1'"),
+    "arff without the target": (ARFF.replace("'y'", "yy") + text(DATA), "did you mean 'yy'"),
+    "awkward strays": (text(with_cell('"-[it\'s, no]"')), "text among numbers"),
+    "bracketed strays": (text(with_cell("[x]")), "text among numbers"),
+    "preamble and no target": (PREAMBLE + text(sep=" ").replace("y", "z"), "columns are 'Größe', 'age'"),
+    "preamble and no header": (PREAMBLE + text(DATA, sep=" "), "row 6 looks like data"),
     "accountants' negatives": (text(with_cell("(34)")), "leading minus sign"),
     "mixed encodings": (b"\xef\xbb\xbfx,y\n1,2\n\xe9,3\n", "row 3 is not valid utf-8"),
     "cut UTF-16": (text().encode("utf-16")[:-1], "not valid utf-16"),
@@ -296,15 +341,101 @@ def test_a_faulty_file_is_refused_with_its_cause(read, kind):
         read(content)
 
 
+def suggested(path, target="y"):
+    """Have the notebook's reader refuse a file. Returns what its command then reads, if it gives one."""
+    with pytest.raises(ValueError) as refusal:
+        load(str(path), target, text="auto", missing="fill")
+    if "this works" not in str(refusal.value):
+        return None
+    program, *words = shlex.split(str(refusal.value).splitlines()[-1])
+    arguments = _cli._parse(words)
+    assert (program, arguments.command) == ("nlip", "run")
+    notebook = _notebooks.find(arguments.notebook)
+    values = notebook.defaults | notebook.values(arguments.parameters)
+    return load(
+        values["data"], values["target"], **{name: values[name] for name in read_table.__kwdefaults__}
+    )
+
+
+posix_shell = pytest.mark.skipif(sys.platform == "win32", reason="the command is split as a POSIX shell does")
+
+
+@posix_shell
+def test_every_suggested_command_works(tmp_path):
+    path, commands = tmp_path / "it's $HOME; a.csv", 0
+    for content, *_ in [*SETTLED.values(), *REFUSED.values()]:
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        try:
+            read_table(path, "y", text="auto", missing="fill")
+        except ValueError as refusal:
+            table = suggested(path)
+            assert (table is not None) == ("this works" in str(refusal))
+            if table is not None:
+                called = eval(str(refusal).splitlines()[-1])
+                assert (table.names, table.notes) == (called.names, called.notes)
+                np.testing.assert_array_equal(table.A, called.A)
+                commands += 1
+    assert commands >= 33
+
+
+@posix_shell
+@pytest.mark.parametrize("before", ["", "Fuel use of cars\nas measured in the city and on the road\n"])
+@pytest.mark.parametrize("name", ['\t"ford torino"', '  "ford, torino"', " 'amc rebel sst'"])
+@pytest.mark.parametrize(("target", "q"), [("mpg", [130, 150, 140, 90]), ("column 1", [18, 15, 17, 24])])
+def test_blank_separated_rows_with_a_quoted_name_and_no_header(tmp_path, before, name, target, q):
+    rows = [
+        "18.0   8  307.0  130.0",
+        "15.0   8      ?  150.0",
+        "17.0   6  302.0  140.0",
+        "24.0  4  113.0  90.0",
+    ]
+    (tmp_path / "cars").write_text(before + "".join(f"{row}{name}\n" for row in rows))
+    assert suggested(tmp_path / "cars", target).q.tolist() == q
+
+
+@pytest.mark.parametrize("labels", ["aabbc", [0.5, 1.5, 2, 3, 4]])
+def test_the_advice_never_makes_an_index_a_predictor(read, labels):
+    with pytest.raises(ValueError, match=r"row_names=True\)$") as refusal:
+        read(text(named(labels, [""])))
+    assert_clean(eval(str(refusal.value).splitlines()[-1]))
+
+
+def test_an_index_can_still_be_dropped_by_its_name(read):
+    assert_clean(read(SAME["pandas index of joined tables"], drop="column 1"))
+
+
+def test_a_level_that_is_spelt_like_the_target_is_no_header(read):
+    assert read(",g,y\n0,n,\n1,y,3\n2,n,4\n", text="auto", missing="drop").q.tolist() == [3, 4]
+
+
+def test_arff_keeps_its_categories_strings_and_row_numbers(read):
+    content = r"""@relation r
+        @attribute "plant no." {1, 2, 3}
+        @attribute soil {'wet, cold', 'it\'s dry'}
+        @attribute y {0,1}
+        @data
+        1, "wet, cold", 0
+        3, 'it\'s dry', 1
+        {0 2, 1 'it\'s dry'}
+        {2 1}
+        ?, ?, ?"""
+    table = read(content, text="auto", missing="fill")
+    assert table.names == ("plant no.=1", "plant no.=3", "plant no.=2", "soil=it's dry")
+    assert table.A.tolist() == [[1, 0, 0, 0], [0, 1, 0, 1], [0, 0, 1, 1], [1, 0, 0, 0]]
+    assert (table.q.tolist(), table.rows.tolist()) == ([0, 1, 0, 1], [6, 7, 8, 9])
+    assert "declares categories" in " ".join(read(content, "plant no.", text="auto", missing="fill").notes)
+
+
 @pytest.mark.parametrize(
     ("content", "point", "comma"),
     [
         ("x;y\n1.234;5\n2.500;6\n", [1.234, 2.5], [1234, 2500]),
         ("x\ty\n1,234\t5\n2,500\t6\n", [1234, 2500], [1.234, 2.5]),
+        ("x;y\n1.234 b;5\n12;6\n", [1.234, 12], [1234, 12]),
         ('x,y\n"1,234",5\n12,6\n', [1234, 12], [1.234, 12]),
         (workbook(data=[["x", "y"], ["1,234", 5.5], [2.125, 6]]), [1234, 2.125], [1.234, 2.125]),
     ],
-    ids=["points", "commas", "quoted", "xlsx"],
+    ids=["points", "commas", "flagged", "quoted", "xlsx"],
 )
 def test_an_ambiguous_decimal_mark_is_not_guessed(read, content, point, comma):
     with pytest.raises(ValueError, match=r"in row 2, column 'x' is ambiguous.*decimal="):
