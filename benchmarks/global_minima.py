@@ -2,7 +2,7 @@
 
 python benchmarks/global_minima.py [bounds] [tables] [scip]
 
-Each part, by default all, prints a table and rewrites it in docs/performance.md.
+Each part, by default all, prints its details, and rewrites its summary in docs/performance.md.
 """
 
 import argparse
@@ -28,33 +28,27 @@ except ImportError as error:
     sys.exit(f"{error}. The benchmark needs the peers and the tables: pip install -e '.[bench]'")
 
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent / "tests" / "exact"))
-from hard_problems import hard_problem, unaided_bound
+from hard_problems import cancelling_problem, exact_objective, hard_problem, lowest_exact_fit, unaided_bound
 
 FRACTIONS = (0.1, 0.03)  # of λ₀
 LIMIT, SHORT_LIMIT = 60, 5  # seconds: for independent columns, and for dependent ones and SCIP
 
 
 def bounds() -> str:
-    rows = []
-    for seed in range(1000):
-        problem, known = hard_problem(seed)
-        result = nlip.solve_global(problem, time_limit=10, progress=False)
-        least = min(known, result.fun)
-        unaided, local = unaided_bound(problem, least), nlip.solve(problem).fun
-        false = max(result.lower_bound, unaided) > least
-        rows.append(
-            [
-                false,
-                result.success,
-                unaided > least * (1 - 1e-4),
-                local <= least * (1 + 1e-6),
-                local / least - 1,
-            ]
-        )
-    *counts, _ = np.sum(rows, axis=0)
-    line = [str(len(rows)), *(f"{count:.0f}" for count in counts), f"{np.max(rows, axis=0)[-1]:.1%}"]
-    header = "Problems | False bounds | Gaps closed | Unaided bounds within 1e-4"
-    return markdown(f"{header} | `solve` is global | Its worst excess", [line])
+    """A good start could hide a false bound, so each problem is also searched knowing only a worse point."""
+
+    def outcome(problem: nlip.Problem, known: float, seconds: float) -> tuple[bool, bool]:
+        result = nlip.solve_global(problem, time_limit=seconds, progress=False)
+        least = min(known, exact_objective(problem, result.x))
+        return max(result.lower_bound, unaided_bound(problem, least)) > least, result.success
+
+    ordinary = [outcome(*hard_problem(seed), 10) for seed in range(1000)]
+    cancelling = [outcome(each, lowest_exact_fit(each), 0.3) for each in map(cancelling_problem, range(500))]
+    lines = [
+        [name, str(len(outcomes)), *map(str, np.sum(outcomes, axis=0))]
+        for name, outcomes in (("ordinary", ordinary), ("cancelling", cancelling))
+    ]
+    return markdown("Kind | Problems | False bounds | Certified", lines)
 
 
 def part(name: str, columns: slice = slice(None)) -> Instance:
@@ -103,19 +97,18 @@ def tables() -> str:
     lines = []
     for name, instance in cases.items():
         n, rank = instance.A.shape[1], np.linalg.matrix_rank(instance.A)
-        line = [name, str(n), str(rank)]
+        line = [name, str(n) if rank == n else f"{n} ({rank})"]
         for problem in problems(instance):
             start = time.perf_counter()
             result = nlip.solve_global(
                 problem, time_limit=LIMIT if rank == n else SHORT_LIMIT, progress=False
             )
             seconds = f"{time.perf_counter() - start:.2f}"
-            line += [seconds if result.success else f"**gap {result.gap:.1%}**", str(result.nodes)]
-            line.append(f"{nlip.solve(problem).fun / result.fun - 1:.2%}")
+            line.append(seconds if result.success else f"gap {result.gap:.1%}")
+            excess = nlip.solve(problem).fun / result.fun - 1
+            print(f"{name}: {line[-1]}, {result.nodes} nodes; solve is {excess:.2%} above", file=sys.stderr)
         lines.append(line)
-        print(*line, file=sys.stderr)
-    each = " | ".join(f"{fraction}λ₀: seconds | Nodes | `solve`'s excess" for fraction in FRACTIONS)
-    return markdown(f"Table | Columns | Rank | {each}", lines)
+    return markdown(" | ".join(["Table", "Columns (rank)", *(f"{share}λ₀" for share in FRACTIONS)]), lines)
 
 
 def by_scip(instance: Instance, lam: float) -> tuple[float, float, float]:
@@ -169,10 +162,11 @@ def scip() -> str:
                     f"{fun / result.fun - 1:+.0e}",
                 ]
             )
-    table = markdown("Table | Columns | λ | nlip, ms | SCIP, ms | Speed-up | SCIP's f", lines)
-    mean, least = geometric_mean(ratios), min(ratios)
+    header = "Table | Columns | λ | nlip, ms | SCIP, ms | Speed-up | SCIP's f"
+    print(markdown(header, lines), file=sys.stderr)
     return (
-        f"{table}\n\nWhere SCIP finishes, the geometric mean is **{mean:.0f}×**, and the least {least:.0f}×."
+        f"SCIP finishes {len(ratios)} of {len(lines)} problems. There nlip is {geometric_mean(ratios):.0f} "
+        f"times as fast in the geometric mean, and at least {min(ratios):.0f} times."
     )
 
 

@@ -43,6 +43,12 @@ def diabetes() -> Diabetes:
     -------
     Diabetes
 
+    Notes
+    -----
+    The 442 records are those of B. Efron, T. Hastie, I. Johnstone and R. Tibshirani, "Least angle
+    regression", *Annals of Statistics* 32 (2004), 407–499, in the unscaled form that scikit-learn ships (BSD
+    licence). The split is our choice.
+
     Examples
     --------
     >>> import nlip

@@ -21,7 +21,7 @@ def read(lines: Iterator[str]) -> tuple[Row, set[int], Iterator[Row]]:
     content = ((at, line) for at, line in numbered if line and not line.startswith("%"))
     names: list[str] = []
     zeros: list[str] = []  # what a sparse row leaves out: 0, or the first category
-    categorical = set()
+    categorical: set[int] = set()
     for at, line in content:
         if line.lower().startswith("@data") and names:
             return (at, names), categorical, _rows(content, zeros)
