@@ -246,6 +246,8 @@ def _written(e: Expr) -> str:
             return part(first) + "".join(others)
         case "<" | "<=" | ">" | ">=" | "=" | "!=":  # only in a proof file's before(a < b), which "holds"
             return f"{show(first)} {e.op} {show(rest[0])}"
+        case "and":  # only in its not_yet(a < b and c < d)
+            return " and ".join(map(show, e.args))
         case "neg":
             return "-" + part(first, "neg")
         case "*" | "/":

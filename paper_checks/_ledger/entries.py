@@ -203,7 +203,9 @@ class Entries:
             terms["if"] = (condition := self.notation.relation(table["if"])).lhs - condition.rhs
             (shown,) = self.notation.written([table["if"]])
             if shown.op == HOLDS:
-                raise ValueError("a definition by cases cannot ask before(…): compare a `least` instead")
+                raise ValueError(
+                    f"a definition by cases cannot ask {shown.lhs.op}(…): compare a `least` instead"
+                )
             halves = ((shown, raw["is"]), (opposite(shown), raw["otherwise"]))
             written = tuple(Statement((r,), (Relation(new, "=", e),)) for r, e in halves)
         else:

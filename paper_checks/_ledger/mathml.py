@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 from html import escape
 
 from .._checker.expressions import HALF, E, Expr, Relation
+from .._telling.printing import is_hessian_product, marked
 
 _LETTERS = (
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi rho sigma tau phi chi psi omega"
@@ -98,6 +99,9 @@ class Typesetter:
             case "<" | "<=" | ">" | ">=" | "=" | "!=":
                 sides = self._row(first, indexed), self._row(last, indexed)
                 return f'<mrow>{sides[0]}<mo form="infix">{_SIGNS[e.op]}</mo>{sides[1]}</mrow>'
+            case "and":
+                both = "<mtext>&nbsp;and&nbsp;</mtext>".join(self._row(each, indexed) for each in e.args)
+                return f"<mrow>{both}</mrow>"
             case "abs":
                 return _fenced(self._row(first, indexed), "||")
             case "sum" | "largest":
@@ -110,12 +114,20 @@ class Typesetter:
                 if e.op == "next":
                     return f"<mrow>{base}<mtext>′</mtext></mrow>"
                 return f"<msup>{base}<mtext>(0)</mtext></msup>"
+        if is_hessian_product(e):
+            point, vector = _fenced(self._row(first, False)), self._factor(last, False, "+", "neg")
+            product = f"<mrow>{self._name(e.op, False)}{point}{vector}</mrow>"
+            return f"<msub>{_fenced(product, '[]')}{_I}</msub>" if indexed else product
         whole = self._is_whole(e)
         args = "<mo>,</mo>".join(self._row(a, indexed and not w) for a, w in zip(e.args, whole, strict=True))
         call = f"<mrow>{self._name(e.op, False)}{_fenced(args)}</mrow>"
         return f"<msub>{call}{_I}</msub>" if indexed and any(whole) and self._is_vector(e) else call
 
     def _name(self, name: str, indexed: bool) -> str:
+        left, stem, right = marked(name)
+        if stem != name:
+            before, after = (f"<mtext>{sign}</mtext>" * bool(sign) for sign in (left, right))
+            return f"<mrow>{before}{self._name(stem, indexed)}{after}</mrow>"
         plain = name.rstrip("'")
         base, below = _split(plain) if self._looks[_split(plain)] <= 1 else (plain, "")
         text, marks = f"<mi>{escape(base)}</mi>", [f"<mn>{escape(below)}</mn>"] * bool(below) + [_I] * indexed

@@ -10,10 +10,11 @@ from typing import Any, NamedTuple
 from .. import _typed
 from .._checker.expressions import ONE, ZERO, Expr, Relation, rational, symbol
 from .._checker.text import is_name, parse_expression, show
-from .rules import Citation, Statement
+from .rules import Citation, Statement, opposite
 from .terms import COUNTER, OPERATORS, RUNNING, Language, Quantity, under_norm
 
 HOLDS = "holds"  # before(a < b), as written, is Relation(Expr("before", Expr("<", a, b)), HOLDS, ONE)
+_CONDITIONS = {"before": "before", "not_yet": "least"}  # each with the term that it speaks of
 _NOT_FUNCTIONS = (*OPERATORS, "num", "var", "neg", "diff")
 _CLASH = "{0} is declared here, but the built-in {0} is in use too: give yours another name"
 _CITED = re.compile(
@@ -164,33 +165,52 @@ class Notation:
         return tuple(r for text in texts for r in self._relations(text))
 
     def _relations(self, text: str) -> tuple[Relation, ...]:
-        if "before" in self._declared or not re.search(r"\bbefore\s*\(", text):
+        words = "|".join(word for word in _CONDITIONS if word not in self._declared)
+        if not words or not re.search(rf"\b({words})\s*\(", text):
             return _typed.relations(text, self._names())
         found: list[Relation] = []
         for part in _conjuncts(text):
-            if inner := re.fullmatch(r"before\s*\((.*)\)", part, re.DOTALL):
-                relations = _typed.relations(inner[1], self._names())
-                found += [Relation(Expr("before", Expr(r.op, r.lhs, r.rhs)), HOLDS, ONE) for r in relations]
-            else:
+            if not (inner := re.fullmatch(rf"({words})\s*\((.*)\)", part, re.DOTALL)):
                 found += _typed.relations(part, self._names())
+                continue
+            comparisons = [Expr(r.op, r.lhs, r.rhs) for r in _typed.relations(inner[2], self._names())]
+            if inner[1] == "not_yet" and len(comparisons) > 1:
+                comparisons = [Expr("and", *comparisons)]
+            found += [Relation(Expr(inner[1], each), HOLDS, ONE) for each in comparisons]
         return tuple(found)
 
     def meant(self, relations: tuple[Relation, ...]) -> tuple[Relation, ...]:
         return tuple(
-            self._before(r.lhs.args[0])
+            self._condition(r.lhs)
             if r.op == HOLDS
             else Relation(self.expanded(r.lhs), r.op, self.expanded(r.rhs))
             for r in relations
         )
 
-    def _before(self, comparison: Expr) -> Relation:
-        """R says that some margin is > 0, or ≥ 0. So before(R) says that of the term before(margin)."""
-        self.use("before")
-        a, b = map(self.expanded, comparison.args)
+    def _condition(self, e: Expr) -> Relation:
+        """R says that some margin is > 0, or ≥ 0. So before(R) says that of the term before(margin).
+
+        `A and B` fails exactly if the larger margin of their opposites has that sign. So not_yet(A and B),
+        which is that failure at every j ≤ k, says it of the least such maximum.
+        """
+        (inner,) = e.args
+        relations = [
+            Relation(r.args[0], r.op, r.args[1]) for r in (inner.args if inner.op == "and" else [inner])
+        ]
+        if e.op == "not_yet":
+            relations = list(map(opposite, relations))
+        margins, signs = zip(*map(self._margin, relations), strict=True)
+        if len(set(signs)) > 1:
+            raise ValueError("within one not_yet(…), use only <=, >= and =, or only <, > and !=")
+        self.use(_CONDITIONS[e.op])
+        margin = Expr("max", *margins) if len(margins) > 1 else margins[0]
+        return Relation(Expr(_CONDITIONS[e.op], margin), signs[0], ZERO)
+
+    def _margin(self, relation: Relation) -> tuple[Expr, str]:
+        a, b = self.expanded(relation.lhs), self.expanded(relation.rhs)
         margins = {">": a - b, "<": b - a, "!=": Expr("abs", a - b)}
         margins |= {">=": a - b, "<=": b - a, "=": -Expr("abs", a - b)}
-        sign = ">" if comparison.op in (">", "<", "!=") else ">="
-        return Relation(Expr("before", margins[comparison.op]), sign, ZERO)
+        return margins[relation.op], ">" if relation.op in (">", "<", "!=") else ">="
 
     def statement(self, written: Statement) -> Statement:
         return Statement(self.meant(written.conditions), self.meant(written.claims))

@@ -23,6 +23,22 @@ _GREEK |= {"theta": "ϑ", "eps": "ε", "lam": "λ"}  # the paper's theta is ϑ
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _FRACTIONS = {"1/2": "½", "1/3": "⅓", "2/3": "⅔", "1/4": "¼", "3/4": "¾"}
 _REACHING = ("sum", "largest", "total", "least")  # as written, these take in all that follows them
+_PREFIXES = {"grad_": ("∇", ""), "hess_": ("∇²", ""), "inv_": ("", "⁻¹")}
+_SUFFIXES = {"_plus": ("", "⁺"), "_minus": ("", "⁻")}
+
+
+def marked(name: str) -> tuple[str, str, str]:
+    """The signs before and after the stem of such names as grad_f, inv_b and x_plus: ∇f, b⁻¹ and x⁺."""
+    for affix, (left, right) in (_PREFIXES | _SUFFIXES).items():
+        stem = name.removeprefix(affix) if affix in _PREFIXES else name.removesuffix(affix)
+        if stem != name and re.fullmatch(r"[^\W\d_][0-9]*", stem):
+            return left, stem, right
+    return "", name, ""
+
+
+def is_hessian_product(e: Expr) -> bool:
+    """hess_f(x, v) is written ∇²f(x)v."""
+    return marked(e.op)[0] == "∇²" and len(e.args) == 2
 
 
 def pretty(formula: Formula, names: Iterable[str] = ()) -> str:
@@ -117,12 +133,17 @@ class Unicode:
                 return self.root(e.args[0]) if _is_root(e) else self.power(*e.args)
             case "<" | "<=" | ">" | ">=" | "=" | "!=":
                 return self.formula(Relation(e.args[0], e.op, e.args[1]))
+            case "and":
+                return self.conjunction.join(map(self.term, e.args))
             case "next":
                 return self._marked(e.args[0], "next") + self.primes(1)
             case "first":
                 return self._marked(e.args[0]) + self.start()
         if e.op in _REACHING:
             return f"{self.operators[e.op]} {self.enclosed(e.args[0], '+', 'neg')}"
+        if is_hessian_product(e):
+            point, vector = self.term(e.args[0]), self.enclosed(e.args[1], "+", "neg", "/")
+            return self.function(e.op) + self.fenced(point) + vector
         arguments = ", ".join(map(self.term, e.args))
         if e.op == "abs" and any(part.op == "abs" for part in parts(e.args[0])):
             arguments = f" {arguments} "
@@ -138,7 +159,8 @@ class Unicode:
         return text
 
     def _marked(self, e: Expr, *bare: str) -> str:
-        return self.term(e) if e.op in ("var", *bare) else self.fenced(self.term(e))
+        has_a_sign = e.op == "var" and marked(e.value)[2]
+        return self.term(e) if e.op in ("var", *bare) and not has_a_sign else self.fenced(self.term(e))
 
     def enclosed(self, e: Expr, *loose: str) -> str:
         """In parentheses if its operation is one of these."""
@@ -149,6 +171,9 @@ class Unicode:
         return left + text + right
 
     def name(self, name: str) -> str:
+        left, stem, right = marked(name)
+        if stem != name:
+            return self.signs.get(left, left) + self.name(stem) + self.signs.get(right, right)
         plain = name.rstrip("'")
         letter = _GREEK.get(plain, plain)
         return self.letter(letter if self._looks[letter] <= 1 else plain) + self.primes(
@@ -209,6 +234,7 @@ class Unicode:
 
     def _base(self, base: Expr) -> str:
         loose = base.op in ("+", "neg", "*", "/", "^", "first", *_REACHING)
+        loose = loose or is_hessian_product(base) or (base.op == "var" and bool(marked(base.value)[2]))
         return self.fenced(self.term(base)) if loose else self.term(base)
 
     def power(self, base: Expr, exponent: Expr) -> str:
@@ -223,7 +249,13 @@ class Unicode:
 class Latex(Unicode):
     """A name can neither end the formula nor act as a command."""
 
-    signs: ClassVar = {"<=": r"\le", ">=": r"\ge", "!=": r"\ne", "<": r"\lt", ">": r"\gt"}
+    signs: ClassVar = {"<=": r"\le", ">=": r"\ge", "!=": r"\ne", "<": r"\lt", ">": r"\gt"} | {
+        "∇": r"\nabla ",
+        "∇²": r"\nabla^2 ",
+        "⁻¹": "^{-1}",
+        "⁺": "^{+}",
+        "⁻": "^{-}",
+    }
     minus, conjunction = "-", r" \text{ and } "
     fences: ClassVar = {
         "": (r"\left(", r"\right)"),
