@@ -5,27 +5,54 @@ from dataclasses import replace
 from .._checker.expressions import ZERO, Expr, Fact, Relation, parts, symbol
 from .._checker.expressions import replace as replaced
 from .._checker.limits import require
+from .counterexample import rounded
 from .evidence import flipped, op_of
-from .goal import Goal
+from .forms import length, negated
+from .goal import Goal, outermost
 from .lines import Line, Part, after, chain, listed, sentence
-from .setting import Given
-from .tree import Node, below, in_order, substituted
+from .setting import UNEQUAL, Given
+from .tree import below, in_order, substituted
 
 LHS, RHS = symbol("LHS"), symbol("RHS")
+_SHORT, _LONG = 16, 40  # characters: a formula that needs no name, and one that is not worth repeating
+_INEQUALITIES = (">", ">=", "<", "<=")
 _FUNCTIONS = {"exp": "exp", "log": "log", "atan": "arctan"}
 
 
 def evident(goal: Goal) -> list[Line] | None:
     """The expression has a form that shows its sign."""
     form = goal.closed()
-    if form is None and goal.node.rule == "cells":
-        form = goal.setting.by_squares(goal.expr, goal.op)
-    if form is None:
-        return None
     if form is ZERO and goal.name in (RHS - LHS, LHS - RHS):
         return [sentence("the two sides are equal", *goal.by())]
-    sign = [] if form is ZERO else [(goal.op, ZERO)]
-    return [sentence(chain(goal.subject, ("=", form), *sign), *goal.by())]
+    if form is None or (form is not ZERO and _is_squeezed(goal)):
+        return None
+    return [sentence(*has_sign(goal.subject, form, goal.op), *goal.by())]
+
+
+def has_sign(subject: Expr, form: Expr, op: str) -> list[Part]:
+    """A constant that is not plainly of one sign comes with its value."""
+    if form is ZERO:
+        return [chain(subject, ("=", ZERO))]
+    is_obscure = not form.symbols and form.size > 8 and any(part.op == "+" for part in parts(form))
+    return [
+        chain(subject, ("=", form), (op, ZERO)),
+        *([f" (about {rounded(form, 3)})"] if is_obscure else []),
+    ]
+
+
+def _is_squeezed(goal: Goal) -> bool:
+    signs = [sign for sign in goal.node.signs if sign.claim.expr is goal.node.details.get("equals")]
+    return goal.node.rule == "algebra" and len(signs) > 1
+
+
+def squeezed(goal: Goal) -> list[Line] | None:
+    """The expression has several signs at once, as ≥ 0 and ≤ 0 make an equation."""
+    if not _is_squeezed(goal):
+        return None
+    turn = not goal.setting.evident(goal.scale, ">=")
+    signs = (sign for sign in goal.node.signs if sign.claim.expr is goal.node.details["equals"])
+    halves = (replace(goal, node=s, op=flipped(s.claim.op) if turn else s.claim.op) for s in signs)
+    return [line for half in halves for line in half.aside()]
 
 
 def equations(goal: Goal) -> list[Line] | None:
@@ -36,16 +63,23 @@ def equations(goal: Goal) -> list[Line] | None:
     return after(sentence("substitute ", *listed(steps)), rest.tell()) if steps else rest.tell()
 
 
+def without_equations(goal: Goal) -> Goal:
+    """The goal after the substitutions that go without saying."""
+    steps, rest = _solved(goal)
+    return goal if steps else rest
+
+
 def _solved(goal: Goal) -> tuple[list[list[Part]], Goal]:
     steps: list[list[Part]] = []
     while found := next((n for n in below(goal.node, "algebra", "equality") if n.rule == "equality"), None):
         old, new, equation = found.details["old"], found.details["new"], found.lines[1]
         require(old.op == "var", "only a symbol can be substituted")
         if equation.assumes & goal.setting.given.keys():
-            cited = goal.cites(equation)
-            steps.append(
-                [chain(old, ("=", goal.setting.simplest(new))), *([" (", *cited, ")"] if cited else [])]
-            )
+            cited, value = goal.cites(equation), goal.setting.simplest(new)
+            if cited and length(value) > _LONG:
+                steps.append(["for ", old, " from ", *cited])
+            else:
+                steps.append([chain(old, ("=", value)), *([" (", *cited, ")"] if cited else [])])
         values = {old: new}
         goal = replace(
             goal,
@@ -71,16 +105,23 @@ def new_variables(goal: Goal) -> list[Line] | None:
 def _put(goal: Goal) -> list[Line]:
     definitions: list[list[Part]] = []
     conditions: list[list[Part]] = []
+    outer, meanings = goal.setting, {}  # type: ignore[var-annotated]
     while goal.node.rule == "substitution" and not goal.needs():
         (general,), values, setting = goal.node.lines, goal.node.details["values"], goal.setting
         for x, value in values.items():
             op = op_of(goal.setting.signs(value))
-            sign = [(op, ZERO)] if op in (">", ">=", "<", "<=") else []
+            sign = [(op, ZERO)] if op in _INEQUALITIES else []
             definitions.append([chain(x, ("=", goal.setting.tidy(value)), *sign)])
             setting = setting.knowing(Fact(x, op))
+            for y, meaning in meanings.items():
+                order = op_of(outer.signs(value - meaning))
+                if order in _INEQUALITIES and value.op == meaning.op == "^":
+                    conditions.append([(Relation(x, order, y),)])
+                    setting = setting.knowing(Fact(x - y, order))
+            meanings[x] = value
         scale = replaced(goal.scale, {value: x for x, value in values.items()})
         expr = scale * general.claim.expr
-        require(goal.setting.same(replaced(expr, values), goal.expr), "that is not the claim")
+        require(goal.setting.same(replaced(expr, values), goal.expr), UNEQUAL)
         fresh = [f for f in in_order(general.assumes) if not setting.evident(*f)]
         goal = replace(goal, setting=setting.knowing(*fresh), node=general, expr=expr, scale=scale)
         solved = _solved(goal)[1]
@@ -107,37 +148,57 @@ def increasing(goal: Goal) -> list[Line] | None:
     if needs := [need for need in goal.needs() if need is not main]:
         return goal.after_lemmas(needs)
     op = goal.op if setting.evident(goal.scale, ">=") else flipped(goal.op)
-    inner, outer = ([setting.tidy(side) for side in pair] for pair in ((a, b), (left, right)))
-    wanted, enough = (outer, inner) if removes else (inner, outer)
-    words: list[Part] = ["we need ", (Relation(wanted[0], op, wanted[1]),)]
-    if goal.name:
-        difference = wanted[0] if wanted[1] is ZERO else Expr("+", wanted[0], -wanted[1])
-        mark = symbol("#")
-        form = replaced(setting.arranged(goal.scale * mark, {}), {mark: difference})
-        require(setting.same(form, goal.expr), "that is not the claim")
-        words = [chain(goal.name, ("=", form))]
-    if left.op != "^":
-        reason: list[Part] = [f"{_FUNCTIONS[left.op]} is increasing"]
+    forms = [setting.simplest(a), setting.simplest(b)]
+    names = [goal.story.letter() if length(form) > _SHORT else form for form in forms]
+
+    def compared(sides: list[Expr]) -> tuple[list[Expr], list[Expr]]:
+        """The sides of what is wanted, and of what is enough for it."""
+        applied = [setting.arranged(Expr(left.op, side, *left.args[1:]), {side: side}) for side in sides]
+        return (applied, sides) if removes else (sides, applied)
+
+    (wanted, enough), in_full = compared(names), compared(forms)
+    require(setting.same(goal.scale * _less(*in_full[0]), goal.expr), UNEQUAL)
+    require(setting.same(_less(*in_full[1]), other), UNEQUAL)
+    difference = setting.scaled(setting.simplest(goal.scale), _less(*wanted))
+    named = [[chain(name, ("=", form))] for name, form in zip(names, forms, strict=True) if name is not form]
+    words = [chain(goal.subject, ("=", difference)), *([", where ", *listed(named)] if named else [])]
+    if difference is names[0] and named:
+        words = [chain(goal.subject, ("=", forms[0])), ". Call this ", names[0]]
+    if left.op == "^" and removes:
+        reason: list[Part] = ["the exponent is positive"]
+    elif left.op == "^":
+        reason = [names[0], " and ", names[1], " are not negative"]
     else:
-        x = symbol("x") if "x" not in left.args[1].symbols else symbol("y")
-        reason = [x ** setting.tidy(left.args[1]), " increases on [0, ∞)"]
-    comparison = (Relation(enough[0], op, enough[1]),)
-    if main is None or setting.evident(setting.tidy(other), op):
-        return [sentence(*words, ". Now ", comparison, ", and ", *reason, *goal.by())]
-    line = sentence(*words, ". As ", *reason, ", it is enough that ", comparison)
-    return [line, *replace(goal.lemma(main), op=op).tell()]
+        reason = [f"{_FUNCTIONS[left.op]} is increasing"]
+    words += [". As ", *reason, ", it is enough that ", (Relation(enough[0], op, enough[1]),)]
+    if main is None or (not named and setting.evident(_less(*enough), op)):
+        return [sentence(*words, ", which is so", *goal.by())]
+    rest = replace(goal.lemma(main, _less(*enough)), expr=_less(*in_full[1]), op=op)
+    return [sentence(*words), *rest.tell()]
+
+
+def _less(a: Expr, b: Expr) -> Expr:
+    return a if b is ZERO else Expr("+", a, negated(b))
 
 
 def machine(goal: Goal) -> list[Line] | None:
     """The two rules whose work is too long for a reader."""
-    methods = {
-        "cells": "exactly, at one point of each cell of a cylindrical algebraic decomposition",
-        "bounds": "by interval arithmetic on small boxes that cover the range",
-    }
-    if goal.node.rule not in methods:
+    if goal.node.rule not in ("cells", "bounds"):
         return None
-    claim = chain(goal.subject, ("=", goal.setting.simplest(goal.expr)), (goal.op, ZERO))
-    return [sentence(claim, *goal.by(), f". This is checked by machine, {methods[goal.node.rule]}")]
+    form = goal.setting.simplest(goal.expr)
+    if goal.node.rule == "bounds":
+        method = "by interval arithmetic on small boxes that cover the range"
+    elif len(form.symbols) == 1:
+        method = "exactly, at one point between each two of its roots"
+    else:
+        method = "exactly, at one point of each cell of a cylindrical algebraic decomposition"
+    return [
+        sentence(
+            chain(goal.subject, ("=", form), (goal.op, ZERO)),
+            *goal.by(),
+            f". This is checked by machine, {method}",
+        )
+    ]
 
 
 def in_parts(goal: Goal) -> list[Line] | None:
@@ -145,17 +206,23 @@ def in_parts(goal: Goal) -> list[Line] | None:
     if goal.node.rule != "algebra":
         return None
     equals, needs = goal.node.details["equals"], goal.needs()
-    if side := [need for need in needs if need.claim.expr not in parts(equals) or not need.claim.expr.args]:
+    main = outermost(equals, {need.claim.expr for need in needs})
+    if side := [need for need in needs if need.claim.expr not in main or not need.claim.expr.args]:
         return goal.after_lemmas(side)
-    if not needs:  # the sign is that of the claim as it stands, and the other form only helps
-        return [sentence(chain(goal.subject, ("=", goal.setting.tidy(goal.scale * equals)), (goal.op, ZERO)))]
-    if all(need.claim.expr is equals for need in needs):
-        return [line for need in needs for line in _weaker(goal, need).aside()]
+    unsaid = [sign for sign in goal.node.signs if sign.claim not in goal.setting.facts]
+    if unsaid and not needs:
+        return goal.after_lemmas(unsaid)
+    if not needs:
+        form = goal.setting.scaled(goal.scale, goal.setting.tidy(equals))
+        require(goal.setting.same(form, goal.expr) and goal.setting.evident(form, goal.op), UNEQUAL)
+        return [sentence(*has_sign(goal.subject, form, goal.op), *goal.by())]
     forms = {need.claim.expr: goal.setting.simplest(need.claim.expr) for need in needs}
-    names = {expr: symbol(goal.story.letters.fresh("ABCDFGHJKMNPQRSTUVW")) for expr in forms}
+    names = {expr: goal.story.letter() for expr in forms}
     form = goal.arranged(names)
+    if hidden := [need for need in needs if names[need.claim.expr].value not in form.symbols]:
+        return goal.after_lemmas(hidden)
     knowing = goal.setting.knowing(*(need.claim for need in needs))
-    require(knowing.same(replaced(form, {names[e]: e for e in names}), goal.expr), "that is not the claim")
+    require(knowing.same(replaced(form, {names[e]: e for e in names}), goal.expr), UNEQUAL)
     where = listed([[chain(names[expr], ("=", forms[expr]))] for expr in forms])
     enough = listed([[chain(names[need.claim.expr], (need.claim.op, ZERO))] for need in needs])
     lines = [sentence(chain(goal.subject, ("=", form)), ", where ", *where, ". It is enough that ", *enough)]
@@ -163,9 +230,3 @@ def in_parts(goal: Goal) -> list[Line] | None:
     if len(lemmas) == 1:
         return [*lines, *lemmas[0].tell()]
     return [*lines, *(line for lemma in lemmas for line in lemma.aside())]
-
-
-def _weaker(goal: Goal, node: Node) -> Goal:
-    """One of several signs of the same expression, as ≥ 0 and ≤ 0 are for an equation."""
-    mirror = not goal.setting.evident(goal.scale, ">=")
-    return replace(goal, node=node, op=flipped(node.claim.op) if mirror else node.claim.op)

@@ -1,30 +1,33 @@
 """Telling the calculus: a function is named, and has its sign because of its value at a point and its slope.
 
 The certificate gives the function, the variable, the point and the direction. It takes one derivative at a
-time, and treats the two sides of the point apart. Here the derivatives that vanish at the point are gathered,
-up to the first whose sign is evident, and the two sides are joined where one formula serves both.
+time, and treats the two sides of the point apart. Here the derivatives are gathered, up to the first whose
+sign is evident, and the two sides are joined where one formula serves both.
 """
 
 from collections.abc import Sequence
-from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
-from .._checker.expressions import ZERO, Expr, Fact, derivative
+from .._checker.expressions import ONE, ZERO, Expr, Fact, derivative
 from .._checker.expressions import replace as replaced
-from .._checker.limits import Refused, require
-from .evidence import flipped
+from .._checker.limits import require
+from .algebra import has_sign
+from .evidence import flipped, presupposed
+from .forms import length
 from .goal import Goal
-from .lines import Line, Part, after, chain, indented, led, listed, sentence
-from .setting import Setting, length
+from .lines import Line, Part, after, chain, headed, listed, sentence
+from .setting import UNEQUAL, Setting
 from .statement import conditions
 from .tree import Node, below, in_order
 
-_HIGHEST = 6  # order of a derivative that is tried
-_SHORT = 45  # characters of a formula that a reader can differentiate twice unaided
+_HIGHEST = 5  # order of a derivative that is tried
+_SHORT, _LONG = 45, 120  # characters of a formula that a reader can differentiate twice unaided, and once
 
 
-class Climb(NamedTuple):
+@dataclass(frozen=True)
+class Climb:
     """A goal that follows from its value at x = start and its slope on one side (1 or −1) of that point."""
 
     goal: Goal
@@ -40,241 +43,295 @@ class Climb(NamedTuple):
         gap = self.x - self.start if self.side > 0 else self.start - self.x
         return [Fact(gap, ">"), *(f for f in in_order(self.slope.assumes) if self.x.value in f.expr.symbols)]
 
-    @property
+    @cached_property
     def between(self) -> Setting:
-        return self.goal.setting.forgetting(self.x).knowing(*self.on_the_way)
+        """The certificate shows that the function is defined all the way."""
+        setting = self.goal.setting.forgetting(self.x).knowing(*self.on_the_way)
+        return setting.knowing(
+            *(f for f in presupposed(self.goal.node.claim.expr) if not setting.evident(*f))
+        )
 
+    @property
     def range(self) -> list[Part]:
-        return [" for ", *conditions(self.on_the_way, self.goal.setting.forgetting(self.x))]
+        return conditions(self.on_the_way, self.goal.setting.forgetting(self.x), self.x)
+
+    def op(self, order: int) -> str:
+        """The sign that the derivative of this order needs, if the lower ones do not help."""
+        op = self.goal.op[0] + ("" if "=" not in self.goal.op + self.slope.claim.op else "=")
+        return op if self.side > 0 or order % 2 == 0 else flipped(op)
+
+    def name(self, order: int, at: Expr | None = None) -> Expr:
+        assert self.goal.name
+        return Expr(self.goal.name.op + "'" * order, at or self.x)
+
+    def slope_goal(self) -> Goal:
+        goal, between = self.goal, self.between
+        formula = between.simplest(derivative(goal.expr, self.x.value))
+        require(between.same(formula, goal.scale * self.slope.claim.expr), UNEQUAL)
+        return Goal(goal.story, between, self.slope, formula, self.op(1), self.name(1), goal.scale)
+
+    def value_goal(self) -> Goal:
+        goal = self.goal
+        op = goal.op if self.value.claim.op == ">" else goal.op[0] + "="
+        name, expr = (
+            self.name(0, goal.setting.simplest(self.start)),
+            replaced(goal.expr, {self.x: self.start}),
+        )
+        require(goal.setting.same(expr, goal.scale * self.value.claim.expr), UNEQUAL)
+        return replace(goal, node=self.value, expr=expr, op=op, name=name)
 
 
 def _climb(goal: Goal) -> Climb | None:
     """The goal is restated as a multiple of the very function that the certificate differentiates."""
-    for rise in goal.node.signs if goal.node.rule == "algebra" else ():
-        if rise.rule == "derivative":
-            g, x, start, end = (rise.details[key] for key in ("of", "by", "start", "end"))
-            point, side = (start, 1) if end is x else (end, -1)
-            first = replaced(g, {x: point})
-            value = next((sign for sign in goal.node.signs if sign.claim.expr is first), None)
-            ratio = goal.setting.simplest(goal.node.claim.expr / g)
-            if value and x.op == "var" and not ratio.symbols:
-                node = replace(
-                    goal.node,
-                    claim=Fact(g, goal.node.claim.op if ratio.op != "neg" else flipped(goal.node.claim.op)),
-                )
-                scaled = replace(goal, node=node, scale=goal.setting.tidy(goal.scale * ratio))
-                return Climb(scaled, x, point, side, value, rise.lines[0])
-    return None
-
-
-def _primed(function: Expr, order: int, at: Expr | None = None) -> Expr:
-    return Expr(function.op + "'" * order, at or function.args[0])
-
-
-def _is_function(name: Expr | None, x: Expr) -> bool:
-    return name is not None and name.args == (x,)
+    rise = next((sign for sign in goal.node.signs if sign.rule == "derivative"), None)
+    if goal.node.rule != "algebra" or rise is None:
+        return None
+    g, x, start, end = (rise.details[key] for key in ("of", "by", "start", "end"))
+    point, side = (start, 1) if end is x else (end, -1)
+    first = replaced(g, {x: point})
+    value = next((sign for sign in goal.node.signs if sign.claim.expr is first), None)
+    ratio = goal.setting.simplest(goal.node.claim.expr / g)
+    if value is None or x.op != "var" or ratio.symbols:
+        return None
+    op = flipped(goal.node.claim.op) if ratio.op == "neg" else goal.node.claim.op
+    node = replace(goal.node, claim=Fact(g, op))
+    scaled = replace(goal, node=node, scale=goal.setting.tidy(goal.scale * ratio))
+    return Climb(scaled, x, point, side, value, rise.lines[0])
 
 
 def _as_function(goal: Goal, x: Expr) -> tuple[Line | None, Goal]:
     """A sentence that names the goal as a function of x, unless it has such a name, and the goal so named."""
-    if _is_function(goal.name, x) and x.value not in goal.scale.symbols:
+    is_function = goal.name is not None and goal.name.args == (x,) and goal.name.op[0] in "gh"
+    if is_function and x.value not in goal.scale.symbols:
         return None, goal
-    functions = goal.story.functions
-    formula = goal.setting.simplest(goal.node.claim.expr if goal.scale.symbols else goal.expr)
-    name = functions.get((formula, x)) or Expr(goal.story.letters.fresh("ghkfmnqw"), x)
-    functions[formula, x] = name
-    if goal.scale.symbols:
+    story, setting = goal.story, goal.setting
+    is_whole = not goal.scale.symbols
+    formula = setting.simplest(goal.expr if is_whole else goal.node.claim.expr)
+    if (formula, x) not in story.functions:
+        story.functions[formula, x] = Expr(story.letters.fresh("gh"), x)
+    name = story.functions[formula, x]
+    if not is_whole:
         return goal.bare(name)
-    is_lettered = goal.name is not None and goal.name.op == "var" and goal.name.value not in ("LHS", "RHS")
-    alias = [("=", goal.name)] if goal.name and (is_lettered or formula is not goal.story.difference) else []
-    line = sentence("let ", chain(name, *alias, *([] if is_lettered else [("=", formula)])))
-    return line, replace(goal, name=name, expr=formula)
+    if goal.name is story.top and formula is story.difference:
+        definition = chain(name, ("=", formula))
+    elif goal.name is not story.top and goal.subject.op == "var" and formula is goal.expr:
+        definition = chain(name, ("=", goal.subject))
+    else:
+        definition = chain(name, ("=", goal.subject), ("=", formula))
+    return sentence("let ", definition), replace(goal, name=name, expr=formula)
 
 
-def _value(e: Expr, climb: Climb) -> Expr | None:
-    """The value at the start, if it is evidently defined there."""
-    there, setting = replaced(e, {climb.x: climb.start}), climb.goal.setting
-    return setting.simplest(there) if setting.is_defined(there) else None
+class Series(NamedTuple):
+    """The derivatives of orders 1 to n, and the values at the start of all but the last."""
+
+    derivatives: list[Expr]
+    values: list[Expr]
 
 
-def _slope_op(climb: Climb) -> str:
-    """The sign of the first derivative of the goal."""
-    op = climb.slope.claim.op
-    op = op if climb.goal.op in (">", "<") else op[0] + "="
-    return op if climb.goal.setting.evident(climb.goal.scale, ">=") else flipped(op)
+def _series(climb: Climb, step: int = 1) -> Series | None:
+    """Up to the first derivative that has an evident sign, if all before it begin with the right sign.
 
-
-def _taylor(climb: Climb) -> list[Expr] | None:
-    """The derivatives up to the first that has an evident sign, if all before it vanish at the start."""
-    between, op, found = climb.between, _slope_op(climb), [climb.goal.expr]
-    for order in range(_HIGHEST):
-        slope = derivative(found[-1], climb.x.value)
-        if order and not between.is_defined(slope):
+    Its order is a multiple of `step`.
+    """
+    between, outer, found, formula = climb.between, climb.goal.setting, Series([], []), climb.goal.expr
+    for order in range(1, _HIGHEST + 1):
+        slope = derivative(formula, climb.x.value)
+        there = replaced(formula, {climb.x: climb.start})
+        if not (between.is_defined(formula) and between.is_defined(slope) and outer.is_defined(there)):
             return None
-        if form := between.showing(slope, op):
-            return [*found[1:], form]
-        found.append(between.simplest(slope))
-        if _value(found[-1], climb) is not ZERO or length(found[-1]) > 4 * _SHORT:
+        if order % step == 0 and (form := between.showing(slope, climb.op(order))):
+            return Series([*found.derivatives, form], found.values)
+        formula = between.simplest(slope)
+        there = replaced(formula, {climb.x: climb.start})
+        if length(formula) > _LONG or not outer.is_defined(there):
             return None
-        op = op if climb.side > 0 else flipped(op)
+        if not (value := outer.showing(there, climb.op(order)[0] + "=")):
+            return None
+        found = Series([*found.derivatives, formula], [*found.values, value])
     return None
 
 
-def _opening(climb: Climb, vanishing: int) -> tuple[list[Part], Goal | None]:
-    """The values at the start, of the function and some derivatives; and a goal for what is not evident."""
-    goal, start = climb.goal, climb.goal.setting.tidy(climb.start)
-    assert goal.name
-    at = [_primed(goal.name, order, start) for order in range(vanishing + 1)]
-    op = goal.op if climb.value.claim.op == ">" else goal.op[0] + "="
-    first = replace(goal, node=climb.value, expr=goal.scale * climb.value.claim.expr, op=op, name=at[0])
+def _values(climb: Climb, values: Sequence[Expr] = ()) -> tuple[list[list[Part]], list[Line]]:
+    """What the function and some derivatives are at the start; and an argument, if the first needs one."""
+    first = climb.value_goal()
+    assert first.name
+    names = [climb.name(order, first.name.args[0]) for order in range(len(values) + 1)]
     form = first.reduced().closed()
-    if form is ZERO:
-        return [chain(at[0], *(("=", each) for each in at[1:]), ("=", ZERO))], None
-    words: list[Part] = [chain(at[0], ("=", form), (op, ZERO)) if form else chain(at[0], (op, ZERO))]
-    words += [] if form else [" (see below)"]
-    if vanishing:
-        words += [", ", chain(at[1], *(("=", each) for each in at[2:]), ("=", ZERO))]
-    return words, None if form else first
+    zeros = [name for name, value in zip(names, [form, *values], strict=True) if value is ZERO]
+    words: list[list[Part]] = []
+    if form is None:
+        words.append([chain(first.name, (first.op, ZERO)), " (see below)"])
+    elif form is not ZERO:
+        words.append(has_sign(first.name, form, first.op))
+    if zeros:
+        words.append([chain(zeros[0], *(("=", each) for each in [*zeros[1:], ZERO]))])
+    for order, value in enumerate(values, 1):
+        if value is not ZERO:
+            words.append(has_sign(names[order], value, climb.op(order)[0] + "="))
+    return words, [] if form else first.aside()
+
+
+def _join(climbs: Sequence[Climb]) -> Series | None:
+    """One series for all the sides. For two, a derivative of even order says most: it has one sign on both."""
+    for step in (2, 1) if len(climbs) == 2 else (1,):
+        each = [found for climb in climbs if (found := _series(climb, step))]
+        if len(each) < len(climbs) or len({len(found.values) for found in each}) > 1:
+            continue
+        for found in each:
+            order, last = len(found.derivatives), found.derivatives[-1]
+            pairs = zip(climbs, each, strict=True)
+            serves = all(
+                c.between.evident(last, c.op(order)) and c.between.same(last, s.derivatives[-1])
+                for c, s in pairs
+            )
+            if serves and (len(climbs) == 1 or all(value is ZERO for value in found.values)):
+                return found
+    return None
 
 
 def _by_taylor(climbs: Sequence[Climb]) -> list[Line] | None:
-    """For one side, or for both if they end at the same derivative."""
-    series = [_taylor(climb) for climb in climbs]
-    climb, slopes = climbs[0], series[0]
-    if slopes is None or any(each is None or len(each) != len(slopes) for each in series):
+    if not (series := _join(climbs)):
         return None
-    goal, order = climb.goal, len(slopes)
-    assert goal.name
-    ops = [_slope_op(c) if c.side > 0 or order % 2 else flipped(_slope_op(c)) for c in climbs]
-    lasts = (each[-1] for each in series if each)
-    pairs = list(zip(climbs, ops, strict=True))
-    last = next(
-        (
-            e
-            for e in lasts
-            if all(c.between.evident(e, op) and c.between.same(e, slopes[-1]) for c, op in pairs)
-        ),
-        None,
-    )
-    if last is None:
-        return None
-    values, later = _opening(climb, order - 1)
-    name = _primed(goal.name, order)
+    climb, (derivatives, values) = climbs[0], series
+    order, last = len(derivatives), derivatives[-1]
     if len(climbs) == 1:
-        sign: list[Part] = [chain(name, ("=", last), (ops[0], ZERO)), *climb.range()]
+        sign = [*has_sign(climb.name(order), last, climb.op(order)), " for ", *climb.range]
     elif order % 2 == 0:
-        sign = [chain(name, ("=", last), (ops[0], ZERO))]
+        sign = has_sign(climb.name(order), last, climb.op(order))
     else:
-        gap = climb.x - climb.start if ops[climbs[0].side < 0][0] == ">" else climb.start - climb.x
-        sign = [chain(name, ("=", last)), " has the sign of ", goal.setting.tidy(gap)]
-    steps: list[list[Part]] = []
-    if order > 2 or length(goal.expr) > _SHORT:
-        steps = [[chain(_primed(goal.name, k), ("=", e))] for k, e in enumerate(slopes[:-1], 1)]
-    lines = [sentence(*listed(steps))] if steps else []
-    so = ". So, by Taylor's theorem, " if order > 1 else ". So "
-    lines.append(sentence(*values, ", and ", *sign, so, chain(goal.name, (goal.op, ZERO))))
-    if steps:
-        lines[-1:] = led(["now "], lines[-1:])
-    return [*lines, *(later.aside() if later else [])]
+        sign = [chain(climb.name(order), ("=", last)), " has the sign of ", _gap(climb)]
+    words, argument = _values(climb, values)
+    end: list[Part] = [", so ", chain(climb.name(0), (climb.goal.op, ZERO))]
+    end += [" by Taylor's theorem"] if order > 1 else []
+    claim = [*listed([*words, sign], ", and "), *end]
+    if order > 2 or (order == 2 and length(climb.goal.expr) > _SHORT):
+        lower = [[chain(climb.name(k), ("=", form))] for k, form in enumerate(derivatives[:-1], 1)]
+        return [sentence(*listed(lower)), sentence("we have ", *claim), *argument]
+    return [sentence(*claim), *argument]
+
+
+def _gap(climb: Climb) -> Expr:
+    """What the first derivative must share its sign with, if the start is the least or greatest value."""
+    x, start = climb.x, climb.goal.setting.simplest(climb.start)
+    return climb.goal.setting.tidy(x - start if climb.goal.op[0] == ">" else start - x)
 
 
 def _by_slope(climb: Climb) -> list[Line]:
-    """One derivative, whose sign takes a further argument."""
-    goal, between = climb.goal, climb.between
-    assert goal.name
-    name, op = _primed(goal.name, 1), _slope_op(climb)
-    formula = between.simplest(goal.scale * climb.slope.claim.expr)
-    require(between.same(formula, derivative(goal.expr, climb.x.value)), "that is not the derivative")
-    slope = Goal(goal.story, between, climb.slope, formula, op, name, goal.scale)
-    values, later = _opening(climb, 0)
+    """One derivative, whose sign is the certificate's next claim."""
+    slope = climb.slope_goal()
+    (value,), argument = _values(climb)
     if form := slope.reduced().closed():
-        sign = chain(name, ("=", form), (op, ZERO))
-        lines = [
-            sentence(*values, ", and ", sign, *climb.range(), ". So ", chain(goal.name, (goal.op, ZERO)))
-        ]
-    else:
-        shown = [] if slope.reduced().scale.symbols & {climb.x.value} else [("=", formula)]
-        enough = [", so it is enough that ", chain(name, *shown, (op, ZERO)), *climb.range()]
-        lines = [sentence(*values, *enough), *slope.tell()]
-    return [*lines, *(later.aside() if later else [])]
+        sign = has_sign(climb.name(1), form, slope.op)
+        end = chain(climb.name(0), (climb.goal.op, ZERO))
+        return [sentence(*value, ", and ", *sign, " for ", *climb.range, ", so ", end), *argument]
+    inner = slope.reduced()
+    keeps_its_name = climb.x.value not in inner.scale.symbols and inner.node.rule in ("algebra", "cases")
+    claim = chain(climb.name(1), *([("=", slope.expr)] if keeps_its_name else []), (slope.op, ZERO))
+    return [
+        sentence(*value, ", so it is enough that ", claim, " for ", *climb.range),
+        *slope.tell(),
+        *argument,
+    ]
 
 
-def _told(naming: Line | None, lines: list[Line]) -> list[Line]:
+def _named(naming: Line | None, lines: list[Line]) -> list[Line]:
     return after(naming, lines) if naming else lines
 
 
-def one_side(goal: Goal) -> list[Line] | None:
-    if not (climb := _climb(goal)):
+def _undivided(climb: Climb) -> Climb | None:
+    """The search often divides by a factor first. The whole claim is the better function, if it will do."""
+    goal, x = climb.goal, climb.x
+    if (
+        not goal.scale.symbols
+        or goal.name is not goal.story.top
+        or x.value not in goal.story.difference.symbols
+    ):
         return None
-    naming, named = _as_function(climb.goal, climb.x)
-    climb = climb._replace(goal=named)
-    with suppress(Refused):
-        if lines := _by_taylor([climb]):
-            return _told(naming, lines)
-    return _told(naming, _by_slope(climb))
-
-
-def _sides(goal: Goal) -> list[Climb]:
-    """The two climbs of a split into x ≥ a and x ≤ a, if both start at a with the same function."""
-    node, climbs = goal.node, []
-    for op, branch in zip(node.details["ops"], node.lines, strict=True) if node.rule == "cases" else ():
-        case = replace(goal.knowing(Fact(node.details["on"], op)), node=branch)
-        climbs.append(_climb(case.reduced()))
-    if len(climbs) != 2 or not climbs[0] or not climbs[1]:
-        return []
-    a, b = climbs
-    alike = (a.x, a.start, a.side) == (b.x, b.start, -b.side) and goal.setting.same(
-        a.goal.scale, b.goal.scale
+    formula = goal.setting.simplest(goal.expr)
+    first = replaced(formula, {x: climb.start})
+    on_the_way = goal.setting.forgetting(x).knowing(*climb.on_the_way)
+    if not (on_the_way.is_defined(formula) and goal.setting.is_defined(first)):
+        return None
+    node, value = replace(goal.node, claim=Fact(formula, goal.op)), Fact(first, climb.value.claim.op)
+    whole = replace(
+        climb,
+        goal=replace(goal, node=node, expr=formula, scale=ONE),
+        value=Node("algebra", value, frozenset(), details={"equals": first}),
     )
-    return [a, b] if alike and not goal.needs() else []
+    return whole if goal.setting.showing(*value) and _series(whole) else None
 
 
-def has_two_sides(goal: Goal) -> bool:
-    return bool(_sides(goal))
+def one_side(goal: Goal) -> list[Line] | None:
+    if not any(sign.rule == "derivative" for sign in goal.node.signs):
+        return None
+    if not (climb := _climb(goal)):
+        side = [need for need in goal.needs() if need.rule != "derivative"]
+        return goal.after_lemmas(side) if side else None
+    climb = _undivided(climb) or climb
+    naming, named = _as_function(climb.goal, climb.x)
+    climb = replace(climb, goal=named)
+    return _named(naming, _by_taylor([climb]) or _by_slope(climb))
+
+
+def _branches(goal: Goal) -> tuple[Climb, Climb] | None:
+    """The climbs of a split into two cases, if each is one."""
+    node = goal.node
+    if node.rule != "cases" or len(node.lines) != 2 or goal.needs():
+        return None
+    facts = [Fact(node.details["on"], op) for op in node.details["ops"]]
+    cases = (replace(goal.knowing(fact), node=line) for fact, line in zip(facts, node.lines, strict=True))
+    a, b = (_climb(case.reduced()) for case in cases)
+    return (a, b) if a and b and (a.x, a.side) == (b.x, -b.side) else None
+
+
+def _bend(goal: Goal, climb: Climb) -> Node | None:
+    """The sign of the second derivative, if the split is on the sign of the first."""
+    if goal.node.details["on"] is not derivative(goal.node.claim.expr, climb.x.value):
+        return None
+    bend = derivative(goal.node.details["on"], climb.x.value)
+    return next((node for node in below(climb.slope) if node.claim.expr is bend), None)
+
+
+def is_one_argument(goal: Goal) -> bool:
+    """Whether a split is better told as a whole."""
+    climbs = _branches(goal)
+    return bool(climbs and (climbs[0].start is climbs[1].start or _bend(goal, climbs[0])))
 
 
 def both_sides(goal: Goal) -> list[Line] | None:
-    if not (climbs := _sides(goal)):
+    """The function is least at a point inside the range."""
+    climbs = _branches(goal)
+    if not climbs or climbs[0].start is not climbs[1].start:
+        return None
+    wholes = [_undivided(climb) or climb for climb in climbs]
+    if goal.setting.same(wholes[0].goal.scale, wholes[1].goal.scale) and _join(wholes):
+        climbs = wholes[0], wholes[1]
+    a, b = (climb.goal for climb in climbs)
+    if not (goal.setting.same(a.scale, b.scale) and goal.setting.same(a.node.claim.expr, b.node.claim.expr)):
         return None
     naming, named = _as_function(replace(climbs[0].goal, setting=goal.setting), climbs[0].x)
-    climbs = [climb._replace(goal=named) for climb in climbs]
-    with suppress(Refused):
-        if lines := _by_taylor(climbs):
-            return _told(naming, lines)
-    assert named.name
-    values, later = _opening(climbs[0], 0)
-    x, start, name = climbs[0].x, climbs[0].start, _primed(named.name, 1)
-    gap = x - start if _slope_op(climbs[climbs[0].side < 0])[0] == ">" else start - x
-    lines = [sentence(*values, ", so it is enough that ", name, " has the sign of ", goal.setting.tidy(gap))]
-    for climb in climbs:
-        formula = climb.between.simplest(named.scale * climb.slope.claim.expr)
-        require(climb.between.same(formula, derivative(named.expr, x.value)), "that is not the derivative")
-        slope = Goal(goal.story, climb.between, climb.slope, formula, _slope_op(climb), name, named.scale)
-        first, *rest = led(["for ", *climb.range()[1:], ": "], slope.tell())
-        lines += [first, *indented(rest)]
-    return _told(naming, [*lines, *(later.aside() if later else [])])
+    sides = [replace(climb, goal=named) for climb in climbs]
+    if lines := _by_taylor(sides):
+        return _named(naming, lines)
+    (value,), argument = _values(sides[0])
+    slope = chain(sides[0].name(1), ("=", sides[0].slope_goal().expr))
+    require(sides[1].between.same(slope[0].rhs, sides[1].slope_goal().expr), UNEQUAL)
+    lines = [sentence(*value, ", so it is enough that ", slope, " has the sign of ", _gap(sides[0]))]
+    for climb in sides:
+        lines += headed(["for ", *climb.range], climb.slope_goal().tell())
+    return _named(naming, [*lines, *argument])
 
 
 def concave(goal: Goal) -> list[Line] | None:
     """A concave function is least at an end. The certificate says so by a split on the sign of its slope."""
-    node = goal.node
-    if node.rule != "cases" or len(node.lines) != 2:
+    climbs = _branches(goal)
+    if not climbs or not (bend := _bend(goal, climbs[0])):
         return None
-    climbs = [_climb(replace(goal, node=branch)) for branch in node.lines]
-    low, high = climbs
-    if not low or not high or node.details["on"] is not derivative(node.claim.expr, low.x.value):
-        return None
-    fall = next((each for each in below(low.slope) if each.rule == "derivative"), None)
-    bend = derivative(node.details["on"], low.x.value)
-    found = next((each for each in below(low.slope) if each.claim.expr is bend), None)
-    if not fall or not found:
-        return None
-    naming, named = _as_function(goal, low.x)
-    assert named.name
-    op = found.claim.op if goal.setting.evident(named.scale, ">=") else flipped(found.claim.op)
-    second = replace(named, node=found, expr=named.scale * bend, op=op, name=_primed(named.name, 2))
-    ends = [_opening(climb._replace(goal=named), 0) for climb in (low, high)]
-    shape = "concave" if op[0] == "<" else "convex"
-    enough = [", so it is enough that it is ", shape]
-    lines = [sentence(*ends[0][0], " and ", *ends[1][0], *enough), *second.tell()]
-    return _told(naming, [*lines, *(line for _, later in ends if later for line in later.aside())])
+    naming, named = _as_function(goal, climbs[0].x)
+    low, high = (replace(climb, goal=named) for climb in climbs)
+    op = bend.claim.op if goal.setting.evident(named.scale, ">=") else flipped(bend.claim.op)
+    second = replace(named, node=bend, expr=named.scale * bend.claim.expr, op=op, name=low.name(2))
+    ((at_low,), first), ((at_high,), last) = _values(low), _values(high)
+    shape = f"{'strictly ' if '=' not in op else ''}{'concave' if op[0] == '<' else 'convex'}"
+    enough = sentence(*at_low, " and ", *at_high, ", so it is enough that ", low.name(0), f" is {shape}")
+    return _named(naming, [enough, *second.tell(), *first, *last])

@@ -6,16 +6,21 @@ from itertools import combinations, pairwise
 
 from .._checker.expressions import ONE, SIGNS, ZERO, Expr, Fact, Relation, symbol
 from .._checker.expressions import replace as replaced
+from .._checker.limits import require
 from . import calculus, sums
+from .algebra import without_equations
+from .forms import length, summands
 from .goal import Goal
-from .lines import Line, Part, after, chain, indented, led, listed, sentence
-from .setting import Given
+from .lines import Line, Part, after, chain, headed, listed, sentence
+from .setting import UNEQUAL, Given
 from .statement import conditions
-from .tree import Node
+from .tree import PUT, Letters, Node, below
 
 FALSE = Fact(ZERO, ">")
 Case = tuple[list[Fact], Goal]
 Exchange = Mapping[Expr, Expr]
+_SHORT, _LONG = 12, 80  # characters of a factor that can be carried through the cases, and of a formula
+_HUGE = 1000  # parts of a formula that is not worth showing
 _MOST_SYMBOLS = 6  # among which symmetries are sought
 
 
@@ -43,12 +48,17 @@ def contradiction(goal: Goal) -> list[Line] | None:
     denied, node = found
     if node.rule in ("cells", "bounds"):
         return replace(goal, node=node).tell()
+    direct = (each for each in below(node) if each.claim == goal.node.claim and each.rule != "hypothesis")
+    if proof := next((each for each in direct if all(goal.setting.evident(*f) for f in each.assumes)), None):
+        return replace(goal, node=proof).tell()
     return _multiple(goal, denied, node) or goal.named(_suppose_not)
 
 
 def _multiple(goal: Goal, denied: Fact, node: Node) -> list[Line] | None:
     """If the contradiction is a sum, then a positive multiple of the goal is the rest of that sum."""
     if not _is_absurd(node) or [sign.claim for sign in node.signs] != [FALSE]:
+        return None
+    if node.signs[0].details.get("equals", ZERO).size > _HUGE:
         return None
     setting = goal.setting
     supposing = replace(setting, given={**setting.given, denied: Given(Relation(*denied, ZERO))})
@@ -78,10 +88,11 @@ def _multiple(goal: Goal, denied: Fact, node: Node) -> list[Line] | None:
 
 def _suppose_not(goal: Goal) -> list[Line]:
     found = _denial(goal)
-    assert found
+    assert found and goal.name
     denied, node = found
-    supposition = sentence("suppose that ", chain(goal.subject, (Fact(ZERO, goal.op).opposite().op, ZERO)))
-    return after(supposition, replace(goal.knowing(denied), node=node).tell())
+    supposition = sentence("suppose that ", chain(goal.name, (Fact(ZERO, goal.op).opposite().op, ZERO)))
+    supposing = replace(goal.knowing(denied), node=node)
+    return after(supposition, _absurd(supposing, {denied.expr: (goal.name, goal.scale)}) or supposing.tell())
 
 
 def _is_absurd(node: Node) -> bool:
@@ -89,22 +100,33 @@ def _is_absurd(node: Node) -> bool:
 
 
 def absurd(goal: Goal) -> list[Line] | None:
-    """The hypotheses leave an expression no sign."""
+    return _absurd(goal, {})
+
+
+def _absurd(goal: Goal, multiples: Mapping[Expr, tuple[Expr, Expr]]) -> list[Line] | None:
+    """The hypotheses leave an expression no sign. Some expressions have a multiple that has a name."""
     node, setting = goal.node, goal.setting
+    if _is_absurd(node) and [sign.claim for sign in node.signs] == [FALSE]:
+        return _absurd(goal.lemma(node.signs[0]), multiples)
     if node.claim == FALSE and node.rule == "algebra":
-        if needs := goal.needs():
+        if needs := [need for need in goal.needs() if need.claim.expr is not ZERO]:
             return goal.after_lemmas(needs)
-        found, rest = sums.weights(node, ONE, setting)
-        form = sums.written_out(found, rest, setting)
-        return (
-            [sentence(chain(ZERO, ("=", form), (">", ZERO)), *goal.by(), ", which is absurd")]
-            if setting.same(form, ZERO)
-            else None
-        )
+        if node.details["equals"].size > _HUGE:
+            count = len(summands(node.details["equals"]))
+            words = (
+                f"the certificate then writes 0 as a sum of {count} products and squares, which is positive"
+            )
+            return [sentence(words, ". That identity is too long to print, and is checked by machine")]
+        whole = {sign.claim.expr: setting.tidy(sign.claim.expr) for sign in node.signs}
+        named = {e: name / scale for e, (name, scale) in multiples.items()}
+        require(setting.same(node.details["equals"], ZERO), UNEQUAL)
+        form = setting.arranged(node.details["equals"], whole | named)
+        return [sentence(chain(form, (">", ZERO)), *goal.by(), ". But this multiplies out to 0")]
     if not _is_absurd(node):
         return None
-    if len(node.signs) == 1 and node.signs[0].claim == FALSE:
-        return goal.lemma(node.signs[0]).tell()
+    if inner := next((each for each in below(node, "cases", "algebra") if _is_absurd(each)), None):
+        if inner is not node and all(setting.evident(*fact) for fact in inner.assumes):
+            return _absurd(replace(goal, node=inner), multiples)  # one contradiction is enough
     lines = [line for sign in node.signs if sign.rule != "hypothesis" for line in goal.lemma(sign).aside()]
     clash = listed([[(setting.relation(sign.claim),)] for sign in node.signs])
     return [*lines, sentence("we have ", *clash, *goal.by(), ", which is impossible")]
@@ -156,12 +178,11 @@ def _sorted(goal: Goal) -> tuple[list[Expr], Goal] | None:
 def symmetry(goal: Goal) -> list[Line] | None:
     if goal.node.rule != "cases" or not goal.node.lines or goal.needs():
         return None
-    if goal.scale.symbols or not goal.name:
+    bare = replace(goal, expr=goal.node.claim.expr)
+    if (goal.scale.symbols or not goal.name) and (_sorted(bare) or _mirror(bare)):
         return goal.named(Goal.tell)
     if found := _sorted(goal):
-        order, case = found
-        decreasing = chain(order[0], *((">=", x) for x in order[1:]))
-        return after(sentence("by symmetry we may assume ", decreasing), case.tell())
+        return _in_order(*found)
     if exchange := _mirror(goal):
         fact, case = _branches(goal)[0]
         moves: list[list[Part]] = [[x, " → ", y] for x, y in exchange.items() if y.op == "neg"]
@@ -171,25 +192,42 @@ def symmetry(goal: Goal) -> list[Line] | None:
     return None
 
 
+def _in_order(order: list[Expr], case: Goal) -> list[Line]:
+    """A long polynomial in the gaps between the symbols is easier to read with letters for them."""
+    words = ["by symmetry we may assume ", chain(order[0], *((">=", x) for x in order[1:]))]
+    form = case.reduced().closed()
+    if form is None or length(form) < _LONG:
+        return after(sentence(*words), case.tell())
+    taken = Letters(
+        {*case.expr.symbols, *(name for fact in case.setting.facts for name in fact.expr.symbols)}
+    )
+    letters = {x - y: symbol(taken.fresh(PUT)) for x, y in pairwise(order)}
+    put = listed([[chain(letter, ("=", gap), (">=", ZERO))] for gap, letter in letters.items()])
+    claim = chain(case.subject, ("=", replaced(form, letters)), (case.op, ZERO))
+    return after(sentence(*words, ". Put ", *put), [sentence(claim, *case.by())])
+
+
 def _leaves(goal: Goal, facts: list[Fact]) -> Iterator[Case]:
     """The cases of a split, and those of splits within them that have nothing else to say."""
     for fact, case in _branches(goal):
-        inner = case.reduced()
-        splits = inner.node.rule == "cases" and inner.node.lines and not _denial(inner)
-        if splits and not (inner.scale.symbols or inner.closed() or inner.needs() or _is_special(inner)):
+        inner = without_equations(case).reduced()
+        if _is_plain_split(inner) and (
+            inner.scale is goal.scale or not inner.scale.symbols or _is_edge(inner)
+        ):
             yield from _leaves(inner, [*facts, fact])
         else:
             yield [*facts, fact], case
 
 
-def _is_special(goal: Goal) -> bool:
-    is_concave = any(
-        line.rule == "algebra"
-        and goal.node.details["on"].size > 12
-        and any(s.rule == "derivative" for s in line.signs)
-        for line in goal.node.lines
-    )
-    return bool(calculus.has_two_sides(goal) or _sorted(goal) or _mirror(goal) or is_concave)
+def _is_edge(goal: Goal) -> bool:
+    """Whether a split sets aside a boundary, such as x = 0."""
+    return "=" in goal.node.details["ops"]
+
+
+def _is_plain_split(goal: Goal) -> bool:
+    if goal.node.rule != "cases" or not goal.node.lines or _denial(goal) or goal.closed() or goal.needs():
+        return False
+    return not (calculus.is_one_argument(goal) or _sorted(goal) or _mirror(goal))
 
 
 def split(goal: Goal) -> list[Line] | None:
@@ -197,18 +235,21 @@ def split(goal: Goal) -> list[Line] | None:
         return None
     if needs := goal.needs():
         return goal.after_lemmas(needs)
+    if not goal.name or (goal.scale.symbols and not _is_edge(goal) and length(goal.scale) > _SHORT):
+        return goal.named(Goal.tell)
     told: dict[tuple[Line, ...], list[list[Part]]] = {}  # cases that read alike are told once
     for facts, case in _leaves(goal, []):
         told.setdefault(tuple(case.tell()), []).append(conditions(facts, goal.setting))
-    long = [lines for lines in told if len(lines) > 1]
-    found: list[Line] = []
-    for place, lines in enumerate(sorted(told, key=lambda lines: len(lines) > 1), 1):
-        which = listed(told[lines], ", or ")
-        if place == len(told) and len(long) == 1:
-            found += after(sentence("now let ", *which), lines)
-        else:
-            first, *rest = led(
-                ["if ", *which, ", " if isinstance(lines[0].parts[0], str) else ", then "], lines
-            )
-            found += [first, *indented(rest)]
-    return found
+    *others, last = sorted(told, key=len)
+    if len(last) > 1 and len(told[last]) == 1 and others and all(len(lines) == 1 for lines in others):
+        ending = after(sentence("now let ", *told[last][0]), last)
+    else:
+        ending = _case(told[last], last)
+    return [*(line for lines in others for line in _case(told[lines], lines)), *ending]
+
+
+def _case(alternatives: list[list[Part]], lines: Sequence[Line]) -> list[Line]:
+    heading: list[Part] = ["if ", *alternatives[0]]
+    for each in alternatives[1:]:
+        heading += ["; or if " if any(", " in which for which in alternatives) else ", or if ", *each]
+    return headed(heading, lines, ", " if isinstance(lines[0].parts[0], str) else ", then ")

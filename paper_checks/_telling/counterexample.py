@@ -35,14 +35,14 @@ def _values(left: Expr, right: Expr) -> str:
     if _exact(left - right) == "0":
         return f"both sides are {_size(left, _DIGITS)}"
     for digits in range(_DIGITS, _MOST_DIGITS):
-        if _rounded(left, digits) != _rounded(right, digits):
+        if rounded(left, digits) != rounded(right, digits):
             return f"the left side is {_size(left, digits)} and the right side {_size(right, digits)}"
     gap = _size(left - right, _DIGITS)
-    return f"both sides are about {_rounded(left, _DIGITS)}, and left minus right is {gap}"
+    return f"both sides are about {rounded(left, _DIGITS)}, and left minus right is {gap}"
 
 
 def _size(e: Expr, digits: int) -> str:
-    return _exact(e) or f"about {_rounded(e, digits)}"
+    return _exact(e) or f"about {rounded(e, digits)}"
 
 
 def _exact(e: Expr) -> str | None:
@@ -59,7 +59,7 @@ def _exact(e: Expr) -> str | None:
     return str(q).replace("-", "−") if q.q < 100 else None
 
 
-def _rounded(e: Expr, digits: int) -> str:
+def rounded(e: Expr, digits: int) -> str:
     with precision(_BITS):
         x = ball(e, {})
         return "0" if x.contains(arb(0)) else x.str(digits, radius=False).replace("-", "−")

@@ -2,22 +2,40 @@
 
 They are those that the checker finds from the shape of an expression, and those of a sum that is left with
 terms of one sign after one or two known facts are subtracted from it. So 2 − p > 0 is evident for p < 1,
-and x² − 2x + 1 ≥ 0 is not.
+and x² − 2x + 1 ≥ 0 is not. The known facts include the ranges of sin, cos and arctan, |u| ≥ ±u, and that
+exp, log, arctan and powers are monotonic.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import combinations
 
 from flint import fmpq
 
-from .._checker.expressions import ONE, PI, SIGNS, Expr, Fact, Signs, number, parts, product, symbol, total
+from .._checker.expressions import (
+    ONE,
+    PI,
+    SIGNS,
+    Expr,
+    Fact,
+    Signs,
+    basic,
+    number,
+    parts,
+    product,
+    rational,
+    symbol,
+    total,
+)
 from .._checker.limits import Refused, remembered, tick
 from .._checker.normal import Algebra
 from .._checker.signs import Known
+from .._checker.text import show
 
 Monomial = frozenset[tuple[Expr, int]]  # atoms with their powers, which may be negative
 Terms = dict[Monomial, fmpq]
 ANY = SIGNS["defined"]
-_MOST_FACTS, _MOST_TERMS, _LARGEST = 2, 12, 120  # for one glance; the last is in parts of an expression
+_MOST_FACTS, _MOST_TERMS = 2, 12  # for one glance
+_SMALL, _LARGEST = 8, 120  # in parts of an expression
 
 
 def times(a: Signs, b: Signs) -> Signs:
@@ -53,8 +71,12 @@ def terms_of(e: Expr) -> Terms | None:
     return found
 
 
+def _in_order(monomial: Monomial) -> list[tuple[Expr, int]]:
+    return sorted(monomial, key=lambda pair: show(pair[0]))
+
+
 def _written(monomial: Monomial) -> Expr:
-    return product([atom ** number(k) if k != 1 else atom for atom, k in monomial])
+    return product([atom ** number(k) if k != 1 else atom for atom, k in _in_order(monomial)])
 
 
 def _quotient(a: Monomial, b: Monomial) -> Monomial:
@@ -73,7 +95,8 @@ class Evidence(Algebra):
 
     def __init__(self, facts: Sequence[Fact]) -> None:
         super().__init__(facts)
-        moduli = [part for part in parts(*(fact.expr for fact in facts)) if part.op == "abs"]
+        inside = parts(*(fact.expr for fact in facts))
+        moduli = [part for part in inside if part.op == "abs" and part.size <= _SMALL]
         self._facts = _multiplied_out([*facts, *(fact for each in moduli for fact in self._standard(each))])
         self._seen: dict[Expr, Signs] = {}
         names = sorted({name for fact in facts for name in fact.expr.symbols})
@@ -97,10 +120,13 @@ class Evidence(Algebra):
         terms = terms_of(e)
         if terms is None or len(terms) > _MOST_TERMS:
             return found
-        for fact, signs in self._facts:
+        atoms = dict.fromkeys(pair for monomial in terms for pair in _in_order(monomial))
+        standard = [fact for atom, _ in atoms for fact in self._standard(atom)]
+        standard += [self._compared(a, b, k) for (a, k), (b, j) in combinations(atoms, 2) if k == j > 0]
+        facts = self._facts + _multiplied_out(standard)
+        for fact, signs in facts:
             found &= self._as_a_multiple(terms, fact, signs)
-        standard = _multiplied_out(f for m in terms for atom, _ in m for f in self._standard(atom))
-        return found & self._by_subtracting(terms, self._facts + standard, _MOST_FACTS)
+        return found & self._by_subtracting(terms, facts, _MOST_FACTS)
 
     def _of_a_sine(self, angle: Expr) -> Signs:
         for sign, turned in ((">", angle), ("<", -angle)):
@@ -112,13 +138,29 @@ class Evidence(Algebra):
     def _standard(self, atom: Expr) -> Iterator[Fact]:
         """What everyone knows of a function's values."""
         if atom.op in ("sin", "cos"):
-            yield from (Fact(ONE - atom, ">="), Fact(ONE + atom, ">="))
+            op = ">" if self.has(Expr("cos" if atom.op == "sin" else "sin", *atom.args), "!=") else ">="
+            yield from (Fact(ONE - atom, op), Fact(ONE + atom, op))
         elif atom.op == "abs":
             yield from (Fact(atom - atom.args[0], ">="), Fact(atom + atom.args[0], ">="))
         elif atom.op == "atan":
             yield from (Fact(PI / 2 - atom, ">"), Fact(PI / 2 + atom, ">"))
         elif atom.op == "exp" and atom.symbols:
             yield Fact(atom - 1, op_of(self.signs(atom.args[0])))
+        elif atom.op == "^" and atom.symbols and self.has(atom.args[0], ">"):
+            base, exponent = atom.args
+            yield Fact(atom - 1, op_of(times(self.signs(base - 1), self.signs(exponent))))
+            yield Fact(atom - base, op_of(times(self.signs(base - 1), self.signs(exponent - 1))))
+
+    def _compared(self, a: Expr, b: Expr, k: int) -> Fact:
+        """The sign of aᵏ − bᵏ, if a and b are one monotonic function at two points."""
+        signs = ANY
+        if a.op == b.op and a.args[1:] == b.args[1:] and a.op in ("exp", "log", "atan", "^"):
+            u, v = a.args[0], b.args[0]
+            if a.op == "exp" or (a.op != "^" and k == 1):
+                signs = self.signs(u - v)
+            elif a.op == "^" and self.has(u, ">=") and self.has(v, ">="):
+                signs = times(self.signs(u - v), self.signs(a.args[1]))
+        return Fact(a - b if k == 1 else a**k - b**k, op_of(signs))
 
     def _of_monomial(self, monomial: Monomial) -> Signs:
         found = SIGNS[">"]
@@ -146,7 +188,7 @@ class Evidence(Algebra):
             found = plus(found, times(_sign(terms[monomial]), self._of_monomial(monomial)))
         for fact, signs in facts if count else ():
             for scale in {terms[m] / fact[m] for m in fact if m in terms and m not in constants}:
-                if len(found) > 1:
+                if len(found) > 1 and len(fact) <= len(terms) + count:
                     rest = {m: terms.get(m, 0) - scale * fact.get(m, 0) for m in {**terms, **fact}}
                     left = self._by_subtracting({m: c for m, c in rest.items() if c}, facts, count - 1)
                     found &= plus(times(_sign(scale), signs), left)
@@ -158,3 +200,15 @@ def _multiplied_out(facts: Iterable[Fact]) -> list[tuple[Terms, Signs]]:
         fact for fact in dict.fromkeys(facts) if fact.expr.size <= 10 * _LARGEST and fact.op != "defined"
     )
     return [(terms, SIGNS[fact.op]) for fact in small if (terms := terms_of(fact.expr))]
+
+
+def presupposed(*exprs: Expr) -> list[Fact]:
+    """What holds wherever the expressions are defined."""
+    found = []
+    for part in parts(*map(basic, exprs)):
+        k = rational(part.args[1]) if part.op == "^" else None
+        if part.op in ("/", "log"):
+            found.append(Fact(part.args[-1], "!=" if part.op == "/" else ">"))
+        elif k is not None and k.q > 1:
+            found.append(Fact(part.args[0], ">="))
+    return [fact for fact in found if fact.expr.symbols]

@@ -2,10 +2,12 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
+from math import prod
 
 from flint import fmpq
 
 from .._checker.expressions import (
+    HALF,
     ONE,
     ZERO,
     E,
@@ -15,21 +17,34 @@ from .._checker.expressions import (
     parts,
     product,
     rational,
+    symbol,
     total,
 )
 from .._checker.limits import Refused
 from .._checker.normal import Algebra, Form, Poly, factor
+from .printing import pretty
 
 Familiar = Mapping[frozenset[Expr], Expr]  # sums by their terms
+LAST = symbol("@")  # marks a factor that is to come last
 _MOST_TERMS = 60  # beyond this, a normal form is not worth writing out
 _MOST_BITS = 200  # in a power of a number that is worked out
 
 
 def familiar_sums(exprs: Iterable[Expr]) -> Familiar:
     """The sums in a statement, so that its 1 + t never turns into t + 1."""
-    writer = Writer(Algebra(), {})
-    sums = (writer.tidy(part) for part in parts(*exprs) if part.op == "+" and part.size < 20)
-    return {frozenset(e.args): e for e in sums if e.op == "+"}
+    writer, found = Writer(Algebra(), {}), {}
+    for part in parts(*exprs):
+        if part.op == "+" and part.size < 20 and (own := writer.tidy(part)).op == "+":
+            found[frozenset(own.args)] = own
+            for form in writer.proposals(part):
+                if form.op == "+" and form.size > own.size + 4:
+                    found[frozenset(form.args)] = own
+    return found
+
+
+def length(e: Expr) -> int:
+    """How long it is to read. A leading minus counts for more, as it often hides a positive value."""
+    return len(pretty(e)) + (4 if e.op == "neg" else 0)
 
 
 def negated(e: Expr) -> Expr:
@@ -57,6 +72,25 @@ class Writer:
                 yield self.tidy(self._gathered(form, range(len(form.atoms))))
                 functions = [i for i, atom in enumerate(form.atoms) if atom.args and atom.symbols]
                 yield self.tidy(self._gathered(form, functions))
+                if in_cosines := self._in_cosines(form):
+                    yield self.tidy(self._factored(in_cosines))
+
+    def factored(self, e: Expr) -> Expr:
+        return self.tidy(self._factored(self.algebra.form(basic(e))))
+
+    def _in_cosines(self, form: Form) -> Form | None:
+        """The normal form writes cos² as 1 − sin². This is the other way round."""
+        sines = [atom for atom in form.atoms if atom.op == "sin" and atom.symbols]
+        if len(sines) != 1 or (cosine := Expr("cos", *sines[0].args)) not in form.atoms:
+            return None
+        sin, cos = (form.num.context().gen(form.atoms.index(atom)) for atom in (sines[0], cosine))
+
+        def rewritten(poly: Poly) -> Poly:
+            high, low = divmod(poly, sin**2)
+            return low if high == 0 else rewritten(high * (1 - cos**2) + low)
+
+        num, den = rewritten(form.num), rewritten(form.den)
+        return Form(num / num.gcd(den), den / num.gcd(den), form.atoms)
 
     def completed_squares(self, e: Expr) -> Iterator[Expr]:
         """ax² + bx + c as a(x + b/2a)² + (c − b²/4a), for a number a, and likewise for what is left."""
@@ -116,10 +150,21 @@ class Writer:
         if not e.args:
             return e
         e = Expr(e.op, *map(self.tidy, e.args))
+        if e.op in ("abs", "max", "min") and (chosen := self._chosen(e)):
+            return self.tidy(chosen)
         if not e.symbols:
             value = self.algebra.form(basic(e)).write()
             return self.tidy(value) if value.size < e.size or rational(value) is not None else e
         return e
+
+    def _chosen(self, e: Expr) -> Expr | None:
+        """The value of a modulus, a maximum or a minimum, if it is evident."""
+        options = [e.args[0], -e.args[0]] if e.op == "abs" else e.args
+        for option in options:
+            gaps = [option] if e.op == "abs" else [option - other for other in options if other is not option]
+            if all(self.algebra.has(basic(gap), "<=" if e.op == "min" else ">=") for gap in gaps):
+                return option
+        return None
 
     def _terms(self, e: Expr) -> Iterator[tuple[fmpq, Expr]]:
         """The terms of a sum, each as a number times the rest."""
@@ -182,6 +227,11 @@ class Writer:
         above, below = [], []
         for base, exponent in self._joined(powers):
             k = rational(exponent)
+            if k is None and exponent.size > 5:
+                exponent = min(exponent, self.factored(exponent), key=length)
+            elif k is not None and base.op == "num" and 1 < k < 10:  # 2√2, not 2^(3/2)
+                c, k = c * base.value ** int(k), k - int(k)
+                exponent = number(k)
             if k is not None and k < 0:
                 below.append(self._raised(base, number(-k)))
             elif k != 0:
@@ -200,6 +250,10 @@ class Writer:
         exponents: dict[Expr, list[Expr]] = {}
         for base, exponent in powers:
             exponents.setdefault(base, []).append(exponent)
+        roots = [base for base, each in exponents.items() if base.op == "num" and each == [HALF]]
+        if len(roots) > 1:
+            exponents = {base: each for base, each in exponents.items() if base not in roots}
+            exponents.setdefault(number(prod(base.value for base in roots)), []).append(HALF)
         found = []
         for base, each in exponents.items():
             if len(each) > 1 and (None not in map(rational, each) or self.algebra.has(basic(base), ">")):
@@ -209,8 +263,12 @@ class Writer:
 
 
 def _place(e: Expr) -> int:
-    """Constants, then symbols, then sums, then functions."""
+    """Constants, then symbols, then sums and the marks that stand for them, then functions."""
     base = e.args[0] if e.op == "^" else e
     if e.op == "^" and (k := rational(e.args[1])) is not None and k.q == 1:
         return _place(base)
-    return 0 if not e.symbols else 1 if e.op == "var" else 2 if e.op == "+" else 3
+    if e is LAST:
+        return 4
+    if e.op == "var":
+        return 2 if e.value.startswith("#") else 1
+    return 0 if not e.symbols else 2 if e.op == "+" else 3

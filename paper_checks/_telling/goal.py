@@ -1,14 +1,16 @@
 """One thing to be told: that an expression has a sign, by a node of the certificate."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Container, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
-from .._checker.expressions import ONE, SIGNS, ZERO, Expr, Fact, parts
+from .._checker.expressions import ONE, SIGNS, ZERO, Expr, Fact, parts, symbol
+from .._checker.expressions import replace as replaced
 from .._checker.limits import Refused, tick
 from .evidence import flipped
-from .lines import Cited, Line, Part, after, chain, indented, led, listed, sentence
-from .setting import Setting, length
+from .forms import length
+from .lines import Cited, Line, Part, after, chain, headed, listed, sentence
+from .setting import Setting
 from .tree import Letters, Node, in_order
 
 Method = Callable[["Goal"], list[Line] | None]
@@ -21,8 +23,12 @@ class Story:
 
     methods: Sequence[Method]
     letters: Letters
-    difference: Expr | None = None  # of the two sides, as the statement writes them
+    top: Expr  # the name of the whole claim, such as RHS − LHS
+    difference: Expr  # its formula, as the statement writes it
     functions: dict[tuple[Expr, Expr], Expr] = field(default_factory=dict)  # by formula and variable
+
+    def letter(self) -> Expr:
+        return symbol(self.letters.fresh("ABCDFGPQSTUVW"))
 
 
 @dataclass(frozen=True)
@@ -76,7 +82,7 @@ class Goal:
         """The signs that the node cites, that take an argument, and that it cannot do without."""
         node, setting = self.node, self.setting
         equals = node.details.get("equals")
-        inside = set(parts(equals)) if equals else set()
+        inside = outermost(equals, {sign.claim.expr for sign in node.signs}) if equals else set()
         found = [
             sign
             for sign in node.signs
@@ -99,9 +105,15 @@ class Goal:
 
     def closed(self) -> Expr | None:
         """A form in which the sign is evident."""
+        setting = self.setting
+        there = replaced(self.expr, setting.fixed())
+        if there is not self.expr and (
+            form := setting.showing(there, self.op) or setting.by_squares(there, self.op)
+        ):
+            return form
         forms = [self.setting.showing(self.expr, self.op)]
         if own := closed(self.node, self.setting):
-            form = self.setting.arranged(self.scale * own, {own: own})
+            form = self.setting.scaled(self.scale, own)
             forms.append(
                 form if self.setting.evident(form, self.op) and self.setting.same(form, self.expr) else None
             )
@@ -113,7 +125,7 @@ class Goal:
         if not SIGNS[self.node.claim.op] <= SIGNS[op]:
             op = self.node.claim.op
         rest = self.setting.simplest(self.node.claim.expr)
-        whole = chain(self.subject, ("=", self.setting.arranged(self.scale * name, {})))
+        whole = chain(self.subject, ("=", self.setting.scaled(self.setting.simplest(self.scale), name)))
         line = sentence(whole, ", where ", chain(name, ("=", rest)))
         return line, Goal(self.story, self.setting, self.node, rest, op, name)
 
@@ -121,11 +133,11 @@ class Goal:
         """Go on with a goal that has a name, and whose scale is a constant."""
         if self.name and not self.scale.symbols:
             return then(self)
-        letter = Expr("var", value=self.story.letters.fresh("ABCDFGHJKMNPQRSTUVW"))
+        letter = self.story.letter()
         if self.scale.symbols:
             line, goal = self.bare(letter)
             return [line, *then(goal)]
-        line = sentence("let ", chain(letter, ("=", self.setting.simplest(self.expr))))
+        line = sentence("let ", chain(letter, ("=", self.subject), ("=", self.setting.simplest(self.expr))))
         return after(line, then(replace(self, name=letter)))
 
     def cites(self, node: Node | None = None) -> list[Part]:
@@ -147,14 +159,13 @@ class Goal:
             if self.name
             else (self.setting.relation(Fact(self.expr, self.op)),)
         )
-        first, *rest = led(["to see that ", claim, ": "], lines)
-        return [first, *indented(rest)]
+        return headed(["to see that ", claim], lines)
 
     def after_lemmas(self, lemmas: Sequence[Node]) -> list[Line]:
         """Tell some side conditions, and then the goal with those known."""
         goal, lines = self, []
         for lemma in lemmas:
-            if not goal.setting.evident(*lemma.claim):
+            if not goal.setting.evident(goal.setting.tidy(lemma.claim.expr), lemma.claim.op):
                 lines += goal.lemma(lemma).aside()
             goal = goal.knowing(lemma.claim)
         return [*lines, *goal.tell()]
@@ -168,15 +179,39 @@ def closed(node: Node, setting: Setting) -> Expr | None:
             form = setting.arranged(node.details["equals"], _pieces(node, setting))
             if not (setting.evident(form, node.claim.op) and setting.same(form, node.claim.expr)):
                 form = None
+        if form is None and node.rule in ("cases", "cells"):
+            form = setting.by_squares(*node.claim)
         setting.closed[node] = form
     return setting.closed[node]
 
 
 def _pieces(node: Node, setting: Setting) -> dict[Expr, Expr]:
-    """The parts of an algebraic node whose signs it cites, where they have a form that shows those."""
-    inside = set(parts(node.details["equals"]))
-    cited = (sign for sign in node.signs if sign.claim.expr in inside and sign.claim.expr.args)
-    return {sign.claim.expr: form for sign in cited if (form := closed(sign, setting))}
+    """For the factors and terms of an algebraic node, forms that show their signs."""
+    signs, found = {sign.claim.expr: sign for sign in node.signs}, {}
+
+    def visit(e: Expr, is_factor: bool) -> None:
+        if e in signs and e.args:
+            form = closed(signs[e], setting)
+        else:
+            form = setting.showing(e, ">=") if is_factor and e.op == "+" else None
+            form = form if form and form.size < e.size else None
+        if form:
+            found[e] = form
+        elif e not in signs and e.op in ("+", "*", "/", "neg", "^"):
+            for arg in e.args:
+                visit(arg, e.op not in ("+", "neg"))
+
+    visit(node.details["equals"], False)
+    return found
+
+
+def outermost(e: Expr, among: Container[Expr]) -> set[Expr]:
+    """Those of some expressions that are terms or factors of e, and not just parts of each other."""
+    if e in among:
+        return {e}
+    if e.op == "^" and e.args[1].op == "num":
+        return outermost(e.args[0], among)
+    return set().union(*(outermost(arg, among) for arg in e.args if e.op in ("+", "*", "/", "neg")))
 
 
 def _is_factor(factor: Expr, e: Expr) -> bool:

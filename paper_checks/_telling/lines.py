@@ -4,6 +4,7 @@ import re
 import textwrap
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import accumulate
 from typing import NamedTuple
 
 from .._checker.expressions import Expr, Relation
@@ -11,6 +12,7 @@ from .printing import Latex, Unicode, names_in
 
 WIDTH = 110  # of a terminal's line
 _LATEX_WIDTH = 100  # in characters of the Unicode text
+_INDENT = "    "
 _TIE = "\0"  # a space at which a line is not broken
 _SPECIAL = dict.fromkeys(map(ord, "\\{}$&#%^~<>"), " ")
 
@@ -26,10 +28,11 @@ Part = str | Cited | Expr | tuple[Relation, ...]
 
 
 class Line(NamedTuple):
-    """A sentence or a few. `depth` says how far it is indented."""
+    """A sentence or a few. `depth` says how far it is indented, and `heads` that it opens a case."""
 
     parts: tuple[Part, ...]
     depth: int = 0
+    heads: bool = False
 
 
 @dataclass(frozen=True)
@@ -50,11 +53,11 @@ class Telling:
     def text(self, width: int = WIDTH) -> list[str]:
         """The proof alone, as a terminal's lines."""
         printer = Unicode(self.names)
-        return [row for line in self.lines for row in _wrapped(line.parts, printer, "  " * line.depth, width)]
+        return [row for line in self.lines for row in _wrapped(line, printer, width)]
 
     def __str__(self) -> str:
         head = _wrapped(
-            (f"{self.status}: ", *self.statement.parts), Unicode(self.names), "", WIDTH, "        "
+            Line((f"{self.status}: ", *self.statement.parts)), Unicode(self.names), WIDTH, " " * 8
         )
         return "\n".join([*head, *(f"  {row}" for row in self.text(WIDTH - 2))])
 
@@ -105,16 +108,25 @@ def indented(lines: Iterable[Line]) -> list[Line]:
     return [line._replace(depth=line.depth + 1) for line in lines]
 
 
-def led(words: Sequence[Part], lines: Sequence[Line]) -> list[Line]:
-    """The lines, with some words before the first."""
-    return [lines[0]._replace(parts=(*words, *lines[0].parts)), *lines[1:]]
+def _opens_a_list(line: Line) -> bool:
+    return isinstance(line.parts[0], str) and line.parts[0].startswith(("if ", "suppose ", "to see "))
 
 
-def after(first: Line, lines: Sequence[Line], then: str = " Then ") -> list[Line]:
-    """A short sentence, on one line with the next. `then` parts it from a formula."""
+def headed(heading: Sequence[Part], lines: Sequence[Line], joint: str = ": ") -> list[Line]:
+    """Lines under a heading, which shares a line with the first unless that opens a case of its own."""
+    if _opens_a_list(lines[0]):
+        return [Line((*heading, ":")), *indented(lines)]
+    return [Line((*heading, joint, *lines[0].parts), heads=True), *indented(lines[1:])]
+
+
+def after(first: Line, lines: Sequence[Line]) -> list[Line]:
+    """A sentence, on one line with the next unless that opens a case."""
+    if _opens_a_list(lines[0]):
+        return [first, *lines]
     if isinstance(lines[0].parts[0], str):
-        return led([*first.parts, " "], [capitalised(lines[0]), *lines[1:]])
-    return led([*first.parts, then], lines)
+        return [Line((*first.parts, " ", *capitalised(lines[0]).parts)), *lines[1:]]
+    then = " Then " if isinstance(first.parts[0], str) else " Now "
+    return [Line((*first.parts, then, *lines[0].parts)), *lines[1:]]
 
 
 def capitalised(line: Line) -> Line:
@@ -122,25 +134,36 @@ def capitalised(line: Line) -> Line:
     return line._replace(parts=(first[0].upper() + first[1:], *rest)) if isinstance(first, str) else line
 
 
-def _wrapped(
-    parts: Iterable[Part], printer: Unicode, indent: str, width: int, hanging: str = "    "
-) -> list[str]:
-    """A short formula is never broken, and a long one only before a sign."""
-    text = ""
-    for part in parts:
+def _wrapped(line: Line, printer: Unicode, width: int, hanging: str = "  ") -> list[str]:
+    """A sentence that does not fit on the row starts a new one."""
+    text, indent = "", _INDENT * line.depth
+    for part in line.parts:
         piece = written(part, printer)
-        if not isinstance(part, str):
-            piece = re.sub(r" (?![+−=≤≥<>] |and )" if len(piece) > width / 3 else " ", _TIE, piece)
-        text += piece
-    rows = textwrap.wrap(
-        text,
-        width,
-        initial_indent=indent,
-        subsequent_indent=indent + hanging,
-        break_long_words=False,
-        break_on_hyphens=False,
-    )
+        text += piece if isinstance(part, str) else _tied(piece, width - len(indent + _INDENT + hanging))
+    rows: list[str] = []
+    for each in re.split(r"(?<=\.) (?=[A-Z])", text):
+        if rows and len(rows[-1]) + len(each) < width:
+            rows[-1] += f" {each}"
+            continue
+        first = indent + _INDENT if rows and line.heads else indent
+        wrapper = textwrap.TextWrapper(
+            width, first, first + hanging, break_long_words=False, break_on_hyphens=False
+        )
+        rows += wrapper.wrap(each)
     return [row.replace(_TIE, " ") for row in rows]
+
+
+def _tied(formula: str, width: int) -> str:
+    """A short formula is never broken, and a long one only before a sign, as far outside as will do."""
+    tied = formula.replace(" ", _TIE)
+    depths = list(accumulate((c == "(") - (c == ")") for c in formula))
+    signs = [found.start() for found in re.finditer(r"(?<=.{10}) (?:[+−=≤≥<>]|and) (?!0$)", formula)]
+    for level in range(max(depths) + 1) if len(formula) > width / 2 else ():
+        places = {place for place in signs if depths[place] <= level}
+        tied = "".join(" " if place in places else c for place, c in enumerate(tied))
+        if max(map(len, tied.split(" "))) <= 0.8 * width:
+            break
+    return tied
 
 
 def _rows(parts: Iterable[Part], printer: Unicode) -> list[list[Part]]:

@@ -65,6 +65,11 @@ def _relations(formula: Relation | tuple[Relation, ...]) -> Sequence[Relation]:
     return [formula] if isinstance(formula, Relation) else formula
 
 
+def _greek(name: str) -> str:
+    """Such as ψ1 for psi1."""
+    return re.sub(r"^[A-Za-z]+(?=[0-9]*$|_)", lambda found: _GREEK.get(found[0], found[0]), name)
+
+
 def _is_root(e: Expr) -> bool:
     return e.op == "^" and e.args[1] is HALF
 
@@ -92,7 +97,7 @@ class Unicode:
 
     def __init__(self, names: Iterable[str] = ()) -> None:
         self._names = frozenset(names)
-        self._looks = Counter(_GREEK.get(name, name) for name in {name.rstrip("'") for name in self._names})
+        self._looks = Counter(_greek(name) for name in {name.rstrip("'") for name in self._names})
 
     def formula(self, formula: Formula) -> str:
         """Relations that share a side make a chain, such as 0 < p < 1."""
@@ -175,7 +180,7 @@ class Unicode:
         if stem != name:
             return self.signs.get(left, left) + self.name(stem) + self.signs.get(right, right)
         plain = name.rstrip("'")
-        letter = _GREEK.get(plain, plain)
+        letter = _greek(plain)
         return self.letter(letter if self._looks[letter] <= 1 else plain) + self.primes(
             len(name) - len(plain)
         )
@@ -277,8 +282,8 @@ class Latex(Unicode):
 
     def letter(self, name: str) -> str:
         found = re.fullmatch(r"([^\W\d_]+)(?:_([^\W_]+)|([0-9]+))", name)
-        if found and len(letter := _GREEK.get(found[1], found[1])) == 1:
-            return f"{self.letter(letter)}_{{{self.letter(found[2] or found[3])}}}"
+        if found and len(found[1]) == 1:
+            return f"{self.letter(found[1])}_{{{self.letter(found[2] or found[3])}}}"
         if name in _COMMANDS or name == "π":
             return f"\\{_COMMANDS.get(name, 'pi')} "
         return name if len(name) == 1 and name != "_" else r"\mathrm{" + name.replace("_", r"\_") + "}"

@@ -1,17 +1,32 @@
 """What the reader knows at one place in a proof, and the check on each formula that is shown there."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
-from .._checker.expressions import ZERO, Expr, Fact, Relation, Signs, basic, number, rational, symbol, total
+from .._checker.expressions import (
+    ONE,
+    SIGNS,
+    ZERO,
+    Expr,
+    Fact,
+    Relation,
+    Signs,
+    basic,
+    number,
+    parts,
+    rational,
+    symbol,
+    total,
+)
 from .._checker.expressions import replace as replaced
 from .._checker.limits import Refused, require
 from .evidence import Evidence, flipped, terms_of
-from .forms import Familiar, Writer, negated, summands
-from .printing import pretty
+from .forms import LAST, Familiar, Writer, length, negated, summands
+
+UNEQUAL = "a formula was not shown to equal the certified one"
 
 
 class Given(NamedTuple):
@@ -60,7 +75,16 @@ class Setting:
     def substituted(self, values: Mapping[Expr, Expr]) -> "Setting":
         """With each fact restated, where the symbols are known to have these values."""
         given = {fact.replace(values): each for fact, each in self.given.items()}
+        given = {fact: each for fact, each in given.items() if not self.same(fact.expr, ZERO)}
         return replace(self, facts=tuple(fact.replace(values) for fact in self.facts), given=given)
+
+    def fixed(self) -> dict[Expr, Expr]:
+        """The symbols that the case at hand sets to a constant."""
+        equations = (
+            f for f in self.facts if f.op == "=" and len(f.expr.symbols) == 1 and f not in self.given
+        )
+        found = (solved(fact, symbol(*fact.expr.symbols)) for fact in equations)
+        return {each.lhs: self.simplest(each.rhs) for each in found if each}
 
     def signs(self, e: Expr) -> Signs:
         return self.evidence.signs(basic(e))
@@ -83,21 +107,31 @@ class Setting:
     def tidy(self, e: Expr) -> Expr:
         """In the same shape, with the numbers worked out."""
         tidied = self._writer.tidy(e)
-        require(self.same(tidied, e), "a formula was not shown to equal the certified one")
+        require(self.same(tidied, e), UNEQUAL)
         return tidied
 
     def simplest(self, e: Expr) -> Expr:
         forms = sorted(dict.fromkeys(self._writer.proposals(e)), key=length)
         found = next((form for form in forms if self.same(form, e)), None)
-        require(found, "a formula was not shown to equal the certified one")
+        require(found, UNEQUAL)
         return found or e
 
     def showing(self, e: Expr, op: str) -> Expr | None:
         """The shortest form of e in which its sign is evident, if there is one."""
-        for form in sorted(dict.fromkeys(self._writer.proposals(e)), key=length):
-            if self.evident(form, op) and self.same(form, e):
-                return form
-        return None
+        return self._first(sorted(dict.fromkeys(self._writer.proposals(e)), key=length), e, op)
+
+    def by_squares(self, e: Expr, op: str) -> Expr | None:
+        return self._first(self._writer.completed_squares(basic(e)), e, op)
+
+    def _first(self, forms: Iterable[Expr], e: Expr, op: str) -> Expr | None:
+        return next((form for form in forms if self.evident(form, op) and self.same(form, e)), None)
+
+    def scaled(self, scale: Expr, e: Expr) -> Expr:
+        """The product, with e last and in one piece."""
+        if e.op in ("*", "/", "neg"):
+            return self.arranged(scale * e, {part: part for part in parts(e) if part.op == "+"})
+        sums = {part: part for part in parts(scale) if part.op == "+"}
+        return replaced(self.arranged(Expr("*", scale, LAST), sums), {LAST: e})
 
     def arranged(self, e: Expr, pieces: Mapping[Expr, Expr]) -> Expr:
         """e tidied, with some parts written in another way. A sum among them stays in one piece.
@@ -108,16 +142,16 @@ class Setting:
         marked = replaced(e, {part: marks.get(piece, piece) for part, piece in pieces.items()})
         return replaced(self._writer.tidy(marked), {mark: piece for piece, mark in marks.items()})
 
-    def by_squares(self, e: Expr, op: str) -> Expr | None:
-        forms = self._writer.completed_squares(basic(e))
-        return next((form for form in forms if self.evident(form, op) and self.same(form, e)), None)
+    def relation(self, fact: Fact, x: Expr | None = None) -> Relation:
+        """A fact as one would state it: without factors of known sign, and with no term subtracted.
 
-    def relation(self, fact: Fact) -> Relation:
-        """A fact as one would state it: solved for a symbol if it is linear, and with no term subtracted."""
+        If it is linear in x, or in its only symbol, it is solved for that.
+        """
         if fact in self.given and self.given[fact].relation.fact() == fact:
             return self.given[fact].relation
-        e, op = self.simplest(fact.expr), fact.op
-        if len(e.symbols) == 1 and (found := solved(Fact(e, op), symbol(*e.symbols))):
+        e, op = self._essential(fact)
+        x = x or (symbol(*e.symbols) if len(e.symbols) == 1 else None)
+        if x and (found := solved(Fact(e, op), x)):
             return found._replace(rhs=self.simplest(found.rhs))
         terms = summands(e)
         left = total([term for term in terms if term.op != "neg"])
@@ -125,6 +159,21 @@ class Setting:
         if left is ZERO or (rational(left) is not None and right.symbols):
             return Relation(right, flipped(op), left)
         return Relation(left, op, right)
+
+    def _essential(self, fact: Fact) -> Fact:
+        """The one factor of unknown sign, if the fact comes down to that."""
+        e, op = self._writer.factored(fact.expr), fact.op
+        require(self.same(e, fact.expr), UNEQUAL)
+        while e.op in ("*", "/", "neg"):
+            unknown = [arg for arg in e.args if self.signs(arg) not in (SIGNS[">"], SIGNS["<"])]
+            if len(unknown) != 1 or (e.op == "/" and unknown[0] is not e.args[0]):
+                break
+            if self.evident(Expr(e.op, *(ONE if arg is unknown[0] else arg for arg in e.args)), "<"):
+                op = flipped(op)
+            e = unknown[0]
+        return min(
+            Fact(self.simplest(fact.expr), fact.op), Fact(self.simplest(e), op), key=lambda f: length(f.expr)
+        )
 
 
 def solved(fact: Fact, x: Expr) -> Relation | None:
@@ -135,7 +184,3 @@ def solved(fact: Fact, x: Expr) -> Relation | None:
         return None
     c = terms[moving[0]]
     return Relation(x, fact.op if c > 0 else flipped(fact.op), x - fact.expr / number(c))
-
-
-def length(e: Expr) -> int:
-    return len(pretty(e))

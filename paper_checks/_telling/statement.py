@@ -42,14 +42,14 @@ def joined(relations: Iterable[Relation]) -> list[tuple[Relation, ...]]:
     return found
 
 
-def conditions(facts: Sequence[Fact], setting: Setting) -> list[Part]:
-    """Some facts, without those that evidently follow from one of the others."""
+def conditions(facts: Sequence[Fact], setting: Setting, x: Expr | None = None) -> list[Part]:
+    """Some facts, without those that evidently follow from one of the others. `x` is solved for."""
     kept = list(dict.fromkeys(facts))
     for fact in list(kept):
-        others = (other for other in kept if other != fact and other.expr.symbols == fact.expr.symbols)
+        others = (other for other in kept if other != fact and other.expr.symbols >= fact.expr.symbols)
         if any(setting.knowing(other).evident(*fact) for other in others):
             kept.remove(fact)
-    return listed([[each] for each in joined(map(setting.relation, kept))])
+    return listed([[each] for each in joined(setting.relation(fact, x) for fact in kept)])
 
 
 def _piece(x: Expr, piece: Piece) -> list[Part]:

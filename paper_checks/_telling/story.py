@@ -4,25 +4,28 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from .._checker.certificate import Checked, verify
-from .._checker.expressions import ZERO, Expr, Fact, Relation, replace, symbol
+from .._checker.expressions import ZERO, Expr, Fact, Relation, symbol
 from .._checker.limits import WORK, Refused, within
 from .._checker.text import parse_expression, show
 from . import algebra, calculus, cases, sums
 from .algebra import LHS, RHS
 from .counterexample import counterexample
+from .evidence import presupposed
 from .forms import familiar_sums
 from .goal import UNTOLD, Goal, Story
-from .lines import Cited, Line, Part, Telling, capitalised, indented, led, listed, sentence
+from .lines import Cited, Line, Part, Telling, capitalised, headed, listed, sentence
 from .setting import Given, Setting, solved
 from .statement import conditions, statement
-from .tree import Letters, Node, Tree
+from .tree import PUT, Letters, Node, Tree
 
 _WORK = WORK  # a telling may take as long as a search
+_PLAIN = ("num", "var", "next", "first")
 _METHODS = (  # the first that applies is used
     cases.absurd,
     algebra.equations,
     sums.add,
     algebra.evident,
+    algebra.squeezed,
     calculus.one_side,
     calculus.both_sides,
     calculus.concave,
@@ -56,7 +59,9 @@ def tell(
         try:
             with within(work=_WORK):
                 lines = list(
-                    _proof(checked, certificate["steps"], cited, {*checked.question.domain, *in_terms})
+                    _proof(
+                        checked, certificate["steps"], cited, {*checked.question.domain, *terms, *in_terms}
+                    )
                 )
         except (Refused, TimeoutError, RecursionError):
             lines = [sentence("this", UNTOLD)]
@@ -70,10 +75,17 @@ def _names(e: Expr) -> set[str]:
 
 
 def _with_terms(line: Line, values: Mapping[Expr, Expr]) -> Line:
+    def written(e: Expr) -> Expr:
+        """In a product, a symbol that turns into a function's value moves behind the plain ones."""
+        args = (
+            sorted(e.args, key=lambda arg: values.get(arg, ZERO).op not in _PLAIN) if e.op == "*" else e.args
+        )
+        return values.get(e) or (Expr(e.op, *map(written, args)) if args else e)
+
     def changed(part: Part) -> Part:
         if isinstance(part, tuple):
-            return tuple(Relation(replace(r.lhs, values), r.op, replace(r.rhs, values)) for r in part)
-        return replace(part, values) if isinstance(part, Expr) else part
+            return tuple(Relation(written(r.lhs), r.op, written(r.rhs)) for r in part)
+        return written(part) if isinstance(part, Expr) else part
 
     return line._replace(parts=tuple(map(changed, line.parts)))
 
@@ -97,13 +109,16 @@ def _proof(
             facts = [f for f in chart if f in node.assumes or (f in common and not _is_cited(f, given))]
             used = {fact: each for fact, each in given.items() if fact in node.assumes}
             setting = Setting(tuple(facts), {f: g for f, g in used.items() if not _is_range(f)}, familiar)
-            lines = _with_citations(_goal(relation, node, setting, taken).tell(), used)
+            if node.rule == "hypothesis":
+                id = used[node.claim].id if node.claim in used else None
+                lines = [sentence("this is ", Cited(id) if id else "assumed")]
+            else:
+                lines = _with_citations(_goal(relation, node, setting, taken).tell(), used)
             heading: list[list[Part]] = [[(relation,)]] if len(question.relations) > 1 else []
             if piece := [fact for fact in facts if fact not in common]:
                 heading.append(conditions(piece, Setting((), {}, familiar)))
             if heading:
-                first, *rest = led(["for ", *listed(heading, " where "), ": "], lines)
-                lines = [first, *indented(rest)]
+                lines = headed(["for ", *listed(heading, " where ")], lines)
             yield from lines
 
 
@@ -120,8 +135,9 @@ def _goal(relation: Relation, node: Node, setting: Setting, taken: set[str]) -> 
     larger, smaller = (relation.rhs, relation.lhs) if "<" in relation.op else (relation.lhs, relation.rhs)
     first, second = (RHS, LHS) if "<" in relation.op else (LHS, RHS)
     name, expr = (first, larger) if smaller is ZERO else (first - second, larger - smaller)
-    story = Story(_METHODS, Letters(taken | set("uvwsrq")), setting.arranged(expr, {}))
-    return Goal(story, setting, node, expr, node.claim.op, name)
+    story = Story(_METHODS, Letters(taken | set(PUT)), name, setting.arranged(expr, {}))
+    defined = [fact for fact in presupposed(expr) if not setting.evident(*fact)]
+    return Goal(story, setting.knowing(*defined), node, expr, node.claim.op, name)
 
 
 def _with_citations(lines: list[Line], used: Mapping[Fact, Given]) -> list[Line]:

@@ -4,14 +4,13 @@ The certificate reaches such a sum in many small lines, each of which rescales o
 multiplied out here, down to the hypotheses as they are stated, and the weights are checked again.
 """
 
-from .._checker.expressions import ONE, SIGNS, ZERO, Expr, Fact, product, symbol, total
-from .._checker.expressions import replace as replaced
+from .._checker.expressions import ONE, SIGNS, ZERO, Expr, Fact, product, total
 from .._checker.limits import require, tick
 from .evidence import op_of, plus, times
-from .forms import negated
+from .forms import length, negated
 from .goal import Goal, closed
 from .lines import Cited, Line, Part, chain, listed, sentence
-from .setting import Setting, length
+from .setting import Setting
 from .tree import Node
 
 Term = tuple[Expr, Fact | None]  # a weight times a hypothesis, or else a term that stands by itself
@@ -64,10 +63,7 @@ def _of_node(node: Node, setting: Setting) -> list[Term]:
 
 def written_out(found: dict[Fact, Expr], rest: Expr, setting: Setting) -> Expr:
     """The sum as one formula, with each hypothesis in one piece."""
-    mark, terms = symbol("#"), []
-    for fact, weight in found.items():
-        term = setting.arranged(Expr("*", weight, mark), {weight: weight})
-        terms.append(replaced(term, {mark: setting.tidy(fact.expr)}))
+    terms = [setting.scaled(weight, setting.tidy(fact.expr)) for fact, weight in found.items()]
     return total(terms + ([] if rest is ZERO else list(rest.args) if rest.op == "+" else [rest]))
 
 
@@ -100,7 +96,7 @@ def _in_words(found: dict[Fact, Expr], rest: Expr, setting: Setting) -> list[Par
     for fact, weight in found.items():
         id = setting.given[fact].id
         name: list[Part] = [Cited(id)] if id else ["(", (setting.relation(fact),), ")"]
-        items.append((negated(weight) if weight.op == "neg" else weight, name))
+        items.append((negated(weight) if weight.op == "neg" and fact.op == "=" else weight, name))
     if rest is not ZERO:
         items.append((ONE, [chain(rest, (op_of(setting.signs(rest)), ZERO))]))
     if len(items) == 1:

@@ -13,6 +13,8 @@ from .._checker.certificate import Checked
 from .._checker.expressions import Expr, Fact, basic, replace, symbol
 from .._checker.text import parse_expression, show
 
+PUT = "uvwsrq"  # letters for new variables
+
 
 @dataclass(frozen=True, eq=False)
 class Node:
@@ -110,7 +112,7 @@ class Tree:
         main, proofs = self._cited(n, "from")[0], self._discharging(n, proofs, names)
         values = {symbol(name): _read(text) for name, text in self._steps[n]["values"].items()}
         letters = Letters(self._taken | {name.value for name in names.values()})
-        inner = {**names, **{x: symbol(letters.fresh("uvwsrq")) for x in values}}
+        inner = {**names, **{x: symbol(letters.fresh(PUT)) for x in values}}
         conditions = [fact for fact in self._lines[main].hypotheses if fact.replace(values) != fact]
         general = self._node(main, _without(proofs, {x.value for x in values}), inner)
         shown = tuple(self._assumed(fact.replace(values), proofs, names) for fact in in_order(conditions))
