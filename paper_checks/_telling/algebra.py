@@ -73,7 +73,6 @@ def _solved(goal: Goal) -> tuple[list[list[Part]], Goal]:
     steps: list[list[Part]] = []
     while found := next((n for n in below(goal.node, "algebra", "equality") if n.rule == "equality"), None):
         old, new, equation = found.details["old"], found.details["new"], found.lines[1]
-        require(old.op == "var", "only a symbol can be substituted")
         if equation.assumes & goal.setting.given.keys():
             cited, value = goal.cites(equation), goal.setting.simplest(new)
             if cited and length(value) > _LONG:
@@ -209,9 +208,9 @@ def in_parts(goal: Goal) -> list[Line] | None:
     main = outermost(equals, {need.claim.expr for need in needs})
     if side := [need for need in needs if need.claim.expr not in main or not need.claim.expr.args]:
         return goal.after_lemmas(side)
-    unsaid = [sign for sign in goal.node.signs if sign.claim not in goal.setting.facts]
-    if unsaid and not needs:
-        return goal.after_lemmas(unsaid)
+    evident = (sign.claim for sign in goal.node.signs if goal.setting.evident(*sign.claim))
+    if unsaid := [fact for fact in evident if fact not in goal.setting.facts]:
+        return goal.knowing(*unsaid).tell()  # the checker's algebra may need these as they are written
     if not needs:
         form = goal.setting.scaled(goal.scale, goal.setting.tidy(equals))
         require(goal.setting.same(form, goal.expr) and goal.setting.evident(form, goal.op), UNEQUAL)

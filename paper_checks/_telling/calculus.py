@@ -298,19 +298,34 @@ def is_one_argument(goal: Goal) -> bool:
     return bool(climbs and (climbs[0].start is climbs[1].start or _bend(goal, climbs[0])))
 
 
+def _serves_both(goal: Goal, base: Climb, climbs: Sequence[Climb]) -> bool:
+    """Whether the function of one climb stands for the goal, and has a series, on both sides of the start."""
+    setting, scale, function = goal.setting, base.goal.scale, base.goal.node.claim.expr
+    if not (setting.evident(scale, ">=") or setting.evident(scale, "<=")):
+        return False
+    if not all(setting.forgetting(c.x).knowing(*c.on_the_way).is_defined(function) for c in climbs):
+        return False
+    shared = replace(base.goal, setting=setting).unscaled()
+    return setting.same(goal.expr, scale * function) and bool(
+        _join([replace(c, goal=shared) for c in climbs])
+    )
+
+
 def both_sides(goal: Goal) -> list[Line] | None:
     """The function is least at a point inside the range."""
     climbs = _branches(goal)
     if not climbs or climbs[0].start is not climbs[1].start:
         return None
-    wholes = [_undivided(climb) or climb for climb in climbs]
-    if goal.setting.same(wholes[0].goal.scale, wholes[1].goal.scale) and _join(wholes):
-        climbs = wholes[0], wholes[1]
+    bases = [*filter(None, map(_undivided, climbs)), *climbs]
+    base = next((base for base in bases if _serves_both(goal, base, climbs)), None)
     a, b = (climb.goal for climb in climbs)
-    if not (goal.setting.same(a.scale, b.scale) and goal.setting.same(a.node.claim.expr, b.node.claim.expr)):
+    if not base and not (
+        goal.setting.same(a.scale, b.scale) and goal.setting.same(a.node.claim.expr, b.node.claim.expr)
+    ):
         return None
-    naming, named = _as_function(replace(climbs[0].goal, setting=goal.setting), climbs[0].x)
-    sides = [replace(climb, goal=named) for climb in climbs]
+    base = base or climbs[0]
+    naming, named = _as_function(replace(base.goal, setting=goal.setting), base.x)
+    sides = [replace(climb, goal=named, value=base.value) for climb in climbs]
     if lines := _by_taylor(sides):
         return _named(naming, lines)
     (value,), argument = _values(sides[0])

@@ -107,7 +107,7 @@ class Evidence(Algebra):
     def signs(self, e: Expr) -> Signs:
         if e not in self._seen:
             self._seen[e] = found = super().signs(e)  # this also ends a circle of questions
-            if len(found) > 1 and e.op not in ("*", "/", "neg") and e.size <= _LARGEST:
+            if len(found) > 1 and e.op != "neg" and e.size <= (_SMALL if e.op in ("*", "/") else _LARGEST):
                 self._seen[e] = (found & self._at_a_glance(e)) or found
         return self._seen[e]
 

@@ -7,14 +7,13 @@ from dataclasses import dataclass, field, replace
 from .._checker.expressions import ONE, SIGNS, ZERO, Expr, Fact, parts, symbol
 from .._checker.expressions import replace as replaced
 from .._checker.limits import Refused, tick
-from .evidence import flipped
+from .evidence import flipped, times
 from .forms import length
 from .lines import Cited, Line, Part, after, chain, headed, listed, sentence
 from .setting import Setting
 from .tree import Letters, Node, in_order
 
 Method = Callable[["Goal"], list[Line] | None]
-UNTOLD = " is checked by the certificate, in lines that have no short telling"
 
 
 @dataclass
@@ -57,14 +56,14 @@ class Goal:
         return Goal(self.story, self.setting, node, *node.claim, name)
 
     def tell(self) -> list[Line]:
-        """By the first method that applies. If none does, the gap is owned up to."""
+        """By the first method that applies. Raises Refused if none does."""
         tick()
         goal = self.reduced()
         for method in self.story.methods:
             with suppress(Refused):
                 if lines := method(goal):
                     return lines
-        return [sentence(chain(self.name or self.expr, (self.op, ZERO)), UNTOLD)]
+        raise Refused("no method tells it")
 
     def reduced(self) -> "Goal":
         """Past the lines that only multiply another claim by a factor of evident sign."""
@@ -73,8 +72,9 @@ class Goal:
             if len(needs) == 1 and _is_factor(needs[0].claim.expr, equals := self.node.details["equals"]):
                 pieces = _pieces(self.node, self.setting) | {needs[0].claim.expr: ONE}
                 scale = self.setting.arranged(self.scale * equals, pieces)
+                follows = times(self.setting.signs(scale), SIGNS[needs[0].claim.op]) <= SIGNS[self.op]
                 has_a_sign = self.setting.evident(scale, ">=") or self.setting.evident(scale, "<=")
-                if has_a_sign and self.setting.same(self.expr, scale * needs[0].claim.expr):
+                if follows and has_a_sign and self.setting.same(self.expr, scale * needs[0].claim.expr):
                     return replace(self, node=needs[0], scale=scale).reduced()
         return self
 
@@ -88,11 +88,9 @@ class Goal:
             for sign in node.signs
             if not setting.evident(*sign.claim) and not (sign.claim.expr in inside and closed(sign, setting))
         ]
+        granted = [sign for sign in node.signs if sign not in found]
         for sign in list(found) if equals else ():
-            rest = [
-                each for each in node.signs if each is not sign and (each in found or closed(each, setting))
-            ]
-            without = setting.knowing(*(each.claim for each in rest))
+            without = setting.knowing(*(each.claim for each in (*granted, *found) if each is not sign))
             is_safe = without.is_defined(equals) or not without.is_defined(node.claim.expr)
             if without.evident(equals, node.claim.op) and without.same(equals, node.claim.expr) and is_safe:
                 found.remove(sign)
@@ -119,15 +117,19 @@ class Goal:
             )
         return min(filter(None, forms), key=length, default=None)
 
-    def bare(self, name: Expr) -> tuple[Line, "Goal"]:
-        """A sentence that takes out the scale and names the rest, and the goal that is left."""
+    def unscaled(self, name: Expr | None = None) -> "Goal":
+        """The node's own claim, which is enough for the goal."""
         op = self.op if self.setting.evident(self.scale, ">=") else flipped(self.op)
         if not SIGNS[self.node.claim.op] <= SIGNS[op]:
             op = self.node.claim.op
-        rest = self.setting.simplest(self.node.claim.expr)
-        whole = chain(self.subject, ("=", self.setting.scaled(self.setting.simplest(self.scale), name)))
-        line = sentence(whole, ", where ", chain(name, ("=", rest)))
-        return line, Goal(self.story, self.setting, self.node, rest, op, name)
+        return Goal(
+            self.story, self.setting, self.node, self.setting.simplest(self.node.claim.expr), op, name
+        )
+
+    def bare(self, name: Expr) -> tuple[Line, "Goal"]:
+        """A sentence that takes out the scale and names the rest, and the goal that is left."""
+        rest, product = self.unscaled(name), self.setting.scaled(self.setting.simplest(self.scale), name)
+        return sentence(chain(self.subject, ("=", product)), ", where ", chain(name, ("=", rest.expr))), rest
 
     def named(self, then: Callable[["Goal"], list[Line]]) -> list[Line]:
         """Go on with a goal that has a name, and whose scale is a constant."""

@@ -118,7 +118,14 @@ class Setting:
 
     def showing(self, e: Expr, op: str) -> Expr | None:
         """The shortest form of e in which its sign is evident, if there is one."""
-        return self._first(sorted(dict.fromkeys(self._writer.proposals(e)), key=length), e, op)
+        forms = sorted(
+            dict.fromkeys(self._writer.proposals(e)), key=lambda form: (length(form), self._minuses(form))
+        )
+        return self._first(forms, e, op)
+
+    def _minuses(self, e: Expr) -> int:
+        """How many factors are negative."""
+        return sum(self.evident(arg, "<=") for arg in e.args) if e.op == "*" else 0
 
     def by_squares(self, e: Expr, op: str) -> Expr | None:
         return self._first(self._writer.completed_squares(basic(e)), e, op)

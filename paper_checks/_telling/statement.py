@@ -44,7 +44,7 @@ def joined(relations: Iterable[Relation]) -> list[tuple[Relation, ...]]:
 
 def conditions(facts: Sequence[Fact], setting: Setting, x: Expr | None = None) -> list[Part]:
     """Some facts, without those that evidently follow from one of the others. `x` is solved for."""
-    kept = list(dict.fromkeys(facts))
+    kept = [fact for fact in dict.fromkeys(facts) if fact.expr.symbols] or list(facts)
     for fact in list(kept):
         others = (other for other in kept if other != fact and other.expr.symbols >= fact.expr.symbols)
         if any(setting.knowing(other).evident(*fact) for other in others):

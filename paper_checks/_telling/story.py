@@ -1,6 +1,7 @@
 """From a certificate to its telling."""
 
 from collections.abc import Iterator, Mapping
+from itertools import product
 from typing import Any
 
 from .._checker.certificate import Checked, verify
@@ -12,7 +13,7 @@ from .algebra import LHS, RHS
 from .counterexample import counterexample
 from .evidence import presupposed
 from .forms import familiar_sums
-from .goal import UNTOLD, Goal, Story
+from .goal import Goal, Story
 from .lines import Cited, Line, Part, Telling, capitalised, headed, listed, sentence
 from .setting import Given, Setting, solved
 from .statement import conditions, statement
@@ -64,7 +65,8 @@ def tell(
                     )
                 )
         except (Refused, TimeoutError, RecursionError):
-            lines = [sentence("this", UNTOLD)]
+            count = len(checked.lines)
+            lines = [sentence(f"this is checked by machine, in {count} lines that have no short telling")]
     values = {symbol(name): term for name, term in terms.items()}
     head, *body = (_with_terms(line, values) for line in (statement(checked.question), *lines))
     return Telling(checked.verdict, head, tuple(map(capitalised, body)))
@@ -108,6 +110,7 @@ def _proof(
             told.add(node)
             facts = [f for f in chart if f in node.assumes or (f in common and not _is_cited(f, given))]
             used = {fact: each for fact, each in given.items() if fact in node.assumes}
+            facts += [fact for each in used.values() for fact in _implied(each.relation)]
             setting = Setting(tuple(facts), {f: g for f, g in used.items() if not _is_range(f)}, familiar)
             if node.rule == "hypothesis":
                 id = used[node.claim].id if node.claim in used else None
@@ -120,6 +123,19 @@ def _proof(
             if heading:
                 lines = headed(["for ", *listed(heading, " where ")], lines)
             yield from lines
+
+
+def _implied(relation: Relation) -> list[Fact]:
+    """A bound on a maximum is one on each of its terms, and likewise for a minimum."""
+    small, large = (relation.lhs, relation.rhs) if "<" in relation.op else (relation.rhs, relation.lhs)
+    op = relation.op.replace(">", "<")
+    if "<" not in op or (small.op != "max" and large.op != "min"):
+        return []
+    pairs = product(
+        small.args if small.op == "max" else [small], large.args if large.op == "min" else [large]
+    )
+    parts = [Relation(a, op, b) for a, b in pairs]
+    return [fact for part in parts for fact in (part.fact(), *_implied(part))]
 
 
 def _is_cited(fact: Fact, given: Mapping[Fact, Given]) -> bool:
