@@ -135,7 +135,8 @@ class Verdict:
     >>> x = symbols("x")
     >>> print(decide(exp(x) >= 1 + x, {x: S.Reals}))
     proved: exp(x) ≥ 1 + x
-      Let g(x) = exp(x) − 1 − x. Then g(0) = 0, and g′(x) = exp(x) − 1 has the sign of x. So g(x) ≥ 0.
+      Let g(x) = exp(x) − 1 − x. Then g(0) = g′(0) = 0, and g″(x) = exp(x) ≥ 0,
+      so g(x) ≥ 0 by Taylor's theorem.
     >>> verdict = decide(x**2 >= x, {x: Interval(0, 1)})
     >>> verdict.status, verdict.witness
     ('refuted', {x: 1/2})

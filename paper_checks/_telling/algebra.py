@@ -8,7 +8,7 @@ from .._checker.limits import require
 from .counterexample import rounded
 from .evidence import flipped, op_of
 from .forms import length, negated
-from .goal import Goal, outermost
+from .goal import Goal, closed, outermost
 from .lines import Line, Part, after, chain, listed, sentence
 from .setting import UNEQUAL, Given
 from .tree import below, in_order, substituted
@@ -73,8 +73,9 @@ def _solved(goal: Goal) -> tuple[list[list[Part]], Goal]:
     steps: list[list[Part]] = []
     while found := next((n for n in below(goal.node, "algebra", "equality") if n.rule == "equality"), None):
         old, new, equation = found.details["old"], found.details["new"], found.lines[1]
+        value = goal.setting.as_stated(old, new)
         if equation.assumes & goal.setting.given.keys():
-            cited, value = goal.cites(equation), goal.setting.simplest(new)
+            cited = goal.cites(equation)
             if cited and length(value) > _LONG:
                 steps.append(["for ", old, " from ", *cited])
             else:
@@ -84,7 +85,7 @@ def _solved(goal: Goal) -> tuple[list[list[Part]], Goal]:
             goal,
             setting=goal.setting.substituted(values),
             node=substituted(goal.node, old, new),
-            expr=replaced(goal.expr, values),
+            expr=replaced(goal.expr, {old: value}),
             scale=replaced(goal.scale, values),
         )
     return steps, goal
@@ -211,9 +212,9 @@ def in_parts(goal: Goal) -> list[Line] | None:
     evident = (sign.claim for sign in goal.node.signs if goal.setting.evident(*sign.claim))
     if unsaid := [fact for fact in evident if fact not in goal.setting.facts]:
         return goal.knowing(*unsaid).tell()  # the checker's algebra may need these as they are written
-    if not needs:
-        form = goal.setting.scaled(goal.scale, goal.setting.tidy(equals))
-        require(goal.setting.same(form, goal.expr) and goal.setting.evident(form, goal.op), UNEQUAL)
+    if not needs:  # each part has an evident sign, as long as it is kept whole
+        form = goal.arranged({sign.claim.expr: _plain(sign, goal) for sign in goal.node.signs})
+        require(goal.setting.same(form, goal.expr), UNEQUAL)
         return [sentence(*has_sign(goal.subject, form, goal.op), *goal.by())]
     forms = {need.claim.expr: goal.setting.simplest(need.claim.expr) for need in needs}
     names = {expr: goal.story.letter() for expr in forms}
@@ -229,3 +230,8 @@ def in_parts(goal: Goal) -> list[Line] | None:
     if len(lemmas) == 1:
         return [*lines, *lemmas[0].tell()]
     return [*lines, *(line for lemma in lemmas for line in lemma.aside())]
+
+
+def _plain(sign: Node, goal: Goal) -> Expr:
+    tidy = goal.setting.tidy(sign.claim.expr)
+    return tidy if goal.setting.evident(tidy, sign.claim.op) else closed(sign, goal.setting) or tidy

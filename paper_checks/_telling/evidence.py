@@ -7,7 +7,7 @@ exp, log, arctan and powers are monotonic.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import combinations
+from itertools import combinations, permutations
 
 from flint import fmpq
 
@@ -126,7 +126,17 @@ class Evidence(Algebra):
         facts = self._facts + _multiplied_out(standard)
         for fact, signs in facts:
             found &= self._as_a_multiple(terms, fact, signs)
-        return found & self._by_subtracting(terms, facts, _MOST_FACTS)
+        return found & self._by_ratio(terms) & self._by_subtracting(terms, facts, _MOST_FACTS)
+
+    def _by_ratio(self, terms: Terms) -> Signs:
+        """Of two terms, the one that has the larger number and further factors ≥ 1 prevails."""
+        for (large, c), (small, d) in permutations(terms.items()) if len(terms) == 2 else ():
+            factors = _quotient(large, small)
+            is_above = all(self.has(a, ">") and self.has(a - 1, ">=" if k > 0 else "<=") for a, k in factors)
+            if abs(c) >= abs(d) and is_above:
+                sign = _sign(c) | ({0} if c == -d else set())
+                return times(sign, self._of_monomial(small))
+        return ANY
 
     def _of_a_sine(self, angle: Expr) -> Signs:
         for sign, turned in ((">", angle), ("<", -angle)):

@@ -70,6 +70,10 @@ def _greek(name: str) -> str:
     return re.sub(r"^[A-Za-z]+(?=[0-9]*$|_)", lambda found: _GREEK.get(found[0], found[0]), name)
 
 
+def _factors(e: Expr) -> list[Expr]:
+    return [factor for arg in e.args for factor in _factors(arg)] if e.op == "*" else [e]
+
+
 def _is_root(e: Expr) -> bool:
     return e.op == "^" and e.args[1] is HALF
 
@@ -131,7 +135,7 @@ class Unicode:
             case "neg":
                 return self.minus + self.enclosed(e.args[0], "+", "neg")
             case "*":
-                return self.product(e.args)
+                return self.product(_factors(e))
             case "/":
                 return self.quotient(*e.args)
             case "^":
@@ -213,8 +217,6 @@ class Unicode:
             return "·"
         if rational(left) is not None:
             return " " if re.match(r"[^\W\d]\w*[A-Za-z0-9_]|Σ", after) else ""
-        while left.op == "*":
-            left = left.args[-1]
         if left.op == "^" and before[-1] not in "⁰¹²³⁴⁵⁶⁷⁸⁹":
             return " "
         ending = re.search(r"[^\W⁰¹²³⁴⁵⁶⁷⁸⁹]*$", before.rstrip("′″‴⁰¹²³⁴⁵⁶⁷⁸⁹⁻"))
@@ -231,7 +233,8 @@ class Unicode:
         return " " if before[-1] == "|" == after[0] else ""
 
     def quotient(self, top: Expr, bottom: Expr) -> str:
-        above = self.enclosed(top, "+", "neg", "/", *_REACHING)
+        reaches = _factors(top)[-1].op in _REACHING
+        above = self.fenced(self.term(top)) if reaches else self.enclosed(top, "+", "neg", "/")
         return f"{above}/{self.enclosed(bottom, '+', 'neg', '*', '/', *_REACHING)}"
 
     def root(self, base: Expr) -> str:

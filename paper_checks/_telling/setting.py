@@ -35,6 +35,10 @@ class Given(NamedTuple):
     relation: Relation
     id: str | None = None
 
+    def replace(self, values: Mapping[Expr, Expr]) -> "Given":
+        lhs, op, rhs = self.relation
+        return Given(Relation(replaced(lhs, values), op, replaced(rhs, values)), self.id)
+
 
 @dataclass(frozen=True, eq=False)
 class Setting:
@@ -74,9 +78,20 @@ class Setting:
 
     def substituted(self, values: Mapping[Expr, Expr]) -> "Setting":
         """With each fact restated, where the symbols are known to have these values."""
-        given = {fact.replace(values): each for fact, each in self.given.items()}
+        given = {fact.replace(values): each.replace(values) for fact, each in self.given.items()}
+        for fact in self.facts:  # the range of a symbol becomes a hypothesis on the terms of its value
+            if fact not in self.given and len(fact.expr.symbols) == 1 < len(
+                fact.replace(values).expr.symbols
+            ):
+                given[fact.replace(values)] = Given(self.relation(fact))
         given = {fact: each for fact, each in given.items() if not self.same(fact.expr, ZERO)}
         return replace(self, facts=tuple(fact.replace(values) for fact in self.facts), given=given)
+
+    def as_stated(self, x: Expr, value: Expr) -> Expr:
+        """The value of a symbol as a hypothesis writes it, which keeps a max or a min."""
+        equations = (each.relation for each in self.given.values() if each.relation.op == "=")
+        sides = (r.rhs if r.lhs is x else r.lhs for r in equations if x in (r.lhs, r.rhs))
+        return next((side for side in sides if self.same(side, value)), None) or self.simplest(value)
 
     def fixed(self) -> dict[Expr, Expr]:
         """The symbols that the case at hand sets to a constant."""
@@ -154,7 +169,7 @@ class Setting:
 
         If it is linear in x, or in its only symbol, it is solved for that.
         """
-        if fact in self.given and self.given[fact].relation.fact() == fact:
+        if fact in self.given:
             return self.given[fact].relation
         e, op = self._essential(fact)
         x = x or (symbol(*e.symbols) if len(e.symbols) == 1 else None)

@@ -17,7 +17,7 @@ from .goal import Goal, Story
 from .lines import Cited, Line, Part, Telling, capitalised, headed, listed, sentence
 from .setting import Given, Setting, solved
 from .statement import conditions, statement
-from .tree import PUT, Letters, Node, Tree
+from .tree import PUT, Letters, Node, Tree, in_order
 
 _WORK = WORK  # a telling may take as long as a search
 _PLAIN = ("num", "var", "next", "first")
@@ -102,27 +102,26 @@ def _proof(
     given = {r.fact(): Given(r, cited.get(r)) for r in question.given}
     common = [fact for fact in charts[0] if all(fact in chart for chart in charts)]
     for relation in question.relations:
-        told: set[Node] = set()
-        for chart in charts:
-            node = tree.proof(relation.fact(), chart)
-            if node in told:
-                continue
-            told.add(node)
-            facts = [f for f in chart if f in node.assumes or (f in common and not _is_cited(f, given))]
+        for node in dict.fromkeys(tree.proof(relation.fact(), chart) for chart in charts):
+            piece = [fact for fact in in_order(node.assumes) if fact not in common]
             used = {fact: each for fact, each in given.items() if fact in node.assumes}
-            facts += [fact for each in used.values() for fact in _implied(each.relation)]
-            setting = Setting(tuple(facts), {f: g for f, g in used.items() if not _is_range(f)}, familiar)
-            if node.rule == "hypothesis":
-                id = used[node.claim].id if node.claim in used else None
-                lines = [sentence("this is ", Cited(id) if id else "assumed")]
-            else:
-                lines = _with_citations(_goal(relation, node, setting, taken).tell(), used)
-            heading: list[list[Part]] = [[(relation,)]] if len(question.relations) > 1 else []
-            if piece := [fact for fact in facts if fact not in common]:
-                heading.append(conditions(piece, Setting((), {}, familiar)))
-            if heading:
-                lines = headed(["for ", *listed(heading, " where ")], lines)
-            yield from lines
+            facts = [fact for fact in common if fact in used or not _is_cited(fact, given)]
+            implied = [fact for each in used.values() for fact in _implied(each.relation)]
+            mentioned = {fact: each for fact, each in used.items() if not _is_range(fact)}
+            setting = Setting((*facts, *piece, *implied), mentioned, familiar)
+            lines = _told(relation, node, setting, used, taken)
+            if piece:
+                lines = headed(["if ", *conditions(piece, Setting((), {}, familiar))], lines)
+            yield from headed(["to see that ", (relation,)], lines) if len(question.relations) > 1 else lines
+
+
+def _told(
+    relation: Relation, node: Node, setting: Setting, used: Mapping[Fact, Given], taken: set[str]
+) -> list[Line]:
+    if node.rule != "hypothesis":
+        return _with_citations(_goal(relation, node, setting, taken).tell(), used)
+    id = used[node.claim].id if node.claim in used else None
+    return [sentence("this is ", Cited(id) if id else "assumed")]
 
 
 def _implied(relation: Relation) -> list[Fact]:
