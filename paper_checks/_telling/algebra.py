@@ -11,7 +11,7 @@ from .forms import length, negated
 from .goal import Goal, closed, outermost
 from .lines import Line, Part, after, chain, listed, sentence
 from .setting import UNEQUAL, Given
-from .tree import below, in_order, substituted
+from .tree import Node, below, in_order, substituted
 
 LHS, RHS = symbol("LHS"), symbol("RHS")
 _SHORT, _LONG = 16, 40  # characters: a formula that needs no name, and one that is not worth repeating

@@ -172,7 +172,7 @@ def _values(climb: Climb, values: Sequence[Expr] = ()) -> tuple[list[list[Part]]
 
 
 def _join(climbs: Sequence[Climb]) -> Series | None:
-    """One series for all the sides. For two, a derivative of even order says most: it has one sign on both."""
+    """One series for all the sides. For two, an even order is best: it has one sign on both."""
     for step in (2, 1) if len(climbs) == 2 else (1,):
         each = [found for climb in climbs if (found := _series(climb, step))]
         if len(each) < len(climbs) or len({len(found.values) for found in each}) > 1:

@@ -124,9 +124,9 @@ def _absurd(goal: Goal, multiples: Mapping[Expr, tuple[Expr, Expr]]) -> list[Lin
         return [sentence(chain(form, (">", ZERO)), *goal.by(), ". But this multiplies out to 0")]
     if not _is_absurd(node):
         return None
-    if inner := next((each for each in below(node, "cases", "algebra") if _is_absurd(each)), None):
-        if inner is not node and all(setting.evident(*fact) for fact in inner.assumes):
-            return _absurd(replace(goal, node=inner), multiples)  # one contradiction is enough
+    inner = next(each for each in below(node, "cases", "algebra") if _is_absurd(each))
+    if inner is not node and all(setting.evident(*fact) for fact in inner.assumes):
+        return _absurd(replace(goal, node=inner), multiples)  # one contradiction is enough
     lines = [line for sign in node.signs if sign.rule != "hypothesis" for line in goal.lemma(sign).aside()]
     clash = listed([[(setting.relation(sign.claim),)] for sign in node.signs])
     return [*lines, sentence("we have ", *clash, *goal.by(), ", which is impossible")]

@@ -35,6 +35,7 @@ Monomial = frozenset[tuple[Expr, int]]  # atoms with their powers, which may be 
 Terms = dict[Monomial, fmpq]
 ANY = SIGNS["defined"]
 _MOST_FACTS, _MOST_TERMS = 2, 12  # for one glance
+_WORK = 150  # what one subtraction costs, in the checker's units
 _SMALL, _LARGEST = 8, 120  # in parts of an expression
 
 
@@ -191,7 +192,7 @@ class Evidence(Algebra):
         return ANY
 
     def _by_subtracting(self, terms: Terms, facts: list[tuple[Terms, Signs]], count: int) -> Signs:
-        tick()
+        tick(_WORK)
         constants = [m for m in terms if not any(atom.symbols for atom, _ in m)]
         found = Known().signs(total([number(terms[m]) * _written(m) for m in constants]))
         for monomial in terms.keys() - constants:
