@@ -22,6 +22,7 @@ autodoc_typehints = "none"  # the docstrings give the types in words
 napoleon_google_docstring = False
 napoleon_use_ivar = True
 napoleon_use_rtype = False
+strip_signature_backslash = True  # so that napoleon keeps the last underscore of names such as coef_
 
 html_theme = "furo"
 html_title = f"nlip {release}"

@@ -134,15 +134,17 @@ class LpRegression(_LpRegressor):
     coef_ : ndarray of shape (n_features,)
         w, with exact zeros.
     intercept_ : float
-        b.
+        The intercept b.
     certificate_ : nlip.Certificate
         It shows that the fit is stationary, and not that it is the global minimum.
     objective_ : float
         The value of the objective.
     n_iter_ : int
         The solver's iterations.
-    n_features_in_, feature_names_in_
-        As everywhere in scikit-learn.
+    n_features_in_ : int
+        The number of features.
+    feature_names_in_ : ndarray
+        Their names, if X had any.
 
     Warns
     -----
@@ -223,8 +225,6 @@ class LpRegressionCV(_LpRegressor):
         The mean squared error on each fold.
     coef_path_ : ndarray of shape (n_features, n_alphas)
         The path for all samples. ``coef_`` is one of its columns.
-    coef_, intercept_, certificate_, objective_, n_iter_
-        As in `LpRegression`.
 
     Warns
     -----
@@ -233,8 +233,8 @@ class LpRegressionCV(_LpRegressor):
 
     Notes
     -----
-    The fit is reached along a path, so ``LpRegression(alpha_)`` can end at another local minimum. At p = 1
-    this is ``LassoCV`` on the same alphas.
+    It also has the attributes of `LpRegression`. The fit is reached along a path, so ``LpRegression(alpha_)``
+    can end at another local minimum. At p = 1 this is ``LassoCV`` on the same alphas.
 
     Examples
     --------
@@ -314,9 +314,9 @@ class LpLogisticRegression(ClassifierMixin, _LpModel):
     coef_ : ndarray of shape (1, n_features)
         w, which adds to the log odds of ``classes_[1]``.
     intercept_ : ndarray of shape (1,)
-        b.
-    certificate_, objective_, n_iter_
-        As in `LpRegression`.
+        The intercept b.
+    certificate_ : nlip.Certificate
+        As in `LpRegression`, like ``objective_`` and ``n_iter_``.
 
     Warns
     -----

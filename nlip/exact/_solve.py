@@ -35,9 +35,11 @@ class GlobalResult(Result):
 
     Attributes
     ----------
-    x, fun
-        The best point found, and f there. Where Ax − q cancels so much that rounding could affect the gap,
-        ``fun`` is computed exactly, and so can differ from ``problem.objective(x)``.
+    x : ndarray
+        The best point found.
+    fun : float
+        f(x). Where Ax − q cancels so much that rounding could affect the gap, it is computed exactly, and so
+        can differ from ``problem.objective(x)``.
     lower_bound : float
         No point of the box has a lower f. This holds however the search ended.
     gap : float
@@ -50,8 +52,10 @@ class GlobalResult(Result):
         if float64 cannot bring the bound and the point that close. ``message`` says it in words.
     certificate : Certificate
         That of `solve` at ``x``, which concerns only local optimality.
-    nit, nodes : int
-        The rounds of the search, and the regions examined in them.
+    nit : int
+        The rounds of the search.
+    nodes : int
+        The regions examined in them.
     history : History
         ``history.fun`` is the best f, and ``history.residual`` the gap, at the start and after each round.
 

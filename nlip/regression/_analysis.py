@@ -27,8 +27,10 @@ class Tuning:
         The values of λ. Each is the ``alpha`` of `nlip.estimators`, on standardised data.
     path : ndarray
         The standardised coefficients, with a row for each λ.
-    errors, standard_errors : ndarray
+    errors : ndarray
         Over the folds, for each λ: the mean squared error in the target's units, or the log loss.
+    standard_errors : ndarray
+        Those of ``errors``.
     best : int
         The place of the chosen λ.
     certificate : Certificate
@@ -58,19 +60,29 @@ class Method:
     Attributes
     ----------
     name : str
+        As the report calls it.
     coef : ndarray
         A coefficient for each of the table's ``names``.
     intercept : float
+        The constant term.
     predictions : ndarray
         For the held-out rows. With the logistic loss, they are the probabilities of a 1.
-    error, standard_error : float or None
+    error : float or None
         The mean squared error or the log loss on the held-out rows; None if there are none.
-    rmse, r2, auc : float or None
-        On the held-out rows, where they apply. R² is measured against those rows' own variance.
+    standard_error : float or None
+        That of ``error``.
+    rmse : float or None
+        The root of a squared ``error``.
+    r2 : float or None
+        R² on the held-out rows, against their own variance.
+    auc : float or None
+        With the logistic loss, the area under the ROC curve on the held-out rows.
     tuning : Tuning or None
         How λ was chosen, for a model that has one.
-    refit, refit_intercept : ndarray and float, or None
+    refit : ndarray or None
         The fit to all rows at the same λ. Use it on new data. It can select other variables.
+    refit_intercept : float or None
+        Its constant term.
     """
 
     name: str
@@ -94,10 +106,15 @@ class Analysis:
     Attributes
     ----------
     table : Table
-    train, test : ndarray
-        The places of the training and the held-out rows in the table's arrays.
-    lp, lasso : Method
-        The two penalised models, with the same folds, signs and bounds.
+        The data.
+    train : ndarray
+        The places of the training rows in the table's arrays.
+    test : ndarray
+        Those of the held-out rows.
+    lp : Method
+        The ℓp model.
+    lasso : Method
+        The lasso, with the same folds, signs and bounds.
     least_squares : Method
         The fit with no penalty or bound. It is a logistic regression if ``logistic``.
     mean : Method
