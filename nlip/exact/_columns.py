@@ -24,7 +24,8 @@ class Roles(NamedTuple):
 
     searched: Index
     free: Index
-    opposites: list[tuple[int, int]]  # nonnegative x₊ and x₋ on a and −a, which make one free x₊ − x₋
+    # (i, j, e) with aⱼ = −2ᵉaᵢ. Their nonnegative coefficients make one free one, xᵢ − 2ᵉxⱼ.
+    opposites: list[tuple[int, int, int]]
 
 
 class Projection(NamedTuple):
@@ -67,7 +68,7 @@ def roles(A: Vector, lam: Vector, p: float, upper: Vector, signed: bool) -> Role
         elif unrestricted and opposite is not None:  # which came earlier, and so has no penalty either
             searched.remove(opposite)
             free.add(opposite)
-            opposites.append((opposite, i))
+            opposites.append((opposite, i, int(exponents[i] - exponents[opposite])))
         else:
             searched.add(i)
     return Roles(np.array(sorted(searched), dtype=int), np.array(sorted(free), dtype=int), opposites)

@@ -10,6 +10,7 @@ most `error`·(1 + ‖x‖₁), and every bound allows for that, however large x
 """
 
 import math
+import sys
 
 import numpy as np
 
@@ -62,8 +63,10 @@ class Reduced:
         """A value of the problem's f, in our units."""
         return float(np.ldexp(fun, -self._f_exponent))
 
-    def unscaled(self, fun: float) -> float:
-        return float(np.ldexp(fun, self._f_exponent))
+    def unscaled(self, bound: float) -> float:
+        """A lower bound in the problem's units. One that underflows could be rounded up, and becomes 0."""
+        bound = float(np.ldexp(bound, self._f_exponent))
+        return bound if bound >= sys.float_info.min else 0.0
 
     def reduced(self, x: Vector) -> Vector:
         """Our coordinates of the problem's point x. Those that were left out are ignored."""
@@ -75,9 +78,9 @@ class Reduced:
         whole = np.zeros(len(self._original_upper))
         whole[self._kept] = np.clip(np.ldexp(x, self._x_exponents), -upper if self.signed else 0, upper)
         whole[self._free] = self._fit_of_q - self._fit_of_A @ whole[self._kept]
-        for plus, minus in self._opposites:
+        for plus, minus, exponent in self._opposites:
             difference = whole[plus]
-            whole[plus], whole[minus] = max(difference, 0), max(-difference, 0)
+            whole[plus], whole[minus] = max(difference, 0), np.ldexp(max(-difference, 0), -exponent)
         return whole
 
     def slack(self, loss: Vector | float, z: Vector) -> Vector:

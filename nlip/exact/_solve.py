@@ -120,6 +120,7 @@ def solve_global(
 
     The bound is computed in floating point, with allowances for rounding, so it is not a formal proof. A gap
     below about 1e-12·‖q‖/√f cannot close, nor can any relative gap if the fit is exact and λ = 0.
+    An f too small for float64 counts as 0.
 
     Examples
     --------
@@ -192,7 +193,7 @@ class _Run:
         lowest = min(data.scaled(best.fun), float(data.c @ data.c))
         tree = Tree(data, data.reduced(best.x), lowest * (1 + 1e-9))
         while True:
-            self._bound = max(data.unscaled(tree.bound), 0.0)
+            self._bound = data.unscaled(tree.bound)
             gap = _gap(best.fun, self._bound)
             self._history.append((best.fun, gap))
             if gap <= self._goal or len(tree) == 0:
@@ -250,8 +251,9 @@ class _Run:
 
     def _offer(self, result: Result) -> Result:
         """Keep the result if it is the lowest so far. Returns the lowest."""
-        if self._cancels(result.x, result.fun):
-            result = replace(result, fun=self._objective(result.x))
+        fun = self._objective(result.x)  # the certificate rests on this value, so it is not taken on trust
+        if not math.isclose(fun, result.fun, rel_tol=1e-14):
+            result = replace(result, fun=fun)
         if self._best is None or result.fun < self._best.fun:
             self._best = result
         return self._best

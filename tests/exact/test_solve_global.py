@@ -89,6 +89,26 @@ def test_an_offset_beside_near_twins_changes_nothing():
     assert result.success and result.fun == pytest.approx(closed(offset_beside_twins(0)).fun, rel=1e-5)
 
 
+@pytest.mark.parametrize("factor", [-0.25, -1, -1024])
+def test_opposite_constants_of_any_size_make_an_intercept(factor):
+    t, e = np.random.default_rng(0).normal(size=(2, 30))
+    A, q = np.c_[np.ones(30), np.full(30, factor), 1e9 + t], t + 0.1 * e
+    result = nlip.solve_global(nlip.Problem(nlip.LeastSquares(A, q), lam=[0, 0, 0.1]))
+    centred = closed(nlip.Problem(nlip.LeastSquares((t - t.mean())[:, None], q - q.mean()), 0.1))
+    assert result.success and result.fun == pytest.approx(centred.fun, rel=1e-5)
+
+
+@pytest.mark.parametrize("lam", [0, 0.007])
+def test_a_minimiser_whose_square_overflows(lam):
+    result = closed(nlip.Problem(nlip.LeastSquares([[1e-160], [1e-160]], [1, 2]), lam, p=0.001))
+    assert result.x[0] == pytest.approx(1.5e160, rel=1e-3)
+
+
+def test_a_bound_that_underflows_is_not_rounded_up():
+    problem = nlip.Problem(nlip.LeastSquares([[1], [0]], [1e-153, 2e-162]), 0, signed=True)
+    assert stopped(problem, "rounding").lower_bound == 0
+
+
 def test_a_minimiser_that_float64_cannot_hold_is_not_certified():
     problem = offset_beside_twins(1e14)  # the intercept then moves in steps of 1/64
     result = stopped(problem, "rounding", time_limit=None)
