@@ -15,19 +15,28 @@ def _parser() -> argparse.ArgumentParser:
         prog="paper-checks",
         description="Prove or refute every step of the proofs in the October 2013 manuscript of Bian, Chen "
         "and Ye, or of a proof file, or one inequality of your own.",
-        epilog="The exit status is 1 if any verdict is not the recorded one, and 2 for bad arguments.",
+        epilog="The exit status is 1 if a step fails without a repair, if assumptions contradict each other, "
+        "or if a pinned result has changed. It is 2 for bad arguments or a faulty file.",
     )
     parser.add_argument(
-        "ref", nargs="*", metavar="REF", help="show one claim in full: 33, '(11a)', Lemma 3, or an id"
+        "ref",
+        nargs="*",
+        metavar="REF",
+        help="show a claim or a result with its proofs: 33, '(11a)', Lemma 3, or an id",
     )
     parser.add_argument("--version", action="version", version=f"paper-checks {__version__}")
     parser.add_argument("--file", metavar="PROOF.toml", help="check this proof file, and not the paper")
     output = parser.add_mutually_exclusive_group()
+    output.add_argument("--all", action="store_true", help="list every claim, before the standings")
     output.add_argument("--json", action="store_true", help="print a JSON list with one row for each claim")
     output.add_argument(
         "--constants", action="store_true", help="print the sharpest value that each step allows"
     )
     output.add_argument("--errata", action="store_true", help="print the errata, as Markdown")
+    output.add_argument(
+        "--pin", action="store_true", help="print the [pinned] tables, which fix what each result means"
+    )
+    parser.add_argument("--full", action="store_true", help="add every line of each certificate")
     parser.add_argument(
         "--set",
         action="append",
@@ -56,6 +65,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     args = parser.parse_intermixed_args(_inequality_command.joined(sys.argv[1:] if argv is None else argv))
     if (args.ref and (args.constants or args.errata)) or (args.errata and (args.set or args.file)):
         parser.error("--constants and --errata take no REF, and --errata takes no --set or --file")
+    if args.full and (args.json or args.constants or args.errata or args.pin):
+        parser.error("--full goes with the claims and their proofs, and not with another output")
     if isinstance(sys.stdout, io.TextIOWrapper):  # a terminal may lack the mathematical signs; a file may not
         sys.stdout.reconfigure(encoding=None if sys.stdout.isatty() else "utf-8", errors="backslashreplace")
     try:

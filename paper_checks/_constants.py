@@ -10,14 +10,39 @@ from typing import Any
 class Constants:
     """The paper's constants. Each may be given as an int, a Fraction, a decimal or text such as "2/9".
 
-    theorem_1: the 32 in the bound 32 f(x⁰) R² β / ε².
-    case_1, case_2, case_3: the ¼ in the threshold of each of Theorem 1's first three cases.
-    cubic: the ½ in p(1−p)(2−p) ≤ ½, and so in ½λRᵖ.
-    radius: the ½ in ϑ = ½ min{…, 1}, and so in ‖d‖ ≤ ½.
-    threshold: the 2/9 in the stopping test ρ ≤ 2‖d‖/(9ϑ).
-    theorem_2: the 36 in the bound 36 f(x⁰) ϑ⁻² ε^(−3/2).
-    lemma_4: the ⅔ in ‖X∇f‖∞ ≤ ⅔ε.
-    k_log, k_fraction: the 2 in K = 2p for φ₂, and K = ⅔ for φ₃, in our repair of Remark 3.
+    Numbers in between, such as 4/9, 3/8, 1/8, 3/2 and 9/4, are derived from them. A claim's sentence keeps
+    the paper's numbers. Its statement uses yours, unless it is recorded as false. `nlip` computes with the
+    defaults.
+
+    Parameters
+    ----------
+    theorem_1 : default 32
+        In the bound 32 f(x⁰) R² β / ε².
+    case_1, case_2, case_3 : default 1/4
+        In the threshold of each of Theorem 1's first three cases.
+    cubic : default 1/2
+        In p(1 − p)(2 − p) ≤ ½, and so in ½λRᵖ.
+    radius : default 1/2
+        In ϑ = ½ min{…, 1}, and so in ‖d‖ ≤ ½. It must be below 1.
+    threshold : default 2/9
+        In the stopping test ρ ≤ 2‖d‖/(9ϑ).
+    theorem_2 : default 36
+        In the bound 36 f(x⁰) ϑ⁻² ε^(−3/2).
+    lemma_4 : default 2/3
+        In ‖X∇f‖∞ ≤ ⅔ε.
+    k_log, k_fraction : default 2 and 2/3
+        In K = 2p for φ₂ and K = ⅔ for φ₃, in our repair of Remark 3.
+
+    Raises
+    ------
+    TypeError, ValueError
+        If one is not a positive number within 1e±12.
+
+    Examples
+    --------
+    >>> from paper_checks import Ledger
+    >>> Ledger(Constants(theorem_1=16)).standing("Theorem 1").broken
+    ('case-1',)
     """
 
     theorem_1: Any = 32

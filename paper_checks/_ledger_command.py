@@ -3,15 +3,16 @@
 import argparse
 import json
 import re
+import shutil
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import fields
 from itertools import groupby
 from pathlib import Path
 
 from ._claims import Ledger, errata
 from ._constants import Constants
-from ._ledger import Proof, ProofError, Row, page, text
+from ._ledger import Proof, ProofError, Row, Standing, detail, overview, page, pins, text
 
 _NAMES = [each.name for each in fields(Constants)]
 
@@ -40,7 +41,7 @@ def _proof(args: argparse.Namespace) -> Proof:
     for setting in args.set:
         name, equals, value = setting.partition("=")
         if not equals or (args.file is None and name.strip() not in _NAMES):
-            names = f", with one of {', '.join(_NAMES)}" * (args.file is None)
+            names = f", with one of {', '.join(_NAMES)}" if args.file is None else ""
             raise ValueError(f"--set takes NAME=VALUE{names}; got {setting!r}")
         values[name.strip()] = value
     return (
@@ -61,26 +62,75 @@ def _save(rows: Sequence[Row], folder: Path) -> None:
 
 def _report(proof: Proof, rows: Sequence[Row], args: argparse.Namespace) -> int:
     results = list(dict.fromkeys(row.result for row in rows))
-    if args.json:
-        print(json.dumps([text.as_json(proof, row) for row in rows], indent=1))
-    elif args.constants or args.errata:
-        write = errata.errata if args.errata else errata.constants
-        print(write(proof) if isinstance(proof, Ledger) else text.limits(proof))
-    elif args.ref:
-        print(*rows, text.standings(map(proof.standing, results)), sep="\n\n")
-    else:
-        for result, group in groupby(rows, lambda row: row.result):
-            print(result, *map(text.line, group), "", sep="\n", flush=True)
-        print(text.summary(proof))
+    if args.pin:
+        return _pin(proof, results)
+    judged = proof._reached(row for result in results for row in proof.behind(result))
+    _check(proof, judged, results)
+    for block in _output(proof, rows, results, args):
+        print(block)
     sys.stdout.flush()
     if args.certificates:
         _save(rows, args.certificates)
     if args.html:
         page.save(proof, args.html)
-    judged = proof._reached([*rows, *(row for result in results for row in proof.behind(result))])
-    if odd := [row for row in judged if row.status != row.expected]:
-        print(text.surprises(odd), file=sys.stderr)
-    unrepaired = [row for row in judged if row.grade and not proof.repairs_of(row.id)]
-    for row in unrepaired:
-        print(f"NOT REPAIRED: {row.id}, in {row.result}, is recorded as false", file=sys.stderr)
-    return 1 if odd or unrepaired else 0
+    return _complain(proof, judged, [proof.standing(result) for result in results])
+
+
+def _check(proof: Proof, rows: Sequence[Row], results: Sequence[str]) -> None:
+    """Do the work. A terminal shows how far it has come, on one line that is wiped at the end."""
+
+    def show(words: str) -> None:
+        if sys.stderr.isatty():
+            width = shutil.get_terminal_size().columns - 1
+            print(f"\r{text.harmless(words):<{width}.{width}}\r", end="", file=sys.stderr, flush=True)
+
+    try:
+        for count, row in enumerate(rows, 1):
+            show(f"Checking claim {count} of {len(rows)}: {row.id}")
+            _ = row.false
+        for result in results:
+            show(f"Checking the assumptions of {result}")
+            proof.standing(result)
+    finally:
+        show("")
+
+
+def _output(
+    proof: Proof, rows: Sequence[Row], results: Sequence[str], args: argparse.Namespace
+) -> Iterator[str]:
+    if args.json:
+        yield json.dumps([text.as_json(proof, row) for row in rows], indent=1)
+        return
+    if args.constants or args.errata:
+        write = errata.errata if args.errata else errata.constants
+        yield write(proof) if isinstance(proof, Ledger) else text.limits(proof)
+        return
+    if args.full or (args.ref and not args.all):
+        yield from (f"{detail.step(row, proof, args.full)}\n" for row in rows)
+    elif args.all:
+        for result, group in groupby(rows, lambda row: row.result):
+            yield "\n".join([text.harmless(result), *(overview.claim(row, proof) for row in group), ""])
+    if args.ref:
+        blocks = []
+        for result in results:  # of the paper's results, one that was asked for is shown in full
+            brief = isinstance(proof, Ledger) and not set(proof._own(result)) <= set(rows)
+            blocks.append(detail.result(proof.standing(result), proof, brief))
+        yield "\n\n".join(blocks)
+        return
+    if args.all or args.full:
+        yield from (f"{block}\n" for block in overview.appendix(proof))
+    yield overview.summary(proof)
+
+
+def _pin(proof: Proof, results: Sequence[str]) -> int:
+    """The tables say what the results mean now, whether or not they hold."""
+    tables = {result: proof._digests(result) for result in results}
+    print(pins.as_toml(tables))
+    return 0
+
+
+def _complain(proof: Proof, rows: Sequence[Row], standings: Sequence[Standing]) -> int:
+    """A result that is open only because it has no step is a mere list of assumptions, and no failure."""
+    for line in overview.complaints(proof, rows, standings):
+        print(text.harmless(line), file=sys.stderr)
+    return 1 if any(each.broken or each.contradiction or each.changed for each in standings) else 0

@@ -33,6 +33,8 @@ class Ledger(Proof):
     'refuted'
     """
 
+    _is_the_paper = True
+
     def __init__(self, constants: Constants | None = None, *, timeout: float | None = None) -> None:
         if not isinstance(constants, Constants | None):
             raise TypeError(f"constants must be a Constants, got {type(constants).__name__}")

@@ -12,6 +12,7 @@ def ask_everything() -> Ledger:
     for row in ledger.rows:
         for check in row.checks:
             _ = check.status
+        _ = row.false
     _ = ledger.standings, ledger.limits
     return ledger
 

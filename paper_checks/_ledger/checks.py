@@ -26,12 +26,33 @@ _LEAN_WORK = WORK // 20  # for a first try without some of the facts
 
 @dataclass(frozen=True)
 class Check:
-    """One question that a step comes down to.
+    """One question about real numbers that a step comes down to.
 
     role: "claim"; "condition", for those of a citation; or "premise", of a counterexample.
     about: the citation, the case, or the assumption that it concerns.
     terms: what each symbol of the question stands for.
     cited: the id that each of the question's given relations comes from, if it is cited by id alone.
+    Attributes
+    ----------
+    role : str
+        "claim"; "condition", for those of a citation; or "premise", of a counterexample.
+    about : str
+        The citation, the case, or the assumption that it concerns.
+    question : tuple
+        Its `relations`, their `domain`, and what is `given`. `str` writes it out.
+    terms : dict
+        What each symbol of the question stands for.
+    timeout, work : optional
+        Other limits on its search than the usual count of work.
+
+    Examples
+    --------
+    >>> from paper_checks import Ledger
+    >>> check = Ledger()["33-lower"].checks[0]
+    >>> check.role, check.status
+    ('claim', 'refuted')
+    >>> sorted(check.terms)
+    ['p', 't']
     """
 
     role: Literal["claim", "condition", "premise"]
@@ -40,10 +61,11 @@ class Check:
     terms: Mapping[str, Expr]
     timeout: float | None = None
     cited: Mapping[Relation, str] = field(default_factory=dict)
+    work: int | None = None
 
     @cached_property
     def _answer(self) -> Outcome | str:
-        return _answer(self.question, self.timeout)
+        return _answer(self.question, self.timeout, self.work)
 
     @property
     def outcome(self) -> Outcome | None:
@@ -77,8 +99,7 @@ class Check:
             return f"is undecided: {self._answer.reason}"
         point = ", ".join(f"{name} = {show(value)}" for name, value in (self._answer.point or {}).items())
         place = f" at {point}" if point else ""
-        opaque = any(e.op != "var" or e.value == "k" for e in self.terms.values())
-        return f"does not follow: it is false{place}" if self.question.given or opaque else f"is false{place}"
+        return f"does not follow: it fails{place}"
 
 
 def glance(check: Check, work: int) -> str:
@@ -91,14 +112,16 @@ def _answer(question: Question, timeout: float | None, work: int | None = None) 
     """Once in a process for each question. Text says why a question was refused."""
     memory = _store.current().memory
     key = (question.relations, tuple(question.domain.items()), question.given)
-    if key in memory and (timeout is None or memory[key].status != "undecided"):
-        return memory[key]
+    if known := memory.get(key) or memory.get((key, work) if timeout is None else key):
+        return known
     try:
         outcome = _stored(question) or _searched(question, timeout, work)
     except ValueError as error:  # such as hypotheses that contradict each other
         return str(error)
-    if (timeout, work) == (None, None) or outcome.status != "undecided":  # or it may succeed another time
+    if outcome.status != "undecided":
         memory[key] = outcome
+    elif timeout is None:  # what the clock stopped may succeed another time, and so may more work
+        memory[key, work] = outcome
     return outcome
 
 

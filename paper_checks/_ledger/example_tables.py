@@ -13,22 +13,26 @@ from .tables import TEXTS, check, texts
 from .terms import COUNTER, Quantity
 
 _LARGEST = 100  # for n and for k
+_KEYS = {"says": str, "n": int, "values": dict, "settled": int, "meets": TEXTS, "premises": list}
 
 
 def example(name: str, table: Any, scope: Scope, earlier: Callable[[str], Entry]) -> Example:
     """It may meet all that the scope holds by now."""
-    check(table, {"says": str, "n": int, "values": dict, "meets": TEXTS, "premises": list}, "values")
+    check(table, _KEYS, "values")
+    if not 0 <= (settled := table.get("settled", 0)) <= _LARGEST:
+        raise ValueError(f"`settled` must lie between 0 and {_LARGEST}")
     if not 1 <= (n := table.get("n", 1)) <= _LARGEST:
         raise ValueError(f"an example may have 1 to {_LARGEST} coordinates")
     heads = {key: heading(key) for key in table["values"]}
-    notation = Notation({"k": COUNTER} | scope.notation.quantities, scope.notation.abbreviations)
+    outer = scope.notation
+    notation = Notation({"k": COUNTER} | outer.quantities, outer.abbreviations, set(outer.built_in))
     notation.quantities.setdefault("diff", Quantity("diff", "function", takes=("number", "number")))
     for key, (head, parameters) in heads.items():
         if (known := notation.quantities.get(head)) is None:  # a helper
             notation.declare(
                 head, Quantity(head, "symbol", over=frozenset("ik"), takes=("number",) * len(parameters))
             )
-        elif known.kind not in ("symbol", "function") or len(known.takes) != len(parameters):
+        elif known.kind not in ("symbol", "function", "defined") or len(known.takes) != len(parameters):
             raise ValueError(
                 f"an example gives values to symbols and functions as declared, and not to {key}"
             )
@@ -39,7 +43,7 @@ def example(name: str, table: Any, scope: Scope, earlier: Callable[[str], Entry]
     assumed = [id for id, entry in scope.steps.items() if entry.kind == "assumption"]
     meets: dict[str, Statement] = {}
     for id in texts(table, "meets") if "meets" in table else assumed:
-        meets |= {id + ", otherwise" * count: half for count, half in enumerate(earlier(id).meant)}
+        meets |= dict(zip((id, f"{id}, otherwise"), earlier(id).meant, strict=False))
     restated: set[str] = set()
     for premise in table.get("premises", []):
         premise = {"claim": premise} if isinstance(premise, str) else premise
@@ -52,7 +56,9 @@ def example(name: str, table: Any, scope: Scope, earlier: Callable[[str], Entry]
         if text in scope.steps:
             raise ValueError(f"the premise {text} has the same text as an entry's id")
         meets[text] = notation.statement(written)
-    return Example(name, table.get("says", ""), n, values, meets, frozenset(restated))
+    return Example(
+        name, table.get("says", ""), n, values, meets, frozenset(restated), settled, "meets" in table
+    )
 
 
 def counterexample(place: Mapping[str, Any], within: Example, notation: Notation) -> Counterexample:

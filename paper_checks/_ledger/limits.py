@@ -26,13 +26,29 @@ _OPERATIONS = {"+": operator.add, "*": operator.mul, "/": operator.truediv, "^":
 class Limit:
     """The least or greatest value of a constant that one step allows, the others being fixed.
 
-    certified: the step is proved at `value`, and refuted one part in a million beyond it.
+    Attributes
+    ----------
+    constant, step : str
+        The constant's name, and the id of a step that lists it under `least` or `greatest`.
+    side : str
+        "least" or "greatest".
+    value : sympy.Expr or None
+        It is solved from the step's `tight`, or else searched for. None if no value makes the step tight.
+    certified : bool
+        Whether the step is proved at `value`, and does not follow one part in a million beyond it.
+
+    Examples
+    --------
+    >>> from paper_checks import Proof
+    >>> step = {"id": "square", "claim": "x*(1 - x) <= c", "least": "c"}
+    >>> Proof({"constants": {"c": 1}, "symbols": {"x": "[0, 1]"}, "step": [step]}).limits
+    (Limit(constant='c', step='square', side='least', value=1/4, certified=True),)
     """
 
     constant: str
     step: str
-    side: str  # "least" or "greatest"
-    value: sp.Expr | None  # None if no positive value makes the step tight
+    side: str
+    value: sp.Expr | None
     certified: bool
 
 

@@ -18,7 +18,7 @@ _LARGEST_FILE = 2**20  # bytes
 _FILE = {"format": int, "title": str, "result": str, "origin": str}
 _FILE |= dict.fromkeys(("include", "parts", "results", "open", "step"), list)
 _FILE |= dict.fromkeys(("constants", "facts", "symbols", "variables", "functions", "let"), dict)
-_FILE |= dict.fromkeys(("define", "assume", "example", "states"), dict)
+_FILE |= dict.fromkeys(("define", "assume", "example", "states", "pinned"), dict)
 
 
 def read(source: Path | Mapping[str, Any]) -> Document:
@@ -140,7 +140,11 @@ class _File:
 
     def _close(self) -> None:
         for name in self.data.get("example", {}):
-            self.entries.example(name)
+            self.document.examples.append((self.entries.example(name), self.scope))
+        for result, table in self.data.get("pinned", {}).items():
+            if not isinstance(table, Mapping) or result in self.document.pinned:
+                raise ValueError(f"{result!r} needs one [pinned] table, as `paper-checks --pin` writes it")
+            self.document.pinned[result] = table
         for id, table in self.data.get("states", {}).items():
             with naming(f"{self.name}: what {id!r} states"):
                 table = {"claim": table} if isinstance(table, TEXTS) else table

@@ -2,25 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
-from contextlib import suppress
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from functools import cached_property
+from itertools import chain
 from typing import TYPE_CHECKING, Any, Protocol
 
-from flint import fmpq
-
 from .._checker import expressions
-from .._checker.certificate import Question
-from .._checker.expressions import Expr, Relation, rational, symbol
+from .._checker.expressions import Expr, Relation, symbol
 from .._checker.text import show
+from . import coverage
 from .checks import Check
-from .coverage import coverage
-from .examples import Model
+from .coverage import Refutation
+from .examples import Example
 from .found import in_full, outline
 from .linking import Linked, Task
 from .rules import HYPOTHESIS, Argument, Citation, Statement, normal
-from .steps import GRADES, Document, Entry
+from .setting import includes, sides
+from .steps import Counterexample, Document, Entry, Scope
 from .terms import REALS, Language, node
 
 if TYPE_CHECKING:
@@ -40,27 +39,53 @@ class Whole(Protocol):
 
     @property
     def values(self) -> dict[str, Any]: ...
+    @property
+    def _examples(self) -> list[tuple[Example, Scope]]: ...
     def __getitem__(self, id: str) -> Row: ...
-    def _reached(self, rows: Iterable[Row]) -> tuple[Row, ...]: ...
+    def _reached(self, rows: Iterable[Row], repairs: bool = True) -> tuple[Row, ...]: ...
+    def _written_out(self, row: Row) -> str: ...
     def _with(self, values: Mapping[str, Expr]) -> Whole: ...
 
 
 class Row:
-    """One step of a proof. Its verdicts are computed when first needed.
+    """One step of a proof, or one assumption or definition. Its verdicts are found when first needed.
 
-    id, ref: its name here, and its place in the paper, such as "(33)".
-    result: the lemma, theorem or section that it belongs to.
-    kind: "step", "assumption", "definition", or "fact" for an instance of a trusted fact.
-    says, why: the step in words, and a comment on its argument (or on what goes wrong).
-    form: "printed", or "corrected" for anything that the paper does not print.
-    origin: "paper" or "ours".
-    repairs: for a correction, the id of the false step.
-    grade: for a step recorded as false, "error", "consequence", "slip", "scanning" or "remark".
-    follows: for a consequence, the id of the error behind it.
-    error: "scanning" for that grade, and "mathematical" for the others.
-    arithmetic: whether its statement says less than its sentence.
-    n: the dimension of its counterexample, or None for every n.
-    expected: the recorded status.
+    `print` shows it in full. A row is proved *given* the rows that it rests on: for a lemma or theorem as a
+    whole, read its `Standing`.
+
+    Attributes
+    ----------
+    id, ref : str
+        Its name here, and its place in the paper, such as "(33)".
+    result : str
+        The lemma, theorem or section that it belongs to.
+    kind : str
+        "step", "assumption", "definition", or "fact" for an instance of a trusted fact.
+    form : str
+        "printed", or "corrected" for anything that the paper does not print.
+    origin : str
+        "paper" or "ours".
+    repairs : str or None
+        For a correction, the id of the false step.
+    grade : str or None
+        For a step recorded as false: "error", "consequence", "slip", "scanning" or "remark".
+    follows : str or None
+        For a consequence, the id of the error behind it.
+    error : str or None
+        "scanning" for that grade, and "mathematical" for the others.
+    n : int or None
+        The dimension of its counterexample, or None for every n.
+    expected : str
+        The recorded status.
+
+    Examples
+    --------
+    >>> from paper_checks import Ledger
+    >>> row = Ledger()["33-lower"]
+    >>> row.status, row.false, row.witness_text
+    ('refuted', True, 'p = 1/2, t = -1/2')
+    >>> [each.id for each in Ledger().repairs_of(row.id)]
+    ['33-lower-corrected']
     """
 
     def __init__(self, entry: Entry, proof: Whole) -> None:
@@ -77,13 +102,19 @@ class Row:
 
     @property
     def says(self) -> str:
-        return self._entry.says or self.statement_text
+        """The step in words, or else its statement. Nothing checks that the words say the same."""
+        words = self._entry.says or self.statement_text
+        return f"{words}. {self._changes}" if self._changes and not self._entry.says else words
 
     @property
     def why(self) -> str:
-        """For a proof under other constants, this ends with what those change in its assumptions."""
+        """A comment on its argument. Under other constants, it ends with the assumptions that they change."""
+        return " ".join(filter(None, [self._entry.why, self._changes]))
+
+    @cached_property
+    def _changes(self) -> str:
         if not self._entry.again:
-            return self._entry.why
+            return ""
         taken = [row for row in self._again._proof._reached([self._again]) if row.kind != "step"]
         changed = [f"{r.statement_text} ({r.id})" for r in taken if r._normal != self._proof[r.id]._normal]
         for name, quantity in self._again._language.quantities.items():
@@ -91,10 +122,9 @@ class Row:
                 [show(p._replace(lo=p.lo and term(p.lo), hi=p.hi and term(p.hi))) for p in quantity.range]
                 for term in (self._proof[self._again.id]._language.term, self._again._language.term)
             )
-            changed += [f"{name} in {' or '.join(new)}"] * (old != new)
-        return " ".join(
-            filter(None, [self._entry.why, f"It now takes {'; '.join(changed)}." * bool(changed)])
-        )
+            if old != new:
+                changed.append(f"{name} in {' or '.join(new)}")
+        return f"It now takes {'; '.join(changed)}." if changed else ""
 
     # The statement, and its links
 
@@ -121,6 +151,7 @@ class Row:
 
     @property
     def statement_text(self) -> str:
+        """The same as text."""
         text = "; ".join(map(statement_text, self.statements))
         if (name := self._entry.defines) and self._entry.argument:
             return f"{text}, which lies in {show(self._entry.scope.notation.quantities[name].range[0])}"
@@ -138,12 +169,11 @@ class Row:
                 head = f"{name}({', '.join(short.parameters)})" if short.parameters else name
                 found[head] = "; ".join(filter(None, [short.says, f"short for {short.text}"]))
             elif (quantity := notation.quantities.get(name)) and quantity.kind != "constant":
-                pieces = " or ".join(map(show, quantity.range)) * (quantity.range != REALS)
-                notes = [
-                    quantity.says,
-                    "any value" * (quantity.kind == "variable"),
-                    pieces and f"in {pieces}",
-                ]
+                notes = [quantity.says]
+                if quantity.kind == "variable":
+                    notes.append("any value")
+                if quantity.range != REALS:
+                    notes.append(f"in {' or '.join(map(show, quantity.range))}")
                 found[name] = "; ".join(filter(None, notes))
         return found
 
@@ -157,8 +187,13 @@ class Row:
         """The linking rules that its argument names."""
         argument = self._entry.argument or Argument()
         used: list[str] = [each.rule for each in self._entry.citations if each.rule not in ("", "show")]
-        used += ["largest"] * bool(argument.at) + ["cases"] * bool(argument.cases)
-        return tuple(dict.fromkeys(used + ["induction"] * (argument.base is not None)))
+        if argument.at:
+            used.append("largest")
+        if argument.cases:
+            used.append("cases")
+        if argument.base is not None:
+            used.append("induction")
+        return tuple(dict.fromkeys(used))
 
     @cached_property
     def rests_on(self) -> tuple[str, ...]:
@@ -183,6 +218,7 @@ class Row:
 
     @property
     def used_by(self) -> tuple[str, ...]:
+        """The ids of the rows that rest on it."""
         return tuple(row.id for row in self._proof.rows if self.id in row.rests_on)
 
     @property
@@ -193,13 +229,18 @@ class Row:
     @property
     def example(self) -> str:
         """For a false step, its example if it has one, and what was and was not checked at the witness."""
-        return coverage(self._entry) if self.grade else ""
+        if not self.grade:
+            return ""
+        if self._refutation:
+            return coverage.described(self._entry, self._refutation)
+        return self._entry.counterexample.example.says if self._entry.counterexample else ""
 
     @property
     def arithmetic(self) -> bool:
-        return self._entry.arithmetic or (
-            bool(self._entry.again) and any(row.arithmetic for row in self._moved)
-        )
+        """Whether its statement says less than its sentence."""
+        if self._entry.again and any(row.arithmetic for row in self._moved):
+            return True
+        return self._entry.arithmetic
 
     # Its questions
 
@@ -231,11 +272,11 @@ class Row:
     def _moved(self) -> list[Row]:
         """The steps behind `again` that the other constants change."""
         rows = [row for row in self._again._proof._reached([self._again]) if not row.grade]
-        return [
-            r
-            for r in rows
-            if [c.question for c in r._posed] != [c.question for c in self._proof[r.id]._posed]
-        ]
+        return [row for row in rows if row._asked != self._proof[row.id]._asked]
+
+    @property
+    def _asked(self) -> list[object]:
+        return [(check.question, check.terms) for check in self._posed]
 
     @cached_property
     def _task(self) -> Task | None:
@@ -275,16 +316,6 @@ class Row:
         return tuple(in_full(self._linked.lemmas))
 
     @cached_property
-    def _model(self) -> Model:
-        assert self._entry.counterexample
-        definitions = {each.defines: each.meant for each in self._entry.scope.steps.values() if each.defines}
-
-        def proves(question: Question) -> bool:
-            return Check("premise", "", question, {}, self._proof._timeout).status == "proved"
-
-        return Model(self._entry.counterexample.example, self._language, definitions, proves)
-
-    @cached_property
     def _checked(self) -> tuple[tuple[Check, ...], str]:
         entry, timeout = self._entry, self._proof._timeout
         try:
@@ -293,13 +324,8 @@ class Row:
                 return tuple(checks), self._again._unpinned
             if not entry.counterexample:
                 return self._linked.checks, self._unpinned
-            place = (entry.meant[0], *entry.counterexample[1:])
-            checks = [Check("claim", "", each, {}, timeout) for each in self._model.claims(*place)]
-            premises = {
-                str(q.as_text()): Check("premise", id, q, {}, timeout)
-                for id, q in self._model.premises(*place)
-            }
-            return (*checks, *premises.values()), self._unpinned
+            model = coverage.model_of(entry.counterexample.example, entry.scope, self._language, timeout)
+            return tuple(coverage.questions(entry, entry.counterexample, model, timeout)), self._unpinned
         except ValueError as error:
             return (), str(error)
         except RecursionError:
@@ -317,6 +343,7 @@ class Row:
 
     @property
     def checks(self) -> tuple[Check, ...]:
+        """One for each question about real numbers that it comes down to."""
         return self._checked[0]
 
     @property
@@ -331,7 +358,10 @@ class Row:
 
     @cached_property
     def status(self) -> str:
-        """One of "proved", "refuted", "undecided" and "definition", which is all that is not argued."""
+        """One of "proved", "refuted", "undecided" and "definition", which is all that is not argued.
+
+        A refuted step does not follow from what it cites. Whether it is also `false` is a further question.
+        """
         if any(c.status != "proved" for c in self.checks if c.role != "claim"):
             return "undecided"
         seen = {c.status for c in self.checks if c.role == "claim"}
@@ -348,9 +378,54 @@ class Row:
         )
         return failed[0].trouble if failed else self._checked[1]
 
+    # What a refutation shows
+
+    @cached_property
+    def _refutation(self) -> Refutation | None:
+        """The first complete one, or else its own."""
+        if self.status != "refuted":
+            return None
+        entry, timeout = self._entry, self._proof._timeout
+        failed = next(c for c in self.checks if c.role == "claim" and c.status == "refuted")
+        if entry.again or entry.defines:  # what fails is not its statement, but a step behind it or a range
+            return Refutation(failed, coverage.point_of(failed), ("its own statement",))
+        if entry.counterexample:
+            return coverage.in_an_example(entry, entry.counterexample, entry.scope, self._language, timeout)
+        own = coverage.at_a_point(entry, failed, self._language)
+        if own.unchecked:
+            for place, scope in chain(self._in_the_examples(), ((p, entry.scope) for p in self._proposed())):
+                language = Language(scope.notation.quantities, self._constants)
+                found = coverage.in_an_example(entry, place, scope, language, timeout)
+                if found and not found.unchecked:
+                    return found
+        return own
+
+    def _in_the_examples(self) -> Iterator[tuple[Counterexample, Scope]]:
+        """The first few places of each example that can see the step."""
+        varies = frozenset().union(*map(self._language.varies, sides(*self._entry.meant)))
+        for example, scope in self._proof._examples:
+            if includes(scope, [self._entry], ()):
+                for k in range(example.settled + 2 if "k" in varies else 1):
+                    for i in range(example.n if "i" in varies else 1):
+                        yield Counterexample(replace(example, meets={}, partial=False), i, k, {}), scope
+
+    def _proposed(self) -> Iterator[Counterexample]:
+        """Further places at which the step may be false. Nothing is taken on trust from them."""
+        yield from ()
+
+    @property
+    def false(self) -> bool:
+        """Whether it fails where all the assumptions, facts and ranges that bear on it hold, at every k."""
+        return self._refutation is not None and not self._refutation.unchecked
+
+    @property
+    def unchecked(self) -> tuple[str, ...]:
+        """For a step that is refuted and not shown `false`, what is not known to hold at its witness."""
+        return self._refutation.unchecked if self._refutation else ()
+
     @property
     def witness(self) -> dict[sp.Symbol, sp.Rational] | None:
-        """For "refuted", a point at which the first false relation fails."""
+        """For "refuted", a point at which a claim fails."""
         import sympy as sp
 
         if self._witness is None:
@@ -360,27 +435,11 @@ class Row:
     @property
     def _witness(self) -> dict[str, Any] | None:
         """The same in flint's fractions, so that printing it needs no sympy."""
-        if self.status != "refuted":
-            return None
-        outcome = next(c.outcome for c in self.checks if c.role == "claim" and c.status == "refuted")
-        assert outcome and outcome.point is not None
-        found = {name: rational(value) for name, value in outcome.point.items()}
-        if not self._entry.counterexample:
-            return found
-        _, i, k, chosen = self._entry.counterexample
-        sides = [e for r in self._entry.meant[0].claims for e in (r.lhs, r.rhs)]
-        names = sorted({name for e in sides for name in e.symbols} - {"k"})
-        quantities, point = self._language.quantities, {}
-        if any("k" in quantities[name].over for name in names):
-            point["k"] = fmpq(k)
-        for name in (name for name in names if quantities[name].kind != "constant"):
-            with suppress(ValueError):  # the step may read it at another k only
-                if (value := rational(self._model.value(symbol(name), i, k, chosen))) is not None:
-                    point[name] = value
-        return (point or {"n": fmpq(self.n or 0)}) | found
+        return self._refutation.point if self._refutation else None
 
     @property
     def witness_text(self) -> str:
+        """The same as text."""
         return ", ".join(f"{name} = {value}" for name, value in sorted((self._witness or {}).items()))
 
     @property
@@ -392,31 +451,7 @@ class Row:
         return f"Row({self.id!r}, ref={self.ref!r}, form={self.form!r})"
 
     def __str__(self) -> str:
-        form = "ours" if self.origin == "ours" and not self.repairs else self.form
-        given = ", given the steps that it rests on" * (self.status == "proved" and bool(self.rests_on))
-        lines = [
-            f"{self.id}: {self.ref}, {form}: {self.label}{given}{' (arithmetic only)' * self.arithmetic}"
-        ]
-        notes = [self._entry.says, f"Statement: {self.statement_text}"]
-        notes += [f"  {name}: {meaning}" for name, meaning in self.glossary.items() if meaning]
-        notes += [self.why, self.example, f"Graded as {GRADES[self.grade]}." if self.grade else ""]
-        notes += [f"By: {'; '.join(self.citations)}" * bool(self.citations)]
-        notes += [f"Rests on: {', '.join(self.rests_on)}" * bool(self.rests_on)]
-        notes += [f"Checked for {'every n' if self.n is None else f'n = {self.n} only'}." * bool(self.checks)]
-        notes += [f"Not settled: {self.reason}" * (self.status == "undecided")]
-        for check in self.checks:
-            if check.role == "claim" and check.verdict is not None:
-                notes += [f"{check.about}:" * bool(check.about), *str(check.verdict).splitlines()]
-                notes += [
-                    f"  where {name} is {show(e)}"
-                    for name, e in check.terms.items()
-                    if e.op not in ("var", "next")
-                ]
-            else:
-                notes.append(
-                    f"{check.role}, {check.status}: {check.question.as_text()['relation']} ({check.about})"
-                )
-        return "\n".join(lines + [f"  {note}" for note in notes if note])
+        return self._proof._written_out(self)
 
 
 def statement_text(statement: Statement) -> str:

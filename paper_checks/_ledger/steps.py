@@ -32,7 +32,7 @@ class Counterexample(NamedTuple):
     variables: Mapping[str, Vector]
 
 
-@dataclass
+@dataclass(eq=False)
 class Scope:
     """All that one file can see: its own entries, and those of the files that it includes."""
 
@@ -86,6 +86,8 @@ class Document:
     """A proof file with all that it includes or lists.
 
     pins: for each result, the statements that it stands for, by the id of the step that proves each.
+    pinned: for each result, the digests of its [pinned] table.
+    examples: every example, with the scope of the file that has it.
     """
 
     title: str = ""
@@ -94,4 +96,6 @@ class Document:
     constants: dict[str, Expr] = field(default_factory=dict)
     facts: dict[str, str] = field(default_factory=dict)
     pins: dict[str, dict[str, Statement]] = field(default_factory=dict)
+    pinned: dict[str, Mapping[str, str]] = field(default_factory=dict)
+    examples: list[tuple[Example, Scope]] = field(default_factory=list)
     open_questions: list[str] = field(default_factory=list)

@@ -1,4 +1,4 @@
-"""A proof as terminal text, and as JSON rows."""
+"""A proof as JSON rows, and the counts and tables that the terminal, the page and the errata share."""
 
 import textwrap
 from collections import Counter
@@ -6,10 +6,12 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from .._checker.text import show
-from .proof import LinkedProof, Standing
+from .proof import LinkedProof
 from .rows import Row
+from .standing import Standing
 
 FORMAT = 1
+WIDTH = 110
 Table = list[Sequence[str]]
 _COUNTED = {  # for each grade, one and several
     "error": ("error that needs a new argument", "errors that need a new argument"),
@@ -18,28 +20,29 @@ _COUNTED = {  # for each grade, one and several
     "scanning": ("likely scanning error", "likely scanning errors"),
     "remark": ("remark of ours", "remarks of ours"),
 }
+_TAKEN = {
+    "assumption": ("assumption", "assumptions"),
+    "definition": ("definition", "definitions"),
+    "fact": ("instance of a trusted fact", "instances of trusted facts"),
+}
 
 
 def as_json(proof: LinkedProof, row: Row) -> dict[str, Any]:
     witness, standing = row._witness, proof.standing(row.result)
-    texts = [(check, check.question.as_text()) for check in row.checks if check.role == "claim"]
+
+    def fields(*names: str) -> dict[str, Any]:
+        return {name: getattr(row, name) for name in names}
+
     return {
         "format": FORMAT,
-        **{name: getattr(row, name) for name in ("id", "ref", "form", "status")},
-        "witness": None if witness is None else {str(name): str(value) for name, value in witness.items()},
-        **{
-            name: getattr(row, name)
-            for name in ("expected", "origin", "error", "repairs", "says", "why", "n")
-        },
-        "result": row.result,
+        **fields("id", "ref", "form", "status"),
+        "witness": None if witness is None else {name: str(value) for name, value in witness.items()},
+        **fields("expected", "origin", "error", "repairs", "says", "why", "n", "result"),
         "standing": standing.standing,
         "rests_on": [id for id in row.rests_on if id not in proof.trusted],
         "trusts": [id for id in row.rests_on if id in proof.trusted],
-        "relations": [text | {"status": check.status} for check, text in texts],
-        **{
-            name: getattr(row, name)
-            for name in ("kind", "grade", "follows", "arithmetic", "pinned", "example", "reason")
-        },
+        "relations": [c.question.as_text() | {"status": c.status} for c in row.checks if c.role == "claim"],
+        **fields("kind", "grade", "follows", "arithmetic", "pinned", "example", "reason"),
         "statements": [
             {"if": list(map(show, conditions)), "claims": list(map(show, claims))}
             for conditions, claims in row.statements
@@ -48,40 +51,26 @@ def as_json(proof: LinkedProof, row: Row) -> dict[str, Any]:
         "rules": list(row.rules),
         "result_statement": standing.statement,
         "result_arithmetic": list(standing.arithmetic),
+        "false": row.false,
+        "unchecked": list(row.unchecked),
+        "result_assumes": list(standing.assumes),
+        "result_trusts": list(standing.trusts),
+        "result_consistent": standing.consistent,
+        "result_contradiction": standing.contradiction,
+        "result_changed": list(standing.changed),
     }
 
 
-def line(row: Row) -> str:
-    """One row, in brief."""
-    marks = "ours: " * (row.origin == "ours" and not row.repairs) + "arithmetic only: " * row.arithmetic
-    place = f"{row.ref}: " * (row.ref != row.result)
-    lines = [paragraph(f"{place}{marks}{row.says}", f"  {row.label:<10} {row.id:<28} ", " " * 42)]
-    if row.status == "refuted":
-        notes = [f"{'false' if row.grade else 'does not follow,'} at {row.witness_text}"]
-        notes += [f"n = {row.n}"] * bool(row.n) + ([_COUNTED[row.grade][0]] if row.grade else [])
-        lines.append(paragraph("; ".join(notes), " " * 42, " " * 42))
-    return "\n".join(lines)
-
-
-def standings(found: Iterable[Standing]) -> str:
-    return "\n".join(["Standings", *aligned(standings_table(found))])
-
-
-def summary(proof: LinkedProof) -> str:
-    """What follows the rows."""
-    blocks = [standings(proof.standings)]
-    trusted = [f"{name}: {text}" for name, text in proof.trusted.items()]
-    for title, items in (("Taken on trust", trusted), ("Open", proof.open_questions)):
-        blocks += ["\n".join([title, *map(wrapped, items)])] * bool(items)
-    return "\n\n".join([*blocks, paragraph(counts(proof), "", "")])
-
-
-def surprises(rows: Iterable[Row]) -> str:
-    lines = []
-    for row in rows:
-        lines.append(f"NOT AS RECORDED: {row.id}, in {row.result}, is {row.status} and not {row.expected}")
-        lines += [f"  {row.reason}"] * bool(row.reason) + [f"  in {row._entry.file}"]
-    return "\n".join(lines)
+def standing_words(standing: Standing, proof: LinkedProof) -> str:
+    """Its label, for a reader. A user's own file is not in print, and none of it is ours."""
+    words = standing.standing
+    if not proof._is_the_paper and words in ("holds as printed", "holds (ours)"):
+        words = "holds after repair" if standing.repaired else "holds"
+    if standing.standing == "open":
+        return words
+    if any(proof[id].grade for id in standing.states):
+        words += ", as amended"
+    return f"{words}, in part arithmetic only" if standing.arithmetic else words
 
 
 def limits(proof: LinkedProof) -> str:
@@ -93,62 +82,54 @@ def limits(proof: LinkedProof) -> str:
     )
 
 
-def counts(proof: LinkedProof) -> str:
+def tally(proof: LinkedProof) -> str:
     labels = Counter(row.label for row in proof.rows)
     argued = ", ".join(f"{labels[status]} {status}" for status in ("proved", "refuted", "undecided"))
-    taken = [_several(labels[kind], kind, f"{kind}s") for kind in ("assumption", "definition")]
-    taken.append(_several(labels["fact"], "instance of a trusted fact", "instances of trusted facts"))
-    false = f" Recorded as false: {grades(proof)}." if any(row.grade for row in proof.rows) else ""
-    return f"{_several(len(proof.rows), 'claim', 'claims')}: {argued}; {', '.join(taken)}.{false}"
+    taken = [several(labels[kind], *words) for kind, words in _TAKEN.items() if labels[kind]]
+    counted = "; ".join(filter(None, [argued, ", ".join(taken)]))
+    return f"{several(len(proof.rows), 'claim', 'claims')}: {counted}."
 
 
-def grades(proof: LinkedProof) -> str:
-    found = Counter(row.grade for row in proof.rows)
-    return ", ".join(_several(found[grade], *words) for grade, words in _COUNTED.items() if found[grade])
+def counts(proof: LinkedProof) -> str:
+    if any(row.grade for row in proof.rows):
+        return f"{tally(proof)} Graded as faulty: {grades(proof)}."
+    return tally(proof)
 
 
-def _several(count: int, one: str, several: str) -> str:
-    return f"{count} {one if count == 1 else several}"
+def grades(proof: LinkedProof, rows: Iterable[Row] | None = None) -> str:
+    found = Counter(row.grade for row in (proof.rows if rows is None else rows))
+    return ", ".join(several(found[grade], *words) for grade, words in _COUNTED.items() if found[grade])
+
+
+def several(count: int, one: str, many: str) -> str:
+    return f"{count} {one if count == 1 else many}"
 
 
 def standings_table(found: Iterable[Standing]) -> Table:
     rows: Table = [("Result", "Standing", "Steps")]
     for each in found:
-        groups = {"broken": each.broken, "repaired": each.repaired, "misread": each.misread}
-        notes = [
-            f"{k}: {', '.join(ids)}"
-            for k, ids in (groups | {"arithmetic only": each.arithmetic}).items()
-            if ids
-        ]
-        rows.append(
-            (
-                each.result,
-                each.label,
-                "; ".join(
-                    [each.statement] * bool(each.statement and each.repaired and not each.broken) + notes
-                ),
-            )
-        )
+        groups = {
+            "contradictory": [each.contradiction] if each.contradiction else [],
+            "unlike its pin": each.changed,
+            "broken": each.broken,
+            "repaired": each.repaired,
+            "misread": each.misread,
+            "arithmetic only": each.arithmetic,
+        }
+        notes = [f"{title}: {', '.join(ids)}" for title, ids in groups.items() if ids]
+        if each.statement and each.repaired and each.standing != "open":
+            notes.insert(0, each.statement)
+        rows.append((each.result, each.label, "; ".join(notes)))
     return rows
 
 
 def limits_table(proof: LinkedProof) -> Table:
     rows: Table = [("Constant", "Value", "Step", "Allows", "Certified")]
     for limit in proof.limits:
-        allows = (
-            "no limit found"
-            if limit.value is None
-            else f"{'≥' if limit.side == 'least' else '≤'} {limit.value}"
-        )
-        rows.append(
-            (
-                limit.constant,
-                str(proof.values[limit.constant]),
-                limit.step,
-                allows,
-                "yes" if limit.certified else "no",
-            )
-        )
+        sign = "≥" if limit.side == "least" else "≤"
+        allows = "no limit found" if limit.value is None else f"{sign} {limit.value}"
+        value = str(proof.values[limit.constant])
+        rows.append((limit.constant, value, limit.step, allows, "yes" if limit.certified else "no"))
     return rows
 
 
@@ -162,8 +143,14 @@ def aligned(rows: Table) -> list[str]:
 
 
 def paragraph(text: str, first: str, rest: str) -> str:
-    width = max(120, len(rest) + 40)
+    """A file's text stays text: nothing in it can start a line of its own, or steer a terminal."""
+    width = max(WIDTH, len(rest) + 50)
+    text, first = harmless(text), harmless(first)
     return textwrap.fill(text, width, initial_indent=first, subsequent_indent=rest, break_on_hyphens=False)
+
+
+def harmless(text: str) -> str:
+    return "".join(c if c.isprintable() else " " if c.isspace() else ascii(c)[1:-1] for c in text)
 
 
 def wrapped(text: str) -> str:

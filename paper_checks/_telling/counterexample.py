@@ -6,7 +6,7 @@ from fractions import Fraction
 from flint import arb
 
 from .._checker.certificate import Checked
-from .._checker.expressions import Expr, basic, replace, symbol
+from .._checker.expressions import Expr, Relation, basic, replace, symbol
 from .._checker.limits import Refused, precision
 from .._checker.normal import Algebra
 from .._checker.signs import ball
@@ -15,19 +15,32 @@ from .lines import Line, Part, chain, listed, sentence
 _DIGITS, _MOST_DIGITS, _BITS = 5, 20, 4096
 
 
-def counterexample(checked: Checked) -> list[Line]:
-    assert checked.point is not None
-    point = {symbol(name): value for name, value in checked.point.items()}
+def failing(checked: Checked) -> Relation:
+    """The first of the relations that the certificate shows to fail at its point."""
     claims = {line.claim for line in checked.lines if not line.hypotheses}
-    relations = checked.question.relations
-    relation = next(r for r in relations if r.fact().opposite().replace(point) in claims)
+    return next(
+        r for r in checked.question.relations if r.fact().opposite().replace(_point(checked)) in claims
+    )
+
+
+def both_sides(relation: Relation, checked: Checked) -> str:
+    """Their values at the certificate's point, in words."""
+    return _values(*(basic(replace(side, _point(checked))) for side in (relation.lhs, relation.rhs)))
+
+
+def _point(checked: Checked) -> dict[Expr, Expr]:
+    assert checked.point is not None
+    return {symbol(name): value for name, value in checked.point.items()}
+
+
+def counterexample(checked: Checked) -> list[Line]:
+    point, relations, relation = _point(checked), checked.question.relations, failing(checked)
     words: list[Part] = []
     if point:
         words = ["at ", *listed([[chain(x, ("=", value))] for x, value in point.items()], ", "), " "]
     if len(relations) > 1:
         words += [(relation,), " fails: "] if not point else ["the part ", (relation,), " fails: "]
-    left, right = (basic(replace(side, point)) for side in (relation.lhs, relation.rhs))
-    return [sentence(*words, _values(left, right))]
+    return [sentence(*words, both_sides(relation, checked))]
 
 
 def _values(left: Expr, right: Expr) -> str:

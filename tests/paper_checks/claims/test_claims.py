@@ -244,7 +244,7 @@ def test_the_docs_count_the_trusted_lines():
 
 
 def test_the_command_lists_every_claim(capsys, ledger):
-    assert main([]) == 0
+    assert main(["--all"]) == 0
     shown = re.findall(
         r"^  (proved|refuted|undecided|definition|assumption|fact) +(\S+)", capsys.readouterr().out, re.M
     )
@@ -300,13 +300,13 @@ def test_one_reference_shows_its_standing_and_fails_if_that_is_open(capsys):
     assert re.search(r"Theorem 2 +holds after repair", capsys.readouterr().out)
     assert main(["--set", "threshold=1/4", "theorem-2"]) == 1
     shown = capsys.readouterr()
-    assert re.search(r"Theorem 2 +open +broken: lemma-5-chain", shown.out)
+    assert re.search(r"Theorem 2 +open.*Broken: lemma-5-chain", shown.out, re.S)
     assert "lemma-5-chain, in Lemma 5, is refuted" in shown.err
 
 
 def test_a_verdict_other_than_the_recorded_one_fails_the_command(capsys):
     assert main(["--set", "theorem_1=16", "case-1"]) == 1
-    assert re.search(r"case-1, in Theorem 1, is refuted.*false at", capsys.readouterr().err, re.S)
+    assert re.search(r"case-1, in Theorem 1, is refuted.*fails at", capsys.readouterr().err, re.S)
 
 
 @pytest.mark.parametrize(

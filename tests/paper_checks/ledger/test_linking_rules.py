@@ -335,7 +335,7 @@ def test_a_refutation_names_what_was_not_checked_at_its_witness():
 
     assert (
         note([], assume={"A": "c >= x", "B": "s > 0", "C": "c < 9"})
-        == "Checked at the witness: C. Not checked: A, B."
+        == "Checked at the witness: C. Not checked: A."
     )
     assert (
         note([{"id": "D", "define": "w", "is": "2*c"}, {"id": "A", "assume": "w > 1"}]) == "Not checked: A."
@@ -349,7 +349,7 @@ def test_a_refutation_names_what_was_not_checked_at_its_witness():
     )
     assert outcome({"grade": "slip", "claim": "c > 0", "given": "A"}, {"A": "c >= x"}) == "refused"
     row = refutation("x' > 0", {"x": "1 - 2*k", "s": 1}, assume={"A": "x >= s"})
-    assert row.example == "Checked in it, up to k = 0: A."
+    assert row.example == "Checked in it, up to k = 0: A. Not shown at every k: A."
 
 
 def test_a_proof_under_other_constants_shows_its_ranges_and_its_arithmetic():

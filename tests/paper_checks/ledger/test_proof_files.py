@@ -54,9 +54,9 @@ def check(tmp_path, capsys):
 
 
 def test_a_correct_file_is_accepted(check):
-    status, out, err = check(SHORT)
+    status, out, err = check(SHORT, "--all")
     assert (status, err) == (0, "")
-    assert re.search(r"assumption +descent.*proved +long-step.*Proof +holds as printed", out, re.S)
+    assert re.search(r"assumption +descent.*proved +long-step.*Proof +holds\n", out, re.S)
 
 
 @pytest.mark.parametrize(
@@ -149,9 +149,7 @@ def test_two_files_may_use_one_name_unless_a_third_includes_both(tmp_path):
 
 def test_a_result_shows_its_arithmetic_only_steps_and_what_it_assumes(check):
     text = SHORT.replace('id = "long-step"', 'id = "long-step"\nresult = "Lemma"\narithmetic = true')
-    assert re.search(
-        r"Proof +holds as printed, in part arithmetic only +arithmetic only: long-step", check(text)[1]
-    )
+    assert re.search(r"Proof +holds, in part arithmetic only\s+Arithmetic only: long-step", check(text)[1])
     rows = {row["id"]: row for row in json.loads(check(text, "--json")[1])}
     assert (rows["falls"]["result_arithmetic"], rows["falls"]["arithmetic"]) == (["long-step"], False)
     assert Proof(tomllib.loads(text)).standing("Proof").assumes == ("descent",)

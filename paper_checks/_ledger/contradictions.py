@@ -1,0 +1,264 @@
+"""The search for a contradiction among all that a result assumes.
+
+An assumption holds at every k and for all values of its variables, so each instance of it is true. The
+search pools instances of a few likely kinds, and asks the prover whether they can all hold:
+
+1. at one iteration, with equal values for the variables, or the arguments that functions have elsewhere;
+2. the same, with 0, 1 and other plain values for the variables;
+3. over the first few iterations;
+4. together with the steps that were proved from them;
+5. as k grows without bound.
+
+It uses no clock and no chance. It can miss a contradiction, so its silence shows nothing.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import cached_property
+from itertools import islice, product
+from typing import NamedTuple
+
+from .._checker import expressions
+from .._checker.expressions import ONE, ZERO, Expr, Relation, number, parts, rational, symbol
+from .._checker.text import show
+from .growth import Growth
+from .pools import Pool
+from .rules import Statement, at_iteration, is_false, normal
+from .setting import Setting, sides
+from .steps import Entry
+from .terms import REALS, K, Language
+
+_RUNS = (2, 8)  # the numbers of iterations in the short runs
+_MOST_VALUES, _MOST_INSTANCES = 4, 16  # for one variable, and for one statement
+_FEW = 16  # with more assumptions than this, only the quickest arguments are tried
+_LARGE = Relation(number(1000), "<=", K)
+Values = Mapping[Expr, Expr]
+
+
+class Contradiction(NamedTuple):
+    """`sources` has ids, and such as "the range of x"."""
+
+    sources: frozenset[str]
+    how: str
+
+
+class _Instance(NamedTuple):
+    statement: Statement
+    source: str
+
+
+def find(setting: Setting, proved: Sequence[Entry], timeout: float | None) -> Contradiction | None:
+    """`proved` has the steps that are proved, with all that they rest on."""
+    search = _Search(setting, proved, timeout)
+    for attempt in (
+        search.at_one_iteration,
+        search.with_numbers,
+        search.in_a_run,
+        search.by_steps,
+        search.ever,
+    ):
+        with suppress(ValueError):  # a term grew too large
+            if found := attempt():
+                return found
+    return None
+
+
+class _Search:
+    def __init__(self, setting: Setting, proved: Sequence[Entry], timeout: float | None) -> None:
+        self.setting, self.proved, self.timeout = setting, proved, timeout
+        self.quantities = setting.quantities
+        ranged = [each for each in setting.symbols if len(each.range) == 1]
+        ranges = [(each.name, each.range[0].relations(symbol(each.name))) for each in ranged]
+        # A range is one more relation here, so that a contradiction can name it.
+        unranged = [*ranged, *(each for each in self.quantities.values() if each.kind == "defined")]
+        plain = {each.name: replace(each, range=REALS) for each in unranged}
+        self.language = Language({**self.quantities, **plain}, setting.constants, setting.scope.labels)
+        self.statements = self._read(setting.taken + setting.definitions) + [
+            _Instance(normal(Statement((), tuple(relations)), self.language), f"the range of {name}")
+            for name, relations in ranges
+        ]
+        self.thorough = len(setting.taken) <= _FEW
+        self.has_k = any("k" in self.quantities[name].over for name in setting.names)
+
+    def _read(self, entries: Iterable[Entry]) -> list[_Instance]:
+        return [_Instance(normal(half, self.language), entry.id) for entry in entries for half in entry.meant]
+
+    # The five attempts
+
+    def at_one_iteration(self) -> Contradiction | None:
+        if found := self._clash(self._instances(lambda statement: [{}]), ""):
+            return found
+        if found := self._clash(self._instances(self._equal_values), "at equal values of the variables"):
+            return found
+        return self._clash(self._matched, "at the points that they speak of")
+
+    def with_numbers(self) -> Contradiction | None:
+        if not self.thorough:
+            return None
+        return self._clash(self._instances(self._plain_values), "at plain values of the variables, such as 0")
+
+    def in_a_run(self) -> Contradiction | None:
+        if not self.has_k:
+            return None
+        for length in _RUNS if self.thorough else _RUNS[:1]:
+            run = [
+                _Instance(at_iteration(statement, self.language, k), source)
+                for k in range(length)
+                for statement, source in self._matched
+            ]
+            if found := self._clash(run, f"within the first {length} iterations"):
+                return found
+        return None
+
+    def by_steps(self) -> Contradiction | None:
+        return self._clash(self._matched + self._steps, "")
+
+    def ever(self) -> Contradiction | None:
+        if not self.has_k:
+            return None
+        large = _Instance(Statement((), (_LARGE,)), "")
+        pool, terms = self._pool([large, *self._matched, *self._steps])
+        if sources := pool.clash():
+            return Contradiction(sources, "once k is large")
+        moving = {name: e for name, e in terms.items() if "k" in self.language.varies(e) and e is not K}
+        names = {e: name for name, e in moving.items()}
+        later = {name: names.get(self.language.term(e, 1), "") for name, e in moving.items()}
+        growth = Growth(pool, frozenset(moving), later)
+        if sources := growth.bound_on_k():
+            return Contradiction(sources, "as they give a bound on k that holds for every k")
+        if drift := growth.drift():
+            sources, name, word = drift
+            return Contradiction(sources, f"as {show(terms[name])} {word} by a fixed amount for ever")
+        return None
+
+    # Values for the variables
+
+    @cached_property
+    def _steps(self) -> list[_Instance]:
+        steps = self._read(entry for entry in self.proved if entry.kind == "step")
+        return [each for each in steps if not self._variables(each.statement)]
+
+    @cached_property
+    def _matched(self) -> list[_Instance]:
+        return self._instances(self._arguments_elsewhere)
+
+    def _instances(self, choices: Callable[[Statement], Iterable[Values]]) -> list[_Instance]:
+        """A variable's range is a condition on the value that it is given."""
+        found = []
+        for statement, source in self.statements:
+            for values in islice(choices(statement), _MOST_INSTANCES) if self._variables(statement) else [{}]:
+                inside = [
+                    r for v, e in values.items() for r in self.quantities[v.value].range[0].relations(e)
+                ]
+                conditions, claims = ([_replaced(r, values) for r in half] for half in statement)
+                instance = Statement((*inside, *conditions), tuple(claims))
+                found.append(_Instance(normal(instance, self.language), source))
+        return found
+
+    def _variables(self, statement: Statement) -> list[Expr]:
+        names = frozenset().union(*(e.symbols for e in sides(statement)))
+        return [symbol(name) for name in sorted(names) if self.quantities[name].kind == "variable"]
+
+    def _equal_values(self, statement: Statement) -> Iterator[Values]:
+        """One variable for all those of its shape, the same in every statement."""
+        everywhere = dict.fromkeys(v for each in self.statements for v in self._variables(each.statement))
+        for chosen in everywhere:
+            shape = self.language.varies(chosen)
+            if alike := [v for v in self._variables(statement) if self.language.varies(v) == shape]:
+                yield dict.fromkeys(alike, chosen)
+
+    def _plain_values(self, statement: Statement) -> Iterator[Values]:
+        """Small numbers and the ends of ranges; and a little more or less than each symbol beside it."""
+        variables = self._variables(statement)
+        symbols = [e for e in parts(*sides(statement)) if e.op == "var" and e not in variables]
+        beside = [e + step for e in symbols if not self.language.varies(e) for step in (1, -1)]
+        options = []
+        for variable in variables:
+            (piece,) = self.quantities[variable.value].range
+            numbers = [ZERO, ONE, -ONE, *filter(None, piece[:2])]
+            if piece.lo and piece.hi:
+                numbers.append(self.language.term((piece.lo + piece.hi) / 2))
+            inside = [e for e in dict.fromkeys(numbers) if not any(map(is_false, piece.relations(e)))]
+            options.append(inside[:_MOST_VALUES] + (beside if len(variables) == 1 else []))
+        for values in product(*options):
+            yield dict(zip(variables, values, strict=True))
+
+    def _arguments_elsewhere(self, statement: Statement) -> Iterator[Values]:
+        """If it has f(y), and a statement without variables has f(x), then x for y."""
+        variables = self._variables(statement)
+        options: dict[Expr, dict[Expr, None]] = {variable: {} for variable in variables}
+        for call in filter(self.language.is_function, parts(*sides(statement))):
+            for other in (other for other in self._calls if other.op == call.op):
+                for variable, value in zip(call.args, other.args, strict=True):
+                    if variable in options and self._may_stand_for(variable, value, statement):
+                        options[variable][value] = None
+        for values in product(*(list(options[v])[:_MOST_VALUES] or [v] for v in variables)):
+            yield dict(zip(variables, values, strict=True))
+
+    @cached_property
+    def _calls(self) -> list[Expr]:
+        closed = [each.statement for each in self.statements + self._steps if not self._variables(each[0])]
+        return list(filter(self.language.is_function, parts(*sides(*closed))))
+
+    def _may_stand_for(self, variable: Expr, value: Expr, statement: Statement) -> bool:
+        """A number is the same at each coordinate, and any variable is the same throughout a total."""
+        varies = self.language.varies(value)
+        if "i" in varies - self.language.varies(variable):
+            return False
+        return "k" not in varies or not any(map(self.language.is_running, parts(*sides(statement))))
+
+    # Pools
+
+    def _clash(self, instances: Sequence[_Instance], how: str) -> Contradiction | None:
+        sources = self._pool(instances)[0].clash()
+        return None if sources is None else Contradiction(sources, how)
+
+    def _pool(self, instances: Sequence[_Instance]) -> tuple[Pool, dict[str, Expr]]:
+        """The claims of those instances whose conditions follow from the others; and each symbol's term."""
+        possible = [each for each in instances if not any(map(is_false, each.statement.conditions))]
+        possible += self._summed(possible)
+        possible += self._about_vectors(possible)
+        relations = list(dict.fromkeys(r for each in possible for half in each.statement for r in half))
+        question, terms = self.language.question(relations, ())
+        plain = dict(zip(relations, question.relations, strict=True))
+        pool = Pool(question.domain, self.timeout, self.thorough)
+        for relation in question.given:  # what the norms are
+            pool.add(relation, frozenset())
+        for (conditions, claims), source in sorted(possible, key=lambda each: len(each.statement.conditions)):
+            sources = {source}
+            for condition in conditions:
+                if (needed := pool.proof(plain[condition])) is None:
+                    break
+                sources |= needed
+            else:
+                for claim in claims:
+                    pool.add(plain[claim], frozenset(sources))
+        return pool, terms
+
+    def _summed(self, instances: Sequence[_Instance]) -> list[_Instance]:
+        """What holds at every coordinate holds for the sums."""
+        found = []
+        for (conditions, claims), source in instances:
+            for lhs, op, rhs in (r for r in claims if self.language.has_i(r) and r.op != "!="):
+                summed = self.language.relation(Relation(Expr("sum", lhs), op, Expr("sum", rhs)))
+                found.append(_Instance(Statement(conditions, (summed,)), source))
+        return found
+
+    def _about_vectors(self, instances: Sequence[_Instance]) -> list[_Instance]:
+        """An entry is at most the largest, and a square or a modulus is at most their sum."""
+        claims = []
+        for e in parts(*sides(*(each.statement for each in instances))):
+            if e.op == "largest" or (e.op == "sum" and _is_nonnegative(e.args[0])):
+                claims.append(Relation(e.args[0], "<=", e))
+            elif self.language.is_norm(e):
+                claims.append(Relation(Expr("abs", e.args[0]), "<=", e))
+        return [_Instance(Statement((), tuple(claims)), "")]
+
+
+def _replaced(r: Relation, values: Values) -> Relation:
+    return Relation(expressions.replace(r.lhs, values), r.op, expressions.replace(r.rhs, values))
+
+
+def _is_nonnegative(e: Expr) -> bool:
+    return e.op == "abs" or (e.op == "^" and rational(e.args[1]) in (2, 4))

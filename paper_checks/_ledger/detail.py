@@ -1,0 +1,323 @@
+"""One step, or one result with all that it assumes, written out for a reader."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+from .._checker.expressions import Expr, Relation, parts, replace, symbol
+from .._checker.text import show
+from .._telling import Line, Telling, every_line, pretty, ranges, tell
+from .._telling.counterexample import both_sides, failing
+from .._telling.lines import Part
+from .._telling.statement import joined
+from .checks import Check
+from .notation import Notation
+from .proof import LinkedProof, listed
+from .rows import Row
+from .setting import Setting, sides
+from .standing import Standing
+from .steps import GRADES
+from .terms import REALS, Quantity
+from .text import WIDTH, harmless, paragraph, standing_words
+
+
+def formula(row: Row) -> str:
+    """Its statement, with the values of the constants."""
+    notation = row._entry.scope.notation
+    halves = []
+    for conditions, claims in row.statements:
+        text = _pretty(claims, notation)
+        if conditions:
+            text += "   if " + " and ".join(_pretty(each, notation) for each in joined(conditions))
+        halves.append(text)
+    return ";  ".join(halves)
+
+
+def _pretty(formula: Expr | tuple[Relation, ...], notation: Notation) -> str:
+    return pretty(formula, [*notation.quantities, *notation.abbreviations])
+
+
+def verdict(row: Row) -> str:
+    if row.status == "refuted":
+        return "false" if row.false else "does not follow from what it cites"
+    if row.status == "proved" and row.grade:
+        return "not refuted"  # its claim may hold only at the place that the file points to
+    return row.label
+
+
+def failure(row: Row) -> str:
+    """For a refuted row, its witness and the values of both sides there."""
+    found = row._refutation
+    assert found and found.check.outcome and found.check.outcome.checked
+    checked, notation = found.check.outcome.checked, row._entry.scope.notation
+    terms = found.check.terms if found.place is None else {}
+    values = [
+        f"{_pretty(terms.get(name, symbol(name)), notation)} = {str(value).replace('-', '−')}"
+        for name, value in sorted(found.point.items())
+    ]
+    relation = failing(checked)
+    claims = row._entry.meant[0].claims if row._entry.kind == "step" and not row._entry.again else ()
+    which = ""
+    if found.place:
+        which = _part(row, found.claim) if len(claims) > 1 else ""
+    elif len(claims) == 1 and _in_terms(relation, found.check) == row._language.relation(claims[0]):
+        if ">" in claims[0].op:  # the question has it the other way round
+            relation = Relation(relation.rhs, claims[0].op, relation.lhs)
+    else:
+        which = _pretty((_in_terms(relation, found.check),), notation)
+    words = f"in {which}, {both_sides(relation, checked)}" if which else both_sides(relation, checked)
+    return f"At {', '.join(values)}, {words}." if values else f"{words[0].upper()}{words[1:]}."
+
+
+def _part(row: Row, place: int) -> str:
+    return _pretty((row.statements[0].claims[place],), row._entry.scope.notation)
+
+
+def _in_terms(relation: Relation, check: Check) -> Relation:
+    terms = {symbol(name): e for name, e in check.terms.items()}
+    return Relation(replace(relation.lhs, terms), relation.op, replace(relation.rhs, terms))
+
+
+def step(row: Row, proof: LinkedProof, full: bool = False) -> str:
+    """Its statement, and its proof or its witness. `full` adds every line of each certificate."""
+    entry, notation = row._entry, row._entry.scope.notation
+    written = sides(*(row._again._entry if entry.again else entry).written)
+    abbreviations, quantities = _words_in(written, notation, deep=False)
+    where = [_abbreviation(name, notation) for name in abbreviations]
+    where += [text for each in quantities if (text := _range(each, notation))]
+    statement, meanings = formula(row), f"where {';  '.join(where)}" if where else ""
+    if meanings and len(statement + meanings) < WIDTH - 6:
+        statement, meanings = f"{statement},   {meanings}", ""
+    notes = [entry.says, statement, meanings and f"  {meanings}"]
+    if full:
+        notes += [f"  {name}: {meaning}" for name, meaning in row.glossary.items() if meaning]
+    if row.status == "refuted":
+        notes.append(failure(row))
+    if row.grade:
+        notes.append(row.example)
+    notes.append(row.why)
+    if row.status == "undecided" or (row.status == "refuted" and not row.grade):
+        notes.append(f"{'Not settled' if row.status == 'undecided' else 'The cause'}: {row.reason}")
+    if row.citations and not row.grade:
+        notes.append(f"By {'; '.join(row.citations)}.")
+    elif row.rests_on and not row.grade:
+        notes.append(f"It rests on {listed(row.rests_on)}.")
+    lines = [harmless(_heading(row, proof)), *(_indented(note, 1) for note in notes if note)]
+    lines += [_indented(line, 1) for line in (row.found_in_full if full else row.found)]
+    is_told = row.status == "proved" and not (row.grade or entry.again or row.found_in_full)
+    if full:
+        lines += [line for check in row.checks for line in _certificate(check)]
+    elif is_told:
+        lines += _proofs([check for check in row.checks if check.role == "claim"])
+    return "\n".join(lines)
+
+
+def _heading(row: Row, proof: LinkedProof) -> str:
+    about = [row.ref] if row.ref != row.id else []
+    if row.repairs:
+        about.append(f"the repair of {row.repairs}")
+    elif proof._is_the_paper:
+        about.append("as printed" if row.origin == "paper" else "ours")
+    heading = f"{row.id}: {', '.join(about)}: {verdict(row)}" if about else f"{row.id}: {verdict(row)}"
+    if row.status == "proved" and row.rests_on and not row.grade:
+        heading += ", given the steps that it rests on"
+    if row.grade:
+        heading += f"; graded as {GRADES[row.grade]}"
+    return f"{heading} (arithmetic only)" if row.arithmetic else heading
+
+
+def _told(check: Check) -> Telling:
+    assert check.outcome and check.outcome.certificate
+    return tell(check.outcome.certificate, check.cited, check.terms, check.outcome.checked)
+
+
+def _text(*parts: Part) -> list[str]:
+    line = Line(parts, depth=1)
+    return Telling("", line, (line,)).text(WIDTH)
+
+
+def _proofs(checks: Sequence[Check]) -> Iterator[str]:
+    """One for each claim. Where it ends as an earlier one does, that is not told again."""
+    if len(checks) == 1:
+        yield from (f"  {line}" for line in _told(checks[0]).text(WIDTH - 2))
+        return
+    earlier: list[str] = []
+    for check in checks:
+        goal = tuple(_in_terms(relation, check) for relation in check.question.relations)
+        yield from _text(goal, f" ({check.about}):" if check.about else ":")
+        lines = _told(check).text(WIDTH - 4)
+        whole = " ".join(" ".join(lines).split())
+        if same := next((each for each in earlier if whole.endswith(each)), None):
+            yield _indented(f"{whole.removesuffix(same)}The rest is as above.", 2)
+        else:
+            yield from (f"    {line}" for line in lines)
+        if len(lines) > 1:
+            earlier.append(whole)
+
+
+def _certificate(check: Check) -> list[str]:
+    """Its question, the short proof, and then every line that the checker replayed."""
+    if check.outcome is None or check.outcome.certificate is None:
+        return [_indented(check.trouble, 1)]
+    told = _told(check)
+    about = f" ({check.about})" if check.about else ""
+    lines = [*told.text(WIDTH - 4), *every_line(check.outcome.certificate)]
+    lines += [f"{name} is {show(e)}" for name, e in check.terms.items() if e.op != "var"]
+    head = _text(f"{check.role.capitalize()}, {check.status}: ", *told.statement.parts, about)
+    return [*head, *(f"    {line}" for line in lines)]
+
+
+def result(standing: Standing, proof: LinkedProof, brief: bool = False) -> str:
+    """A standing, with what the result states and all that it takes. `brief` gives those by their ids."""
+    lines = [harmless(f"{standing.result}  {standing_words(standing, proof)}")]
+    lines += [_indented(note, 1) for note in notes(standing, proof)]
+    if brief:
+        taken = {"It assumes": standing.assumes, "It takes on trust": standing.trusts}
+        said = [f"{title} {listed(ids)}." for title, ids in taken.items() if ids]
+        return "\n".join([*lines, _indented(" ".join([*said, *_consistency(standing, proof)]), 1)])
+    for title, items in _sections(standing, proof).items():
+        if items:
+            lines += [f"  {title}", *(_indented(item, 2) for item in items)]
+    lines += [_indented(note, 1) for note in _consistency(standing, proof)]
+    return "\n".join(lines)
+
+
+def notes(standing: Standing, proof: LinkedProof) -> Iterator[str]:
+    """Why it is open, and what qualifies it."""
+    if not standing.states:
+        yield "It has no step that states anything."
+    if standing.contradiction:
+        yield f"Its assumptions contradict each other: {standing.contradiction}."
+    if standing.changed:
+        yield f"It is no longer the result that was pinned: {'; '.join(standing.changed)}."
+    for row in (proof[id] for id in standing.states if proof[id].grade or proof[id].false):
+        outcome = "is false" if row.false else "is not proved"
+        amended = [each.id for each in proof.repairs_of(row.id) if row.id in standing.repaired]
+        yield f"Its statement {row.id} {outcome}" + (
+            f"; {listed(amended)} stands in its place." if amended else "."
+        )
+    groups = {
+        "Broken": standing.broken,
+        "Repaired": standing.repaired,
+        "Likely misread": standing.misread,
+        "Arithmetic only": standing.arithmetic,
+    }
+    if said := " ".join(f"{title}: {', '.join(ids)}." for title, ids in groups.items() if ids):
+        yield said
+
+
+def _consistency(standing: Standing, proof: LinkedProof) -> Iterator[str]:
+    if standing.contradiction or not standing.states:
+        return
+    if standing.examples:
+        plural = "s" if standing.examples[1:] else ""
+        yield f"All of that can hold together: see the example{plural} {listed(standing.examples)}."
+    elif not standing.consistent:
+        yield "It was not shown that all of that can hold together. An [example] can show it."
+        for setting in proof._settings(standing.result):
+            if proof._model_of(setting) is None:
+                for example, left in proof._attempts(setting):
+                    yield f"The example {example.name} is not shown to meet {listed(left)}."
+
+
+def _sections(standing: Standing, proof: LinkedProof) -> dict[str, dict[str, None]]:
+    """A proof under other constants adds only the lines that those change."""
+    states = [proof[id] for id in standing.states]
+    states += [each for row in states for each in proof.repairs_of(row.id) if each not in states]
+    found: dict[str, dict[str, None]] = {"It states": dict.fromkeys(map(_stated, states))}
+    for setting in proof._settings(standing.result):
+        for title, items in _taken(setting, proof).items():
+            known = found.setdefault(title, {})
+            for item in (item for item in items if item not in known):
+                known[f"{item}   (for {setting.again})" if setting.again else item] = None
+    return found
+
+
+def _stated(row: Row) -> str:
+    marks = [] if row.status == "proved" and not row.grade else [verdict(row)]
+    if row._entry.again:
+        marks.append(row._changes.removesuffix(".") or "under other constants")
+    return f"{row.id}: {formula(row)}" + (f"   ({'; '.join(marks)})" if marks else "")
+
+
+def _taken(setting: Setting, proof: LinkedProof) -> dict[str, list[str]]:
+    proof = proof._proof_of(setting.again)
+    notation = setting.scope.notation
+    entries = (*setting.stated, *setting.taken, *setting.definitions)
+    abbreviations, _ = _words_in(
+        sides(*(half for each in entries for half in each.written)), notation, deep=True
+    )
+    quantities = [setting.quantities[name] for name in setting.names]
+
+    def lines(kind: str) -> list[str]:
+        return [
+            f"{each.id}: {formula(proof[each.id])}" for each in dict.fromkeys(entries) if each.kind == kind
+        ]
+
+    def limits(kind: str) -> list[str]:
+        return [text for each in quantities if each.kind == kind and (text := _range(each, notation))]
+
+    where = lines("definition") + [_abbreviation(name, notation) for name in abbreviations]
+    constants = [(each.name, setting.constants[each.name]) for each in quantities if each.kind == "constant"]
+    where += [_pretty((Relation(symbol(name), "=", value),), notation) for name, value in constants]
+    if limits("variable"):
+        where.append(",  ".join(limits("variable")))
+    assumed = lines("assumption")
+    if limits("symbol"):
+        assumed.append(",  ".join(limits("symbol")))
+    return {
+        "It assumes": assumed,
+        "It takes on trust": lines("fact"),
+        "Here": where + _shapes(quantities, notation),
+    }
+
+
+def _shapes(quantities: Sequence[Quantity], notation: Notation) -> list[str]:
+    """What each name ranges over, since a statement is made for all of that."""
+    groups = {
+        "For all": [each for each in quantities if each.kind == "variable"],
+        "Vectors:": [each for each in quantities if "i" in each.over],
+        "At every k:": [each for each in quantities if "k" in each.over and each.kind != "counter"],
+    }
+    names = {
+        title: [_pretty(symbol(each.name), notation) for each in group] for title, group in groups.items()
+    }
+    said = " ".join(f"{title} {', '.join(each)}." for title, each in names.items() if each)
+    return [said] if said else []
+
+
+def _words_in(terms: Iterable[Expr], notation: Notation, deep: bool) -> tuple[list[str], list[Quantity]]:
+    """The abbreviations and the quantities in some written terms. `deep` looks into the abbreviations too."""
+    abbreviations: list[str] = []
+    quantities: list[Quantity] = []
+    pending: list[tuple[Expr, tuple[str, ...]]] = [(e, ()) for e in parts(*terms)]
+    for e, parameters in pending:  # it grows
+        name = e.value if e.op == "var" else e.op
+        if name not in notation.quantities and name not in notation.abbreviations:
+            name = name.rstrip("'")
+        if e.op == "var" and name in parameters:
+            continue
+        if name in notation.quantities and notation.quantities[name] not in quantities:
+            quantities.append(notation.quantities[name])
+        if (short := notation.abbreviations.get(name)) and name not in abbreviations:
+            abbreviations.append(name)
+            if deep:
+                pending += [
+                    (each, short.parameters) for each in parts(notation.parsed(short.text, short.parameters))
+                ]
+    return abbreviations, quantities
+
+
+def _abbreviation(name: str, notation: Notation) -> str:
+    parameters, text, _ = notation.abbreviations[name]
+    head = Expr(name, *map(symbol, parameters)) if parameters else symbol(name)
+    return _pretty((Relation(head, "=", notation.parsed(text, parameters)),), notation)
+
+
+def _range(quantity: Quantity, notation: Notation) -> str:
+    if quantity.range == REALS or quantity.kind not in ("symbol", "variable"):
+        return ""
+    words = ranges({quantity.name: quantity.range})
+    return "".join(each if isinstance(each, str) else _pretty(each, notation) for each in words)  # type: ignore[arg-type]
+
+
+def _indented(text: str, depth: int) -> str:
+    return paragraph(text, "  " * depth, "  " * depth + "    ")

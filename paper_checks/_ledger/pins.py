@@ -1,0 +1,68 @@
+"""Trusted: a pin on all that a result means, so that no later edit can change it unnoticed.
+
+[states] pins a statement's text. A [pinned] table also covers what the words in it mean and what is
+assumed: it has a digest of each statement, assumption, fact and definition with its abbreviations written
+out, and of each name's declaration. The proofs are not covered, and may change freely.
+"""
+
+import hashlib
+import json
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+
+from .._checker.expressions import Expr
+from .._checker.text import show
+from .setting import Setting
+from .steps import Entry
+from .terms import Quantity
+
+_DIGITS = 16
+_PREFACE = """\
+# Written by `paper-checks --pin`. A result is open once its statement, or a definition, assumption or range
+# behind it, differs from this. After a change that is meant, replace these tables."""
+
+
+def digests(settings: Iterable[Setting], constants: Mapping[str, Expr]) -> dict[str, str]:
+    """By id, or by "the declaration of x". `constants` are the file's own, so that --set breaks no pin."""
+    texts: defaultdict[str, set[str]] = defaultdict(set)
+    for setting in settings:
+        for entry in (*setting.stated, *setting.taken, *setting.definitions):
+            texts[entry.id].add(_meaning(entry))
+        for quantity in (setting.quantities[name] for name in setting.names):
+            if quantity.kind not in ("defined", "counter"):
+                texts[f"the declaration of {quantity.name}"].add(_declaration(quantity, constants))
+    return {key: _digest(sorted(each)) for key, each in texts.items()}
+
+
+def differences(pinned: Mapping[str, str], now: Mapping[str, str]) -> list[str]:
+    found = [f"{key} is new" for key in now if key not in pinned]
+    found += [f"{key} has changed" for key in now if key in pinned and pinned[key] != now[key]]
+    return found + [f"{key} is gone" for key in pinned if key not in now]
+
+
+def as_toml(results: Mapping[str, Mapping[str, str]]) -> str:
+    lines = [_PREFACE]
+    for result, table in results.items():
+        lines += ["", f"[pinned.{_quoted(result)}]"]
+        lines += [f"{_quoted(key)} = {_quoted(digest)}" for key, digest in table.items()]
+    return "\n".join(lines)
+
+
+def _meaning(entry: Entry) -> str:
+    halves = [[list(map(show, side)) for side in statement] for statement in entry.meant]
+    again = entry.again and [entry.again[0], {name: show(e) for name, e in entry.again[1].items()}]
+    return json.dumps([entry.kind, entry.defines, entry.grade, halves, again], sort_keys=True)
+
+
+def _declaration(quantity: Quantity, constants: Mapping[str, Expr]) -> str:
+    if quantity.kind == "constant":
+        return show(constants[quantity.name])
+    return json.dumps([quantity.kind, list(map(show, quantity.range)), sorted(quantity.over), quantity.takes])
+
+
+def _digest(texts: list[str]) -> str:
+    return hashlib.sha256(json.dumps(texts).encode()).hexdigest()[:_DIGITS]
+
+
+def _quoted(text: str) -> str:
+    return json.dumps(text, ensure_ascii=False).replace("\x7f", r"\u007f")

@@ -1,0 +1,106 @@
+"""Trusted: all that some steps take without proof, and all that gives their words a meaning."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+from .._checker.expressions import Expr, parts, rational
+from .rules import Statement
+from .steps import Entry, Scope
+from .terms import Language, Quantity
+
+TAKEN = ("assumption", "fact")
+
+
+@dataclass(frozen=True, eq=False)
+class Setting:
+    """Entries that one file can see together, so that each name has one meaning.
+
+    entries: the steps, and all that they rest on.
+    stated: those of them that a result stands for.
+    read: the names in the steps' questions. A proof may use the range of any of them.
+    again: the id of the step that asks for these constants, if they are not the proof's own.
+    """
+
+    scope: Scope
+    constants: Mapping[str, Expr]
+    entries: tuple[Entry, ...]
+    stated: tuple[Entry, ...] = ()
+    read: frozenset[str] = frozenset()
+    again: str = ""
+
+    @property
+    def quantities(self) -> Mapping[str, Quantity]:
+        return self.scope.notation.quantities
+
+    @cached_property
+    def language(self) -> Language:
+        return Language(self.quantities, self.constants, self.scope.labels)
+
+    @cached_property
+    def taken(self) -> tuple[Entry, ...]:
+        """The assumptions, and the instances of trusted facts."""
+        return tuple(entry for entry in self.entries if entry.kind in TAKEN)
+
+    @cached_property
+    def names(self) -> tuple[str, ...]:
+        """Those that the meaning of what is stated and taken depends on, in the order of declaration."""
+        symbols = {name for name in self.read if self.quantities[name].kind == "symbol"}
+        found = closure(self.scope, symbols.union(*map(names_in, self.stated + self.taken)))
+        return tuple(name for name in self.quantities if name in found)
+
+    @property
+    def definitions(self) -> tuple[Entry, ...]:
+        """Those behind the names, whether or not a step cites them."""
+        return tuple(entry for entry in self.scope.steps.values() if entry.defines in self.names)
+
+    @property
+    def symbols(self) -> tuple[Quantity, ...]:
+        """The range of each is an assumption."""
+        return tuple(self.quantities[name] for name in self.names if self.quantities[name].kind == "symbol")
+
+
+def widest(scopes: Iterable[Scope]) -> list[Scope]:
+    """Those that no other one includes."""
+    found: list[Scope] = []
+    for scope in sorted(dict.fromkeys(scopes), key=lambda scope: -len(scope.steps)):
+        if not any(scope.steps.keys() <= wider.steps.keys() for wider in found):
+            found.append(scope)
+    return found
+
+
+def includes(scope: Scope, entries: Iterable[Entry], quantities: Iterable[Quantity]) -> bool:
+    """Whether the scope has these very entries and quantities, and not others under their names."""
+    same_names = all(scope.notation.quantities.get(each.name) is each for each in quantities)
+    return same_names and all(scope.steps.get(entry.id) is entry for entry in entries)
+
+
+def sides(*statements: Statement) -> list[Expr]:
+    return [e for statement in statements for half in statement for r in half for e in (r.lhs, r.rhs)]
+
+
+def names_in(entry: Entry) -> set[str]:
+    """The symbols, variables, constants and functions in its statement, with abbreviations written out."""
+    words = {e.value if e.op == "var" else e.op for e in parts(*sides(*entry.meant))}
+    return words & entry.scope.notation.quantities.keys()
+
+
+def ends(quantity: Quantity) -> list[Expr]:
+    """Those ends of its range that are not plain fractions. Without one, the range cannot be empty."""
+    return [end for piece in quantity.range for end in piece[:2] if end and rational(end) is None]
+
+
+def closure(scope: Scope, names: Iterable[str]) -> set[str]:
+    """The names, with those in their definitions and in the ends of their ranges, and so on."""
+    definitions = {entry.defines: entry for entry in scope.steps.values() if entry.defines}
+    pending, found = list(names), set()
+    while pending:
+        name = pending.pop()
+        if name in found:
+            continue
+        found.add(name)
+        if name in definitions:
+            pending += names_in(definitions[name])
+        for end in ends(scope.notation.quantities[name]):
+            pending += end.symbols
+    return found
