@@ -52,6 +52,8 @@ def test_every_call_means_the_same(release, today):
 
     for name, old in stored(release, "interface.json")["calls"].items():
         new = today["calls"][name]
+        required = {each for each in old if "=" not in each}  # these may have gained a default
+        new = [each.partition("=")[0] if each.partition("=")[0] in required else each for each in new]
         assert positional(new)[: len(positional(old))] == positional(old), name
         before, now = ({each.split(" ", 1)[1] for each in call} for call in (old, new))
         if name.startswith("paper_checks") and "timeout=None" in now:  # a count of work replaces the clock
