@@ -137,6 +137,9 @@ class Row:
         """Its conditions and claims as written, with the constants' values. Two, for one made by cases."""
         if self._entry.again:
             return self._again.statements
+        return self._with_constants(self._entry.written)
+
+    def _with_constants(self, statements: Iterable[Statement]) -> tuple[Statement, ...]:
         quantities = self._entry.scope.notation.quantities
         values = {
             symbol(k): v
@@ -147,7 +150,7 @@ class Row:
         def read(r: Relation) -> Relation:
             return Relation(_with_numbers(r.lhs, values), r.op, _with_numbers(r.rhs, values))
 
-        return tuple(Statement(*(tuple(map(read, side)) for side in each)) for each in self._entry.written)
+        return tuple(Statement(*(tuple(map(read, side)) for side in each)) for each in statements)
 
     @property
     def statement_text(self) -> str:
@@ -156,6 +159,33 @@ class Row:
         if (name := self._entry.defines) and self._entry.argument:
             return f"{text}, which lies in {show(self._entry.scope.notation.quantities[name].range[0])}"
         return text
+
+    def as_sympy(self) -> Any:
+        """Its statement in sympy, with abbreviations written out and the constants' values put in.
+
+        Returns
+        -------
+        sympy relation
+            An `And` if it makes several claims, and `Implies(conditions, claims)` if it has conditions.
+            The symbols are plain ones; their ranges, which `glossary` gives, are not part of it. A vector
+            stands for one of its coordinates. The file's functions and its operators, such as `sum`,
+            `largest` and `next`, become undefined sympy functions of the same names.
+
+        Examples
+        --------
+        >>> from paper_checks import Ledger
+        >>> conditions, claim = Ledger()["33-lower"].as_sympy().args
+        >>> claim.subs({"p": "1/2", "t": "-1/2"})
+        False
+        """
+        import sympy as sp
+
+        from .._prover.symbolic import to_implication
+
+        if self._entry.again:
+            return self._again.as_sympy()
+        statements = self._with_constants(self._entry.meant)
+        return sp.And(*(to_implication(*each) for each in statements), evaluate=False)
 
     @cached_property
     def glossary(self) -> dict[str, str]:

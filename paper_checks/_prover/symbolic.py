@@ -1,6 +1,6 @@
 """Between sympy's objects and the checker's. Each node is copied as it stands, and nothing is evaluated."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -246,7 +246,18 @@ def _copy(e: Expr, symbols: tuple[tuple[str, sp.Symbol], ...]) -> Any:
         return sp.Mul(
             *[scale] * (scale != 1), *(factor for factor in factors if not factor.is_Rational), evaluate=False
         )
-    return {"+": sp.Add, "^": sp.Pow, **_FUNCTIONS}[e.op](*args, evaluate=False)
+    known = {"+": sp.Add, "^": sp.Pow, **_FUNCTIONS}
+    return known[e.op](*args, evaluate=False) if e.op in known else sp.Function(e.op)(*args)
+
+
+def to_implication(conditions: Sequence[Relation], claims: Sequence[Relation]) -> Any:
+    """A proof file's statement. Each side is put in sympy's usual form, but no relation is decided."""
+
+    def both(relations: Iterable[Relation]) -> Any:
+        plain = (to_sympy(relation, {}) for relation in relations)
+        return sp.And(*(r.func(r.lhs.doit(), r.rhs.doit(), evaluate=False) for r in plain), evaluate=False)
+
+    return sp.Implies(both(conditions), both(claims), evaluate=False) if conditions else both(claims)
 
 
 def to_set(pieces: Iterable[Piece], symbols: Symbols) -> sp.Set:

@@ -105,7 +105,8 @@ def new_variables(goal: Goal) -> list[Line] | None:
 def _put(goal: Goal) -> list[Line]:
     definitions: list[list[Part]] = []
     conditions: list[list[Part]] = []
-    outer, meanings = goal.setting, {}  # type: ignore[var-annotated]
+    meanings: dict[Expr, Expr] = {}
+    outer = goal.setting
     while goal.node.rule == "substitution" and not goal.needs():
         (general,), values, setting = goal.node.lines, goal.node.details["values"], goal.setting
         for x, value in values.items():

@@ -15,6 +15,7 @@ from .lines import Line, Part, after, chain, headed, listed, sentence
 from .setting import UNEQUAL, Given
 from .statement import conditions
 from .tree import PUT, Letters, Node, below
+from .weights import unfolded
 
 FALSE = Fact(ZERO, ">")
 Case = tuple[list[Fact], Goal]
@@ -58,14 +59,13 @@ def _multiple(goal: Goal, denied: Fact, node: Node) -> list[Line] | None:
     """If the contradiction is a sum, then a positive multiple of the goal is the rest of that sum."""
     if not _is_absurd(node) or [sign.claim for sign in node.signs] != [FALSE]:
         return None
-    if node.signs[0].details.get("equals", ZERO).size > _HUGE:
-        return None
     setting = goal.setting
     supposing = replace(setting, given={**setting.given, denied: Given(Relation(*denied, ZERO))})
-    found, rest = sums.weights(node.signs[0], ONE, supposing)
-    weight = setting.showing(-found.pop(denied, ZERO), ">")
-    form = sums.written_out(found, rest, setting)
-    if not weight or not sums.sign_of(found, rest, setting) <= SIGNS[goal.node.claim.op]:
+    if not (found := unfolded(node.signs[0], ONE, supposing)):
+        return None
+    weight = setting.showing(-found.weights.pop(denied, ZERO), ">")
+    form = sums.written_out(found, setting)
+    if not weight or not sums.sign_of(found, setting) <= SIGNS[goal.node.claim.op]:
         return None
     if not setting.same(form, weight * denied.expr):
         return None
@@ -162,7 +162,8 @@ def _mirror(goal: Goal) -> Exchange | None:
 
 def _sorted(goal: Goal) -> tuple[list[Expr], Goal] | None:
     """Symbols in which the goal is symmetric, and its case in which they decrease."""
-    order, case = [], goal  # type: ignore[var-annotated]
+    order: list[Expr] = []
+    case = goal
     while case.node.rule == "cases" and case.node.details["ops"] == [">=", "<="]:
         on = case.node.details["on"]
         if on.op != "+" or len(on.args) != 2 or on.args[1].op != "neg":
@@ -187,14 +188,19 @@ def symmetry(goal: Goal) -> list[Line] | None:
         fact, case = _branches(goal)[0]
         moves: list[list[Part]] = [[x, " → ", y] for x, y in exchange.items() if y.op == "neg"]
         moves += [[x, " ↔ ", y] for x, y in exchange.items() if y.op == "var" and x.value < y.value]
-        words = ["by the symmetry ", *listed(moves, ", "), " we may assume ", (goal.setting.relation(fact),)]
+        words: list[Part] = [
+            "by the symmetry ",
+            *listed(moves, ", "),
+            " we may assume ",
+            (goal.setting.relation(fact),),
+        ]
         return after(sentence(*words), case.tell())
     return None
 
 
 def _in_order(order: list[Expr], case: Goal) -> list[Line]:
     """A long polynomial in the gaps between the symbols is easier to read with letters for them."""
-    words = ["by symmetry we may assume ", chain(order[0], *((">=", x) for x in order[1:]))]
+    words: list[Part] = ["by symmetry we may assume ", chain(order[0], *((">=", x) for x in order[1:]))]
     form = case.reduced().closed()
     if form is None or length(form) < _LONG:
         return after(sentence(*words), case.tell())

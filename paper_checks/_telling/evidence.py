@@ -72,15 +72,18 @@ def terms_of(e: Expr) -> Terms | None:
     return found
 
 
-def _in_order(monomial: Monomial) -> list[tuple[Expr, int]]:
+def in_order(monomial: Monomial) -> list[tuple[Expr, int]]:
     return sorted(monomial, key=lambda pair: show(pair[0]))
 
 
-def _written(monomial: Monomial) -> Expr:
-    return product([atom ** number(k) if k != 1 else atom for atom, k in _in_order(monomial)])
+def written(terms: Terms) -> Expr:
+    def term(monomial: Monomial) -> Expr:
+        return product([number(terms[monomial]), *(atom ** number(k) for atom, k in in_order(monomial))])
+
+    return total(list(map(term, terms)))
 
 
-def _quotient(a: Monomial, b: Monomial) -> Monomial:
+def quotient(a: Monomial, b: Monomial) -> Monomial:
     powers = dict(a)
     for atom, k in b:
         powers[atom] = powers.get(atom, 0) - k
@@ -121,7 +124,7 @@ class Evidence(Algebra):
         terms = terms_of(e)
         if terms is None or len(terms) > _MOST_TERMS:
             return found
-        atoms = dict.fromkeys(pair for monomial in terms for pair in _in_order(monomial))
+        atoms = dict.fromkeys(pair for monomial in terms for pair in in_order(monomial))
         standard = [fact for atom, _ in atoms for fact in self._standard(atom)]
         standard += [self._compared(a, b, k) for (a, k), (b, j) in combinations(atoms, 2) if k == j > 0]
         facts = self._facts + _multiplied_out(standard)
@@ -132,7 +135,7 @@ class Evidence(Algebra):
     def _by_ratio(self, terms: Terms) -> Signs:
         """Of two terms, the one that has the larger number and further factors ≥ 1 prevails."""
         for (large, c), (small, d) in permutations(terms.items()) if len(terms) == 2 else ():
-            factors = _quotient(large, small)
+            factors = quotient(large, small)
             is_above = all(self.has(a, ">") and self.has(a - 1, ">=" if k > 0 else "<=") for a, k in factors)
             if abs(c) >= abs(d) and is_above:
                 sign = _sign(c) | ({0} if c == -d else set())
@@ -185,16 +188,16 @@ class Evidence(Algebra):
         if len(terms) == len(fact) > 0:
             first = next(iter(terms))
             for monomial, c in fact.items():
-                by, scale = _quotient(first, monomial), terms[first] / c
+                by, scale = quotient(first, monomial), terms[first] / c
                 divisible = all(k > 0 or self.has(atom, "!=") for atom, k in by)
-                if all(fact.get(_quotient(m, by), 0) * scale == d for m, d in terms.items()) and divisible:
+                if all(fact.get(quotient(m, by), 0) * scale == d for m, d in terms.items()) and divisible:
                     return times(times(_sign(scale), self._of_monomial(by)), signs)
         return ANY
 
     def _by_subtracting(self, terms: Terms, facts: list[tuple[Terms, Signs]], count: int) -> Signs:
         tick(_WORK)
         constants = [m for m in terms if not any(atom.symbols for atom, _ in m)]
-        found = Known().signs(total([number(terms[m]) * _written(m) for m in constants]))
+        found = Known().signs(written({m: terms[m] for m in constants}))
         for monomial in terms.keys() - constants:
             found = plus(found, times(_sign(terms[monomial]), self._of_monomial(monomial)))
         for fact, signs in facts if count else ():

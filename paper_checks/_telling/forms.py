@@ -193,7 +193,8 @@ class Writer:
         if (q := rational(e)) is not None:
             return q, []
         if e.op in ("*", "neg", "/"):
-            c, powers = fmpq(-1 if e.op == "neg" else 1), []
+            c = fmpq(-1 if e.op == "neg" else 1)
+            powers: list[tuple[Expr, Expr]] = []
             for arg in [e.args[0], e.args[1] ** -1] if e.op == "/" else e.args:
                 d, more = self._factors(arg)
                 c, powers = c * d, powers + more

@@ -89,7 +89,9 @@ class Goal:
             if not setting.evident(*sign.claim) and not (sign.claim.expr in inside and closed(sign, setting))
         ]
         granted = [sign for sign in node.signs if sign not in found]
-        for sign in list(found) if equals else ():
+        if equals is None:
+            return found
+        for sign in list(found):
             without = setting.knowing(*(each.claim for each in (*granted, *found) if each is not sign))
             is_safe = without.is_defined(equals) or not without.is_defined(node.claim.expr)
             if without.evident(equals, node.claim.op) and without.same(equals, node.claim.expr) and is_safe:

@@ -64,7 +64,7 @@ class Telling:
     def latex(self) -> str:
         """One displayed formula, with a row for each line."""
         plain, printer = Unicode(self.names), Latex(self.names)
-        rows = []
+        rows: list[str] = []
         for line in (self.statement, *self.lines):
             for count, row in enumerate(_rows(line.parts, plain)):
                 indent = r"\quad " * (line.depth + bool(rows) + bool(count))

@@ -71,6 +71,9 @@ class Setting:
     def assuming(self, given: Mapping[Fact, Given]) -> "Setting":
         return replace(self.knowing(*given), given={**self.given, **given})
 
+    def without_given(self) -> "Setting":
+        return replace(self, facts=tuple(fact for fact in self.facts if fact not in self.given), given={})
+
     def forgetting(self, x: Expr) -> "Setting":
         facts = tuple(fact for fact in self.facts if x.value not in fact.expr.symbols)
         given = {fact: each for fact, each in self.given.items() if x.value not in fact.expr.symbols}
@@ -143,7 +146,15 @@ class Setting:
         return sum(self.evident(arg, "<=") for arg in e.args) if e.op == "*" else 0
 
     def by_squares(self, e: Expr, op: str) -> Expr | None:
-        return self._first(self._writer.completed_squares(basic(e)), e, op)
+        """By completing squares. A cubic may first give its leading term to a bound, as in p²(1 − p)."""
+        forms, terms = list(self._writer.completed_squares(basic(e))), terms_of(basic(e)) or {}
+        for x in map(symbol, e.symbols) if len(e.symbols) == 1 else ():
+            for fact in self.facts if (cube := frozenset([(x, 3)])) in terms else ():
+                if fact.expr.symbols == e.symbols and solved(fact, x):
+                    slope = (terms_of(fact.expr) or {})[frozenset([(x, 1)])]
+                    lead = self._writer.tidy(number(terms[cube] / slope) * x**2 * fact.expr)
+                    forms += [square + lead for square in self._writer.completed_squares(basic(e) - lead)]
+        return self._first(forms, e, op)
 
     def _first(self, forms: Iterable[Expr], e: Expr, op: str) -> Expr | None:
         return next((form for form in forms if self.evident(form, op) and self.same(form, e)), None)

@@ -23,8 +23,8 @@ _WORK = WORK // 3  # a few seconds
 _PLAIN = ("num", "var", "next", "first")
 _METHODS = (  # the first that applies is used
     cases.absurd,
-    algebra.equations,
     sums.add,
+    algebra.equations,
     algebra.evident,
     algebra.squeezed,
     calculus.one_side,

@@ -1,99 +1,72 @@
-"""Telling a sum of hypotheses: "Add `descent` and 1/(2L) times `growth`."
+"""Telling a sum of hypotheses, as in: Add `descent` and 1/(2L) times `growth`."""
 
-The certificate reaches such a sum in many small lines, each of which rescales or rewrites another. They are
-multiplied out here, down to the hypotheses as they are stated, and the weights are checked again.
-"""
-
-from .._checker.expressions import ONE, SIGNS, ZERO, Expr, Fact, product, total
-from .._checker.limits import require, tick
+from .._checker.expressions import ONE, SIGNS, ZERO, Expr, Signs, basic, parts, total
 from .evidence import op_of, plus, times
-from .forms import length, negated
-from .goal import Goal, closed
+from .forms import length, negated, summands
+from .goal import Goal
 from .lines import Cited, Line, Part, chain, listed, sentence
+from .printing import sides
 from .setting import Setting
-from .tree import Node
+from .tree import below
+from .weights import Sum, divided, unfolded
 
-Term = tuple[Expr, Fact | None]  # a weight times a hypothesis, or else a term that stands by itself
-_MOST_TERMS = 60
-
-
-def weights(node: Node, scale: Expr, setting: Setting) -> tuple[dict[Fact, Expr], Expr]:
-    """The scaled claim as a weighted sum of the given hypotheses, and a remainder."""
-    groups: dict[Fact | None, list[Expr]] = {}
-    for weight, fact in _of_node(node, setting):
-        groups.setdefault(fact, []).append(scale * weight)
-    rest = total(groups.pop(None, []))
-    found = {fact: _signed(total(groups[fact]), setting) for fact in setting.given if fact in groups}
-    return {fact: weight for fact, weight in found.items() if weight is not ZERO}, _signed(rest, setting)
+_SHORT = 6  # characters of a weight that cannot be much improved
 
 
-def _signed(e: Expr, setting: Setting) -> Expr:
-    return setting.showing(e, ">=") or setting.showing(e, "<=") or setting.simplest(e)
-
-
-def _of_node(node: Node, setting: Setting) -> list[Term]:
-    tick()
-    if node.claim in setting.given:
-        return [(ONE, node.claim)]
-    if node.rule != "algebra" or not node.assumes & setting.given.keys():
-        return [(closed(node, setting) or node.claim.expr, None)]
-    signs = {sign.claim.expr: sign for sign in reversed(node.signs)}
-
-    def of_part(e: Expr) -> list[Term]:
-        if e in signs:
-            return _of_node(signs[e], setting)
-        if e.op == "+":
-            return [term for arg in e.args for term in of_part(arg)]
-        if e.op == "neg":
-            return [(-weight, fact) for weight, fact in of_part(e.args[0])]
-        if e.op == "/":
-            return [(weight / e.args[1], fact) for weight, fact in of_part(e.args[0])]
-        if e.op == "*":  # the largest factor that holds a hypothesis is opened, and the others are its weight
-            for place in sorted(range(len(e.args)), key=lambda place: -e.args[place].size):
-                terms = of_part(e.args[place])
-                if any(fact for _, fact in terms):
-                    others = product([*e.args[:place], *e.args[place + 1 :]])
-                    return [(others * weight, fact) for weight, fact in terms]
-        return [(e, None)]
-
-    terms = of_part(node.details["equals"])
-    require(len(terms) <= _MOST_TERMS, "the sum is too long")
-    return terms
-
-
-def written_out(found: dict[Fact, Expr], rest: Expr, setting: Setting) -> Expr:
+def written_out(found: Sum, setting: Setting) -> Expr:
     """The sum as one formula, with each hypothesis in one piece."""
-    terms = [setting.scaled(weight, setting.tidy(fact.expr)) for fact, weight in found.items()]
-    return total(terms + ([] if rest is ZERO else list(rest.args) if rest.op == "+" else [rest]))
+    terms = [setting.scaled(weight, setting.tidy(fact.expr)) for fact, weight in found.weights.items()]
+    return total([*terms, *summands(found.rest)])
 
 
-def sign_of(found: dict[Fact, Expr], rest: Expr, setting: Setting) -> frozenset[int]:
-    signs = setting.signs(rest)
-    for fact, weight in found.items():
+def sign_of(found: Sum, setting: Setting) -> Signs:
+    signs = setting.signs(found.rest)
+    for fact, weight in found.weights.items():
         signs = plus(signs, times(setting.signs(weight), SIGNS[fact.op]))
     return signs
 
 
 def add(goal: Goal) -> list[Line] | None:
     setting = goal.setting
-    if not goal.node.assumes & setting.given.keys():
+    used = [fact for fact in setting.given if fact in goal.node.assumes]
+    if not used:
         return None
-    found, rest = weights(goal.node, goal.scale, setting)
-    form = written_out(found, rest, setting)
-    if not found or not sign_of(found, rest, setting) <= SIGNS[goal.op] or not setting.same(form, goal.expr):
+
+    def is_sound(found: Sum) -> bool:
+        has_the_sign = found.weights and sign_of(found, setting) <= SIGNS[goal.op]
+        return bool(has_the_sign) and setting.same(written_out(found, setting), goal.expr)
+
+    def size(found: Sum) -> int:
+        return sum(map(length, [*found.weights.values(), found.rest]))
+
+    stated = [side for fact in used for side in sides(setting.given[fact].relation)]
+    is_solved = any(node.rule == "equality" for node in below(goal.node, "algebra", "equality"))
+    sums = list(filter(is_sound, filter(None, [unfolded(goal.node, goal.scale, setting)])))
+    if not sums or size(sums[0]) > _SHORT * len(used):
+        sums += filter(is_sound, filter(None, [divided(basic(goal.expr), goal.op, used, setting)]))
+    if not sums:
         return None
-    ids = [setting.given[fact].id for fact in found]
-    if goal.name is None or not any(ids) or len(set(filter(None, ids))) < len(list(filter(None, ids))):
-        if not any(ids) and (plain := goal.closed()) and plain.op != "+" and length(plain) < length(form):
-            form = plain
-        return [sentence(chain(goal.subject, ("=", form), (goal.op, ZERO)), *goal.by())]
-    return [sentence(*_in_words(found, rest, setting))]
+    found = min(sums, key=size)
+    if _has_a_modulus(found.rest) and not _has_a_modulus(goal.expr, *stated) and (goal.closed() or is_solved):
+        return None  # a max or a min has been written out, and reads better as it stands
+    ids = [id for fact in found.weights if (id := setting.given[fact].id)]
+    if goal.name is not None and ids and len(set(ids)) == len(ids):
+        return [sentence(*_in_words(found, setting))]
+    form, plain = written_out(found, setting), goal.closed()
+    if not ids and plain and plain.op != "+" and length(plain) < length(form):
+        form = plain
+    return [sentence(chain(goal.subject, ("=", form), (goal.op, ZERO)), *goal.by())]
 
 
-def _in_words(found: dict[Fact, Expr], rest: Expr, setting: Setting) -> list[Part]:
+def _has_a_modulus(*exprs: Expr) -> bool:
+    return any(part.op == "abs" for part in parts(*exprs))
+
+
+def _in_words(found: Sum, setting: Setting) -> list[Part]:
     """An equation may be read in either direction, so its weight is given without a minus."""
     items: list[tuple[Expr, list[Part]]] = []
-    for fact, weight in found.items():
+    rest = found.rest
+    for fact, weight in found.weights.items():
         id = setting.given[fact].id
         name: list[Part] = [Cited(id)] if id else ["(", (setting.relation(fact),), ")"]
         items.append((negated(weight) if weight.op == "neg" and fact.op == "=" else weight, name))

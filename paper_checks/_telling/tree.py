@@ -107,7 +107,7 @@ class Tree:
 
     def _substitution(
         self, n: int, proofs: Proofs, names: Names
-    ) -> tuple[tuple[Node], tuple[Node, ...], dict[str, Any]]:
+    ) -> tuple[tuple[Node, ...], tuple[Node, ...], dict[str, Any]]:
         """The general statement in new letters, the proofs of its conditions, and the letters' values."""
         main, proofs = self._cited(n, "from")[0], self._discharging(n, proofs, names)
         values = {symbol(name): _read(text) for name, text in self._steps[n]["values"].items()}
@@ -118,7 +118,7 @@ class Tree:
         shown = tuple(self._assumed(fact.replace(values), proofs, names) for fact in in_order(conditions))
         return (general,), shown, {"values": {inner[x]: replace(value, names) for x, value in values.items()}}
 
-    def _derivative(self, n: int, proofs: Proofs, names: Names) -> tuple[tuple[Node], dict[str, Any]]:
+    def _derivative(self, n: int, proofs: Proofs, names: Names) -> tuple[tuple[Node, ...], dict[str, Any]]:
         """The sign of the slope, as a statement about x itself and not about a point on the way to x."""
         step, slope = self._steps[n], self._cited(n, "from")[1]
         by = symbol(step["by"])
@@ -166,7 +166,8 @@ def below(root: Node, *through: str) -> Iterator[Node]:
 
 def substituted(root: Node, old: Expr, new: Expr) -> Node:
     """The same proof with a symbol's value put for it throughout, so that no line needs to exchange them."""
-    values, done = {old: new}, {}  # type: ignore[var-annotated]
+    values = {old: new}
+    done: dict[Node, Node] = {}
 
     def moved(detail: Any) -> Any:
         if isinstance(detail, dict):
