@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from .._checker.expressions import ZERO, Expr, Fact, Relation, parts, symbol
+from .._checker.expressions import ZERO, Expr, Fact, Relation, parts, rational, symbol
 from .._checker.expressions import replace as replaced
 from .._checker.limits import require
 from .counterexample import rounded
@@ -33,7 +33,8 @@ def has_sign(subject: Expr, form: Expr, op: str) -> list[Part]:
     """A constant that is not plainly of one sign comes with its value."""
     if form is ZERO:
         return [chain(subject, ("=", ZERO))]
-    is_obscure = not form.symbols and form.size > 8 and any(part.op == "+" for part in parts(form))
+    sums = [] if form.symbols else [part for part in parts(form) if part.op == "+"]
+    is_obscure = any(part.size > 8 or all(rational(term) is None for term in part.args) for part in sums)
     return [
         chain(subject, ("=", form), (op, ZERO)),
         *([f" (about {rounded(form, 3)})"] if is_obscure else []),
@@ -127,7 +128,8 @@ def _put(goal: Goal) -> list[Line]:
         goal = replace(goal, setting=setting.knowing(*fresh), node=general, expr=expr, scale=scale)
         solved = _solved(goal)[1]
         stated = [f for f in fresh if f.op != "=" or solved is goal]
-        conditions += [[(setting.relation(fact),)] for fact in stated]
+        is_a_root = all(value.op == "^" for value in values.values())
+        conditions += [[(setting.relation(fact),)] for fact in stated if fact.op != "=" or not is_a_root]
         if solved is goal:
             given = {fact: Given(setting.relation(fact)) for fact in stated if fact.op == "="}
             solved = replace(goal, setting=goal.setting.assuming(given))
@@ -172,7 +174,7 @@ def increasing(goal: Goal) -> list[Line] | None:
     else:
         reason = [f"{_FUNCTIONS[left.op]} is increasing"]
     words += [". As ", *reason, ", it is enough that ", (Relation(enough[0], op, enough[1]),)]
-    if main is None or (not named and setting.evident(_less(*enough), op)):
+    if main is None or (removes and not named and setting.evident(_less(*enough), op)):
         return [sentence(*words, ", which is so", *goal.by())]
     rest = replace(goal.lemma(main, _less(*enough)), expr=_less(*in_full[1]), op=op)
     return [sentence(*words), *rest.tell()]

@@ -311,23 +311,36 @@ def _serves_both(goal: Goal, base: Climb, climbs: Sequence[Climb]) -> bool:
     )
 
 
-def both_sides(goal: Goal) -> list[Line] | None:
-    """The function is least at a point inside the range."""
+def _about_a_point(goal: Goal) -> tuple[Climb, Climb] | None:
     climbs = _branches(goal)
-    if not climbs or climbs[0].start is not climbs[1].start:
-        return None
-    bases = [*filter(None, map(_undivided, climbs)), *climbs]
-    base = next((base for base in bases if _serves_both(goal, base, climbs)), None)
-    a, b = (climb.goal for climb in climbs)
-    if not base and not (
-        goal.setting.same(a.scale, b.scale) and goal.setting.same(a.node.claim.expr, b.node.claim.expr)
-    ):
-        return None
-    base = base or climbs[0]
+    return climbs if climbs and climbs[0].start is climbs[1].start else None
+
+
+def _with_one_function(goal: Goal, base: Climb, climbs: Sequence[Climb]) -> tuple[Line | None, list[Climb]]:
     naming, named = _as_function(replace(base.goal, setting=goal.setting), base.x)
-    sides = [replace(climb, goal=named, value=base.value) for climb in climbs]
-    if lines := _by_taylor(sides):
-        return _named(naming, lines)
+    return naming, [replace(climb, goal=named, value=base.value) for climb in climbs]
+
+
+def both_sides(goal: Goal) -> list[Line] | None:
+    """The function is least at a point inside the range, and one derivative shows it."""
+    if not (climbs := _about_a_point(goal)):
+        return None
+    for base in [*filter(None, map(_undivided, climbs)), *climbs]:
+        if _serves_both(goal, base, climbs):
+            naming, sides = _with_one_function(goal, base, climbs)
+            lines = _by_taylor(sides)
+            return _named(naming, lines) if lines else None
+    return None
+
+
+def each_side(goal: Goal) -> list[Line] | None:
+    """The same, where the slope takes an argument on each side."""
+    if not (climbs := _about_a_point(goal)):
+        return None
+    a, b = (climb.goal for climb in climbs)
+    if not (goal.setting.same(a.scale, b.scale) and goal.setting.same(a.node.claim.expr, b.node.claim.expr)):
+        return None
+    naming, sides = _with_one_function(goal, climbs[0], climbs)
     (value,), argument = _values(sides[0])
     slope = chain(sides[0].name(1), ("=", sides[0].slope_goal().expr))
     require(sides[1].between.same(slope[0].rhs, sides[1].slope_goal().expr), UNEQUAL)

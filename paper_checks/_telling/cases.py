@@ -247,7 +247,9 @@ def split(goal: Goal) -> list[Line] | None:
     for facts, case in _leaves(goal, []):
         told.setdefault(tuple(case.tell()), []).append(conditions(facts, goal.setting))
     *others, last = sorted(told, key=len)
-    if len(last) > 1 and len(told[last]) == 1 and others and all(len(lines) == 1 for lines in others):
+    if not others:
+        return list(last)
+    if len(last) > 1 and len(told[last]) == 1 and all(len(lines) == 1 for lines in others):
         ending = after(sentence("now let ", *told[last][0]), last)
     else:
         ending = _case(told[last], last)

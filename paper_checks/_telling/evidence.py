@@ -35,7 +35,7 @@ Monomial = frozenset[tuple[Expr, int]]  # atoms with their powers, which may be 
 Terms = dict[Monomial, fmpq]
 ANY = SIGNS["defined"]
 _MOST_FACTS, _MOST_TERMS = 2, 12  # for one glance
-_WORK = 150  # what one subtraction costs, in the checker's units
+_WORK = 60  # what one subtraction costs, in the checker's units
 _SMALL, _LARGEST = 8, 120  # in parts of an expression
 
 

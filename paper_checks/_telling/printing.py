@@ -114,7 +114,11 @@ class Unicode:
                 continue
             if before is None:
                 text += (self.conjunction if text else "") + self.term(relation.lhs)
-            elif before.rhs is not relation.lhs or "!=" in (before.op, relation.op):
+            elif (
+                before.rhs is not relation.lhs
+                or before.op == "!="
+                or (relation.op == "!=" and before.op != "=")
+            ):
                 text += self.conjunction + self.term(relation.lhs)
             text += f" {self.signs.get(relation.op, relation.op)} {self.term(relation.rhs)}"
             before = relation
@@ -249,9 +253,7 @@ class Unicode:
         k = rational(exponent)
         if k is not None and k.q == 1 and k != 0:
             return self._base(base) + str(k).translate(_RAISED)
-        return (
-            f"{self._base(base)}^{self.fenced(self.term(exponent)) if exponent.args else self.term(exponent)}"
-        )
+        return f"{self._base(base)}^{self.fenced(self.term(exponent)) if exponent.args and exponent is not E else self.term(exponent)}"
 
 
 class Latex(Unicode):

@@ -135,15 +135,14 @@ class Setting:
         return found or e
 
     def showing(self, e: Expr, op: str) -> Expr | None:
-        """The shortest form of e in which its sign is evident, if there is one."""
-        forms = sorted(
-            dict.fromkeys(self._writer.proposals(e)), key=lambda form: (length(form), self._minuses(form))
-        )
-        return self._first(forms, e, op)
+        """The plainest form of e in which its sign is evident, if there is one."""
+        return self._first(sorted(dict.fromkeys(self._writer.proposals(e)), key=self._effort), e, op)
 
-    def _minuses(self, e: Expr) -> int:
-        """How many factors are negative."""
-        return sum(self.evident(arg, "<=") for arg in e.args) if e.op == "*" else 0
+    def _effort(self, e: Expr) -> int:
+        """A sign is easier to see in factors than in a difference, and easiest in positive factors."""
+        if e.op == "+":
+            return length(e) + (4 if any(term.op == "neg" for term in e.args) else 0)
+        return length(e) + (sum(self.evident(arg, "<=") for arg in e.args) if e.op == "*" else 0)
 
     def by_squares(self, e: Expr, op: str) -> Expr | None:
         """By completing squares. A cubic may first give its leading term to a bound, as in p²(1 − p)."""

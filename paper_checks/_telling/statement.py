@@ -62,9 +62,11 @@ def ranges(domain: Domain, given: Iterable[Relation] = ()) -> list[Part]:
         r for name, pieces in domain.items() if len(pieces) == 1 for r in pieces[0].relations(symbol(name))
     ]
     found: list[list[Part]] = [[each] for each in joined([*simple, *given])]
-    for name, pieces in domain.items():
-        if len(pieces) > 1:
-            found.append(["(", *listed([_piece(symbol(name), piece) for piece in pieces], " or "), ")"])
+    unions = {symbol(name): pieces for name, pieces in domain.items() if len(pieces) > 1}
+    is_alone = len(found) + len(unions) == 1
+    for x, pieces in unions.items():
+        words = listed([_piece(x, piece) for piece in pieces], " or ")
+        found.append(words if is_alone else ["(", *words, ")"])
     return listed(found, ", ")
 
 

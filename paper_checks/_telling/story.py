@@ -19,7 +19,7 @@ from .setting import Given, Setting, solved
 from .statement import conditions, statement
 from .tree import PUT, Letters, Node, Tree, in_order
 
-_WORK = WORK // 3  # a few seconds
+_WORK = WORK // 2  # a few seconds
 _PLAIN = ("num", "var", "next", "first")
 _METHODS = (  # the first that applies is used
     cases.absurd,
@@ -32,6 +32,7 @@ _METHODS = (  # the first that applies is used
     calculus.concave,
     cases.contradiction,
     cases.symmetry,
+    calculus.each_side,
     cases.split,
     algebra.new_variables,
     algebra.increasing,
