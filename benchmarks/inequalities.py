@@ -1,4 +1,5 @@
 """The share of well-known inequalities that is proved, and the time, beside z3 on the algebraic ones.
+Then the length of the printed proofs.
 
 Run: python benchmarks/inequalities.py (needs the bench extra). Each gets the default limit of 10 s.
 """
@@ -15,9 +16,13 @@ from typing import Any
 import z3
 
 from paper_checks._checker.certificate import Question
-from paper_checks._checker.expressions import Expr, Fact, rational
+from paper_checks._checker.expressions import BASIC, Expr, Fact, parts, rational
+from paper_checks._checker.normal import Algebra
 from paper_checks._checker.text import parse_domain, parse_relations
 from paper_checks._prover.decide import settle
+from paper_checks._telling import tell
+from paper_checks._telling.lines import WIDTH
+from paper_checks._telling.printing import sides
 
 LIMIT = 10
 SETS = {"R": "(-oo, oo)", "P": "(0, oo)", "N": "[0, oo)"}
@@ -76,14 +81,50 @@ def summary(results: list[tuple[bool, float]]) -> str:
     return f"{len(times)} of {len(results)}, median {median:.0f} ms, slowest {max(times):.1f} s"
 
 
+def is_unevaluated(e: Expr) -> bool:
+    """Such as exp(0), 0 + 1, 1·x or −(−2). A named function's value, such as g(0), is not."""
+    values = [rational(arg) for arg in e.args]
+    if e.op == "neg":
+        return e.args[0].op == "neg" or values == [0]
+    if e.op in ("+", "*"):
+        numbers = [value for value in values if value is not None]
+        return len(numbers) > 1 or 0 in numbers or (e.op == "*" and 1 in numbers)
+    if e.op == "^" and (values[0] in (0, 1) or values[1] in (0, 1)):
+        return True
+    is_plain = all(not part.args or part.op in (*BASIC, "+", "*", "/", "^", "neg") for part in parts(e))
+    return is_plain and not e.symbols and rational(e) is None and Algebra().constant(e) is not None
+
+
+def tellings(certificates: dict[str, dict[str, Any]]) -> str:
+    """How the printed proofs read. A line is one of a terminal, and the statement is not counted."""
+    lengths, unevaluated, by_machine = [], [], []
+    for name, certificate in certificates.items():
+        told = tell(certificate)
+        lengths.append(len(told.text(WIDTH - 2)))
+        formulas = [part for line in told.lines for part in line.parts if isinstance(part, Expr | tuple)]
+        if any(map(is_unevaluated, parts(*(side for formula in formulas for side in sides(formula))))):
+            unevaluated.append(name)
+        if "by machine" in " ".join(str(told).split()):
+            by_machine.append(name)
+    return (
+        f"Printed proofs: median {statistics.median(lengths):g} lines, longest {max(lengths)}; "
+        f"{sum(length <= 5 for length in lengths)} of {len(lengths)} have at most 5\n"
+        f"  with an unevaluated constant: {', '.join(unevaluated) or 'none'}\n"
+        f"  with a step that is left to the machine: {', '.join(by_machine) or 'none'}"
+    )
+
+
 def main() -> None:
     import scipy.optimize  # noqa: F401  (so that no question pays for the import)
 
     groups: dict[str, dict[str, list[tuple[bool, float]]]] = {}
+    certificates = {}
     for group, name, question in questions():
         rows = groups.setdefault(group, {"all": [], "algebraic": [], "algebraic, by z3": []})
         verdict, seconds = timed(settle, question, LIMIT)
         assert verdict.status != "refuted", name
+        if verdict.certificate:
+            certificates[name] = verdict.certificate
         rows["all"].append((verdict.status == "proved", seconds))
         line = f"{name:32} {verdict.status:10} {seconds:6.2f} s"
         if (solver := for_z3(question)) is not None:
@@ -95,6 +136,7 @@ def main() -> None:
         print(line, flush=True)
     for group, rows in groups.items():
         print(group, *(f"  {kind}: {summary(results)}" for kind, results in rows.items()), sep="\n")
+    print(tellings(certificates))
 
 
 if __name__ == "__main__":

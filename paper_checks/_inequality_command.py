@@ -51,7 +51,7 @@ def run(parser: argparse.ArgumentParser, args: argparse.Namespace) -> int:
     """The exit status is 0 if the statement is proved, 1 if it is not, and 2 for bad input."""
     own = ("verify",) if args.prove is None else ("prove", *_WITH_PROVE)
     for name, value in vars(args).items():
-        if name not in (*own, "timeout", "fresh") and value not in (None, [], False):
+        if name not in (*own, "timeout", "fresh", "full") and value not in (None, [], False):
             flag = "REF" if name == "ref" else f"--{name}"
             parser.error(
                 f"{flag} needs --prove" if name in _WITH_PROVE else f"{flag} does not go with --{own[0]}"
@@ -59,7 +59,7 @@ def run(parser: argparse.ArgumentParser, args: argparse.Namespace) -> int:
     if args.timeout is not None and not args.timeout > 0:
         parser.error(f"--timeout must be positive, got {args.timeout}")
     try:
-        return _verify(args.verify, args.timeout) if args.prove is None else _prove(args)
+        return _verify(args.verify, args.timeout, args.full) if args.prove is None else _prove(args)
     except BrokenPipeError:
         raise
     except (ValueError, OSError) as error:
@@ -94,17 +94,29 @@ def _prove(args: argparse.Namespace) -> int:
         verdict = settle_typed(typed, timeout)
     else:
         print(*(f"{note}\n" for note in typed.notes), sep="", end="")
-        verdict = _sharpest(typed.question, args.sharpest, timeout)
+        verdict = _sharpest(typed.question, args.sharpest, timeout, args.full)
     if args.certificate and verdict is not None and verdict.certificate:
         _save(verdict.certificate, args.certificate)
     elif args.certificate:
         print(f"There is no certificate, so {args.certificate} was not written.", file=sys.stderr)
     if args.sharpest is None:
-        print(verdict)
+        print(_shown(verdict, args.full))
     return 0 if verdict is not None and verdict.status == "proved" else 1
 
 
-def _sharpest(question: Question, name: str, timeout: float | None) -> Any:
+def _shown(verdict: Any, full: bool) -> str:
+    if not (full and verdict.certificate):
+        return str(verdict)
+    return f"{verdict}\n{_in_full(verdict.certificate)}"
+
+
+def _in_full(certificate: dict[str, Any]) -> str:
+    from ._telling import every_line  # without --full, --verify loads the checker alone
+
+    return "\n".join(["The certificate:", *(f"  {line}" for line in every_line(certificate))])
+
+
+def _sharpest(question: Question, name: str, timeout: float | None, full: bool) -> Any:
     """Print each end of the constant's values. Returns the first proof, if every end has one."""
     from ._prover.sharpest import sharpest
 
@@ -126,7 +138,7 @@ def _sharpest(question: Question, name: str, timeout: float | None) -> Any:
         if end.fails is not None:
             print(f"It is refuted for {name} = {_number(end.beyond)}.")
         shown = (verdict for verdict in (end.holds, end.fails, end.exact) if verdict is not None)
-        print(*(f"\n{verdict}" for verdict in shown), "", sep="\n")
+        print(*(f"\n{_shown(verdict, full)}" for verdict in shown), "", sep="\n")
     return ends[0].holds if all(end.holds is not None for end in ends) else None
 
 
@@ -172,7 +184,7 @@ def _save(certificate: dict[str, Any], path: Path) -> None:
     write_whole(path.resolve(), f'{{\n{head}"steps": [\n{steps}\n]}}\n')
 
 
-def _verify(path: Path, timeout: float | None) -> int:
+def _verify(path: Path, timeout: float | None, full: bool) -> int:
     certificate = _load(path)
     if certificate["format"] != FORMAT:
         raise ValueError(f"{path} has format {certificate['format']!r:.20}; this release reads {FORMAT}")
@@ -191,5 +203,7 @@ def _verify(path: Path, timeout: float | None) -> int:
         print(
             f"It is false at {point}." if checked.verdict == "refuted" else f"The hypotheses hold at {point}."
         )
+    if full:
+        print(_in_full(certificate))
     print(f"The checker accepted all {len(checked.lines)} steps.")
     return 0 if checked.verdict == "proved" else 1

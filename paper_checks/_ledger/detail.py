@@ -146,7 +146,7 @@ def _proofs(checks: Sequence[Check]) -> Iterator[str]:
         lines = _told(check).text(WIDTH - 4)
         whole = " ".join(" ".join(lines).split())
         if same := next((each for each in earlier if whole.endswith(each)), None):
-            yield _indented(f"{whole.removesuffix(same)}The rest is as above.", 2)
+            yield _indented(f"{whole.removesuffix(same).removesuffix('Then ')}The rest is as above.", 2)
         else:
             yield from (f"    {line}" for line in lines)
         if len(lines) > 1:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from typing import ClassVar
 
-from .._checker.expressions import HALF, E, Expr, Relation, parts, rational
+from .._checker.expressions import HALF, ONE, E, Expr, Relation, parts, rational
 
 Formula = Expr | Relation | tuple[Relation, ...]
 
@@ -206,6 +206,9 @@ class Unicode:
         return "⁰"
 
     def product(self, factors: Sequence[Expr]) -> str:
+        first = factors[0]
+        if first.op == "/" and first.args[0].symbols and f"1/{first.args[1].value}" in _FRACTIONS:
+            factors = [ONE / first.args[1], *_factors(first.args[0]), *factors[1:]]  # ½pt², not (p/2)t²
         *others, last = factors
         texts = [self.enclosed(each, "+", "neg", "/", *_REACHING) for each in others]
         texts.append(self.enclosed(last, "+", "neg", "/"))
@@ -253,7 +256,10 @@ class Unicode:
         k = rational(exponent)
         if k is not None and k.q == 1 and k != 0:
             return self._base(base) + str(k).translate(_RAISED)
-        return f"{self._base(base)}^{self.fenced(self.term(exponent)) if exponent.args and exponent is not E else self.term(exponent)}"
+        is_compound = exponent.args and exponent is not E
+        return (
+            f"{self._base(base)}^{self.fenced(self.term(exponent)) if is_compound else self.term(exponent)}"
+        )
 
 
 class Latex(Unicode):

@@ -1,7 +1,7 @@
-"""Reads a telling at one point, with mpmath and none of the telling's algebra, and says which lines are false.
+"""Reads a telling at one point, with mpmath and none of its algebra, and says which lines are false.
 
-It follows the words: "If", "Now let", "we may assume" and "for" restrict the point, and a new name is bound by
-the first equation that it opens. Derivatives are taken numerically.
+It follows the words: "If", "Now let", "we may assume" and "for" restrict the point, and a new name is bound
+by the first equation that it opens. Derivatives are taken numerically.
 """
 
 import operator
@@ -13,12 +13,30 @@ import mpmath as mp
 from paper_checks._checker.expressions import Relation, symbol
 
 TOLERANCE = mp.mpf(10) ** -9
-FUNCTIONS = {name: getattr(mp, name) for name in ["exp", "log", "sin", "cos", "tan", "atan", "sinh", "cosh", "tanh"]}
-FUNCTIONS |= {"abs": abs, "max": max, "min": min, "neg": operator.neg, "/": operator.truediv, "^": operator.pow}
+FUNCTIONS = {
+    name: getattr(mp, name) for name in ["exp", "log", "sin", "cos", "tan", "atan", "sinh", "cosh", "tanh"]
+}
+FUNCTIONS |= {
+    "abs": abs,
+    "max": max,
+    "min": min,
+    "neg": operator.neg,
+    "/": operator.truediv,
+    "^": operator.pow,
+}
 FUNCTIONS |= {"+": lambda *terms: mp.fsum(terms), "*": lambda *factors: mp.fprod(factors)}
-EXACT = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge, "=": operator.eq, "!=": operator.ne}
+EXACT = {
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+    "=": operator.eq,
+    "!=": operator.ne,
+}
 CONDITION = re.compile(r"(if|now let|we may assume|for|suppose that) $", re.IGNORECASE)
-GRID = [mp.mpf(n) / 8 for n in (0, 0, 8, 8, -8, 4, 4, -4, 1, 2, 3, 5, 7, 11, 13, 16, 21, 37, -1, -3, -11, -19)]
+GRID = [
+    mp.mpf(n) / 8 for n in (0, 0, 8, 8, -8, 4, 4, -4, 1, 2, 3, 5, 7, 11, 13, 16, 21, 37, -1, -3, -11, -19)
+]
 
 
 class Reader:
@@ -54,11 +72,18 @@ class Reader:
     def define(self, chain, words):
         name = chain[0].lhs
         formula = [link.rhs for link in chain if link.op == "="][-1:]
-        if formula and name.op == "var" and re.search(r"put [^.]*$", words, re.IGNORECASE) and "so that" not in words:
+        if (
+            formula
+            and name.op == "var"
+            and re.search(r"put [^.]*$", words, re.IGNORECASE)
+            and "so that" not in words
+        ):
             self.point[name.value] = self.value(formula[0], self.point)
         elif formula and name.op == "var" and name.value not in (*self.point, *self.names):
             self.names[name.value] = formula[0]
-        elif formula and name.op not in FUNCTIONS and name.args and words.endswith(("let ", "Let ", "where ")):
+        elif (
+            formula and name.op not in FUNCTIONS and name.args and words.endswith(("let ", "Let ", "where "))
+        ):
             self.names[name.op] = name.args[0].value, formula[0]
 
     def read(self, line):
