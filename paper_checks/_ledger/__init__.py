@@ -1,4 +1,4 @@
-"""Linked proofs, for any paper. docs/ledger.md describes them, and says which of these files are trusted."""
+"""Linked proofs, for any paper. Start at `rules`, which links steps, and `standing`, which judges results."""
 
 from .limits import Limit
 from .public import Proof

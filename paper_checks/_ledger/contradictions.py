@@ -15,7 +15,7 @@ It uses no clock and no chance. It can miss a contradiction, so its silence show
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import islice, product
 from typing import NamedTuple
 
@@ -24,10 +24,12 @@ from .._checker.expressions import ONE, ZERO, Expr, Relation, number, parts, rat
 from .._checker.text import show
 from .growth import Growth
 from .pools import Pool
+from .rows import Whole
 from .rules import Statement, at_iteration, is_false, normal
 from .setting import Setting, sides
 from .steps import Entry
-from .terms import REALS, K, Language
+from .tables import listed
+from .terms import REALS, K, Language, Quantity
 
 _RUNS = (2, 8)  # the numbers of iterations in the short runs
 _MOST_VALUES, _MOST_INSTANCES = 4, 16  # for one variable, and for one statement
@@ -48,57 +50,82 @@ class _Instance(NamedTuple):
     source: str
 
 
-def find(setting: Setting, proved: Sequence[Entry], timeout: float | None) -> Contradiction | None:
-    """`proved` has the steps that are proved, with all that they rest on."""
-    search = _Search(setting, proved, timeout)
-    for attempt in (
-        search.at_one_iteration,
-        search.with_numbers,
-        search.in_a_run,
-        search.by_steps,
-        search.ever,
-    ):
-        with suppress(ValueError):  # a term grew too large
-            if found := attempt():
-                return found
-    return None
+class Search:
+    """`proof` has the setting's constants."""
 
-
-class _Search:
-    def __init__(self, setting: Setting, proved: Sequence[Entry], timeout: float | None) -> None:
-        self.setting, self.proved, self.timeout = setting, proved, timeout
+    def __init__(self, setting: Setting, proof: Whole) -> None:
+        self.setting, self.proof = setting, proof
         self.quantities = setting.quantities
-        ranged = [each for each in setting.symbols if len(each.range) == 1]
-        ranges = [(each.name, each.range[0].relations(symbol(each.name))) for each in ranged]
-        # A range is one more relation here, so that a contradiction can name it.
-        unranged = [*ranged, *(each for each in self.quantities.values() if each.kind == "defined")]
-        plain = {each.name: replace(each, range=REALS) for each in unranged}
-        self.language = Language({**self.quantities, **plain}, setting.constants, setting.scope.labels)
-        self.statements = self._read(setting.taken + setting.definitions) + [
-            _Instance(normal(Statement((), tuple(relations)), self.language), f"the range of {name}")
-            for name, relations in ranges
-        ]
         self.thorough = len(setting.taken) <= _FEW
-        self.has_k = any("k" in self.quantities[name].over for name in setting.names)
+
+    def among_assumptions(self) -> str:
+        """In words, or "" if none is found."""
+        return self._first(
+            self._at_one_iteration, self._with_numbers, self._in_a_run, self._by_steps, self._ever
+        )
+
+    def with_conditions(self) -> str:
+        """A statement whose conditions can never hold is true, and says nothing."""
+        stated = [each for each in self.setting.stated if each.meant and each.meant[0].conditions]
+        return self._first(*(partial(self._under_conditions, each) for each in stated if not each.grade))
+
+    def _first(self, *attempts: Callable[[], Contradiction | None]) -> str:
+        for attempt in attempts:
+            with suppress(ValueError):  # a term grew too large
+                if found := attempt():
+                    return self._named(found)
+        return ""
+
+    def _named(self, found: Contradiction) -> str:
+        """By the assumptions, facts, definitions and ranges that it comes from."""
+        ids = found.sources & self.setting.scope.steps.keys()
+        rows = self.proof._reached((self.proof[id] for id in ids), repairs=False)
+        names = [row.id for row in rows if row.kind != "step"] + sorted(found.sources - ids - {""})
+        together = {1: "", 2: "both "}.get(len(names), "all ")
+        where = self.setting.again and f"under the constants of {self.setting.again}"
+        return ", ".join(filter(None, [f"{listed(names)} cannot {together}hold", where, found.how]))
+
+    @cached_property
+    def language(self) -> Language:
+        """A range is one more relation here, so that a contradiction can name it."""
+        unranged = [*self._ranged, *(each for each in self.quantities.values() if each.kind == "defined")]
+        plain = {each.name: replace(each, range=REALS) for each in unranged}
+        return Language({**self.quantities, **plain}, self.setting.constants, self.setting.scope.labels)
+
+    @property
+    def _ranged(self) -> list[Quantity]:
+        return [each for each in self.setting.symbols if len(each.range) == 1]
+
+    @cached_property
+    def statements(self) -> list[_Instance]:
+        found = self._read(self.setting.taken + self.setting.definitions)
+        for each in self._ranged:
+            inside = Statement((), tuple(each.range[0].relations(symbol(each.name))))
+            found.append(_Instance(normal(inside, self.language), f"the range of {each.name}"))
+        return found
+
+    @property
+    def has_k(self) -> bool:
+        return "k" in self.quantities and self.quantities["k"].kind == "counter"
 
     def _read(self, entries: Iterable[Entry]) -> list[_Instance]:
         return [_Instance(normal(half, self.language), entry.id) for entry in entries for half in entry.meant]
 
-    # The five attempts
+    # The attempts
 
-    def at_one_iteration(self) -> Contradiction | None:
+    def _at_one_iteration(self) -> Contradiction | None:
         if found := self._clash(self._instances(lambda statement: [{}]), ""):
             return found
         if found := self._clash(self._instances(self._equal_values), "at equal values of the variables"):
             return found
         return self._clash(self._matched, "at the points that they speak of")
 
-    def with_numbers(self) -> Contradiction | None:
+    def _with_numbers(self) -> Contradiction | None:
         if not self.thorough:
             return None
         return self._clash(self._instances(self._plain_values), "at plain values of the variables, such as 0")
 
-    def in_a_run(self) -> Contradiction | None:
+    def _in_a_run(self) -> Contradiction | None:
         if not self.has_k:
             return None
         for length in _RUNS if self.thorough else _RUNS[:1]:
@@ -111,10 +138,10 @@ class _Search:
                 return found
         return None
 
-    def by_steps(self) -> Contradiction | None:
+    def _by_steps(self) -> Contradiction | None:
         return self._clash(self._matched + self._steps, "")
 
-    def ever(self) -> Contradiction | None:
+    def _ever(self) -> Contradiction | None:
         if not self.has_k:
             return None
         large = _Instance(Statement((), (_LARGE,)), "")
@@ -132,11 +159,26 @@ class _Search:
             return Contradiction(sources, f"as {show(terms[name])} {word} by a fixed amount for ever")
         return None
 
+    def _under_conditions(self, entry: Entry) -> Contradiction | None:
+        conditions = normal(entry.meant[0], self.language).conditions
+        supposed = _Instance(Statement((), conditions), f"the conditions of {entry.id}")
+        sources = self._pool(self._matched + self._steps, supposed)[0].clash()
+        return Contradiction(sources, "") if sources and supposed.source in sources else None
+
     # Values for the variables
 
     @cached_property
     def _steps(self) -> list[_Instance]:
-        steps = self._read(entry for entry in self.proved if entry.kind == "step")
+        """Those without variables that are proved, with all that they rest on."""
+        failed: set[str] = set()
+        for entry in self.setting.scope.steps.values():  # each comes after what it cites
+            if entry in self.setting.entries:
+                row = self.proof[entry.id]
+                if row.grade or row.status != row.expected or failed.intersection(row.rests_on):
+                    failed.add(row.id)
+        steps = self._read(
+            each for each in self.setting.entries if each.kind == "step" and each.id not in failed
+        )
         return [each for each in steps if not self._variables(each.statement)]
 
     @cached_property
@@ -214,18 +256,23 @@ class _Search:
         sources = self._pool(instances)[0].clash()
         return None if sources is None else Contradiction(sources, how)
 
-    def _pool(self, instances: Sequence[_Instance]) -> tuple[Pool, dict[str, Expr]]:
-        """The claims of those instances whose conditions follow from the others; and each symbol's term."""
+    def _pool(self, instances: Sequence[_Instance], *supposed: _Instance) -> tuple[Pool, dict[str, Expr]]:
+        """The claims of those instances whose conditions follow from the others; and each symbol's term.
+
+        What is `supposed` is known at one coordinate only, so it comes last, and nothing is drawn from it.
+        """
         possible = [each for each in instances if not any(map(is_false, each.statement.conditions))]
         possible += self._summed(possible)
-        possible += self._about_vectors(possible)
+        possible += self._about_vectors([*possible, *supposed])
+        possible.sort(key=lambda each: len(each.statement.conditions))
+        possible += supposed
         relations = list(dict.fromkeys(r for each in possible for half in each.statement for r in half))
         question, terms = self.language.question(relations, ())
         plain = dict(zip(relations, question.relations, strict=True))
-        pool = Pool(question.domain, self.timeout, self.thorough)
+        pool = Pool(question.domain, self.proof._timeout, self.thorough)
         for relation in question.given:  # what the norms are
             pool.add(relation, frozenset())
-        for (conditions, claims), source in sorted(possible, key=lambda each: len(each.statement.conditions)):
+        for (conditions, claims), source in possible:
             sources = {source}
             for condition in conditions:
                 if (needed := pool.proof(plain[condition])) is None:

@@ -8,13 +8,15 @@ from .._telling import Line, Telling, every_line, pretty, ranges, tell
 from .._telling.counterexample import both_sides, failing
 from .._telling.lines import Part
 from .._telling.statement import joined
+from . import assumptions
 from .checks import Check
 from .notation import Notation
-from .proof import LinkedProof, listed
+from .proof import LinkedProof
 from .rows import Row
 from .setting import Setting, sides
 from .standing import Standing
 from .steps import GRADES
+from .tables import listed
 from .terms import REALS, Quantity
 from .text import WIDTH, harmless, paragraph, standing_words
 
@@ -209,12 +211,14 @@ def _consistency(standing: Standing, proof: LinkedProof) -> Iterator[str]:
         return
     if standing.examples:
         plural = "s" if standing.examples[1:] else ""
-        yield f"All of that can hold together: see the example{plural} {listed(standing.examples)}."
+        is_whole = len(proof._settings(standing.result)) == 1
+        subject = "All of that" if is_whole else "What each of its parts takes"
+        yield f"{subject} can hold together: see the example{plural} {listed(standing.examples)}."
     elif not standing.consistent:
         yield "It was not shown that all of that can hold together. An [example] can show it."
         for setting in proof._settings(standing.result):
-            if proof._model_of(setting) is None:
-                for example, left in proof._attempts(setting):
+            if assumptions.model_for(setting, proof) is None:
+                for example, left in assumptions.attempts(setting, proof):
                     yield f"The example {example.name} is not shown to meet {listed(left)}."
 
 

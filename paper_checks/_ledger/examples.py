@@ -143,8 +143,9 @@ class Model:
         if k.ahead:
             newest = self.value(term, i, k if e.op == "least" else k + -1, bound)
             return node("+" if e.op == "total" else "min", self._running(e, i, k + -1, bound), newest)
-        steady, settled = self.value(term, i, k, bound), self.example.settled
-        if e.op != "before" and not steady.symbols & {"k", *self._unknowns.values()}:
+        settled = self.example.settled
+        steady = self.value(term, i, settled, bound)
+        if e.op != "before" and self.holds(Relation(self.value(term, i, k, bound), "=", steady)):
             early = self._running(e, i, settled, bound)
             return early + (self._counter(k) - settled) * steady if e.op == "total" else early
         if bound:

@@ -28,6 +28,12 @@ class Growth:
             names = (lhs - rhs).symbols & (moving | {"k"})
             if len(names) == 1 and "k" not in names and (bound := _solved(lhs, rhs, min(names))):
                 self._bounds[min(names)][bound] = None
+        for lhs, op, rhs in pool.known:  # an equation hands a bound on, as from a norm to its square
+            names = (lhs - rhs).symbols & (moving | {"k"})
+            for name in sorted(names) if op == "=" and len(names) == 2 and "k" not in names else ():
+                for values in list(self._guesses(names - {name})):
+                    if bound := _solved(replace(lhs, values), replace(rhs, values), name):
+                        self._bounds[name][bound] = None
 
     def drift(self) -> tuple[Sources, str, str] | None:
         """The sources, a symbol that leaves every bound, and whether it "falls" or "rises"."""

@@ -3,10 +3,11 @@
 from collections.abc import Iterable, Iterator, Sequence
 
 from . import detail, text
-from .proof import LinkedProof, listed
+from .proof import LinkedProof
 from .rows import Row
 from .standing import Standing
 from .steps import GRADES
+from .tables import listed
 from .text import paragraph
 
 
@@ -14,12 +15,11 @@ def summary(proof: LinkedProof) -> str:
     """A user's results are each shown in full. The paper's are too many for that."""
     blocks = ["\n".join(_findings(proof))]
     if proof._is_the_paper:
-        blocks.append("\n".join(_table(proof)))
-        closing = "`paper-checks 33` or `paper-checks Theorem 1` shows one in full, and --all lists them all."
+        hint = "For more: paper-checks 33, paper-checks Theorem 1, or --all."
+        blocks.append("\n".join([*_table(proof), f"Steps: {text.verdicts(proof)}. {hint}"]))
     else:
         blocks += [detail.result(standing, proof) for standing in proof.standings]
-        closing = "Add a step's id to see its proof, or --all to list them."
-    blocks.append(paragraph(f"{text.tally(proof)} {closing}", "", ""))
+        blocks.append(f"Steps: {text.verdicts(proof)}. For more, add a step's id, or --all.")
     return "\n\n".join(filter(None, blocks))
 
 
@@ -60,9 +60,8 @@ def _table(proof: LinkedProof) -> Iterator[str]:
         if each.standing == "open":
             yield paragraph(f"{each.result}: {' '.join(detail.notes(each, proof))}", "", "    ")
         elif each.result.startswith("Theorem"):
-            yield paragraph(
-                f"{each.result} is {each.statement}, assuming {listed(each.assumes)}.", "", "    "
-            )
+            words = f"{each.result} is {each.statement}, assuming {listed(each.assumes)}."
+            yield paragraph(words, "", "    ")
 
 
 def _takes(standing: Standing) -> str:

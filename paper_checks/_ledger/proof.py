@@ -3,24 +3,22 @@
 import copy
 import os
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self, cast
 
 from .._checker.expressions import Expr, rational
 from .._checker.text import show
-from . import contradictions, coverage, limits, pins, reader
-from .every_k import unmet
+from . import assumptions, contradictions, limits, pins, reader
 from .examples import Example
 from .limits import Limit
 from .rows import Row
 from .rules import RULES
-from .setting import Setting, ends, includes, names_in, widest
+from .setting import Setting
 from .standing import Standing, judge, stated
 from .steps import Document, ProofError, Scope
 from .tables import constant, hint
-from .terms import Language
 
 if TYPE_CHECKING:
     import sympy as sp
@@ -146,39 +144,30 @@ class LinkedProof:
         own = self._own(result)
         name = own[0].result
         if name not in self._standings:
-            settings = self._settings(name)
-            pinned = self._document.pinned.get(name)
+            settings, pinned = self._settings(name), self._document.pinned.get(name)
             changed = [] if pinned is None else pins.differences(pinned, self._digests(name))
-            models = [self._model_of(setting) for setting in settings]
-            unshown = [setting for setting, model in zip(settings, models, strict=True) if model is None]
-            contradiction = next(filter(None, map(self._contradiction, unshown)), "") if stated(own) else ""
-            examples = None if unshown else list(dict.fromkeys(filter(None, models)))
+            models = [assumptions.model_for(setting, self) for setting in settings]
+            examples = None if None in models else list(dict.fromkeys(filter(None, models)))
+            found = (self._contradiction(*pair) for pair in zip(settings, models, strict=True) if stated(own))
+            contradiction = next(filter(None, found), "")
             self._standings[name] = judge(own, self.behind(name), changed, contradiction, examples)
         return self._standings[name]
 
     def _settings(self, result: str) -> list[Setting]:
-        """One for each widest file behind the result, and more for its proofs under other constants."""
-        behind, states = self.behind(result), stated(self._own(result))
-        found = []
-        for scope in widest(row._entry.scope for row in behind):
-            found.append(self._setting(scope, behind, states))
-        for row in (row for row in behind if row._entry.again):
-            other = self._proof_of(row.id)
-            rows = other._reached([row._again])
-            for scope in widest(each._entry.scope for each in rows):
-                found.append(other._setting(scope, rows, [row._again], row.id))
-        return found
+        return list(assumptions.settings(self.behind(result), stated(self._own(result))))
 
     def _proof_of(self, again: str) -> Self:
         """The same proof under the constants of an `again` step, if one is named."""
         return cast(Self, self[again]._again._proof) if again else self
 
-    def _setting(self, scope: Scope, rows: Iterable[Row], states: Iterable[Row], again: str = "") -> Setting:
-        seen = [row for row in rows if row.id in scope.steps]
-        terms = [e for row in seen for check in row._posed for e in check.terms.values()]
-        read = set[str]().union(*(e.symbols for e in terms), *(names_in(row._entry) for row in seen))
-        entries, stands_for = (tuple(row._entry for row in each if row in seen) for each in (seen, states))
-        return Setting(scope, self._values, entries, stands_for, frozenset(read), again)
+    def _contradiction(self, setting: Setting, model: str | None) -> str:
+        """Among the assumptions, unless they have a model; or else with the conditions of what is stated.
+
+        The paper's conditions are not searched: its tests meet each of them on a real run.
+        """
+        search = contradictions.Search(setting, self._proof_of(setting.again))
+        found = search.among_assumptions() if model is None else ""
+        return found or ("" if self._is_the_paper else search.with_conditions())
 
     def _digests(self, result: str) -> dict[str, str]:
         return pins.digests(self._settings(result), self._document.constants)
@@ -190,42 +179,6 @@ class LinkedProof:
         used = [entry.counterexample.example for entry in entries if entry.counterexample]
         free = [pair for pair in self._document.examples if pair[0] not in used]
         return free + [pair for pair in self._document.examples if pair not in free and not pair[0].partial]
-
-    def _model_of(self, setting: Setting) -> str | None:
-        """The name of an example in which all that it takes holds; "" if it needs none; else None."""
-        if not setting.taken and not any(map(ends, setting.symbols)):
-            return ""
-        return next((example.name for example, left in self._attempts(setting) if not left), None)
-
-    def _attempts(self, setting: Setting) -> Iterator[tuple[Example, list[str]]]:
-        """Each example that can see the setting, with what of that it is not shown to meet."""
-        ranged = [each for each in setting.symbols if ends(each)]
-        for example, scope in self._examples:
-            claimed = not example.partial or all(entry.id in example.meets for entry in setting.taken)
-            if claimed and includes(scope, setting.taken, ranged):
-                language = Language(scope.notation.quantities, setting.constants)
-                model = coverage.model_of(example, scope, language, self._timeout, solved=True)
-                yield example, list(unmet(model, scope, setting.taken, [each.name for each in ranged]))
-
-    def _contradiction(self, setting: Setting) -> str:
-        """In words, with the assumptions, facts, definitions and ranges that it comes from."""
-        proof = self._proof_of(setting.again)
-        unsound = {row.id for row in map(proof.__getitem__, (e.id for e in setting.entries)) if row.grade}
-        for entry in (proof._document.entries[id] for id in setting.scope.steps):  # each after what it cites
-            if entry in setting.entries:
-                row = proof[entry.id]
-                if row.status != row.expected or unsound.intersection(row.rests_on):
-                    unsound.add(row.id)
-        proved = [entry for entry in setting.entries if entry.id not in unsound]
-        found = contradictions.find(setting, proved, self._timeout)
-        if found is None:
-            return ""
-        rows = proof._reached((proof[id] for id in found.sources if id in self._by_id), repairs=False)
-        names = [row.id for row in rows if row.kind != "step"]
-        names += sorted(source for source in found.sources if source and source not in self._by_id)
-        words = f"{listed(names)} cannot {'both ' if len(names) == 2 else 'all ' if names[2:] else ''}hold"
-        where = f"under the constants of {setting.again}" if setting.again else ""
-        return ", ".join(filter(None, [words, where, found.how]))
 
     @cached_property
     def limits(self) -> tuple[Limit, ...]:
@@ -243,10 +196,6 @@ class LinkedProof:
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} of {len(self.rows)} claims>"
-
-
-def listed(words: Sequence[str]) -> str:
-    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
 def _key(ref: str) -> str:

@@ -8,7 +8,7 @@ assumptions if all its steps are proved, and all that those rest on. It holds if
    cannot be cited, so nothing rests on it;
 3. each statement that it pins is proved, or gives way to an amended one that it pins too;
 4. nothing that its pin covers has changed, for it would then be another result;
-5. its assumptions are not known to contradict each other, for they would then have no model.
+5. its assumptions are not known to contradict each other or its conditions, for it would then say nothing.
 
 Otherwise it is open. Only an example shows that there is a model.
 """
@@ -51,7 +51,7 @@ class Standing:
     changed : tuple of str
         What differs from its ``[pinned]`` table.
     contradiction : str
-        Which of its assumptions contradict each other, and how. It is empty if none were found to.
+        Which of its assumptions and conditions contradict each other, and how. Empty if none were found to.
     consistent : bool
         Whether its assumptions, facts and ranges are shown to hold together at every k.
     examples : tuple of str

@@ -1,6 +1,6 @@
 """Checking the tables of a proof file, with errors that name the place."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from difflib import get_close_matches
 from typing import Any
@@ -55,6 +55,11 @@ def texts(table: Mapping[str, Any], key: str) -> list[str]:
     if not all(isinstance(each, str) for each in found):
         raise ValueError(f"`{key}` must list texts; got {found!r:.60}")
     return found
+
+
+def listed(words: Sequence[str]) -> str:
+    """As in "a, b and c"."""
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
 def hint(word: str, known: Mapping[str, Any]) -> str:

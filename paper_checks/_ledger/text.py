@@ -82,18 +82,17 @@ def limits(proof: LinkedProof) -> str:
     )
 
 
-def tally(proof: LinkedProof) -> str:
-    labels = Counter(row.label for row in proof.rows)
-    argued = ", ".join(f"{labels[status]} {status}" for status in ("proved", "refuted", "undecided"))
-    taken = [several(labels[kind], *words) for kind, words in _TAKEN.items() if labels[kind]]
-    counted = "; ".join(filter(None, [argued, ", ".join(taken)]))
-    return f"{several(len(proof.rows), 'claim', 'claims')}: {counted}."
+def verdicts(proof: LinkedProof) -> str:
+    statuses = Counter(row.status for row in proof.rows)
+    return ", ".join(f"{statuses[status]} {status}" for status in ("proved", "refuted", "undecided"))
 
 
 def counts(proof: LinkedProof) -> str:
-    if any(row.grade for row in proof.rows):
-        return f"{tally(proof)} Graded as faulty: {grades(proof)}."
-    return tally(proof)
+    labels = Counter(row.label for row in proof.rows)
+    taken = [several(labels[kind], *words) for kind, words in _TAKEN.items() if labels[kind]]
+    counted = "; ".join(filter(None, [verdicts(proof), ", ".join(taken)]))
+    faulty = f" Graded as faulty: {grades(proof)}." if any(row.grade for row in proof.rows) else ""
+    return f"{several(len(proof.rows), 'claim', 'claims')}: {counted}.{faulty}"
 
 
 def grades(proof: LinkedProof, rows: Iterable[Row] | None = None) -> str:

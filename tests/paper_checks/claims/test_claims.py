@@ -3,6 +3,7 @@
 They share one file because verdicts are remembered within a process.
 """
 
+import ast
 import csv
 import json
 import math
@@ -106,6 +107,31 @@ def test_theorem_1_assumes_what_the_paper_does_and_no_more(ledger):
         "phi-tangent",
         "descent-lemma",
     ]
+
+
+def test_an_example_shows_that_each_results_assumptions_hold_together(ledger):
+    """The worst cases are periodic or have no closed form. `test_real_runs` evaluates theirs."""
+    unshown = [each.result for each in ledger.standings if not each.consistent]
+    assert unshown == ["First order worst case", "Second order worst case"]
+    assert all(ledger.standing(f"Theorem {number}").examples for number in "123")
+
+
+def test_33_and_44_are_false_and_fit_on_a_screen(ledger, capsys):
+    for ref, id in (("33", "33-lower"), ("44", "44")):
+        assert (ledger[id].false, ledger[id].unchecked) == (True, ())
+        assert main([ref]) == 0
+        shown = capsys.readouterr().out
+        assert len(shown.splitlines()) <= 40 and len(shown) <= 3000
+        assert "the left side is" in shown and "g″(t)" in shown and "Not checked" not in shown
+        assert main([ref, "--full"]) == 0
+        assert re.search(r"^ +1\. .*\[\w+\]", capsys.readouterr().out, re.M)
+
+
+def test_the_findings_and_standings_fit_on_a_screen(ledger, capsys):
+    assert main([]) == 0
+    lines = capsys.readouterr().out.splitlines()
+    assert len(lines) <= 40 and max(map(len, lines)) <= 120
+    assert all(any(line.startswith(each.result) for line in lines) for each in ledger.standings)
 
 
 def edited(folder, id, key, value):
@@ -232,15 +258,21 @@ def test_the_errata_are_current(capsys):
     assert capsys.readouterr().out == stored, "run: paper-checks --errata > docs/errata.md"
 
 
-def test_the_docs_count_the_trusted_lines():
-    counted = re.findall(
-        r"^\| `(\w+\.py)` \| (\d+) \|", (ROOT / "docs" / "ledger.md").read_text("utf-8"), re.M
-    )
-    assert {"terms.py", "rules.py"} <= dict(counted).keys()
-    for name, lines in counted:
-        source = Path(reader.__file__).with_name(name).read_text("utf-8")
-        assert len(source.splitlines()) == pytest.approx(int(lines), rel=0.05)
-        assert not re.search(r"import.*sympy|from (sympy|\.\._prover|\.(rows|proof|checks|limits))", source)
+def test_the_docs_list_exactly_the_files_that_a_standing_trusts():
+    """Those are all that `proof.py` loads, short of the files that only propose or print."""
+    folder, untrusted = Path(reader.__file__).parent, {"citing", "contradictions", "found", "limits"}
+    pending, loaded = ["proof"], set()
+    while pending:
+        if (name := pending.pop()) not in loaded | untrusted:
+            loaded.add(name)
+            for node in ast.walk(ast.parse((folder / f"{name}.py").read_text("utf-8"))):
+                if isinstance(node, ast.ImportFrom) and node.level == 1:
+                    pending += (
+                        [node.module.split(".")[0]] if node.module else [each.name for each in node.names]
+                    )
+    table = (ROOT / "docs" / "ledger.md").read_text("utf-8").partition("## What is trusted")[2]
+    cells = re.findall(r"^\| (`.*?) \|", table.partition("\n## ")[0], re.M)
+    assert set(re.findall(r"`(\w+)\.py`", " ".join(cells))) == loaded
 
 
 def test_the_command_lists_every_claim(capsys, ledger):

@@ -101,6 +101,15 @@ def test_a_step_that_is_not_proved_yields_no_contradiction():
     assert contradiction(["s > 0"], step=steps) == ""
 
 
+def test_conditions_that_can_never_hold_are_named_although_the_assumptions_have_a_model():
+    example = {"E": {"values": {"a": -1}}}
+    for condition, found in (("a > 1", "A1 and the conditions of it cannot both hold"), ("a > -1", "")):
+        step = {"id": "it", "if": condition, "claim": "a + 1 > 0"}
+        assert contradiction(["a < 0"], step=[step], example=example) == found
+    one_entry = {"id": "it", "if": "u > 0", "claim": "2*u > 0"}
+    assert contradiction(["sum(u) < 0"], step=[one_entry]) == ""
+
+
 def test_the_command_fails_and_names_it(tmp_path, capsys):
     text = (
         '[symbols]\nx = {}\n[assume]\nA = "x > 1"\nB = "x < 0"\n[[step]]\nid = "s"\nclaim = "x > 0"\nby = "A"'

@@ -35,7 +35,9 @@ def test_a_step_of_ours_counts_against_its_result():
 
 
 def test_a_result_without_a_step_is_open_but_no_failure(run):
-    text = '[symbols]\nx = {}\n[assume]\nA = "x > 1"\n[[step]]\nid = "a"\nresult = "Lemma"\nclaim = "x > 0"\nby = "A"'
+    text = (
+        'symbols.x = {}\nassume.A = "x > 1"\n[[step]]\nid = "a"\nresult = "Lemma"\nclaim = "x > 0"\nby = "A"'
+    )
     status, out, _ = run(text)
     assert status == 0
     assert re.search(r"Proof +open\s+It has no step.*Lemma +holds\n", out, re.S)
@@ -265,8 +267,7 @@ def test_a_true_statement_is_never_called_false(graded):
 
 
 def test_values_that_cannot_occur_together_are_no_witness():
-    tables = {"symbols": {"u": VECTOR}, "functions": {"g": {"of": "number"}}}
-    assert not refuted({"claim": "g(u) <= largest(abs(g(u)) + exp(u))"}, **tables).false
+    assert not refuted({"claim": "w >= 0"}, symbols={"x": REAL}, define={"w": "x^2"}).false
 
 
 def test_a_witness_must_last_for_ever():

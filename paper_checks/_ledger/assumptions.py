@@ -1,0 +1,46 @@
+"""Trusted: what some rows assume, and whether an example shows that it can all hold."""
+
+from collections.abc import Iterator, Sequence
+
+from .coverage import model_of
+from .every_k import unmet
+from .examples import Example
+from .rows import Row, Whole
+from .setting import Setting, ends, includes, names_in, widest
+from .terms import Language
+
+
+def settings(rows: Sequence[Row], states: Sequence[Row], again: str = "") -> Iterator[Setting]:
+    """One for each widest file among the rows, and more for each proof under other constants."""
+    for scope in widest(row._entry.scope for row in rows):
+        seen = [row for row in rows if row.id in scope.steps]
+        terms = [e for row in seen for check in row._posed for e in check.terms.values()]
+        read = frozenset[str]().union(*(e.symbols for e in terms), *(names_in(row._entry) for row in seen))
+        entries = tuple(row._entry for row in seen)
+        stands_for = tuple(row._entry for row in states if row in seen)
+        yield Setting(scope, rows[0]._proof._values, entries, stands_for, read, again)
+    for row in rows:
+        if row._entry.again:
+            yield from settings(row._again._proof._reached([row._again]), [row._again], row.id)
+
+
+def model_for(setting: Setting, proof: Whole) -> str | None:
+    """The name of an example in which all that it takes holds; "" if it takes nothing; or else None."""
+    if not setting.taken and not any(map(ends, setting.symbols)):
+        return ""
+    return next((example.name for example, left in attempts(setting, proof) if not left), None)
+
+
+def attempts(setting: Setting, proof: Whole) -> Iterator[tuple[Example, list[str]]]:
+    """Each example that can see the setting, with what of that it is not shown to meet."""
+    ranged = [each for each in setting.symbols if ends(each)]
+    for example, scope in proof._examples:
+        claimed = not example.partial or all(entry.id in example.meets for entry in setting.taken)
+        if not (claimed and includes(scope, setting.taken, ranged)):
+            continue
+        language = Language(scope.notation.quantities, setting.constants)
+        try:
+            model = model_of(example, scope, language, proof._timeout, solved=True)
+        except ValueError:
+            continue
+        yield example, list(unmet(model, scope, setting.taken, [each.name for each in ranged]))
