@@ -32,6 +32,7 @@ class Names:
     is_sequence: Callable[[str], bool] = lambda name: False
     hidden: Mapping[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    _spellings: dict[tuple[str, bool], str] = field(default_factory=dict)
 
     def note(self, sentence: str) -> None:
         if sentence not in self.notes:
@@ -81,11 +82,21 @@ class Names:
             return [token._replace(text="E") if token.text == "e" else token for token in found]
         return found
 
+    def _check_variant(self, name: str, token: Token, text: str) -> None:
+        """Either of ϕ and φ may spell a declared name. But who writes both means two symbols."""
+        word = token.text.rstrip("'")
+        if re.match(r"[ϕφϵε]|(var)?(phi|epsilon)", word):
+            first = self._spellings.setdefault((name.rstrip("'"), word.isascii()), word)
+            if first[0] != word[0]:
+                advice = "use one spelling, or declare both, as in 'x in R'"
+                fail(text, token.start, f"{first} and {word} would be read as one symbol: {advice}")
+
     def _resolved(self, token: Token, text: str) -> list[str]:
         word = token.text
         if not WORD.match(word) or word in (*KEYWORDS, "_") or SET.fullmatch(word):
             return [word]
         if name := self.meaning(word):
+            self._check_variant(name, token, text)
             return [name]
         if found := re.fullmatch("(log[₀-₉]+)([^₀-₉]+)", word):  # log₂x
             return [
@@ -170,6 +181,11 @@ def _key(word: str) -> str:
     letter = "ε" if stem == "eps" else GREEK.get(stem, stem)
     index = index.removeprefix("_") if index[1:].isdigit() else index
     return {"ϵ": "ε", "ϕ": "φ"}.get(letter, letter) + index
+
+
+def is_prose(word: str) -> bool:
+    """Whether it looks more like an English word than a symbol."""
+    return len(word) > 1 and word.isascii() and word.isalpha() and _key(word) not in map(_key, GREEK)
 
 
 def _has_exponential(found: list[Token]) -> bool:

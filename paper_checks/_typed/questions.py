@@ -10,14 +10,14 @@ from .._checker.expressions import Relation, symbol
 from .._checker.limits import Refused
 from .._checker.text import Domain, is_name, parse_domain, parse_relations
 from .formulas import may_be_strict
-from .names import Names, words
+from .names import KEYWORDS, Names, is_prose, words
 from .ranges import LINE, Conditions, add_bound, in_symbols, read_conditions, relations, symbols_of
-from .tokens import COMPARISONS
+from .tokens import COMPARISONS, FUNCTIONS, NUMBER, WORD
 
 _LONGEST = 10_000  # characters in one formula
+_LEADS = "for all|for every|for each|for any|for|given|if|where|whenever|when"
 _CONDITION = re.compile(
-    r",?\s*(?:\\q?quad\s*)?(?:\\(?:text|mbox)\{\s*(?:for all|for|if|where|when)\s*\}|\\forall|∀"
-    r"|(?<=[\s,])(?:for all|for every|for|given|if|where|whenever|when)\s)"
+    rf",?\s*(?:\\q?quad\s*)?(?:\\(?:text|mbox)\{{\s*(?:{_LEADS})\s*\}}|\\forall|∀|(?<=[\s,])(?:{_LEADS})\s)"
 )
 _ASIDE = re.compile(r"\\q?quad\s*\(([^()]*(?:[<>≤≥∈]|\\[lg]e|\\in)[^()]*)\)[\s.,$]*$")  # \quad (n \ge 2)
 _COMMA = "A relation after a comma is part of the claim: write 'for' before a condition."
@@ -188,7 +188,8 @@ def _declared(claim: Labelled, texts: list[Labelled], free: Collection[str]) -> 
 def _roles(found: list[str]) -> tuple[list[str], list[str]]:
     """The names before an "in", and the others outside a set.
 
-    Those leave out the f of f(x), and an e that is not bounded by a number, as "x > e" may mean Euler's.
+    Those leave out the f of f(x); an e that is not bounded by a number, as "x > e" may mean Euler's; and a
+    word beside another, as "some x > 0" is no product.
     """
     subjects, others = [], []
     depth, in_set = 0, False
@@ -201,9 +202,21 @@ def _roles(found: list[str]) -> tuple[list[str], list[str]]:
             continue
         if re.search(r"(^|,|\band)$", before) and re.match(r"(, \S+ )*in ", after):
             subjects.append(word)
+        elif is_prose(word) and _has_neighbour(found, index):
+            continue
         elif word != "e" or _is_bounded_by_number(before, after):
             others.append(word)
     return subjects, others
+
+
+def _has_neighbour(found: list[str], index: int) -> bool:
+    """Whether a name, a number or a bracket stands beside a word, with no operator between them."""
+    before = found[index - 1] if index else ""
+    after = found[index + 1] if index + 1 < len(found) else ""
+    if before == ")" or after in FUNCTIONS:
+        return True
+    beside = [each for each in (before, after) if each not in (*KEYWORDS, *FUNCTIONS)]
+    return any(WORD.match(each) or NUMBER.fullmatch(each) for each in beside)
 
 
 def _is_bounded_by_number(before: str, after: str) -> bool:
@@ -228,6 +241,8 @@ def _without_range(name: str, used: Collection[str], label: str) -> str:
         hint = f" (a product is written {'*'.join(name)})"
     else:
         hint = ""
+    if is_prose(name) and len(name) > 2:
+        hint += " (as an English word, it is not understood)"
     wanted = f'"{name} in (-oo, oo)"'
     addition = f"{label} {wanted}" if label.startswith("--") else f"{wanted} to {label}"
     return f"{name} has no range{hint}: add {addition}, or a narrower one"

@@ -31,7 +31,10 @@ _NAME = r"\$?\\?[\w{}']+\$?"
 _LIST = rf"{_NAME}(?: *, *{_NAME})*"
 _KIND_FIRST = re.compile(rf"(?P<before>(?:^|,|\band) *)(?:an? +)?{_KIND} +(?!and\b|in\b)(?P<names>{_LIST})")
 _KIND_LAST = re.compile(rf"(?<=\S) +(?:(?:is|are|in) +)?(?:an? +)?{_KIND}")
-_COUNTING = re.compile(r"(?<![<>!=])= *((?:\d+ *, *)+(?:\.\.\.|…|\\[lc]?dots)(?: *, *[^\s,<>=]+ *$)?)")
+_COUNTING = re.compile(
+    r"(?<![<>!=])= *((?:\d+ *, *)+(?:\.\.\.|…|\\[lc]?dots)(?: *, *[^\s,<>=]+(?= *$| +and\b))?)"
+)
+_UNCLEAR_END = re.compile(r"(?:\.\.\.|…|dots)\} *, *([^\s,<>=]+) *,")  # k = 1, ..., n, m > 0
 
 
 @dataclass
@@ -179,11 +182,23 @@ def read_conditions(text: str, names: Names) -> Conditions:
 
 def in_symbols(text: str) -> str:
     """Write a set for the words in "n is a positive integer" or "whole n", and for "n = 1, 2, ..."."""
-    text = _KIND_FIRST.sub(
-        lambda found: f"{found['before']}{found['names']} in {_set_of(found['kind'])}", text
-    )
+    text = _KIND_FIRST.sub(_kind_after_names, text)
     text = _KIND_LAST.sub(lambda found: f" in {_set_of(found['kind'])}", text)
-    return _COUNTING.sub(r" in {\1}", text)
+    counted = _COUNTING.sub(r" in {\1}", text)
+    if counted != text and (found := _UNCLEAR_END.search(counted)):
+        sets = f"'in {{1, ..., {found[1]}}}' or 'in {{1, ...}}'"
+        raise Refused(f"the count may or may not end at {found[1]}: write {sets}")
+    return counted
+
+
+def _kind_after_names(found: re.Match[str]) -> str:
+    """In "integers n, m > 0" both are whole. In "whole n, x > 0" that is in doubt."""
+    kind, (first, *others) = found["kind"], re.split(" *, *", found["names"])
+    goes_on = not re.match(r" *(?:$|and\b)", found.string[found.end() :])
+    if others and goes_on and not kind.endswith("s") and kind != "real":
+        readings = " or ".join(f"'{names} in {_set_of(kind)}'" for names in (found["names"], first))
+        raise Refused(f"{kind} {found['names']} is ambiguous: write {readings}")
+    return f"{found['before']}{found['names']} in {_set_of(kind)}"
 
 
 def _set_of(kind: str) -> str:

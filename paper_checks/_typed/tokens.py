@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterator
-from itertools import groupby
+from itertools import groupby, takewhile
 from typing import NamedTuple, NoReturn
 
 from .._checker.limits import Refused
@@ -46,7 +46,7 @@ _OTHER_SPELLINGS = {
     "and": r"∧ ; && \land \wedge",
     "or": r"∪ \cup",
     "\\": r"∖ \setminus \backslash",
-    "\\\\": r"\quad \qquad",
+    "\\\\": r"\quad \qquad &",
     "...": r"… ⋯ \dots \ldots \cdots",
     "oo": r"∞ inf infinity \infty",
     "pi": r"π \pi",
@@ -70,7 +70,7 @@ _SIZES = "left|right|[bB]igg?[lr]?|displaystyle|textstyle|nonumber|notag"
 _FONT = re.compile(rf"\\(?:{_FONTS})\s*\{{([^{{}}]*)\}}")
 _LAYOUT = re.compile(
     rf"\\(?:label|tag|begin|end)\*?\{{[^{{}}]*\}}|\\(?:{_SIZES}|{_FONTS})(?![A-Za-z])|\\[,;:!()\[\]]|\\ "
-    r"|[$&\u00ad\u200b\u2061\u2062\ufeff]|~(?!=)"
+    r"|[$\u00ad\u200b\u2061\u2062\ufeff]|~(?!=)"
 )
 _LETTER = "A-Za-zΓΔΘΛΞΠΣΦΨΩα-ξπ-ωϑϕϵϱ"
 WORD = re.compile(rf"[{_LETTER}_][{_LETTER}_0-9₀-₉]*'*")
@@ -78,7 +78,7 @@ NUMBER = re.compile(r"(?:[0-9]+(?:\.(?!\.)[0-9]*)?|\.[0-9]+)(?:e[-+]?[0-9]+)?")
 _TOKEN = re.compile(
     r"\\left\||\\right\||\\\\|&&|\\ (?=\s*\\?\{)"  # these only begin like layout
     rf"|(?P<layout>{_LAYOUT.pattern})|\\[A-Za-z]+|\\[{{}}|]"
-    rf"|{WORD.pattern}|{NUMBER.pattern}|\.\.\.|\*\*|[<>=!]=|=[<>]|<>|\S"
+    rf"|{WORD.pattern}|{NUMBER.pattern}|\.\.\.|\*\*|[<>=!]=|=[<>]|<>|\n|\S"
 )
 _LOOKALIKES = {"µ": "μ", "∆": "Δ", "\u2126": "Ω", "ℎ": "h", "′": "'", "’": "'"}
 
@@ -128,7 +128,7 @@ def tokens(text: str, vectors: bool = False) -> list[Token]:
     plain = "".join(map(_plain_letter, with_norms(text) if vectors else text))
     plain = plain.replace(r"\mathrm{e}", "E".center(10))
     plain = _FONT.sub(lambda found: f"{found[1]} ".rjust(len(found[0])), plain)
-    found = _without_breaks(list(_scan(plain)))
+    found = _without_breaks(list(_scan(plain)), text)
     while found and found[-1].text in (".", ","):  # the end of a sentence
         found.pop()
     return _with_inner_products(found) if vectors else found
@@ -157,7 +157,7 @@ def _position(c: str) -> str:
 
 
 def _scan(text: str) -> Iterator[Token]:
-    found = (Token(m[0].strip(), *m.span()) for m in _TOKEN.finditer(text) if not m["layout"])
+    found = (Token(m[0].strip() or "\\\\", *m.span()) for m in _TOKEN.finditer(text) if not m["layout"])
     for position, run in groupby(found, key=lambda token: _position(token.text)):
         if position:  # x⁻¹ is x^{-1}
             small = list(run)
@@ -175,16 +175,29 @@ def _spelled(text: str) -> list[str]:
     return SPELLINGS.get(text, text).split()
 
 
-def _without_breaks(found: list[Token]) -> list[Token]:
-    r"""A \\ or a \quad between two formulas means "and". Beside an operator, it is only layout."""
-    joining = {*COMPARISONS, "+", "-", "*", "/", ",", ".", "and", "in", "\\\\"}
+def _without_breaks(found: list[Token], text: str) -> list[Token]:
+    r"""A new line, &, \\ or \quad between two formulas means "and". Beside an operator, it is only layout."""
+    operators = {*COMPARISONS, "+", "-", "*", "/", "^", ",", ".", "and", "in"}
     kept: list[Token] = []
     for index, token in enumerate(found):
         if token.text != "\\\\":
             kept.append(token)
-        elif kept and index + 1 < len(found) and not {kept[-1].text, found[index + 1].text} & joining:
+            continue
+        before = kept[-1].text if kept else "and"
+        after = found[index + 1].text if index + 1 < len(found) else "and"
+        if before in (*operators, "(", "[", "{"):
+            continue
+        if after in ("+", "-") and _has_comparison(kept[::-1]) and _has_comparison(found[index + 1 :]):
+            fail(text, token.start, "this break is ambiguous: write 'and' between relations, or remove it")
+        if after not in (*operators, ")", "]", "}", "\\\\"):
             kept.append(token._replace(text="and"))
     return kept
+
+
+def _has_comparison(found: list[Token]) -> bool:
+    """Whether one comes before the next break or the next clause."""
+    line = takewhile(lambda token: token.text not in ("\\\\", "and"), found)
+    return any(token.text in COMPARISONS for token in line)
 
 
 def _with_inner_products(found: list[Token]) -> list[Token]:
