@@ -1,4 +1,9 @@
-"""The problems that the benchmarks of `nlip.solve` share."""
+"""The problems that the benchmarks of `nlip.solve` share.
+
+All are signed and unbounded, because skglm has no bounds for these penalties. Signals have Gaussian
+nonzeros, and noise has a tenth of the clean response's norm. The sensing cases are the paper's Example 2
+with its λ; the other sizes and values of λ are our choice.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass

@@ -61,22 +61,21 @@ def compile_for(instance: Instance, p: float, mcp: bool, solver: str) -> None:
 
 @contextmanager
 def _within(seconds: float) -> Iterator[None]:
-    """Leave the block after so long, unless that is 0. It needs Unix."""
+    """Leave the block after so much CPU time, unless that is 0. It needs Unix."""
 
     def expire(_: int, frame: FrameType | None) -> None:
-        if (
-            frame and frame.f_code.co_name == "_solve"
-        ):  # skglm's own loop; an exception inside Numba can crash
+        # Only in skglm's own loop: an exception inside Numba can crash.
+        if frame and frame.f_code.co_name == "_solve":
             raise TimeoutError
 
     if not seconds:
         yield
         return
-    signal.signal(signal.SIGALRM, expire)
-    signal.setitimer(signal.ITIMER_REAL, seconds, 0.005)
+    signal.signal(signal.SIGPROF, expire)
+    signal.setitimer(signal.ITIMER_PROF, seconds, 0.005)
     with suppress(TimeoutError):
         yield
-    signal.setitimer(signal.ITIMER_REAL, 0)
+    signal.setitimer(signal.ITIMER_PROF, 0)
 
 
 def tune(instance: Instance, lams: list[float], p: float, eps: float) -> float:

@@ -12,14 +12,21 @@ DOCS = Path(__file__).resolve().parent.parent / "docs"
 
 
 def timed(call: Callable[[], Any]) -> tuple[float, Any]:
-    """The median time of up to five calls, fewer if they are long, and the last result."""
-    time.sleep(0.15)  # the solvers use different BLAS libraries; let the other's threads go to sleep
-    times: list[float] = []
-    while len(times) < 5 and sum(times) < 0.3:
-        start = time.perf_counter()
-        result = call()
-        times.append(time.perf_counter() - start)
-    return float(np.median(times)), result
+    """The median CPU time of up to five calls, fewer if they are long, and the last result."""
+    return raced({"": call})[""]
+
+
+def raced(calls: dict[str, Callable[[], Any]]) -> dict[str, tuple[float, Any]]:
+    """`timed` for several calls, which take turns, so that a change in the machine's load affects all."""
+    times: dict[str, list[float]] = {name: [] for name in calls}
+    results = {}
+    for _ in range(5):
+        for name, call in calls.items():
+            if sum(times[name]) < 0.5:
+                start = time.process_time()
+                results[name] = call()
+                times[name].append(time.process_time() - start)
+    return {name: (float(np.median(times[name])), results[name]) for name in calls}
 
 
 def geometric_mean(values: Iterable[float]) -> float:

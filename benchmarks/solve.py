@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 from _cases import CASES, Instance
-from _report import DOCS, geometric_mean, markdown, publish, timed
+from _report import DOCS, geometric_mean, markdown, publish, raced, timed
 
 import nlip
 from nlip.workspace import plots
@@ -26,8 +26,7 @@ except ImportError as error:
 
 EPS = 1e-6
 POWERS = {0.5: "½", 2 / 3: "⅔"}
-CORRELATED = ("correlated-0.9", "diabetes")
-SEEDS = [201, 202, 203, 204, 205]
+SEEDS = [201, 202, 203]
 SLOW = ("sparse", "logistic", "path")  # tuning skglm takes so long that these get two seeds
 
 Row = dict[str, Any]
@@ -45,137 +44,48 @@ def measure(instance: Instance, p: float, factor: float) -> Row:
     """Both solvers on one instance. Tuning skglm's tolerance also warms it up."""
     lams, A = [factor * lam for lam in instance.lams(p)], instance.A
     tol = _peer.tune(instance, lams, p, EPS)
-    row: Row = {"product": timed(lambda: A.T @ instance.target)[0]}
-    loss = instance.problem(lams[0], p).loss
-    problems = [nlip.Problem(loss, lam, p, signed=True) for lam in lams]
-    for name, call in (
-        ("skglm", lambda: _peer.run(instance, lams, p, tol)),
-        ("nlip", lambda: ours(instance, lams, p)),
-    ):
-        row[name], solutions = timed(call)
-        x, signal = solutions[-1], instance.signal
-        row[f"{name} f"] = np.array(
-            [problem.objective(x) for problem, x in zip(problems, solutions, strict=True)]
-        )
-        row[f"{name} support"] = np.count_nonzero(x)
-        row[f"{name} residual"] = nlip.certify(problems[-1], x, EPS).residual
-        row[f"{name} error"] = (
-            np.nan if signal is None else np.linalg.norm(x - signal) / np.linalg.norm(signal)
-        )
+    by_rows = replace(instance, A=np.ascontiguousarray(A) if isinstance(A, np.ndarray) else A.tocsr())
+    found = raced(
+        {
+            "skglm": lambda: _peer.run(instance, lams, p, tol),
+            "nlip": lambda: ours(instance, lams, p),
+            "by rows": lambda: ours(by_rows, lams, p),
+        }
+    )
+    row: Row = {name: seconds for name, (seconds, _) in found.items()}
+    row["shape"] = "×".join(map(str, A.shape))
     if instance.logistic:  # its other solver counts instead if it is faster, however it ends
         _peer.compile_for(instance, p, False, "ProxNewton")
-        seconds, solutions = timed(
-            lambda: _peer.run(instance, lams, p, tol, False, "ProxNewton", row["skglm"])
-        )
-        row["ProxNewton won"] = bool(solutions)
+        seconds = timed(lambda: _peer.run(instance, lams, p, tol, False, "ProxNewton", row["skglm"]))[0]
         row["skglm"] = min(row["skglm"], seconds)
-    by_rows = replace(instance, A=np.ascontiguousarray(A) if isinstance(A, np.ndarray) else A.tocsr())
-    row["by rows"] = timed(lambda: ours(by_rows, lams, p))[0]
-    row["speed-up"], row["excess"] = row["skglm"] / row["nlip"], row["nlip f"] / row["skglm f"] - 1
+    problem = instance.problem(lams[0], p)
+    our_funs, their_funs = (
+        np.array(
+            [replace(problem, lam=lam).objective(x) for lam, x in zip(lams, found[name][1], strict=True)]
+        )
+        for name in ("nlip", "skglm")
+    )
+    row["speed-up"], row["excess"] = row["skglm"] / row["nlip"], float(np.mean(our_funs / their_funs - 1))
     return row
 
 
 def median(rows: list[Row], key: str) -> float:
-    return float(np.median([np.ravel(row[key])[-1] for row in rows]))
+    return float(np.median([row[key] for row in rows]))
 
 
 def report(table: dict[tuple[str, float], list[Row]]) -> str:
-    times, minima = [], []
-    for (case, p), rows in table.items():
-
-        def both(key: str, form: str, rows: list[Row] = rows) -> str:
-            return " / ".join(format(median(rows, f"{name} {key}"), form) for name in ("nlip", "skglm"))
-
-        product, excess = median(rows, "product"), np.concatenate([row["excess"] for row in rows])
-        spans = [f"{1e3 * median(rows, key):.1f}" for key in ("nlip", "skglm")]
-        floors = " / ".join(f"{median(rows, key) / product:.0f}" for key in ("nlip", "skglm"))
-        times.append(
-            [
-                case,
-                POWERS[p],
-                *spans,
-                f"{median(rows, 'speed-up'):.1f}×",
-                floors,
-                f"{1e3 * median(rows, 'by rows'):.1f}",
-            ]
-        )
-        counts = f"{np.sum(excess < -1e-6)}, {np.sum(np.abs(excess) <= 1e-6)}, {np.sum(excess > 1e-6)}"
-        error = "–" if np.isnan(median(rows, "nlip error")) else both("error", ".2g")
-        minima.append(
-            [
-                case,
-                POWERS[p],
-                both("f", ".6g"),
-                counts,
-                both("support", ".0f"),
-                error,
-                both("residual", ".0e"),
-            ]
-        )
-    return "\n\n".join(
-        [
-            markdown(
-                "Case | p | nlip, ms | skglm, ms | Speed-up | In products Aᵀr | nlip on C order or CSR, ms",
-                times,
-            ),
-            markdown(
-                "Case | p | f | nlip's f is lower, equal, higher | Nonzeros | Recovery error | Residual",
-                minima,
-            ),
-            summary(table),
-        ]
-    )
-
-
-def summary(table: dict[tuple[str, float], list[Row]]) -> str:
-    ratios = {key: median(rows, "speed-up") for key, rows in table.items()}
-    by_rows = [median(rows, "skglm") / median(rows, "by rows") for rows in table.values()]
-    slower = [
-        f"{case} at p={POWERS[p]} (skglm takes {1e3 * median(table[case, p], 'skglm'):.0f} ms)"
-        for (case, p), ratio in ratios.items()
-        if ratio < 1
-    ]
-    excess = np.concatenate([row["excess"] for rows in table.values() for row in rows])
-    single = np.array([row["excess"].mean() for rows in table.values() for row in rows])
-    won = [row["ProxNewton won"] for rows in table.values() for row in rows if "ProxNewton won" in row]
-    hard = [row["excess"][0] for (case, _), rows in table.items() if case in CORRELATED for row in rows]
-    return "\n".join(
-        [
-            f"- Geometric mean of the speed-ups: **{geometric_mean(ratios.values()):.1f}×**; "
-            f"{geometric_mean(by_rows):.1f}× if nlip alone gets C order or CSR.",
-            f"- On logistic, `ProxNewton` is faster than `AndersonCD` in {sum(won)} of {len(won)} runs.",
-            f"- nlip is slower on: {'; '.join(slower) or 'no case'}.",
-            f"- f is no higher than skglm's (1e-6 relative) on {np.sum(single <= 1e-6)} of {len(single)} "
-            f"instances, a path judged by its mean; on {np.sum(excess <= 1e-6)} of {len(excess)} "
-            f"if each λ counts. The worst excess is {max(excess.max(), 0):.1e}.",
-            f"- f is lower on {np.sum(np.array(hard) < -1e-6)} of the {len(hard)} instances of "
-            f"{' and '.join(CORRELATED)}.",
-        ]
-    )
-
-
-def for_scale(seed: int) -> str:
-    """The paper's first algorithm on its own Example 2, where x ≥ 0."""
-    instance, lines = CASES["sensing-40"](seed), []
-    for name, method, eps in (("foipa", nlip.foipa, 1e-4), ("solve", nlip.solve, EPS)):
-        seconds, result = timed(
-            lambda method=method, eps=eps: method(
-                nlip.Problem(nlip.LeastSquares(instance.A, instance.target), instance.lam), eps=eps
-            )
-        )
-        error = np.linalg.norm(result.x - instance.signal) / np.linalg.norm(instance.signal)
-        lines.append(
-            [
-                f"`{name}`",
-                f"{eps:g}",
-                f"{1e3 * seconds:.1f}",
-                str(result.nit),
-                f"{result.fun:.6g}",
-                f"{error:.2g}",
-            ]
-        )
-    return "For scale, sensing-40 with x ≥ 0 and p=½, on the first seed:\n\n" + markdown(
-        "Method | ε | ms | Iterations | f | Recovery error", lines
+    lines = []
+    for case in dict.fromkeys(case for case, _ in table):
+        times = "/".join(f"{1e3 * median(table[case, p], 'nlip'):.0f}" for p in POWERS)
+        ratios = "/".join(f"{median(table[case, p], 'speed-up'):.1f}" for p in POWERS)
+        lines.append([case, table[case, 0.5][0]["shape"], times, ratios])
+    speed_up = geometric_mean(median(rows, "speed-up") for rows in table.values())
+    by_rows = geometric_mean(median(rows, "skglm") / median(rows, "by rows") for rows in table.values())
+    excess = np.array([row["excess"] for rows in table.values() for row in rows])
+    return markdown("Case | A | ms | Speed-up", lines) + (
+        f"\n\nThe geometric mean is **{speed_up:.1f}**, or {by_rows:.1f} if nlip alone gets C order or CSR. "
+        f"Of {len(excess)} instances, nlip's f is lower on {np.sum(excess < -1e-6)} "
+        f"and higher on {np.sum(excess > 1e-6)}, by at most {max(excess.max(), 0):.2%}."
     )
 
 
@@ -191,7 +101,7 @@ def plot(table: dict[tuple[str, float], list[Row]], file: Path) -> None:
             label=f"p = {POWERS[p]}" if case == "path" else None,
             **style,
         )
-        right.plot([100 * row["excess"].mean() for row in rows], height, **style)
+        right.plot([100 * row["excess"] for row in rows], height, **style)
     left.set(xscale="log", xlabel="skglm's time / nlip's time", title="Right of the line, nlip is faster")
     left.set_xticks([0.5, 1, 2, 5, 10, 20], ["0.5", "1", "2", "5", "10", "20"])
     left.set_yticks(range(len(CASES)), list(CASES))
@@ -219,14 +129,11 @@ def main() -> None:
     }
     for case in reversed(dict.fromkeys(arguments.cases or CASES)):  # the slowest first
         for seed in arguments.seeds or SEEDS[: 2 if case in SLOW else None]:
-            with threadpool_limits(1):  # untimed, and very slow with threads if the machine is busy
-                instance = CASES[case](seed)
+            instance = CASES[case](seed)
             for p in POWERS:
                 table[case, p].append(row := measure(instance, p, arguments.lam_factor))
                 print(f"{case}, seed {seed}, p={POWERS[p]}: {row['speed-up']:.1f}×", file=sys.stderr)
     text = report(table)
-    if not arguments.cases:
-        text += f"\n\n{for_scale((arguments.seeds or SEEDS)[0])}"
     print(text)
     if not arguments.cases:
         publish("synthetic", text)
@@ -234,4 +141,5 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    with threadpool_limits(1):
+        main()

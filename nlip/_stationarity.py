@@ -95,9 +95,18 @@ def certificate_at(
 ) -> Certificate:
     """`certify` for a caller that has checked its arguments and has ∇H(x) at hand, and perhaps ∇²H."""
     residual, scaled = residuals_at(problem.terms, x, gradient, eps)
-    least, curved = _curvature(problem, x, eps, block) if problem.loss.has_hessian else (None, None)
-    second = None if least is None else scaled <= eps and curved
+    second, least = second_order_test(problem, x, scaled, eps, block)
     return Certificate(eps, residual <= eps, second, residual, scaled, least)
+
+
+def second_order_test(
+    problem: Problem, x: Vector, scaled_gradient: float, eps: float, block: _Block | None
+) -> tuple[bool | None, float | None]:
+    """A certificate's `second_order` and `min_eigenvalue`."""
+    if not problem.loss.has_hessian:
+        return None, None
+    least, curved = _curvature(problem, x, eps, block)
+    return scaled_gradient <= eps and curved, least
 
 
 def residuals_at(terms: Terms, x: Vector, gradient: Vector, eps: float) -> tuple[float, float]:
@@ -107,11 +116,17 @@ def residuals_at(terms: Terms, x: Vector, gradient: Vector, eps: float) -> tuple
         if len(index) == 0:
             return 0.0, 0.0
         terms, x, gradient = terms.part(index), x[index], gradient[index]
+    residuals, scaled = coordinate_residuals(terms, x, gradient, eps)
+    return max(float(residuals.max()), 0.0), max(float(scaled.max()), 0.0)
+
+
+def coordinate_residuals(terms: Terms, x: Vector, gradient: Vector, eps: float) -> tuple[Vector, Vector]:
+    """Each coordinate's part in `residual` and in `scaled_gradient`. x may hold many points, one a row."""
     size = np.abs(x)
     if not (terms.boxed or np.count_nonzero(terms.lipschitz)):  # then there is only X∇f to look at
         s = size**terms.p
-        residual = float(np.abs(x * gradient + terms.rates(s) * s).max())
-        return residual, residual
+        residuals = np.abs(x * gradient + terms.rates(s) * s)
+        return residuals, residuals
     outward = gradient
     if terms.signed:  # the slope of H away from zero; at zero, in the direction where it is lower
         outward = np.where(x == 0, -np.abs(gradient), np.sign(x) * gradient)
@@ -129,7 +144,7 @@ def residuals_at(terms: Terms, x: Vector, gradient: Vector, eps: float) -> tuple
         # (18) lets a tiny coordinate stay if it may not grow; it must not want to cross either.
         crossing = terms.lipschitz & (size <= eps)
         both = np.where(crossing, np.maximum(both, 2 * (np.abs(gradient) - rates)), both)
-    return max(float(both.max()), 0.0), max(float(first.max()), 0.0)
+    return both, first
 
 
 def definition_1(x: Vector, scaled: Vector, slope: Vector, upper: Vector | float, eps: float) -> Vector:

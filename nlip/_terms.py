@@ -90,6 +90,6 @@ class Terms:
         index = (x != 0).nonzero()[0]
         return float(self.part(index).cost(np.abs(x[index])).sum())
 
-    def pull(self, gradient: Vector) -> Vector:
-        """How fast H falls as a coordinate leaves zero."""
+    def descent_rate(self, gradient: Vector) -> Vector:
+        """How fast H falls as a coordinate leaves zero, in the best direction that the box allows."""
         return np.abs(gradient) if self.signed else np.maximum(-gradient, 0)

@@ -14,6 +14,7 @@ from .spectrum import norm_bound
 
 _EXACT_NORM_UP_TO = 400  # rows or columns, whichever are fewer; an eighth of this for an operator
 _CHUNK = 2**20  # entries of a dense A that may be copied at a time
+_CACHED = 2**15  # entries that stay in the processor's cache, with a copy
 
 
 class Matrix:
@@ -155,7 +156,10 @@ class Matrix:
         if self.is_sparse:
             return _sparse_column_squares(A, weights)
         if weights is not None:
-            return np.einsum("ij,ij,i->j", A, A, weights)
+            sums = np.zeros(self.shape[1])
+            for rows, columns in self._slabs():
+                sums[columns] += weights[rows] @ np.square(A[rows, columns])
+            return sums
         return np.vecdot(A.T, A.T) if A.flags.f_contiguous else np.einsum("ij,ij->j", A, A)
 
     @cached_property
@@ -163,10 +167,22 @@ class Matrix:
         """The largest |entry| of each column of a dense or sparse matrix, or more."""
         A = self.data
         if not self.is_sparse:
-            return np.maximum(A.max(axis=0), -A.min(axis=0))
+            peaks = np.zeros(self.shape[1])
+            for rows, columns in self._slabs():
+                peaks[columns] = np.maximum(peaks[columns], np.abs(A[rows, columns]).max(axis=0))
+            return peaks
         peaks, filled = np.zeros(self.shape[1]), np.flatnonzero(np.diff(A.indptr))
         peaks[filled] = np.maximum.reduceat(np.abs(A.data[: A.nnz]), A.indptr[filled])
         return peaks
+
+    def _slabs(self) -> list[tuple[slice, slice]]:
+        """The rows and columns of contiguous parts of a dense A that are small enough for the cache."""
+        (m, n), everything = self.shape, slice(None)
+        if self.data.flags.f_contiguous:
+            step = max(_CACHED // m, 1)
+            return [(everything, slice(first, first + step)) for first in range(0, n, step)]
+        step = max(_CACHED // n, 1)
+        return [(slice(first, first + step), everything) for first in range(0, m, step)]
 
     def column_lengths(self, index: Index) -> Index:
         """How many entries `columns` holds for each."""
@@ -208,10 +224,10 @@ class Shifted(Matrix):
         return self._S.entries
 
     def dot(self, x: Vector) -> Vector:
-        return self._S.dot(x) - self._u * (self._v @ x)
+        return self._S.dot(x) - np.multiply.outer(self._u, self._v @ x)
 
     def tdot(self, r: Vector) -> Vector:
-        return self._S.tdot(r) - self._v * (self._u @ r)
+        return self._S.tdot(r) - np.multiply.outer(self._v, self._u @ r)
 
     def columns(self, index: Index) -> Any:
         return self._S.columns(index).toarray() - np.outer(self._u, self._v[index])

@@ -1,25 +1,25 @@
-"""H as a function of the working set alone, with every other coordinate at zero."""
+"""H as a function of the working set alone, with every other coordinate at zero. There are three forms."""
 
 from typing import Protocol
 
 import numpy as np
 
 from .._checks import Index, Vector
-from .._linalg.probing import PROBES, diagonal
 from .._linalg.spectrum import Operator
 from ..losses import Loss
 
-_GRAM_DIRECT = 128  # coordinates; beyond, a few products with the Gram matrix beat factorising it
-_STEP = 1e-7  # relative, for a difference of gradients: near the square root of float64's precision
+LARGEST_HESSIAN = 2500  # coordinates; it then takes 50 MB
+_DIFFERENCE_STEP = 1e-7  # relative; near the square root of float64's precision
 
 
 class Block(Protocol):
-    """What the inner methods need of H. All vectors and indices refer to the working set."""
+    """What the moves need of H. All vectors and indices refer to the working set."""
 
-    cheap_hessian: bool  # a block of it costs less than an evaluation
-    direct: int  # the most coordinates for which a Newton step starts with a factorisation
-    explicit: int  # the largest Hessian worth forming at all
-    factorised: int  # and the largest that is worth it for one Newton step
+    is_quadratic: bool
+    # Numbers of coordinates, which reflect what a Hessian costs in this form:
+    factorise_up_to: int  # a Newton step factorises it at once
+    fall_back_up_to: int  # a Newton step factorises it if conjugate gradients are slow
+    largest_hessian: int  # it is formed at all, for an exchange or an eigenvector
 
     def evaluate(self, x: Vector) -> tuple[float, Vector]:
         """H and ∇H."""
@@ -32,15 +32,17 @@ class Block(Protocol):
 
 
 class GramBlock:
-    """A quadratic H, expanded at a point where its value and gradient are known. No step reads A."""
+    """A quadratic H, from its Hessian and from its value and gradient at one point. No step reads A."""
 
-    def __init__(self, gram: Vector, anchor: Vector, value: float, gradient: Vector) -> None:
-        self._gram, self._anchor, self._value, self._gradient = gram, anchor, value, gradient
-        self.cheap_hessian, self.direct, self.explicit = True, _GRAM_DIRECT, len(gram)
-        self.factorised = self.explicit
+    is_quadratic = True
+    factorise_up_to = 128
+    fall_back_up_to = largest_hessian = LARGEST_HESSIAN
+
+    def __init__(self, gram: Vector, centre: Vector, value: float, gradient: Vector) -> None:
+        self._gram, self._centre, self._value, self._gradient = gram, centre, value, gradient
 
     def evaluate(self, x: Vector) -> tuple[float, Vector]:
-        step = x - self._anchor
+        step = x - self._centre
         gradient = self._gradient + self._gram @ step
         return self._value + float(step @ (self._gradient + gradient)) / 2, gradient
 
@@ -52,70 +54,67 @@ class GramBlock:
 
 
 class LossBlock:
-    """Any loss, called with zeros filled in. `index` is the working set, or None if the loss is on it."""
+    """Any loss with a Hessian. `members` is the working set, or None if `loss` has only those variables."""
 
-    def __init__(self, loss: Loss, index: Index | None, direct: int, explicit: int) -> None:
-        self._loss, self._index, self.direct, self.explicit = loss, index, direct, explicit
-        self.cheap_hessian, self.factorised = False, explicit
-
-    def _places(self, index: Index) -> Index:
-        return index if self._index is None else self._index[index]
-
-    def _whole(self, x: Vector) -> Vector:
-        return x if self._index is None else spread(x, self._index, self._loss.size)
+    def __init__(self, loss: Loss, members: Index | None) -> None:
+        self._loss, self._members = loss, members
+        self.is_quadratic = loss.constant_hessian
+        self.factorise_up_to = 1000
+        self.fall_back_up_to = self.largest_hessian = LARGEST_HESSIAN
+        if loss.matrix_free:  # each column of the Hessian costs as much as a step of conjugate gradients
+            self.factorise_up_to = self.fall_back_up_to = self.largest_hessian = 0
+        elif loss.linear and loss.linear.matrix.is_sparse:  # products are cheap
+            self.factorise_up_to = 100
+            if not loss.constant_hessian:
+                self.fall_back_up_to = 400
 
     def evaluate(self, x: Vector) -> tuple[float, Vector]:
         value, gradient = self._loss.evaluate(self._whole(x))
-        return value, gradient if self._index is None else gradient[self._index]
+        return value, gradient if self._members is None else gradient[self._members]
 
     def hessian(self, x: Vector, index: Index) -> Vector:
-        return self._loss.hessian_block(self._whole(x), self._places(index))
+        return self._loss.hessian_block(self._whole(x), self._variables(index))
 
     def operator(self, x: Vector, index: Index) -> Operator:
-        loss, places = self._loss, self._places(index)
-        apply = loss.hessian_operator(self._whole(x))
-        return lambda v: apply(spread(v, places, loss.size))[places]
+        variables, apply = self._variables(index), self._loss.hessian_operator(self._whole(x))
+        return lambda v: apply(spread(v, variables, self._loss.size))[variables]
+
+    def _variables(self, index: Index) -> Index:
+        return index if self._members is None else self._members[index]
+
+    def _whole(self, x: Vector) -> Vector:
+        return x if self._members is None else spread(x, self._members, self._loss.size)
 
 
 class DifferenceBlock(LossBlock):
     """A loss without a Hessian. Differences of gradients, taken inside the box, stand in for it."""
 
-    def __init__(self, loss: Loss, index: Index, upper: Vector | float) -> None:
-        super().__init__(loss, index, direct=20, explicit=100)  # each column costs a gradient
-        self._upper = np.broadcast_to(upper, len(index))
+    def __init__(self, loss: Loss, members: Index, upper: Vector | float) -> None:
+        super().__init__(loss, members)
+        self._upper = np.broadcast_to(upper, len(members))
+        self.factorise_up_to = 20  # each column costs a gradient
+        self.fall_back_up_to = self.largest_hessian = 100
 
     def hessian(self, x: Vector, index: Index) -> Vector:
-        base, rows = self.evaluate(x)[1], np.empty((len(index), len(index)))
+        gradient, rows = self.evaluate(x)[1], np.empty((len(index), len(index)))
         for k, i in enumerate(index):
-            moved, step = x.copy(), min(_STEP * max(abs(x[i]), 1e-2), self._upper[i] / 2)
+            step = min(_DIFFERENCE_STEP * max(abs(x[i]), 1e-2), self._upper[i] / 2)
+            moved = x.copy()
             moved[i] += step if x[i] + step <= self._upper[i] else -step
-            rows[k] = (self.evaluate(moved)[1] - base)[index] / (moved[i] - x[i])
+            rows[k] = (self.evaluate(moved)[1] - gradient)[index] / (moved[i] - x[i])
         return (rows + rows.T) / 2
 
     def operator(self, x: Vector, index: Index) -> Operator:
-        base, size = self.evaluate(x)[1], np.abs(x[index])
-        room = np.minimum(_STEP * size.max(), np.minimum(size, self._upper[index] - size) / 2)
+        gradient, sizes = self.evaluate(x)[1], np.abs(x[index])
+        to_limit = np.minimum(sizes, self._upper[index] - sizes)
+        room = np.minimum(_DIFFERENCE_STEP * sizes.max(), to_limit / 2)
 
         def apply(v: Vector) -> Vector:
-            step = 1 / max(float(np.max(np.abs(v) / room)), 1e-300)
-            return (self.evaluate(x + spread(step * v, index, len(x)))[1] - base)[index] / step
+            length = 1 / max(float(np.max(np.abs(v) / room)), 1e-300)
+            moved = x + spread(length * v, index, len(x))
+            return (self.evaluate(moved)[1] - gradient)[index] / length
 
         return apply
-
-
-def local_curvature(loss: Loss, x: Vector, upper: Vector | float) -> Vector:
-    """Positive estimates of ∇²H's diagonal at x, for a loss that has no `coordinate_curvature`."""
-    everything = np.arange(loss.size)
-    block = DifferenceBlock(loss, everything, upper)
-    if loss.has_hessian:
-        local = diagonal(loss.hessian_matrix(x))[0]
-    elif loss.size <= block.explicit:
-        local = block.hessian(x, everything).diagonal()
-    else:  # the mean of a sample serves for all
-        sample = np.linspace(0, loss.size - 1, PROBES).astype(np.intp)
-        local = np.full(loss.size, block.hessian(x, sample).diagonal().mean())
-    local = np.maximum(local, 1e-3 * np.abs(local).min() or 1e-3)
-    return np.minimum(local, loss.beta) if loss.beta else local
 
 
 def spread(values: Vector, index: Index, size: int) -> Vector:

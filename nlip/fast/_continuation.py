@@ -1,53 +1,156 @@
-"""A second start for underdetermined least squares, by continuation in a smoothed penalty.
+"""Continuation: minima for a falling sequence of λ, each searched from several starts.
 
-A support with many entries for each row of A is the mark of a greedy search gone astray. This start
-comes from the other side: from the ridge solution, in which every column shares, through reweighted
-least squares for (x² + δ²)^(p/2) with a falling δ. The idea is that of Chartrand and Yin.
+A local search ends at a minimum near its start. At a large λ the support is small and easy to get right,
+and that minimum is a good start for the next λ. This *warm start* gives every problem its first minimum.
+On correlated columns it can lead into a poor valley, so further starts follow:
+
+    sweep      the minima of the next smaller and the next larger λ
+    restart    zero
+    overshoot  a minimum for a smaller λ: too many columns enter, and the best of them stay
+    shake      the best minimum without a random part of its support
+
+Each problem keeps the lowest minimum that any start has reached.
 """
+
+from collections.abc import Callable
+from typing import Generic, Protocol, TypeVar
 
 import numpy as np
 
-from .._checks import Vector
-from .._linalg.matrix import Matrix, dense
-from ..problem import Problem
+from .._checks import NotFinite, Vector
+from ..problem import Problem, with_lam
 
-_CROWDED = 0.4  # nonzeros for each row
-_LEAST_ROWS = 32  # with fewer, a crowded support is no sign of trouble
-_MOST_WORK = 2e8  # m²n, the cost of one step
-_DELTAS = np.geomspace(0.5, 3e-3, 40)  # as shares of the largest entry; slowly, to follow one minimiser
-_TILT = 1e-4  # equal columns would otherwise share equally, until rounding chose between them
-_NEGATIVE = 0.03  # shrinks the variance of an entry on the wrong side of zero, to draw it back
+_SAME = 1e-9  # two values of f that are relatively this close are one minimum
+_OVERSHOOT = (0.25, 0.6)  # the range of the factor on λ, in a thorough search
+_SHAKE = 0.3  # the share of the support that is taken out
+_MOST_SWEEPS = 8  # a safeguard: each is much shorter than the one before
 
 
-@np.errstate(all="ignore")
-def smoothed_start(problem: Problem, x: Vector) -> Vector | None:
-    """A feasible point, or None if the minimum x gives no cause for one or it would cost too much."""
-    loss, p = problem.loss.linear, problem.p
-    if loss is None or loss.fitted_to is None or loss.matrix_free or p == 1 or not np.all(problem.lam):
-        return None
-    A, (m, n) = loss.matrix, loss.matrix.shape
-    if not _LEAST_ROWS <= m < n or m * m * n > _MOST_WORK or np.count_nonzero(x) < _CROWDED * m:
-        return None
-    z, weights = np.zeros(n), problem.lam * p / 2 * np.linspace(1, 1 + _TILT, n)
-    for delta in np.abs(x).max() * _DELTAS:
-        variances = (z * z + delta**2) ** (1 - p / 2) / weights
-        if not problem.signed:
-            variances[z < 0] *= _NEGATIVE
-        system = _row_gram(A, variances)
-        system.flat[:: m + 1] += 1 + 1e-12 * system.diagonal()
-        if not np.isfinite(system).all():
-            return None
-        z = variances * A.tdot(np.linalg.solve(system, loss.fitted_to).astype(float))
-    z = np.clip(z, -problem.upper if problem.signed else 0, problem.upper)
-    return np.where(np.abs(z) > delta, z, 0.0)
+class Minimum(Protocol):
+    """What a local search returns."""
+
+    @property
+    def x(self) -> Vector: ...
+
+    @property
+    def fun(self) -> float: ...
+
+    @property
+    def success(self) -> bool: ...
 
 
-def _row_gram(A: Matrix, weights: Vector) -> Vector:
-    """A diag(weights) Aᵀ, from a few columns at a time."""
-    m, n = A.shape
-    total, step = np.zeros((m, m)), max(2**16 // m, 1)
-    for start in range(0, n, step):
-        index = np.arange(start, min(start + step, n))
-        block = A.columns(index) * np.sqrt(weights[index])
-        total += dense(block @ block.T)
-    return total
+M = TypeVar("M", bound=Minimum)
+
+
+def warm_starts(problems: list[Problem], search: Callable[[Problem, Vector], M], start: Vector) -> list[M]:
+    """Search each problem from the minimum of the one before."""
+    minima = []
+    for problem in problems:
+        minima.append(search(problem, start))
+        start = minima[-1].x
+    return minima
+
+
+class Continuation(Generic[M]):
+    """`best[k]` is the lowest minimum known for `problems[k]`. These differ only in λ, which falls."""
+
+    def __init__(
+        self, problems: list[Problem], search: Callable[[Problem, Vector], M], minima: list[M]
+    ) -> None:
+        self.problems, self.best, self._search = problems, list(minima), search
+        self._random = np.random.default_rng(0)
+        # A start is not tried twice for one problem. It is known by its signs.
+        signs = [_signs(minimum.x) for minimum in minima]
+        self._tried = [{signs[k], signs[max(k - 1, 0)]} for k in range(len(minima))]
+
+    def try_start(self, k: int, start: Vector) -> bool:
+        """Search problem k from `start`. True if that has found a lower minimum."""
+        if (signs := _signs(start)) in self._tried[k]:
+            return False
+        self._tried[k].add(signs)
+        try:
+            return self.offer(k, self._search(self.problems[k], start))
+        except NotFinite:
+            return False
+
+    def offer(self, k: int, found: M) -> bool:
+        """Keep `found` if it is another and lower minimum. A certificate is never given up for it."""
+        best = self.best[k]
+        if not found.fun < best.fun - _SAME * abs(best.fun) or (best.success and not found.success):
+            return False
+        self.best[k] = found
+        self._tried[k].add(_signs(found.x))
+        return True
+
+    def sweep(self) -> None:
+        """Go up and down the sequence, starting each problem from its neighbour, until nothing improves."""
+        last = len(self.best) - 1
+        for _ in range(_MOST_SWEEPS):
+            has_improved = False
+            for k in reversed(range(last)):
+                # If the neighbour has only added columns, the search would just drop them again.
+                if not self.best[k + 1].x[self.best[k].x != 0].all():
+                    has_improved |= self.try_start(k, self.best[k + 1].x)
+            for k in range(1, last + 1):
+                has_improved |= self.try_start(k, self.best[k - 1].x)
+            if not has_improved:
+                break
+
+    def restart(self, k: int) -> bool:
+        return self.try_start(k, np.zeros(len(self.best[k].x)))
+
+    def overshoot(self, k: int, factor: float) -> bool:
+        """Go down to `factor` times λ, and come back."""
+        problem = self.problems[k]
+        below = self._search(with_lam(problem, factor * problem.lam), self.best[k].x)
+        return self.try_start(k, below.x)
+
+    def shake(self, k: int) -> bool:
+        start = self.best[k].x.copy()
+        support = self._random.permutation(start.nonzero()[0])
+        start[support[: int(np.ceil(_SHAKE * len(support)))]] = 0.0
+        return self.try_start(k, start)
+
+    def diversify(self, rounds: int) -> None:
+        """What `thorough` adds: in each round every problem gets one more start, and then a sweep follows."""
+        for turn in range(rounds):
+            for k in range(len(self.best)):
+                if (k + turn) % 2 == 1:
+                    self.shake(k)
+                elif (k + turn) % 4 == 0 or not self.restart(k):
+                    self.overshoot(k, self._random.uniform(*_OVERSHOOT))
+            self.sweep()
+
+    def share(self) -> None:
+        """Wherever the point of another problem has a lower f, go on from that; until this is nowhere so."""
+        for _ in range(len(self.best) + _MOST_SWEEPS):
+            funs_under, has_improved = self._evaluator(), False
+            for k in reversed(range(len(self.best))):
+                funs = funs_under(self.problems[k])
+                lowest = int(funs.argmin())
+                if funs[lowest] < funs[k] - 1e-13 * abs(funs[k]):  # by more than rounding
+                    found = self._search(self.problems[k], self.best[lowest].x)
+                    if found.fun < self.best[k].fun:
+                        self.best[k] = found
+                        funs_under, has_improved = self._evaluator(), True
+            if not has_improved:
+                break
+
+    def _evaluator(self) -> Callable[[Problem], Vector]:
+        """A function that gives f of any of the problems at all the best points."""
+        count = len(self.best)
+        supports = [(minimum.x != 0).nonzero()[0] for minimum in self.best]
+        # The nonzeros of all points in one vector, with the coordinate and the point that each belongs to.
+        sizes = np.abs(np.concatenate([m.x[s] for m, s in zip(self.best, supports, strict=True)]))
+        coordinate = np.concatenate(supports)
+        owner = np.repeat(np.arange(count), [len(support) for support in supports])
+        losses = np.array([self._loss(k) for k in range(count)])
+        return lambda problem: losses + np.bincount(owner, problem.terms.part(coordinate).cost(sizes), count)
+
+    def _loss(self, k: int) -> float:
+        return self.best[k].fun - self.problems[k].terms.total(self.best[k].x)
+
+
+def _signs(x: Vector) -> bytes:
+    support = (x != 0).nonzero()[0]
+    return support.tobytes() + (x[support] > 0).tobytes()

@@ -1,4 +1,10 @@
-"""Directions for the free coordinates, from a factorisation or from conjugate gradients."""
+"""Directions for the free coordinates.
+
+Newton's direction d solves (∇²H + diag g″) d = −∇f. As g″ ≤ 0, that matrix can be indefinite. We then
+leave g″ out, which replaces the penalty by its tangent, and still gives a direction of descent. A small
+system is solved by Cholesky's method, and a large one by conjugate gradients (Nocedal and Wright,
+"Numerical Optimization", sections 3.4 and 7.1).
+"""
 
 from typing import NamedTuple
 
@@ -8,76 +14,85 @@ from .._checks import Vector
 from .._linalg.spectrum import Operator, inverse_factor
 from ._subproblem import Free, Point, Subproblem
 
-_CG_STEPS = 200  # where no factorisation can take over; an unfinished run still points downhill
-_ROUGH, _FINE = 0.1, 1e-5  # accuracy while the support still changes, and once it has settled
-_TANGENT = 0.01  # the tangent model's direction is only a guess, so more accuracy would be wasted
+_CG_STEPS = 200  # an unfinished run still points downhill
+_ROUGH, _FINE = 0.1, 1e-5  # relative accuracy while the support still changes, and once it has settled
 
 
-def descent_direction(sub: Subproblem, point: Point, free: Free, rough: bool) -> tuple[Vector, Vector | None]:
-    """Newton's, and its `inverse_factor` if any. Where ∇²f is indefinite, the penalty's tangent stands in."""
-    scales, size = sub.scales[free.places], len(free.places)
-    if size > sub.direct:
-        apply, accuracy = sub.block.operator(point.x, free.places), _ROUGH if rough else _FINE
-        bend = np.maximum(free.bend, -scales / 2) if rough else free.bend
-        can_factorise = size <= sub.block.factorised
-        steps = max(size // 4, 20) if can_factorise else _CG_STEPS  # a factorisation's cost
-        run = _conjugate_gradients(apply, bend, -free.slope, scales, accuracy, steps)
-        if run.converged or (run.downhill is None and not can_factorise):
-            return run.solution, None
-        if not can_factorise:
-            run = _conjugate_gradients(
-                apply, 1e-12 * scales, -free.slope, scales, max(accuracy, _TANGENT), steps
-            )
-            return run.solution if run.solution.any() else -free.slope / scales, None
-        sub.direct = sub.block.factorised
-    hessian = sub.block.hessian(point.x, free.places)
-    diagonal, shift = hessian.diagonal().copy(), free.bend
-    for attempt in range(30):  # after the tangent, ever larger ridges
-        hessian.flat[:: size + 1] = diagonal + shift
+def newton_direction(sub: Subproblem, point: Point, free: Free, rough: bool) -> tuple[Vector, Vector | None]:
+    """The direction, and the `inverse_factor` of its matrix if that was factorised."""
+    size = len(free.index)
+    if size <= sub.block.factorise_up_to:
+        return _by_cholesky(sub, point, free)
+
+    hessian, scales = sub.block.operator(point.x, free.index), sub.scales[free.index]
+    can_factorise = size <= sub.block.fall_back_up_to
+    steps = max(size // 4, 20) if can_factorise else _CG_STEPS  # size / 4 products cost one factorisation
+    diagonal = np.maximum(free.penalty_curvature, -scales / 2) if rough else free.penalty_curvature
+    run = _conjugate_gradients(hessian, diagonal, -free.gradient, scales, _ROUGH if rough else _FINE, steps)
+    if run.converged:
+        return run.solution, None
+    if can_factorise:
+        sub.block.factorise_up_to = sub.block.fall_back_up_to  # the next systems will be as hard
+        return _by_cholesky(sub, point, free)
+    if run.concave_direction is not None:
+        run = _conjugate_gradients(hessian, 1e-12 * scales, -free.gradient, scales, _ROUGH / 10, steps)
+    return (run.solution if run.solution.any() else -free.gradient / scales), None
+
+
+def _by_cholesky(sub: Subproblem, point: Point, free: Free) -> tuple[Vector, Vector | None]:
+    """Add to ∇²H first g″, then nearly nothing, then ever larger ridges, until it is positive definite."""
+    hessian, scales = sub.block.hessian(point.x, free.index), sub.scales[free.index]
+    diagonal, added = hessian.diagonal().copy(), free.penalty_curvature
+    for attempt in range(30):
+        hessian.flat[:: len(hessian) + 1] = diagonal + added
         if (factor := inverse_factor(hessian)) is not None:
-            return -(factor @ free.slope) @ factor, factor
-        shift = 1e-13 * 100.0**attempt * scales
-    return -free.slope / scales, None
+            return -(factor @ free.gradient) @ factor, factor
+        added = 1e-13 * 100.0**attempt * scales
+    return -free.gradient / scales, None
 
 
-def curved_direction(sub: Subproblem, point: Point, free: Free) -> tuple[Vector, float]:
-    """A direction d with ‖X⁻¹d‖ = 1 along which f is concave, if one is found, and dᵀ∇²f d."""
-    size = np.abs(point.x[free.places])
-    if len(size) <= sub.block.explicit:
-        hessian = sub.block.hessian(point.x, free.places) + np.diag(free.bend)
-        values, vectors = np.linalg.eigh(hessian * size * size[:, None])
-        return size * vectors[:, 0], float(values[0])
-    apply, scales = sub.block.operator(point.x, free.places), sub.scales[free.places]
-    start = np.random.default_rng(0).standard_normal(len(size)) * np.sqrt(scales)
-    direction = _conjugate_gradients(apply, free.bend, start, scales, 1e-12, 5 * _CG_STEPS).downhill
-    if direction is None:
-        return size, 0.0
-    direction = direction / np.linalg.norm(direction / size)
-    return direction, float(direction @ (apply(direction) + free.bend * direction))
+def negative_curvature(sub: Subproblem, point: Point, free: Free) -> tuple[Vector, float]:
+    """A direction d with ‖X⁻¹d‖ = 1, for X = diag |x|, and dᵀ∇²f d: as negative as can be found."""
+    sizes = np.abs(point.x[free.index])
+    if len(sizes) <= sub.block.largest_hessian:
+        matrix = sub.block.hessian(point.x, free.index) + np.diag(free.penalty_curvature)
+        values, vectors = np.linalg.eigh(matrix * sizes * sizes[:, None])
+        return sizes * vectors[:, 0], float(values[0])
+    # On a random right-hand side, conjugate gradients meet negative curvature if there is any.
+    hessian, scales = sub.block.operator(point.x, free.index), sub.scales[free.index]
+    rhs = np.random.default_rng(0).standard_normal(len(sizes)) * np.sqrt(scales)
+    run = _conjugate_gradients(hessian, free.penalty_curvature, rhs, scales, 1e-12, 5 * _CG_STEPS)
+    if run.concave_direction is None:
+        return sizes, 0.0
+    direction = run.concave_direction / np.linalg.norm(run.concave_direction / sizes)
+    return direction, float(direction @ (hessian(direction) + free.penalty_curvature * direction))
 
 
 class _Run(NamedTuple):
     solution: Vector
     converged: bool
-    downhill: Vector | None  # a direction without positive curvature, if that ended the run
+    concave_direction: Vector | None = None  # one without positive curvature, if that ended the run
 
 
 def _conjugate_gradients(
-    apply: Operator, shift: Vector, rhs: Vector, scales: Vector, accuracy: float, steps: int
+    hessian: Operator, diagonal: Vector, rhs: Vector, scales: Vector, accuracy: float, steps: int
 ) -> _Run:
-    """Solve (apply + diag(shift)) d = rhs. SciPy's `cg` is not used because it hides negative curvature."""
+    """Solve (hessian + diag(diagonal)) d = rhs, with the preconditioner diag(scales).
+
+    SciPy's `cg` is not used, because it does not report negative curvature.
+    """
     solution, residual, direction = np.zeros(len(rhs)), rhs.copy(), rhs / scales
-    size = first = float(residual @ direction)
+    error = first_error = float(residual @ direction)
     for _ in range(steps):
-        if size <= accuracy**2 * first:
-            return _Run(solution, True, None)
-        product = apply(direction) + shift * direction
-        bend = float(direction @ product)
-        if not bend > 0:
+        if error <= accuracy**2 * first_error:
+            return _Run(solution, True)
+        product = hessian(direction) + diagonal * direction
+        curvature = float(direction @ product)
+        if not curvature > 0:
             return _Run(solution, False, direction)
-        solution += size / bend * direction
-        residual -= size / bend * product
-        scaled = residual / scales
-        size, previous = float(residual @ scaled), size
-        direction = scaled + size / previous * direction
-    return _Run(solution, False, None)
+        solution += error / curvature * direction
+        residual -= error / curvature * product
+        preconditioned = residual / scales
+        previous_error, error = error, float(residual @ preconditioned)
+        direction = preconditioned + error / previous_error * direction
+    return _Run(solution, False)

@@ -1,4 +1,10 @@
-"""Safeguarded second-order steps on the free coordinates."""
+"""Newton's method on the free coordinates, where f is smooth.
+
+A step follows a direction from `_directions`. Each coordinate must stay between zero and its bound, so
+the step is projected onto those limits (Bertsekas, "Projected Newton methods", 1982), and shortened until
+Armijo's rule accepts it. A coordinate that lands on a limit is no longer free. That is how exact zeros
+and exact bounds arise.
+"""
 
 import math
 
@@ -6,117 +12,127 @@ import numpy as np
 
 from .._checks import Vector
 from .._linalg.spectrum import inverse_factor
-from ._directions import curved_direction, descent_direction
-from ._subproblem import MARGIN, Free, Point, Subproblem
+from ._directions import negative_curvature, newton_direction
+from ._subproblem import Free, Point, Subproblem
 
-_POLISH_STEPS = 100  # a safeguard; each coordinate may take one more, to leave
-_PATIENCE = 2  # steps in a row that neither lower f nor halve the residual
-_FARTHEST = 1e3  # times |x|: the first length tried along negative curvature, if no limit comes sooner
-_NEGLIGIBLE = 1e-3  # the share of a tolerance below which a gain cannot tip any test
-_SHRINK = 4  # a failed Newton step has usually crossed a kink, so halving is too slow
-_PINNINGS = 5  # each costs a small factorisation; after them, clipping does the rest
+_MOST_STEPS = 100  # a safeguard; each coordinate may take one more, to reach a limit
+_BACKTRACK = 4  # a failed step has usually crossed a kink, so halving it would be too slow
+_ACTIVE_SET_ROUNDS = 5  # each costs a small factorisation; projection does the rest
 
 
-def adjust(sub: Subproblem, point: Point) -> Point:
-    """Newton steps until one is not cut short by zero or a bound."""
+def newton(sub: Subproblem, point: Point) -> Point:
+    """Take steps until ∇f vanishes on the free coordinates, or rounding errors prevent it."""
+    least_residual, idle_steps = math.inf, 0
+    for _ in range(_MOST_STEPS + len(point.x)):
+        free = sub.free(point)
+        if len(free.index) == 0:
+            break
+        # Definition 1 weighs ∇f by |x|, and (18) by at most 2.
+        residual = float((np.abs(free.gradient) * np.maximum(np.abs(point.x[free.index]), 2)).max())
+        coordinate_gains = free.gradient @ (free.gradient / sub.scales[free.index])
+        if residual <= sub.goal and coordinate_gains <= 1e-3 * point.least_gain:
+            break
+        moved, hit_limit = _step(sub, point, free, rough=False)
+        if moved is point:
+            break
+        has_advanced = hit_limit or residual <= least_residual / 2 or moved.fun < point.fun - point.least_gain
+        idle_steps = 0 if has_advanced else idle_steps + 1
+        point, least_residual = moved, min(least_residual, residual)
+        if idle_steps == 2:
+            break
+    return point
+
+
+def rough_newton(sub: Subproblem, point: Point) -> Point:
+    """Take steps until one is not cut short by a limit. That is enough while the support still changes."""
     for _ in range(len(point.x)):
         free = sub.free(point)
-        if len(free.places) == 0:
+        if len(free.index) == 0:
             break
-        moved, blocked = _step(sub, point, free, rough=True)
-        point = moved or point
-        if not blocked:
-            break
-    return point
-
-
-def polish(sub: Subproblem, point: Point) -> Point:
-    """Newton's method, until ∇f vanishes on the free coordinates."""
-    best, stalls = math.inf, 0
-    for _ in range(_POLISH_STEPS + len(point.x)):
-        free = sub.free(point)
-        if len(free.places) == 0:
-            break
-        # No case of Definition 1 or of (18) weighs the slope more than this.
-        residual = float((np.abs(free.slope) * np.maximum(np.abs(point.x[free.places]), 2)).max())
-        gain = free.slope @ (free.slope / sub.scales[free.places])
-        if residual <= MARGIN * sub.eps and gain <= _NEGLIGIBLE * point.tolerance:
-            break
-        moved, blocked = _step(sub, point, free, rough=False)
-        if moved is None:
-            break
-        stalled = not blocked and residual > best / 2 and point.fun - moved.fun <= point.tolerance
-        point, best, stalls = moved, min(best, residual), stalls + 1 if stalled else 0
-        if stalls == _PATIENCE:
+        point, hit_limit = _step(sub, point, free, rough=True)
+        if not hit_limit:
             break
     return point
 
 
-def leave_saddle(sub: Subproblem, point: Point) -> Point | None:
-    """A lower point along a direction of negative curvature, if there is one."""
+def leave_saddle(sub: Subproblem, point: Point) -> Point:
+    """Follow a direction of negative curvature, as far as the first limit if f falls all the way."""
     free = sub.free(point)
-    if len(free.places) == 0:
-        return None
-    direction, least = curved_direction(sub, point, free)
-    if least >= -point.noise:
-        return None
-    direction *= -1 if direction @ free.slope > 0 else 1
-    low, high = sub.limits(point.x, free.places)
-    length = min(_reach(point.x[free.places], direction, low, high), _FARTHEST)
-    while (promised := -least * length**2 / 2) > point.noise:
-        if moved := sub.attempt(point, _along(point, free, length * direction, low, high), promised):
+    if len(free.index) == 0:
+        return point
+    direction, curvature = negative_curvature(sub, point, free)
+    if curvature >= -point.rounding_error:
+        return point
+    if direction @ free.gradient > 0:
+        direction = -direction
+    low, high = sub.limits(point.x, free.index)
+    length = min(_first_limit(point.x[free.index], direction, low, high), 1e3)
+    while (predicted := -curvature * length**2 / 2) > point.rounding_error:
+        if moved := sub.accept(point, _projected(point, free, length * direction, low, high), predicted):
             return moved
         length /= 2
-    return None
+    return point
 
 
-def _step(sub: Subproblem, point: Point, free: Free, rough: bool) -> tuple[Point | None, bool]:
-    """The next point, and whether a coordinate ran into zero or a bound."""
-    x, (low, high) = point.x[free.places], sub.limits(point.x, free.places)
-    direction, factor = descent_direction(sub, point, free, rough)
-    if not (promised := -float(direction @ free.slope) / 2) > 0:
-        return None, False
-    reach, length = _reach(x, direction, low, high), 1.0
-    if reach < 1 and factor is not None:
-        pinned = _along(point, free, _pin(factor, x, direction, low, high), low, high)
-        if moved := sub.attempt(point, pinned, reach * promised):
+def _step(sub: Subproblem, point: Point, free: Free, rough: bool) -> tuple[Point, bool]:
+    """The next point, or `point` itself if there is none; and whether a coordinate hit a limit."""
+    direction, factor = newton_direction(sub, point, free, rough)
+    predicted = -float(direction @ free.gradient) / 2
+    if not predicted > 0:
+        return point, False
+    x = point.x[free.index]
+    low, high = sub.limits(point.x, free.index)
+    limit = _first_limit(x, direction, low, high)
+
+    if limit < 1 and factor is not None:
+        step = _active_set_step(factor, x, direction, low, high)
+        if moved := sub.accept(point, _projected(point, free, step, low, high), limit * predicted):
             return moved, True
+
+    length = 1.0
     while True:
-        end = _along(point, free, length * direction, low, high)
-        if moved := sub.attempt(point, end, min(length, reach) * promised):
-            return moved, length >= reach
-        if length > reach:  # projection bends the path; up to `reach` it is straight, and f must fall
-            length = reach if length < 1e-2 else max(length / _SHRINK, reach)
-        elif length * promised <= _NEGLIGIBLE * point.noise or length < 1e-30:
-            return None, False
+        end = _projected(point, free, length * direction, low, high)
+        if moved := sub.accept(point, end, min(length, limit) * predicted):
+            return moved, length >= limit
+        if length > limit:  # projection has bent the step. Up to `limit` it is straight, and f must fall
+            length = limit if length < 1e-2 else max(length / _BACKTRACK, limit)
+        elif length * predicted <= 1e-3 * point.rounding_error or length < 1e-30:
+            return point, False
         else:
-            length /= _SHRINK
+            length /= _BACKTRACK
 
 
-def _reach(x: Vector, direction: Vector, low: Vector, high: Vector) -> float:
+def _first_limit(x: Vector, direction: Vector, low: Vector, high: Vector) -> float:
     """The length of step at which the first coordinate meets its limit, rounded up so that it does."""
     lengths = np.abs((np.where(direction < 0, low, high) - x) / direction)
     return float(lengths[lengths.argmin()]) * (1 + 1e-14)
 
 
-def _pin(factor: Vector, x: Vector, direction: Vector, low: Vector, high: Vector) -> Vector:
-    """The model's best step when each coordinate that would pass its limit is held there."""
-    step, goal, held = direction, x, np.zeros(len(x), dtype=bool)
-    for _ in range(_PINNINGS):
-        clipped = np.minimum(np.maximum(x + step, low), high)
-        passing = (clipped != x + step) & ~held
-        if not np.count_nonzero(passing):
+def _active_set_step(factor: Vector, x: Vector, direction: Vector, low: Vector, high: Vector) -> Vector:
+    """Newton's step d, corrected so that the coordinates that would pass a limit are held at it.
+
+    With M⁻¹ = factorᵀ factor, the best step of the model that has the entries e on a set B is
+    d + M⁻¹[:, B] (M⁻¹[B, B])⁻¹ (e − d_B). That may push others past their limits, so it is repeated.
+    """
+    step, to_limit, is_held = direction, np.zeros(len(x)), np.zeros(len(x), dtype=bool)
+    for _ in range(_ACTIVE_SET_ROUNDS):
+        end = np.minimum(np.maximum(x + step, low), high)
+        passes = (end != x + step) & ~is_held
+        if not passes.any():
             break
-        goal, held = np.where(passing, clipped, goal), held | passing
-        columns = factor[:, held]
-        if (inner := inverse_factor(columns.T @ columns)) is None:
+        to_limit[passes] = (end - x)[passes]
+        is_held |= passes
+        columns = factor[:, is_held]
+        inner = inverse_factor(columns.T @ columns)
+        if inner is None:
             break
-        step = direction + (columns @ ((inner @ (goal - x - direction)[held]) @ inner)) @ factor
-        step[held] = 2 * (goal - x)[held]  # overshoot, so that clipping lands on the limit exactly
+        multipliers = (inner @ (to_limit - direction)[is_held]) @ inner
+        step = direction + (columns @ multipliers) @ factor
+        step[is_held] = 2 * to_limit[is_held]  # too far, so that projection lands on the limit exactly
     return step
 
 
-def _along(point: Point, free: Free, step: Vector, low: Vector, high: Vector) -> Vector:
+def _projected(point: Point, free: Free, step: Vector, low: Vector, high: Vector) -> Vector:
     x = point.x.copy()
-    x[free.places] = np.minimum(np.maximum(x[free.places] + step, low), high)
+    x[free.index] = np.minimum(np.maximum(x[free.index] + step, low), high)
     return x

@@ -1,30 +1,55 @@
-"""`path`: solutions for a sequence of λ."""
+"""`path`: minima for a sequence of λ, by continuation; and the default sequence."""
 
 import warnings
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _checks
-from .._checks import Vector
+from .._checks import Index, Vector
 from .._result import ConvergenceWarning, Result
+from .._terms import Terms
 from ..penalties import Soft
 from ..problem import Problem, require_problem, with_lam
-from ._minima import path_minima
+from ._continuation import Continuation, warm_starts
+from ._least_squares import small_least_squares
 from ._scalar import best_moves
-from ._search import Search
+from ._search import Search, is_convex
+from ._subproblem import Point
 from ._tolerance import EPS, checked
+from ._verdict import appended
+from ._working_set import SPARE
 
+_ROUNDS, _STEPWISE_ROUNDS = 4, 8  # of `thorough`: with either local search, about ten times the cost
 _HUGE = 1e60  # a λ that no coordinate can pay
 _PROBE = 200  # max_iter of the searches that find the first λ: the default
-_GRIDS = 4  # a safeguard: a second is rarely needed
 _RAISE = 1.25  # so that the first λ is not much above the least that would do
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class PathResult(Result):
-    """A `Result` that also tells its value of `lams`."""
+    """A `Result` of `path`, which also tells its λ.
+
+    Attributes
+    ----------
+    lam : float
+        The value of ``lams`` that it belongs to.
+
+    Notes
+    -----
+    ``history`` begins at the first minimum found for the next larger λ. Whatever later starts gain counts
+    as one more iteration.
+
+    Examples
+    --------
+    >>> import nlip
+    >>> problem = nlip.Problem(nlip.LeastSquares([[1]], [4.25]), lam=1)
+    >>> (step,) = nlip.path(problem, [2])
+    >>> step.lam, step.x.round(6), step.success
+    (2.0, array([4.]), True)
+    """
 
     lam: float = field(kw_only=True)
 
@@ -42,34 +67,70 @@ def path(
     max_iter: int = 200,
     thorough: bool = False,
 ) -> list[PathResult]:
-    """A result like that of `solve` for each of `lams`, in the order given.
+    """Find a low local minimum of f for each of a sequence of λ.
 
-    What is found at one λ is carried to its neighbours, and no point is beaten by another of the path.
-    With `thorough`, up to about ten times as long is spent on other starts.
+    The values are searched from the largest down, each from the minimum before it, which is much quicker
+    than a `solve` for each. No point is beaten at its own λ by another point of the path, beyond rounding.
+    So a point depends on the whole sequence, and may differ from that of `solve`.
 
-    A value of `lams` replaces the problem's λ. If that is a vector it is a pattern, scaled so that its
-    largest entry is the value: zeros stay unpenalised.
+    Parameters
+    ----------
+    problem : Problem
+        Each value of ``lams`` replaces its λ. If that is a vector, it is a pattern, and is scaled so that
+        its largest entry is the value. Its zeros stay unpenalised, as an intercept should.
+    lams : array_like, optional
+        Values that are not negative, in any order. By default they fall geometrically, from a λ at which
+        no penalised coordinate is in use.
+    eps : float or None, default 1e-6
+        As for `solve`. Once the default has been raised, it stays so along the path.
+    count : int, default 50
+        The number of default values.
+    ratio : float, optional
+        The last default value divided by the first: 1e-3, or 1e-2 if A has more columns than rows.
+    max_iter : int, default 200
+        The most iterations of each search.
+    thorough : bool, default False
+        Spend up to about ten times as long on other starts. For the same ``lams`` no result is worse.
+        The random choices have a fixed seed.
 
-    By default `lams` are `count` values that fall geometrically, from where no penalised coordinate is
-    in use to `ratio` times that: 1e-3, or 1e-2 if A has more columns than rows.
+    Returns
+    -------
+    list of PathResult
+        One for each λ, in the order of ``lams``. Each has its own certificate, as from `solve`.
+
+    Raises
+    ------
+    TypeError, ValueError
+        If an argument is of the wrong kind or out of range, or the problem's λ is a vector of zeros.
+
+    Warns
+    -----
+    ConvergenceWarning
+        Once, if any result lacks a certificate.
+
+    Examples
+    --------
+    Predictors of the prostate data enter as λ falls:
+
+    >>> import nlip
+    >>> data = nlip.datasets.prostate()
+    >>> problem = nlip.Problem(nlip.LeastSquares(data.A, data.q), lam=1, p=0.5)
+    >>> for step in nlip.path(problem, [100, 20, 2]):
+    ...     print(step.lam, step.support)
+    100.0 []
+    20.0 [0]
+    2.0 [0 1 3 4 7]
     """
     require_problem(problem)
     eps, max_iter = checked(eps), _checks.count("max_iter", max_iter)
     values = None if lams is None else _checked(lams)
     thorough = _checks.flag("thorough", thorough)
-    search = Search(problem, np.zeros(problem.size), eps)
-    grid = default_lams(problem, count, ratio, search) if values is None else values
-    empty, penalised = search.point, np.broadcast_to(_at(problem, 1.0).lam > 0, problem.size)
-    for left in reversed(range(_GRIDS)):
-        found = path_minima([_at(problem, lam) for lam in grid], grid.tolist(), search, max_iter, thorough)
-        if values is not None or not left or not found[0].x[penalised].any():
-            break
-        # A model from further down has beaten the empty one, so the grid must start where that ends.
-        saved = empty.loss - problem.loss.value_at(found[0].x)
-        grid, search.point = (
-            grid * _RAISE * max(saved / _at(problem, grid[0]).terms.total(found[0].x), 1),
-            empty,
-        )
+    with np.errstate(all="ignore"):
+        search = Search(problem, np.zeros(problem.size), eps)
+        if values is None:
+            grid, found = _default_path(problem, count, ratio, search, max_iter, thorough)
+        else:
+            grid, found = values, _minima(problem, values, search, np.zeros(problem.size), max_iter, thorough)
     results = [PathResult(**vars(result), lam=lam) for result, lam in zip(found, grid.tolist(), strict=True)]
     if failed := [result for result in results if not result.success]:
         where = f"{len(failed)} of {len(results)} values of lam, first at {failed[0].lam:g}"
@@ -97,35 +158,106 @@ def _at(problem: Problem, lam: float) -> Problem:
     return with_lam(problem, lam * (problem.lam / problem.lam.max()))
 
 
-def default_lams(problem: Problem, count: int, ratio: float | None, search: Search | None = None) -> Vector:
-    """The values that `path` takes when it is given none. A `search` is left at the first one's solution."""
-    search = search or Search(problem, np.zeros(problem.size))
-    count = _checks.count("count", count, least=1)
-    wide = (linear := problem.loss.linear) and problem.size > linear.matrix.shape[0]
-    ratio = (1e-2 if wide else 1e-3) if ratio is None else _checks.unit_interval("ratio", ratio)
-    return _largest_lam(problem, search) * np.geomspace(1, ratio, count)
+def _minima(
+    problem: Problem, lams: Vector, search: Search, start: Vector, max_iter: int, thorough: bool
+) -> list[Result]:
+    """A result for each of `lams`, in their order."""
+    order = np.argsort(-lams, kind="stable")
+    problems = [_at(problem, lam) for lam in lams[order]]
+    run = partial(search.run, max_iter=max_iter)
+    has_many_minima = max_iter > 0 and not is_convex(problem.loss, problems[0].terms)
+    small = small_least_squares(problems[0], len(problems)) if max_iter > 0 else None
+
+    # 1. A certified minimum for each λ. Stepwise regression is so cheap that it can afford more starts.
+    if small is None:
+        first = warm_starts(problems, run, start)
+    else:
+        estimates = Continuation(problems, small.search, warm_starts(problems, small.search, start))
+        if has_many_minima:
+            last = len(problems) - 1
+            estimates.overshoot(last, 1 / 2)  # the sweep can offer it no smaller λ
+            estimates.restart(2 * last // 3)
+            estimates.restart(last // 3)
+            estimates.sweep()
+        first = small.certify(problems, estimates.best, start, search.tolerance.eps, run)
+
+    # 2. No point may be beaten by another.
+    certified = Continuation(problems, run, first)
+    if has_many_minima:
+        certified.share()
+
+    # 3. The starts of `thorough`.
+    if has_many_minima and thorough:
+        if small is None:
+            search.working_set.spare = SPARE
+            certified.diversify(_ROUNDS)
+        else:
+            estimates.diversify(_STEPWISE_ROUNDS)
+            for k, found in enumerate(
+                small.certify(problems, estimates.best, start, search.tolerance.eps, run)
+            ):
+                certified.offer(k, found)
+        certified.share()
+
+    results = [appended(one, best) for one, best in zip(first, certified.best, strict=True)]
+    return [results[k] for k in np.argsort(order)]
+
+
+def _default_path(
+    problem: Problem, count: int, ratio: float | None, search: Search, max_iter: int, thorough: bool
+) -> tuple[Vector, list[Result]]:
+    """The default grid and its results. The first of them has no penalised coordinate in use."""
+    lams, empty = _default_grid(problem, count, ratio, search)
+    is_penalised = np.broadcast_to(_at(problem, 1.0).lam > 0, problem.size)
+    found = _minima(problem, lams, search, empty, max_iter, thorough)
+    for _ in range(3):
+        top = found[0].x
+        if not top[is_penalised].any():
+            break
+        # A model from further down has beaten the empty one. Raise the grid to where that ends.
+        saved = problem.loss.value_at(empty) - problem.loss.value_at(top)
+        lams = lams * _RAISE * max(saved / _at(problem, lams[0]).terms.total(top), 1)
+        found = _minima(problem, lams, search, empty, max_iter, thorough)
+    return lams, found
 
 
 @np.errstate(all="ignore")
-def _largest_lam(problem: Problem, search: Search) -> float:
-    """A λ just large enough that `search` leaves every penalised coordinate at zero. It ends there."""
+def default_lams(problem: Problem, count: int, ratio: float | None) -> Vector:
+    """The values that `path` begins with when it is given none."""
+    return _default_grid(problem, count, ratio, Search(problem, np.zeros(problem.size)))[0]
+
+
+def _default_grid(problem: Problem, count: int, ratio: float | None, search: Search) -> tuple[Vector, Vector]:
+    """The values of λ, and the empty model: the best x whose penalised coordinates are zero."""
+    count = _checks.count("count", count, least=1)
+    if ratio is None:
+        linear = problem.loss.linear
+        ratio = 1e-2 if linear and problem.size > linear.matrix.shape[0] else 1e-3
+    ratio = _checks.unit_interval("ratio", ratio)
+
     unit = _at(problem, 1.0).terms
-    penalised = np.broadcast_to(unit.lam > 0, problem.size)
-    if not penalised.all():
-        search.run(replace(_at(problem, _HUGE), penalty=Soft()), _PROBE)
+    is_penalised = np.broadcast_to(unit.lam > 0, problem.size)
+    if not is_penalised.all():
+        search.run(replace(_at(problem, _HUGE), penalty=Soft()), search.point.x, _PROBE)
     empty = search.point
-    index = np.flatnonzero(penalised)
-    low, high = -200.0, 200.0  # log₂ λ; only the coordinates that still move at `low` are looked at again
-    while high - low > 1e-4:
-        middle = (low + high) / 2
-        part = replace(unit, lam=unit.lam * 2**middle).part(index)
-        moving = best_moves(part, empty.x[index], empty.gradient[index], search.curvature[index])[0] != 0
-        low, high, index = (middle, high, index[moving]) if moving.any() else (low, middle, index)
-    lam = 1.0 if low == -200 else 2**high * 1.0001
-    for _ in range(100):  # several coordinates together, or a logistic loss, can beat the single moves
-        used = search.run(_at(problem, lam), _PROBE).x[penalised].any()
-        search.point = empty
-        if not used:
+    lam = _lam_for_single_moves(unit, np.flatnonzero(is_penalised), empty, search.curvature.values)
+    # Several coordinates together, or one by a long move, can still pay.
+    for _ in range(100):
+        if not search.run(_at(problem, lam), empty.x, _PROBE).x[is_penalised].any():
             break
         lam *= _RAISE
-    return lam
+    return lam * np.geomspace(1, ratio, count), empty.x
+
+
+def _lam_for_single_moves(unit: Terms, index: Index, point: Point, curvature: Vector) -> float:
+    """The least λ at which none of the zeros `index` moves alone, by bisection in log₂ λ."""
+    low, high = -200.0, 200.0
+    while high - low > 1e-4:
+        middle = (low + high) / 2
+        terms = replace(unit, lam=unit.lam * 2**middle).part(index)
+        moves = best_moves(terms, point.x[index], point.gradient[index], curvature[index])[0] != 0
+        if moves.any():
+            low, index = middle, index[moves]  # the others do not move at any larger λ
+        else:
+            high = middle
+    return 1.0 if low == -200 else 2**high * 1.0001

@@ -1,4 +1,10 @@
-"""The main loop of docs/solve.md: scan all coordinates, search a working set, until the certificate holds."""
+"""The search for one λ from one start, until the certificate holds. An iteration has four steps:
+
+1. Test all n coordinates with the gradient of H. Stop if the point is certified.
+2. Bring the zeros that fail the test into the working set.
+3. Run the local search on the working set.
+4. Compute the whole gradient at its result. This is the iteration's one pass over A.
+"""
 
 import math
 from contextlib import suppress
@@ -6,261 +12,241 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._checks import Index, NotFinite, Vector
+from .._checks import NotFinite, Vector
 from .._result import Result, Status
 from .._stationarity import Certificate
 from .._terms import Terms
 from ..losses import Loss
 from ..problem import Problem
-from ._blocks import local_curvature, spread
-from ._descent import descend, improve, prune, settle
-from ._newton import leave_saddle
-from ._rays import Far, far_moves
+from ._blocks import spread
+from ._curvature import Curvature
+from ._descent import ALL_MOVES, LOCAL_MOVES, ROUGH_MOVES, SADDLE_MOVES, Move, descend
+from ._line_search import LongMove, long_move
 from ._scalar import best_moves, threshold
-from ._scan import Scan, scan
-from ._subproblem import Point, Subproblem, Unbounded
-from ._tolerance import Tolerance
-from ._verdict import Progress, verdict
+from ._screening import Screening, screen
+from ._subproblem import Point, Subproblem, Unbounded, point_at
+from ._tolerance import NEAR_ROUNDING, Tolerance, gradient_error, residual_error
+from ._verdict import Progress, failed_test, result_of
 from ._working_set import WorkingSet
 
-_EARLY = 1e3  # tolerances; while one coordinate offers more, the support may still change much
-_BAR = 0.06  # while many zeros wait outside, one enters only for this share of the best gain
-_ENTRIES_A_NEWCOMER = 100_000  # the dearer a pass, the more newcomers a full search may risk
-_SMALL = 32  # variables, up to which fresh starts cost little beside the rest
-_ROUND_ENTRIES = 2000  # a round of exchanges must gain this over A's entries, as a share of the penalty,
-_ROUND_SHARE = (1e-4, 5e-3)  # but within these limits: beside a dear pass, more rounds are affordable
-_DENSE_START = 4  # batches; a start with more nonzeros outside the working set is thinned first
-_REMEASURE = 1e-3  # the relative fall of f after which a local curvature is stale
-_LEAST_SHARE = 0.1  # of a logistic curvature's bound; below, a few rows decide and the mean misleads
-_ROUNDING = 2e-14  # generous, for the relative error of a product with A
-_SPARE = 128  # idle zeros that a thorough search keeps at hand: as many as an exchange looks at
-
-
-class _Beaten(Exception):
-    """A full search has ended above its rival."""
+_ENTRIES_PER_NEWCOMER = 100_000  # of A; see `_support_has_settled`
+_RENEW = 1e-3  # the relative fall of f after which estimated curvatures are renewed
 
 
 def is_convex(loss: Loss, terms: Terms) -> bool:
-    return loss.convex and ((terms.p == 1 and terms.penalty.is_power) or not np.any(terms.lam))
+    """Whether f is convex, so that every local minimum is global."""
+    is_lasso = terms.p == 1 and terms.penalty.is_power
+    return loss.convex and (is_lasso or not np.any(terms.lam))
 
 
 class Search:
-    """The point, its gradient and the working set. A path keeps them from one λ to the next."""
+    """It serves problems that differ only in λ, and keeps its point and its working set between them."""
 
-    @np.errstate(all="ignore")
     def __init__(self, problem: Problem, x: Vector, eps: float | None = None) -> None:
         self._loss, self._terms = problem.loss, problem.terms
-        self._set, self._tolerance = WorkingSet(problem.loss), Tolerance(problem.loss, eps)
-        self._delicate = False  # once rounding could tip a test, all is computed just as `certify` does
-        self._rival = math.inf
-        known = self._loss.coordinate_curvature()
-        self._local = known is None
-        # Unless they are `_exact` bounds, the curvatures are raised wherever a move falls short.
-        self.curvature, self._exact = known or (local_curvature(self._loss, x, problem.upper), False)
-        # The bound on a logistic curvature keeps many zeros out of the working set. `_far_moves` would find
-        # them, but at several passes each time.
-        fading = self._set.linear and self._set.linear.self_concordant and len(self._set.index) == 0
-        self._bounds = self.curvature.copy() if fading else None
+        self.tolerance = Tolerance(problem.loss, eps)
+        self.working_set = WorkingSet(problem.loss)
+        linear = self.working_set.linear
+        self._logistic = linear if linear and linear.self_concordant else None
+        # With all coordinates in the working set, the bound keeps none out, and can stay.
+        fading = None if self.working_set.holds_all else self._logistic
+        self.curvature = Curvature(problem.loss, x, problem.upper, fading)
         self.point = self._point(x, *self._loss.evaluate(x))
-        if not (math.isfinite(self.point.fun) and np.isfinite(self.curvature).all()):
+        self.exchange_gain = 0.0  # how much exchanges have lowered f, in all runs
+        if not (math.isfinite(self.point.fun) and np.isfinite(self.curvature.values).all()):
             raise ValueError("f or its curvature overflows at the start: x0 or the data are too large")
 
-    @np.errstate(all="ignore")
-    def run(self, problem: Problem, max_iter: int, proposal: Vector | None = None) -> Result:
-        """Minimise `problem`, which must have the loss and the box that this search began with.
-
-        A `proposal` is the outcome of a search elsewhere. It is the first iteration, and spares exchanges.
-        """
-        progress = self._begin(problem, max_iter)
-        if proposal is None or max_iter == 0:
-            return self._finish(problem, progress, searched=False, exchanges=True)
-        progress.record(self.point, self._residual(), math.inf, False)
-        self._move(proposal)
-        return self._finish(problem, progress, searched=True, exchanges=False)
-
-    @np.errstate(all="ignore")
-    def challenge(self, problem: Problem, max_iter: int, x: Vector, rival: float) -> Result | None:
-        """`run` from x; but None as soon as it shows that f will not go below `rival`."""
-        self._rival = rival
-        try:
-            self.jump(x)
-            result = self.run(problem, max_iter)
-        except (_Beaten, NotFinite):
-            return None
-        finally:
-            self._rival = math.inf
-        return result if result.fun < rival else None
-
-    def jump(self, x: Vector) -> None:
-        """Go to x, whatever f is there."""
-        if not np.array_equal(x, self.point.x):
-            self.point = self._point(x, *self._evaluate(x))
-
-    def widen(self) -> None:
-        """From now on keep more zeros at hand, so that exchanges have a wider choice."""
-        self._set.spare = _SPARE
-
-    def gram(self, index: Index) -> Vector:
-        """∇²H[index, index] of a quadratic H. The search keeps it for its own use."""
-        return self._set.cover(index, self.point.x)
-
-    def _begin(self, problem: Problem, max_iter: int) -> Progress:
-        self._terms = problem.terms
-        self.point = self.point._replace(penalty=self._terms.total(self.point.x))
-        self._limits = threshold(self._terms, self.curvature)
-        return Progress(self._tolerance.eps, max_iter)
-
-    def _finish(self, problem: Problem, progress: Progress, searched: bool, exchanges: bool) -> Result:
+    def run(self, problem: Problem, start: Vector, max_iter: int) -> Result:
+        """Minimise `problem` from `start`."""
+        self._begin(problem, start)
+        progress, is_local_minimum = Progress(), False
         while True:
-            residual, found, certificate = self._residual(), self._scan(), None
-            gain, far = found.gain, None
-            if gain <= self.point.tolerance and (far := self._far_moves()):
-                gain = far.gain
-            progress.record(self.point, residual, gain, searched)
-            if searched and residual <= self._tolerance.eps and gain <= self.point.tolerance:
-                certificate = self._certificate(problem)
-                if certificate.second_order is not False:
-                    break
-            if progress.is_over(self._blur):
-                stalled = progress.status is not Status.MAX_ITER and gain <= self.point.tolerance
-                if not (stalled and self._tolerance.loosen(residual, self._blur())):
-                    break
-                progress.retry(self._tolerance.eps)
-                continue
+            # Step 1.
+            found = self._screen()
+            may_end = is_local_minimum or progress.iterations + 1 >= max_iter
+            jump = self._long_move() if may_end and found.gain <= self.point.least_gain else None
+            gain = jump.gain if jump else found.gain
+            residual = self.tolerance.residual(self._terms, self.point)
+            progress.record(self.point, residual, gain, is_local_minimum)
+
+            only_accuracy_is_left = is_local_minimum and gain <= self.point.least_gain
+            is_saddle = False
+            if only_accuracy_is_left and residual <= self.tolerance.eps:
+                certificate = self._certificate(problem, gain)
+                is_saddle = certificate.second_order is False
+                if not is_saddle:
+                    return self._result(certificate, progress, Status.CERTIFIED)
+            if progress.has_stalled:
+                return self._stalled_result(problem, gain, progress)
+            if progress.iterations >= max_iter:
+                return self._result(self._certificate(problem, gain), progress, Status.MAX_ITER)
+
+            # Steps 2 to 4.
             try:
-                if far:
-                    self._move(far.x)
-                # If only ε is unmet, further exchanges would make the minimum depend on it.
-                polishing = searched and gain <= self.point.tolerance
-                searched = not far and self._iterate(
-                    found, certificate is not None, exchanges and not polishing
-                )
+                if jump:
+                    self._move_to(jump.x)
+                    is_local_minimum = False
+                elif self._thin_out(found):
+                    is_local_minimum = False
+                else:
+                    moves = self._choose_moves(found, only_accuracy_is_left, is_saddle)
+                    self._search_working_set(moves)
+                    is_local_minimum = moves is not ROUGH_MOVES
             except Unbounded:
-                progress.status = Status.UNBOUNDED
-                break
-        certificate = replace(
-            certificate or self._certificate(problem),
-            coordinatewise=gain <= self.point.tolerance,
-            coordinate_gain=gain,
-        )
-        return verdict(self._loss, self.point.x, certificate, progress, self._exact)
+                return self._result(self._certificate(problem, gain), progress, Status.UNBOUNDED)
 
-    def _iterate(self, found: Scan, saddle: bool, exchanges: bool) -> bool:
-        """Search the working set, and make a pass at the result. True if the search was a full one."""
-        if len(found.support) > len(self._set.index) + _DENSE_START * self._set.batch and self._thin():
-            return False
-        newcomers, index = self._set.grow(found), self._set.index
-        if len(index) == 0:
-            return True
-        terms, curvature, limits = self._terms.part(index), self.curvature[index], self._limits[index]
-        block = self._set.block(self.point, terms.upper)
-        sub = Subproblem(terms, block, curvature, limits, self._exact, self._tolerance.aim, self._set.rank)
-        if self._tolerance.is_relative:  # or rounding errors would enter the support in some units of q
-            noise = _ROUNDING * np.sqrt(curvature * (self.point.energy + self.point.loss))
-            sub.least_slope = np.maximum(sub.least_slope, noise)
-        point = start = self.point._replace(x=self.point.x[index], gradient=self.point.gradient[index])
-        early = found.gain > _EARLY * start.tolerance
-        bar = _BAR * found.gain if early and found.crowded else 0.0
+    def _begin(self, problem: Problem, start: Vector) -> None:
+        self._terms = problem.terms
+        self._threshold = threshold(self._terms, self.curvature.values)
+        if np.array_equal(start, self.point.x):
+            self.point = self.point._replace(penalty=self._terms.total(start))
+        else:
+            self.point = self._evaluate(start)
 
-        if saddle:
-            point = leave_saddle(sub, point) or point
-        point = descend(sub, point, bar, thorough=True)  # coordinate moves and Newton steps
-        # The rest is wasted if the next pass brings more coordinates in.
-        few = newcomers <= 2 + self._set.entries / _ENTRIES_A_NEWCOMER
-        full = sub.is_quiet(point) if bar else few or not early
-        if full and self._rival < math.inf and not (self._set.spare or block.cheap_hessian):
-            # Dropping alone decides most challenges, and at less cost.
-            point = prune(sub, point)
-            if point.fun >= self._rival:
-                raise _Beaten
-        if full and exchanges and not is_convex(self._loss, self._terms):
-            worth = min(max(_ROUND_ENTRIES / max(self._set.entries, 1), _ROUND_SHARE[0]), _ROUND_SHARE[1])
-            point = improve(sub, point, self._loss.size <= _SMALL, worth)  # exchanges and subsets
-        if full and point.fun >= self._rival:
-            raise _Beaten
-        if full:
-            point = settle(sub, point)
+    # Step 1: the tests.
 
-        self.curvature[index] = sub.curvature
-        if self._bounds is not None:
-            self.curvature[index] = np.minimum(sub.curvature, self._bounds[index])
-        if point is not start:
-            self._move(spread(point.x, index, self._loss.size))
-        return full
+    def _screen(self) -> Screening:
+        if not self.curvature.is_bound:
+            self._threshold = threshold(self._terms, self.curvature.values)
+        quota = self.working_set.quota(self.point.x)
+        return screen(self._terms, self.point, self.curvature.values, self._threshold, quota)
 
-    def _scan(self) -> Scan:
-        if not self._exact:
-            self._limits = threshold(self._terms, self.curvature)
-        return scan(self._terms, self.point, self.curvature, self._limits, self._set.batch, self._loss.convex)
-
-    def _far_moves(self) -> Far | None:
-        loss = self._set.linear
-        if loss is None or not loss.self_concordant or is_convex(loss, self._terms):
+    def _long_move(self) -> LongMove | None:
+        if self._logistic is None or is_convex(self._loss, self._terms):
             return None
-        return far_moves(loss, self._terms, self.point)
+        return long_move(self._logistic, self._terms, self.point)
 
-    def _evaluate(self, x: Vector) -> tuple[float, Vector]:
-        return (self._loss if self._delicate else self._set).evaluate(x)
+    def _certificate(self, problem: Problem, gain: float) -> Certificate:
+        hessian = None if self._rounding_matters(self.point.x) else self.working_set.hessian
+        certificate = self.tolerance.certificate(problem, self.point, hessian)
+        return replace(certificate, coordinatewise=gain <= self.point.least_gain, coordinate_gain=gain)
 
-    def _move(self, x: Vector) -> None:
-        """The pass over A."""
-        moved = self._point(x, *self._evaluate(x))
-        if self._loss.constant_hessian and not self._loss.linear:  # a linear loss is bounded below
-            self._refuse_flat_ray(moved)
-        if moved.fun <= self.point.fun + self.point.noise:
-            self._accept(moved)
+    # Steps 2 and 3: the working set.
 
-    def _accept(self, point: Point) -> None:
-        before, self.point = self.point, point
-        if not before.fun - point.fun > _REMEASURE * abs(point.fun):
+    def _choose_moves(
+        self, found: Screening, only_accuracy_is_left: bool, is_saddle: bool
+    ) -> tuple[Move, ...]:
+        """Update the working set, and choose how hard to search it."""
+        newcomers = self.working_set.update(found, self.working_set.quota(self.point.x))
+        if is_saddle:
+            return SADDLE_MOVES + ALL_MOVES
+        # If only ε is unmet, further exchanges would make the minimum depend on ε.
+        if only_accuracy_is_left:
+            return LOCAL_MOVES
+        if not self._support_has_settled(newcomers, found.gain):
+            return ROUGH_MOVES
+        return LOCAL_MOVES if is_convex(self._loss, self._terms) else ALL_MOVES
+
+    def _support_has_settled(self, newcomers: int, gain: float) -> bool:
+        """Whether so few zeros have joined that this iteration may be the last.
+
+        A wrong yes wastes a fine search, and a wrong no wastes a pass. So the larger A, the more are few.
+        """
+        linear = self.working_set.linear
+        if linear is None or gain <= self.point.least_gain:
+            return True
+        return newcomers <= 2 + linear.matrix.entries / _ENTRIES_PER_NEWCOMER
+
+    def _search_working_set(self, moves: tuple[Move, ...]) -> None:
+        members, point = self.working_set.members, self.point
+        if len(members) == 0:
             return
-        if self._local:
-            self.curvature = local_curvature(self._loss, point.x, self._terms.upper)
-        elif self._bounds is not None and (loss := self._set.linear):
-            u = loss.matrix.dot(point.x)
-            share = max(loss.outer_curvature(u).sum() / loss.outer_curvature(0 * u).sum(), _LEAST_SHARE)
-            self.curvature, self._exact = share * self._bounds, False
+        terms, curvature = self._terms.part(members), self.curvature.values[members]
+        least_slope = np.full(len(members), self.tolerance.goal)
+        if self.tolerance.follows_data:  # or rounding errors would enter the support, in some units of q
+            least_slope = np.maximum(least_slope, gradient_error(curvature, point.magnitude + point.loss))
+        sub = Subproblem(
+            terms,
+            self.working_set.block(point, terms.upper),
+            curvature,
+            self.curvature.is_bound,
+            self._threshold[members],
+            self.tolerance.goal,
+            least_slope,
+            self._loss.linear.matrix.shape[0] if self._loss.linear else math.inf,
+        )
+        start = point._replace(x=point.x[members], gradient=point.gradient[members])
+        end = descend(sub, start, moves)
+        self.curvature.raise_to(members, sub.curvature)
+        self.exchange_gain += sub.exchange_gain
+        if end is not start:
+            self._move_to(spread(end.x, members, len(point.x)))
 
-    def _thin(self) -> bool:
-        """A dense x0 would fill the working set. Try it without the coordinates that want to leave, and 0."""
-        start = self.point
-        staying = best_moves(self._terms, start.x, start.gradient, self.curvature)[0] != 0
-        for x in (np.where(staying, start.x, 0.0), np.zeros(len(start.x))):
+    def _thin_out(self, found: Screening) -> bool:
+        """A dense start would fill the working set. Try it without the coordinates that want to be zero,
+        and try zero itself. True if one of them is lower."""
+        start, zero = self.point, np.zeros(len(self.point.x))
+        if len(found.support) <= len(self.working_set.members) + 4 * self.working_set.quota(zero):
+            return False
+        targets = best_moves(self._terms, start.x, start.gradient, self.curvature.values)[0]
+        for x in (np.where(targets != 0, start.x, 0.0), zero):
             with suppress(NotFinite):
-                if (trial := self._point(x, *self._loss.evaluate(x))).fun < self.point.fun:
+                trial = self._point(x, *self._loss.evaluate(x))
+                if trial.fun < self.point.fun:
                     self._accept(trial)
         return self.point is not start
 
+    # Step 4: the pass over A.
+
+    def _move_to(self, x: Vector) -> None:
+        moved = self._evaluate(x)
+        if self._loss.constant_hessian and not self._loss.linear:  # a linear loss is bounded below
+            _raise_if_unbounded(self._loss, self._terms, moved)
+        if moved.fun <= self.point.fun + self.point.rounding_error:
+            self._accept(moved)
+
+    def _accept(self, point: Point) -> None:
+        if self.point.fun - point.fun > _RENEW * abs(point.fun):
+            self.curvature.renew(point.x)
+        self.point = point
+
+    def _evaluate(self, x: Vector) -> Point:
+        source = self._loss if self._rounding_matters(x) else self.working_set
+        return self._point(x, *source.evaluate(x))
+
     def _point(self, x: Vector, loss: float, gradient: Vector) -> Point:
-        support = (x != 0).nonzero()[0]
-        size = np.abs(x[support])
-        penalty = float(self._terms.part(support).cost(size).sum())
-        return Point(x, loss, penalty, gradient, float(np.abs(self.curvature[support]).dot(size * size)))
+        return point_at(self._terms, self.curvature.values, x, loss, gradient)
 
-    def _residual(self) -> float:
-        """The first-order residual. If rounding could tip its test, the search turns delicate."""
-        x, eps = self.point.x, self._tolerance.eps
-        residual = self._tolerance.residual(self._terms, self.point)
-        if self._delicate or residual > 2 * eps or not residual + self._blur() > eps:
-            return residual
-        self._delicate, self.point = True, self._point(x, *self._loss.evaluate(x))
-        return self._residual()
+    def _rounding_matters(self, x: Vector) -> bool:
+        """Whether rounding could decide a test at x. We then compute just as `certify` does, to agree."""
+        return self._residual_error(x) > self.tolerance.goal
 
-    def _blur(self) -> float:
-        """A generous estimate of the rounding error in the residual."""
-        point, index = self.point, self._set.index
-        weights = np.sqrt(np.abs(self.curvature[index])) * np.maximum(np.abs(point.x[index]), 2)
-        return _ROUNDING * float(weights.max(initial=0.0)) * math.sqrt(point.energy + abs(point.loss))
+    def _residual_error(self, x: Vector) -> float:
+        members = self.working_set.members
+        return float(residual_error(self.curvature.values[members], x[members], self.point.loss))
 
-    def _certificate(self, problem: Problem) -> Certificate:
-        hessian = None if self._delicate else self._set.hessian
-        return self._tolerance.certificate(problem, self.point, hessian)
+    # The result.
 
-    def _refuse_flat_ray(self, point: Point) -> None:
-        """Raise if f falls along a ray on which ∇²H vanishes. The Gram matrix's ridge would hide that."""
-        if abs(point.fun) < 1e-10 * point.energy:  # nearly all of H cancels
-            ray, zero = np.where(np.isinf(self._terms.upper), point.x, 0.0), 1e-15 * point.energy
-            bent = self._loss.hessian_operator(point.x)(ray)
-            slope = float(ray @ (point.gradient - bent)) + self._terms.total(ray)  # g(tx) ≤ t g(x) for t ≥ 1
-            if ray @ bent <= zero and slope < -zero:
-                raise Unbounded
+    def _stalled_result(self, problem: Problem, gain: float, progress: Progress) -> Result:
+        """No step helps any more. Loosen a default ε if that is all that fails; else name the cause."""
+        certificate = self._certificate(problem, gain)
+        self.curvature.renew(self.point.x)  # the failed moves have inflated it
+        residual, error = certificate.residual, self._residual_error(self.point.x)
+        while (
+            failed_test(certificate) and certificate.coordinatewise and self.tolerance.loosen(residual, error)
+        ):
+            certificate = self._certificate(problem, gain)
+        is_rounding = (
+            residual <= self.tolerance.eps + NEAR_ROUNDING * error
+            and gain <= NEAR_ROUNDING * self.point.rounding_error
+        )
+        return self._result(certificate, progress, Status.ROUNDING if is_rounding else Status.NO_DESCENT)
+
+    def _result(self, certificate: Certificate, progress: Progress, reason: Status) -> Result:
+        is_exact = self.curvature.is_bound and self._loss.constant_hessian
+        return result_of(self._loss, self.point.x, certificate, progress.history(), reason, is_exact)
+
+
+def _raise_if_unbounded(loss: Loss, terms: Terms, point: Point) -> None:
+    """For a quadratic H: raise if f falls along a ray on which ∇²H vanishes.
+
+    The ridge on the Gram matrix stops the local search far out on such a ray, where nearly all of H cancels.
+    """
+    if not abs(point.fun) < 1e-10 * point.magnitude:
+        return
+    ray = np.where(np.isinf(terms.upper), point.x, 0.0)
+    product = loss.hessian_operator(point.x)(ray)
+    slope = float(ray @ (point.gradient - product)) + terms.total(ray)  # as g(tx) ≤ t g(x) for t ≥ 1
+    negligible = 1e-15 * point.magnitude
+    if ray @ product <= negligible and slope < -negligible:
+        raise Unbounded

@@ -1,6 +1,12 @@
-"""`solve`: one problem."""
+"""`solve`: one problem. It is searched directly, and then from other starts as far as it rewards them.
+
+If exchanges have hardly lowered f, the columns compete little, and the first minimum stands. Otherwise
+the problem is *rugged*, and a short path follows: down to λ/2, and back to λ. On the way down, columns
+enter that pay only in company, and on the way back they can push out others.
+"""
 
 import warnings
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,12 +15,17 @@ from .. import _checks
 from .._checks import Vector
 from .._result import ConvergenceWarning, Result
 from ..problem import Problem, feasible, require_problem
-from ._continuation import smoothed_start
-from ._ladder import SAME
-from ._minima import lowered
-from ._search import Search
+from ._continuation import Continuation
+from ._least_squares import small_least_squares
+from ._search import Search, is_convex
+from ._smoothing import smoothed_starts
+from ._subsets import subset_starts
 from ._tolerance import EPS, checked
-from ._verdict import extended
+from ._verdict import appended
+from ._working_set import ALL_UP_TO, SMALL_MATRIX, SPARE
+
+_RUGGED = 1e-3  # the share of f that exchanges must have gained, for the short path to be tried
+_ROUNDS, _STEPWISE_ROUNDS = 8, 30  # of `thorough`: with either local search, about ten times the cost
 
 
 def solve(
@@ -25,31 +36,84 @@ def solve(
     max_iter: int = 200,
     thorough: bool = False,
 ) -> Result:
-    """Minimise f by this project's own method, which docs/solve.md describes. It is not the paper's.
+    """Find a low local minimum of f, with exact zeros, exact bounds and a certificate.
 
-    The result has exact zeros and exact bounds. If `success` is true it satisfies Definition 1 (or (18))
-    and Definition 2 at `eps`, and no single coordinate can be moved to lower f. Otherwise `message`
-    says why not, and a ConvergenceWarning is issued.
+    This is the solver for everyday use. It is not one of the paper's, whose complexity bounds do not cover
+    it. It combines thresholding, Newton steps and stepwise regression on a working set of coordinates.
 
-    eps: absolute, if given. For least squares the default follows the units of q; see docs/solve.md.
-    x0: a scalar or a vector in the box; by default 0. The result is never worse.
-    max_iter: the most iterations. Each is a search on the working set and one pass over A.
-    thorough: spend up to about ten times as long on other starts, for a lower minimum.
+    Parameters
+    ----------
+    problem : Problem
+        Any loss, penalty and box.
+    eps : float or None, default 1e-6
+        The tolerance of the certificate, in (0, 1]. If given, it is absolute, in the units of f. If left
+        out or None, for `LeastSquares` it follows the data: it is 1e-6 ‖q‖², rounded up to a power of ten,
+        where ‖q‖² < 1, and it is raised where rounding errors put it out of reach.
+        ``result.certificate.eps`` tells what was used.
+    x0 : float or array_like, optional
+        A start in the box, which may lie on its boundary. The result is never worse. The search stays with
+        this start, so it can end higher than without one; by default it begins at 0, and on correlated
+        columns also follows a short path in λ.
+    max_iter : int, default 200
+        The most iterations of a search. Each is a local search on the working set and one pass over A.
+        What other starts gain counts as one more iteration.
+    thorough : bool, default False
+        Spend up to about ten times as long on other starts. The result is never worse.
+
+    Returns
+    -------
+    Result
+        If ``success`` is true, ``x`` satisfies the paper's Definition 1 (or (18), where λ = 0 or p = 1) and
+        Definition 2 at ``eps``, and no single coordinate can be moved to lower f. That does not prove a
+        global minimum. ``history.fun`` never rises. The same input, BLAS and number of threads give the
+        same bits.
+
+    Raises
+    ------
+    TypeError, ValueError
+        If an argument is of the wrong kind or out of range, or f overflows at the start.
+
+    Warns
+    -----
+    ConvergenceWarning
+        If there is no certificate. ``status`` is then ``MAX_ITER``; ``ROUNDING``, if the data cannot
+        resolve ``eps``; ``NO_DESCENT``, for a wrong or noisy gradient or a nearly singular H; or
+        ``UNBOUNDED``. An unbounded problem may also end at a local minimum, without a warning.
+
+    See Also
+    --------
+    path : Minima for a sequence of λ.
+    solve_global : The global minimum of a small least-squares problem.
+
+    Examples
+    --------
+    The function (x − 4.25)² + 2√x has a local minimum at 0, and a lower one at 4:
+
+    >>> import nlip
+    >>> result = nlip.solve(nlip.Problem(nlip.LeastSquares([[1]], [4.25]), lam=2, p=0.5))
+    >>> result.success, result.x.round(6), round(result.fun, 6)
+    (True, array([4.]), 4.0625)
+
+    Recover 20 nonzeros among 1024 unknowns from 256 measurements:
+
+    >>> data = nlip.datasets.sensing(n=1024, nonzeros=20)
+    >>> result = nlip.solve(nlip.Problem(nlip.LeastSquares(data.A, data.q), lam=1e-6))
+    >>> result.support.tolist() == data.signal.nonzero()[0].tolist()
+    True
     """
     require_problem(problem)
     eps, max_iter = checked(eps), _checks.count("max_iter", max_iter)
     thorough = _checks.flag("thorough", thorough)
-    start = (
-        None
-        if x0 is None
-        else feasible(problem, "x0", _checks.vector("x0", x0, problem.size, broadcast=True))
-    )
+    start = None
+    if x0 is not None:
+        start = feasible(problem, "x0", _checks.vector("x0", x0, problem.size, broadcast=True))
     result = minimised(problem, start, eps, max_iter, thorough)
     if not result.success:
         warnings.warn(result.message, ConvergenceWarning, stacklevel=2)
     return result
 
 
+@np.errstate(all="ignore")
 def minimised(
     problem: Problem,
     x0: Vector | None = None,
@@ -58,11 +122,62 @@ def minimised(
     thorough: bool = False,
 ) -> Result:
     """`solve` for checked arguments, without its warning."""
-    result = Search(problem, np.zeros(problem.size) if x0 is None else x0, eps).run(problem, max_iter)
-    if x0 is None and result.success and (smoothed := smoothed_start(problem, result.x)) is not None:
-        second = Search(problem, smoothed, eps).run(problem, max_iter - result.nit)
-        if second.success and second.fun < result.fun * (1 - SAME):
-            result = extended(result, second)
-    if thorough and result.success:
-        result = lowered(problem, result, Search(problem, result.x, eps), max_iter)
-    return result
+    start = np.zeros(problem.size) if x0 is None else x0
+    search = Search(problem, start, eps)
+    run = partial(search.run, max_iter=max_iter)
+    first = run(problem, start)
+    if not first.success or first.nit == max_iter or is_convex(problem.loss, problem.terms):
+        return first
+    is_rugged = search.exchange_gain > _RUGGED * abs(first.fun)
+
+    certified = Continuation([problem], run, [first])
+    for start in subset_starts(problem, first.x):
+        certified.try_start(0, start)
+    if x0 is None:
+        for start in smoothed_starts(problem, first.x):
+            certified.try_start(0, start)
+    depths = _affordable_depths(problem) if x0 is None and is_rugged else ()
+    if depths or thorough:
+        _explore(certified, search, depths, thorough)
+    return appended(first, certified.best[0])
+
+
+def _affordable_depths(problem: Problem) -> tuple[float, ...]:
+    """The multiples of λ to which the short path may go down."""
+    loss = problem.loss
+    if not loss.constant_hessian:  # it would take five times as long, and gain little
+        return ()
+    if problem.size <= ALL_UP_TO:
+        return (1 / 2, 1 / 4, 1 / 8)
+    # With many columns the support grows quickly as λ falls, and each move is dear.
+    return (1 / 2,) if loss.matrix and loss.matrix.entries <= SMALL_MATRIX else ()
+
+
+def _explore(
+    certified: Continuation[Result], search: Search, depths: tuple[float, ...], thorough: bool
+) -> None:
+    """The short path, and the starts of `thorough`; by stepwise regression alone where that is possible."""
+    problem = certified.problems[0]
+    small = small_least_squares(problem, count=4)
+    if small is None:
+        _short_path(certified, depths)
+        if thorough:
+            search.working_set.spare = SPARE
+            certified.diversify(_ROUNDS)
+        return
+
+    # Stepwise regression from zero often ends in a better valley than thresholding did.
+    estimates = Continuation([problem], small.search, [small.search(problem, np.zeros(problem.size))])
+    estimates.try_start(0, certified.best[0].x)
+    _short_path(estimates, depths)
+    certified.try_start(0, small.polish(problem.terms, estimates.best[0].x))
+    if thorough:
+        estimates.diversify(_STEPWISE_ROUNDS)
+        certified.try_start(0, small.polish(problem.terms, estimates.best[0].x))
+
+
+def _short_path(continuation: Continuation, depths: tuple[float, ...]) -> None:
+    """Go down to a smaller λ and back; and ever deeper, as long as that finds a lower minimum."""
+    for factor in depths:
+        if not continuation.overshoot(0, factor):
+            break

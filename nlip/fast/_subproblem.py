@@ -1,18 +1,17 @@
-"""The problem on the working set, and the one rule by which any step is accepted."""
+"""The problem on the working set, its points, and the rule by which a step is accepted."""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 
-from .._checks import Index, NotFinite, Vector
+from .._checks import Index, Mask, NotFinite, Vector
 from .._terms import Terms
 from ._blocks import Block
-from ._scalar import FAR, coarse
+from ._scalar import FAR, rounded
 
-MARGIN = 0.1  # the share of ε that the search aims for, so that the certificate has room
-_SUFFICIENT = 1e-4  # the share of its promise that a step must keep: Armijo's customary value
-_LEAST_RANK = 50  # below this a singular Newton step is too cheap to avoid
+LEAST_GAIN = 1e-11  # the share of f by which it must fall for a move to count
+_ARMIJO = 1e-4  # the share of its predicted gain that a step must achieve; the customary value
 
 
 class Unbounded(Exception):
@@ -20,101 +19,121 @@ class Unbounded(Exception):
 
 
 class Point(NamedTuple):
-    """A point, of the working set or of the whole problem."""
+    """A point of the working set or of the whole problem, with what is known there."""
 
     x: Vector
     loss: float  # H(x)
-    penalty: float
-    gradient: Vector  # of H
-    energy: float  # Σ |cᵢ| xᵢ², the size of the terms that may cancel in H
+    penalty: float  # Σ g(|xᵢ|)
+    gradient: Vector  # ∇H(x)
+    magnitude: float  # Σ |cᵢ| xᵢ² for the curvatures c: the size of the terms that may cancel in H
 
     @property
     def fun(self) -> float:
         return self.loss + self.penalty
 
     @property
-    def tolerance(self) -> float:
-        """The least decrease of f that is worth a move."""
-        return 1e-11 * (abs(self.loss) + self.penalty) + 1e-26 * self.energy
+    def least_gain(self) -> float:
+        """The least decrease of f that counts. The second term matters only where f is about zero."""
+        return LEAST_GAIN * (abs(self.loss) + self.penalty) + 1e-26 * self.magnitude
 
     @property
-    def noise(self) -> float:
-        """A generous bound on the rounding error of f."""
-        return 1e-14 * (abs(self.loss) + self.penalty + self.energy)
+    def rounding_error(self) -> float:
+        """A generous bound on that of f."""
+        return 1e-14 * (abs(self.loss) + self.penalty + self.magnitude)
+
+
+def point_at(terms: Terms, curvature: Vector, x: Vector, loss: float, gradient: Vector) -> Point:
+    """The `Point` at x, where H and ∇H are known."""
+    support = (x != 0).nonzero()[0]
+    size = np.abs(x[support])
+    penalty = float(np.add.reduce(terms.part(support).cost(size)))
+    return Point(x, loss, penalty, gradient, float(size.dot(np.abs(curvature[support]) * size)))
 
 
 class Free(NamedTuple):
-    """The coordinates that are neither zero nor at a bound; f is smooth in them."""
+    """The free coordinates: those that are neither zero nor at a bound. f is smooth in them."""
 
-    places: Index
-    slope: Vector  # ∇f
-    bend: Vector  # g″, which is never positive
+    index: Index  # type: ignore[assignment]
+    gradient: Vector  # ∇f
+    penalty_curvature: Vector  # g″, which is never positive
 
 
 class Subproblem:
-    """`terms` gives the penalty and the box; `block` gives H, with curvatures `c` and at most `rank`."""
+    """f as a function of the working set alone. All vectors and indices refer to that set.
+
+    terms, block: the penalty with the box, and H.
+    curvature, threshold: of each coordinate's scalar problem. Unless `curvature_is_bound`, it is an
+        estimate, which a failed move raises in place.
+    goal: the first-order residual at which Newton's method may stop.
+    least_slope: a slope of f that is below this does not move a coordinate off zero or a bound.
+    rank: a bound on that of ∇²H.
+    """
 
     def __init__(
-        self, terms: Terms, block: Block, c: Vector, threshold: Vector, exact: bool, eps: float, rank: float
+        self,
+        terms: Terms,
+        block: Block,
+        curvature: Vector,
+        curvature_is_bound: bool,
+        threshold: Vector,
+        goal: float,
+        least_slope: Vector,
+        rank: float,
     ) -> None:
-        self.terms, self.block, self.eps = terms, block, eps
-        self.least_slope: Vector | float = MARGIN * eps  # that moves a coordinate off zero or a bound
-        self.curvature, self.exact = c, exact  # see `Search`
-        self.scales = np.where(c != 0, np.abs(c), np.abs(c).max() or 1.0)
-        self.threshold = np.where(c < 0, -np.inf, threshold)
-        self.direct = block.direct  # rises to `block.factorised` once conjugate gradients prove slow
-        self.upper = np.minimum(terms.upper, FAR) * np.ones(len(c))
-        self.rank = rank if _LEAST_RANK <= rank < len(c) else math.inf  # if it can bind
-        self.boxed = bool(self.upper.min() < FAR)
-        self.lipschitz = bool(terms.lipschitz.any())
-        self.unkinked = np.full(len(c), terms.signed) & (terms.lam == 0)  # may pass through zero
+        self.terms, self.block = terms, block
+        self.curvature, self.curvature_is_bound = curvature, curvature_is_bound
+        self.threshold = np.where(curvature < 0, -np.inf, threshold)
+        self.goal, self.least_slope, self.rank = goal, least_slope, rank
+        sizes = np.abs(curvature)
+        self.scales = np.where(sizes > 0, sizes, sizes.max() or 1.0)  # a positive stand-in for ∇²H's diagonal
+        self.upper = np.minimum(terms.upper, FAR) * np.ones(len(curvature))
+        self.exchange_gain = 0.0  # how much exchanges have lowered f
+        self.exchanged_support: Mask = np.zeros(
+            0, dtype=bool
+        )  # one that is known to need no further exchange
 
     def at(self, x: Vector) -> Point:
+        """The point at x. Where H overflows, f is infinite."""
         try:
             loss, gradient = self.block.evaluate(x)
         except NotFinite:
             return Point(x, math.inf, 0.0, np.zeros(len(x)), 0.0)
-        support = x.nonzero()[0]
-        size = np.abs(x[support])
-        total = float(np.add.reduce(self.terms.part(support).cost(size)))
-        return Point(x, loss, total, gradient, float(self.scales[support].dot(size * size)))
+        return point_at(self.terms, self.scales, x, loss, gradient)
 
-    def attempt(self, point: Point, x: Vector, promised: float) -> Point | None:
-        """The point at x if f is lower there by a fair share of `promised`.
+    def accept(self, point: Point, x: Vector, predicted: float) -> Point | None:
+        """The point at x, if f falls from `point` by a fair share of the `predicted` gain (Armijo's rule).
 
-        A promise too small for f to show is taken on trust, unless f visibly rises.
+        The last Newton steps lower the gradient by much, and f by less than its rounding error. Such a
+        step is accepted unless f visibly rises.
         """
         trial = self.at(x)
-        if trial.fun < point.fun - _SUFFICIENT * promised:
-            if trial.energy > FAR and np.abs(x).max() >= FAR:
+        if trial.fun < point.fun - _ARMIJO * predicted:
+            if trial.magnitude > FAR and np.abs(x).max() >= FAR:
                 raise Unbounded
             return trial
-        noise = point.noise
-        return trial if promised <= noise and trial.fun <= point.fun + noise else None
+        error = point.rounding_error
+        return trial if predicted <= error and trial.fun <= point.fun + error else None
 
     def free(self, point: Point) -> Free:
-        places = (point.x * (np.abs(point.x) < self.upper) if self.boxed else point.x).nonzero()[0]
-        x = point.x[places]
-        slope, bend = self.terms.part(places).derivatives(np.abs(x))
-        return Free(places, point.gradient[places] + np.copysign(slope, x), bend)
+        index = point.x.nonzero()[0]
+        if self.terms.boxed:
+            index = index[np.abs(point.x[index]) < self.upper[index]]
+        x = point.x[index]
+        slope, curvature = self.terms.part(index).derivatives(np.abs(x))
+        return Free(index, point.gradient[index] + np.copysign(slope, x), curvature)
 
-    def limits(self, x: Vector, places: Index) -> tuple[Vector, Vector]:
-        """Where each of these nonzero coordinates stays on its side of zero, and in the box."""
-        upper = self.upper[places]
-        far = np.copysign(upper, x[places])
-        near = np.where(self.unkinked[places], -far, 0.0) if self.lipschitz else 0.0
+    def limits(self, x: Vector, index: Index) -> tuple[Vector, Vector]:
+        """The interval in which f is smooth in each of these nonzeros: from zero to the bound on its side."""
+        far = np.copysign(self.upper[index], x[index])
+        near: Vector | float = 0.0
+        if self.terms.signed and self.terms.lipschitz.any():  # without a penalty there is no kink at zero
+            near = np.where(self.terms.part(index).lam == 0, -far, 0.0)
         return np.minimum(far, near), np.maximum(far, near)
 
-    def candidates(self, point: Point, most: int) -> Index:
-        """The zeros that are pulled hardest."""
+    def promising_zeros(self, point: Point, count: int) -> Index:
+        """The `count` zeros whose slopes come nearest to their thresholds."""
         zeros = (point.x == 0).nonzero()[0]
-        if len(zeros) <= most:
+        if len(zeros) <= count:
             return zeros
-        pull = self.terms.pull(point.gradient[zeros]) / np.maximum(self.threshold[zeros], 1e-300)
-        return zeros[np.argpartition(coarse(-pull), most)[:most]]
-
-    def is_quiet(self, point: Point) -> bool:
-        """Whether a third of the coordinates are zeros, and all of those are below their threshold."""
-        zeros = point.x == 0
-        below = self.terms.pull(point.gradient[zeros]) < self.threshold[zeros]
-        return bool(3 * len(below) >= len(zeros) and below.all())
+        score = self.terms.descent_rate(point.gradient[zeros]) / np.maximum(self.threshold[zeros], 1e-300)
+        return zeros[np.argpartition(rounded(-score), count)[:count]]

@@ -1,75 +1,90 @@
-"""A fresh start for a small problem: the best of all subsets of a dozen coordinates.
+"""Starts for a problem with few variables: the best of all subsets of a dozen coordinates.
 
-Local moves cannot cross from one good support to a distant one. But the quadratic model of H can be
-minimised on all 4096 subsets in about a millisecond. The most promising fits are then drawn towards
-minima of f, all at once, and the best of them are proposed.
+Moves cannot cross from one good support to a distant one. But a quadratic model of H can be minimised on
+all 4096 subsets in about a millisecond. The most promising of these fits are drawn towards minima of
+model + penalty by reweighted least squares, all at once, and the best become starts.
 """
 
 import numpy as np
 
-from .._checks import Mask, Vector
+from .._checks import Vector
 from .._linalg.spectrum import inverse_factor
 from .._terms import Terms
+from ..problem import Problem
 from ._blocks import spread
-from ._subproblem import Point, Subproblem
 
-_MOST = 12  # coordinates; each one more doubles the work
-_KEPT = 48  # fits that are refined, at a linear system each a round
-_ROUNDS = 3  # of reweighting: enough to rank the fits, as the search finishes the best
-_STARTS = 2  # each costs a descent
-_SLACK = 0.02  # the share of the penalty by which a start may be worse
+_MOST_VARIABLES = 32  # with more, a dozen of them are too small a part
+_SUBSET_OF = 12  # coordinates; each one more doubles the work
+_REFINED = 48  # fits
+_SLACK = 0.02  # the share of the penalty by which a start may be worse than the known minimum
 
 
-def fresh_starts(sub: Subproblem, point: Point) -> list[Vector]:
-    """A few points whose f is below or near that of `point`, and whose supports differ from its own."""
-    support = point.x.nonzero()[0]
-    if len(support) > _MOST:
+def subset_starts(problem: Problem, x: Vector) -> list[Vector]:
+    """Up to two points whose f is below or near that of the minimum x, and whose signs are not those of x."""
+    loss, terms = problem.loss, problem.terms
+    if problem.size > _MOST_VARIABLES or np.count_nonzero(x) > _SUBSET_OF or not loss.has_hessian:
         return []
-    places = np.concatenate([support, sub.candidates(point, _MOST - len(support))])
-    part, x, upper = sub.terms.part(places), point.x[places], sub.upper[places]
-    hessian = sub.block.hessian(point.x, places) + np.diag(1e-9 * sub.scales[places])
-    if inverse_factor(hessian) is None:
+    gradient, hessian = loss.evaluate(x)[1], loss.hessian_block(x, np.arange(problem.size))
+    scales = np.maximum(np.abs(hessian.diagonal()), 1e-300)
+    promise = np.where(x != 0, np.inf, terms.descent_rate(gradient) / np.sqrt(scales))
+    index = np.argsort(-promise, kind="stable")[:_SUBSET_OF]
+
+    # The model is ½zᵀGz − bᵀz on these coordinates. A ridge lets dependent columns be fitted.
+    G = hessian[np.ix_(index, index)] + np.diag(1e-9 * scales[index])
+    if inverse_factor(G) is None:
         return []
-    pull, lower = hessian @ x - point.gradient[places], -upper * part.signed
+    b, part = G @ x[index] - gradient[index], terms.part(index)
+    lower = -part.upper if part.signed else 0.0
 
-    def model(X: Vector) -> Vector:
-        return (X * (X @ hessian / 2 - pull) + part.cost(np.abs(X))).sum(axis=-1)
+    def model_f(Z: Vector) -> Vector:
+        return (Z * (Z @ G / 2 - b) + part.cost(np.abs(Z))).sum(axis=-1)
 
-    X = np.clip(_all_fits(hessian, pull), lower, upper)
-    if len(X) > _KEPT:
-        X = X[np.argpartition(model(X), _KEPT)[:_KEPT]]
-    for _ in range(_ROUNDS):
-        X = np.clip(_reweighted(part, hessian, pull, X, upper), lower, upper)
-    excess = model(X) - model(x)
+    Z = np.clip(_all_fits(G, b), lower, part.upper)
+    if len(Z) > _REFINED:
+        Z = Z[np.argpartition(model_f(Z), _REFINED)[:_REFINED]]
+    for _ in range(3):  # enough to rank them
+        Z = np.clip(_reweighted(part, G, b, Z), lower, part.upper)
+
+    funs, limit = model_f(Z), model_f(x[index]) + _SLACK * terms.total(x)
     starts: list[Vector] = []
-    seen = {np.sign(x).tobytes()}
-    for k in np.argsort(excess, kind="stable"):
-        if excess[k] > _SLACK * point.penalty or len(starts) == _STARTS:
+    seen = {tuple(np.sign(x[index]))}
+    for k in np.argsort(funs, kind="stable"):
+        if len(starts) == 2 or not funs[k] <= limit:
             break
-        if (pattern := np.sign(X[k] + 0.0).tobytes()) not in seen:
-            seen.add(pattern)
-            starts.append(spread(X[k] + 0.0, places, len(point.x)))
+        if (signs := tuple(np.sign(Z[k]))) not in seen:
+            seen.add(signs)
+            starts.append(spread(Z[k], index, problem.size))
     return starts
 
 
-def _all_fits(hessian: Vector, pull: Vector) -> Vector:
-    """Row k solves the equations of the subset whose bits are k: Gauss–Jordan, branching at each pivot."""
-    size = len(pull)
-    tableau = np.column_stack([hessian, pull])[:, :, None]
-    for j in range(size):
-        row = tableau[j, 1:] / tableau[j, 0]
-        taken = tableau[:, 1:] - tableau[:, :1] * row
-        taken[j], tableau[j] = row, 0.0
-        tableau = np.concatenate([tableau[:, 1:], taken], axis=2)
-    return tableau[:, 0].T
+def _all_fits(G: Vector, b: Vector) -> Vector:
+    """The solution of G_SS z_S = b_S for every subset S, one a row.
+
+    This is Gauss–Jordan elimination that branches at each variable: one copy of every system leaves it
+    out, and another pivots on it. The last axis runs over the systems, and a finished column is cut off.
+    """
+    systems = np.column_stack([G, b])[:, :, None]
+    for j in range(len(b)):
+        pivot_row = systems[j, 1:] / systems[j, 0]
+        with_j = systems[:, 1:] - systems[:, :1] * pivot_row
+        with_j[j] = pivot_row
+        without_j = systems[:, 1:]
+        without_j[j] = 0.0
+        systems = np.concatenate([without_j, with_j], axis=2)
+    return systems[:, 0].T
 
 
-def _reweighted(part: Terms, hessian: Vector, pull: Vector, X: Vector, upper: Vector) -> Vector:
-    """A step of reweighted least squares for each row; zeros stay, and so does what presses on its bound."""
-    size = np.abs(X)
-    slope = part.derivatives(size)[0]
-    gradient = X @ hessian - pull + np.copysign(slope, X)
-    free: Mask = (size > 0) & ((size < upper) | (gradient * X > 0))
-    system = hessian * (free[:, None] & free[:, :, None])
-    np.einsum("kii->ki", system)[...] += np.where(free, slope / np.maximum(size, 1e-100), 1.0)
-    return X - np.linalg.solve(system, np.where(free, gradient, 0.0)[:, :, None])[:, :, 0]
+def _reweighted(terms: Terms, G: Vector, b: Vector, Z: Vector) -> Vector:
+    """A step for each row z, in which g is replaced by the parabola through it with curvature g′(|z|)/|z|.
+
+    Zeros stay, and so does a coordinate that presses on its bound.
+    """
+    sizes = np.abs(Z)
+    slopes = terms.slopes(sizes)
+    gradients = Z @ G - b + np.copysign(slopes, Z)
+    is_free = (sizes > 0) & ((sizes < terms.upper) | (gradients * Z > 0))
+    matrices = G * (is_free[:, None] & is_free[:, :, None])
+    diagonal = np.arange(len(b))
+    matrices[:, diagonal, diagonal] += np.where(is_free, slopes / np.maximum(sizes, 1e-100), 1.0)
+    steps = np.linalg.solve(matrices, np.where(is_free, gradients, 0.0)[:, :, None])
+    return Z - steps[:, :, 0]
