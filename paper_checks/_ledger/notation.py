@@ -154,7 +154,15 @@ class Notation:
     def _vocabulary(self, parameters: tuple[str, ...]) -> _typed.Names:
         symbols = {*self.quantities, *self.abbreviations, *self.coming, *parameters}
         hidden = {name: BUILT_IN[name].text for name in BUILT_IN.keys() & self._declared.keys()}
-        return _typed.Names(self.arities, symbols, partial(self._is_sequence, parameters), hidden)
+        is_sequence, is_number = partial(self._is_sequence, parameters), partial(self._is_number, parameters)
+        return _typed.Names(self.arities, symbols, is_sequence, hidden, is_number)
+
+    def _is_number(self, parameters: tuple[str, ...], text: str) -> bool:
+        with suppress(ValueError):
+            term = parse_expression(text, self.arities)
+            if term.symbols.isdisjoint(parameters):
+                return "i" not in Language(self.quantities, {}).varies(self.expanded(term))
+        return False
 
     def _is_sequence(self, parameters: tuple[str, ...], name: str) -> bool:
         with suppress(ValueError):

@@ -20,12 +20,14 @@ T = TypeVar("T")
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
 _NUMERIC_FRACTION = re.compile(r"\\frac(\d\d|\{\d+\}\{\d+\})")
 _ITERATIONS = ("k", "(k)", "((k))", "(k + 1)", "((k + 1))", "(0)", "((0))")  # as in x^{k+1} and x^{(0)}
+_OTHER_ITERATION = re.compile(r"\(+k [-+] \d\)+")
 _NORMS = {"": "norm", "2": "norm", "1": "norm1", "oo": "norminf"}
 _ADVICE = {
     "!": "factorials are not supported",
     "%": "write a percentage as a fraction",
     "±": "state the two signs as two relations",
     "≈": "only exact relations can be checked",
+    "~": "only exact relations can be checked",
     "'": "a prime may only follow a name",
     "or": "relations may be joined by 'and', but not by 'or'",
     "oo": "infinity may only be the end of a range",
@@ -52,7 +54,7 @@ def expression(text: str, names: Names) -> Expr:
 
 def may_be_strict(text: str, names: Names) -> bool:
     """The checker would read ||v|| as a modulus of a modulus."""
-    return "||" not in text or "norm" not in names.functions or with_norms(text) == text
+    return "||" not in text or "norm" not in names.functions or with_norms(text, names.is_number) == text
 
 
 class Reader:
@@ -92,8 +94,10 @@ class Reader:
         self.fail(f"expected {wanted}")
 
     def ambiguous(self, start: int, *readings: str) -> NoReturn:
-        typed = self.text[self.tokens[start].start : self.tokens[self.at - 1].end]
-        self.fail(f"{typed} is ambiguous: write {' or '.join(readings)}", start)
+        self.fail(f"{self._typed_from(start)} is ambiguous: write {' or '.join(readings)}", start)
+
+    def _typed_from(self, start: int) -> str:
+        return self.text[self.tokens[start].start : self.tokens[self.at - 1].end]
 
     def is_spaced(self, count: int = 0) -> bool:
         """Whether a blank comes before the token that is `count` ahead."""
@@ -127,7 +131,8 @@ class Reader:
                 found += f"*{self.power()}"
             elif self.skip("/"):
                 below = self.power()
-                is_coefficient = self.next in ("‖", "⟨") and self.is_spaced()  # as in L/2 ‖x‖²
+                # In L/2 ‖x‖² the fraction is a coefficient, but not in ⟨u, v⟩/‖u‖ ‖v‖.
+                is_coefficient = self.next in ("‖", "⟨") and self.is_spaced() and "norm" not in below
                 if self.has_factor() and not is_coefficient:
                     other = self.power()
                     self.ambiguous(start, f"{found}/({below}*{other})", f"({found}/{below})*{other}")
@@ -151,6 +156,8 @@ class Reader:
         after_number = NUMBER.fullmatch(last) and self.ahead(-2) != "^"
         if NUMBER.fullmatch(self.next) and (after_number or self.ahead(1) != "^"):
             self.fail(f"expected an operator before {self.next}, such as * or ^")
+        if after_number and last.endswith(".") and self.next == "(":
+            self.fail("write a repeating decimal as a fraction")
         if after_number and self.next == "E" and self.ahead(1) in ("+", "-") and not self.is_spaced(1):
             self.fail(f"{last}E is ambiguous: write {last}e for a power of ten, or {last}*E", first - 1)
         fraction = "".join(self.ahead(count) for count in range(7))
@@ -173,6 +180,10 @@ class Reader:
         if exponent in _ITERATIONS and self.names.is_sequence(base):
             iterate = f"first({base})" if "0" in exponent else base + "'" * ("1" in exponent)
             self.ambiguous(start, f"{iterate} for the iterate", f"({base})^{exponent} for the power")
+        if _OTHER_ITERATION.fullmatch(exponent) and self.names.is_sequence(base):
+            self.ambiguous(start, "primes for an iterate", f"({base})^{exponent} for the power")
+        if re.search(r"[⁰¹²³⁴-⁹]\^", self._typed_from(start)):
+            self.fail("a power of a power needs brackets", start)
         if exponent in ("T", "(T)") and self.has_factor() and not self.names.declares("T"):
             self.fail(_ADVICE[r"\top"], start)
         is_monomial = NUMBER.fullmatch(exponent) and base != "E" and not NUMBER.fullmatch(base)  # x^2y
@@ -217,6 +228,10 @@ class Reader:
 
     def _symbol(self) -> str:
         start, name = self.at, self.take()
+        if self.next == "[" and (name == "E" or not self.is_spaced()):
+            self.fail(
+                f"{name}[...] is no index or expectation here: for a product, write {name}*(...)", start
+            )
         if self.next != "(" or name in ("pi", "E") or name.endswith(")"):
             return name
         uses = [at for at, token in enumerate(self.tokens) if token.text == name]

@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 
 from .._checker.text import is_name
-from .tokens import COMPARISONS, FUNCTIONS, GREEK, NUMBER, SPELLINGS, WORD, Token, fail, tokens
+from .tokens import COMPARISONS, FUNCTIONS, GREEK, NUMBER, SPELLINGS, WORD, Token, fail, tokens, with_norms
 
 KEYWORDS = ("in", "and", "or", "oo")
 SET = re.compile(r"([RZN])_(\+\+?|-|[<>]=?0|>=1|star)")  # such as R_{>0}, which could not be a name
@@ -24,6 +24,7 @@ class Names:
     symbols: all other declared names.
     is_sequence: whether a symbol varies with k.
     hidden: the definitions of those of norm, dot and the like that `functions` gives another meaning.
+    is_number: whether a term, as text, is known to be no vector.
     notes: a sentence for each reading that was chosen where a user might have meant another.
     """
 
@@ -31,6 +32,7 @@ class Names:
     symbols: Collection[str] = ()
     is_sequence: Callable[[str], bool] = lambda name: False
     hidden: Mapping[str, str] = field(default_factory=dict)
+    is_number: Callable[[str], bool] = lambda text: False
     notes: list[str] = field(default_factory=list)
     _spellings: dict[tuple[str, bool], str] = field(default_factory=dict)
 
@@ -124,7 +126,9 @@ class Names:
 
 def words(text: str, names: Names) -> list[Token]:
     """The tokens of a text, with each subscript, star and prime joined to its name."""
-    pending, found = tokens(text, vectors="norm" in names.functions)[::-1], list[Token]()
+    vectors = "norm" in names.functions
+    pending = tokens(with_norms(text, names.is_number) if vectors else text, vectors)[::-1]
+    found: list[Token] = []
     while pending:
         token = pending.pop()
         is_new = WORD.match(token.text) and token.text != "_" and not names.declares(token.text)

@@ -85,7 +85,7 @@ class _Clauses(Reader):
             left, links = [right], links + 1
         if self._has_decimal_comma():
             self.unexpected("the end")
-        if links == 1 and not subjects[0].symbols and left[0].op == "var":
+        if links == 1 and subjects[0].op != "var" and left[0].op == "var":
             self._check_shared_bounds(start)
 
     def _has_decimal_comma(self) -> bool:

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import groupby, takewhile
 from typing import NamedTuple, NoReturn
 
@@ -68,9 +68,10 @@ SPELLINGS |= {f"\\{name}": name for name in FUNCTIONS if name != "sqrt"}
 _FONTS = "text|textrm|textit|mbox|mathrm|mathit|mathbf|mathbb|boldsymbol|bm|operatorname"
 _SIZES = "left|right|[bB]igg?[lr]?|displaystyle|textstyle|nonumber|notag"
 _FONT = re.compile(rf"\\(?:{_FONTS})\s*\{{([^{{}}]*)\}}")
+_MARKED = re.compile(r"\\(?:mathbf|boldsymbol|bm)\s*\{([A-Za-z])\}|\\ell(?![A-Za-z])|ℓ")
 _LAYOUT = re.compile(
     rf"\\(?:label|tag|begin|end)\*?\{{[^{{}}]*\}}|\\(?:{_SIZES}|{_FONTS})(?![A-Za-z])|\\[,;:!()\[\]]|\\ "
-    r"|[$\u00ad\u200b\u2061\u2062\ufeff]|~(?!=)"
+    r"|[$\u00ad\u200b\u2061\u2062\ufeff]"
 )
 _LETTER = "A-Za-zΓΔΘΛΞΠΣΦΨΩα-ξπ-ωϑϕϵϱ"
 WORD = re.compile(rf"[{_LETTER}_][{_LETTER}_0-9₀-₉]*'*")
@@ -104,9 +105,10 @@ def fail(text: str, place: int, complaint: str) -> NoReturn:
     raise Refused(f"{complaint}, at character {place + 1}:\n  {line}\n  {' ' * (place - start)}^")
 
 
-def with_norms(text: str) -> str:
-    """||v|| as ‖v‖, but not the bars of ||x| - |y|| or |x||y||z|. Each character keeps its place.
+def with_norms(text: str, is_number: Callable[[str], bool]) -> str:
+    """||v|| as ‖v‖, but not the bars of ||x| - |y|| or |x||y||z|, nor those around a number.
 
+    Each character keeps its place.
     A bar opens after an operator or another opening bar, and otherwise closes the last one that is open.
     """
     signs, closing, waiting = list(text), {}, list[int]()
@@ -117,15 +119,22 @@ def with_norms(text: str) -> str:
         else:
             closing[waiting.pop()] = bar.start()
     for start, end in sorted(closing.items()):
-        if signs[start] == "|" and closing.get(start + 1) == end - 1:
+        if (
+            signs[start] == "|"
+            and closing.get(start + 1) == end - 1
+            and not is_number(text[start + 2 : end - 1])
+        ):
             signs[start : start + 2], signs[end - 1 : end + 1] = "‖ ", " ‖"
     return "".join(signs)
 
 
 def tokens(text: str, vectors: bool = False) -> list[Token]:
-    """With `vectors`, ||v|| and <u, v> are a norm and an inner product."""
+    """With `vectors`, <u, v> is an inner product."""
     _check_escapes(text)
-    plain = "".join(map(_plain_letter, with_norms(text) if vectors else text))
+    _check_fonts(text)
+    plain = "".join(map(_plain_letter, text))
+    if "\\" in text:  # a blank in LaTeX; elsewhere it may mean "about"
+        plain = re.sub("~(?!=)", " ", plain)
     plain = plain.replace(r"\mathrm{e}", "E".center(10))
     plain = _FONT.sub(lambda found: f"{found[1]} ".rjust(len(found[0])), plain)
     found = _without_breaks(list(_scan(plain)), text)
@@ -141,6 +150,15 @@ def _check_escapes(text: str) -> None:
         if command in LATEX_COMMANDS and (found[1] not in "\t\n" or len(command) > 3):
             advice = 'write r"..." in Python, or single quotes in a proof file'
             fail(text, found.start(), f"the backslash of \\{command} was taken for an escape: {advice}")
+
+
+def _check_fonts(text: str) -> None:
+    """Fonts are dropped, so a letter may not stand for one thing in bold and another without."""
+    plain = re.sub(r"\\[A-Za-z]+", " ", _MARKED.sub(" ", text))
+    for found in _MARKED.finditer(text):
+        letter = found[1] or "l"
+        if re.search(rf"(?<![A-Za-z]){letter}(?![A-Za-z])", plain):
+            fail(text, found.start(), f"{found[0]} and {letter} would be read as one symbol: rename one")
 
 
 def _plain_letter(c: str) -> str:

@@ -98,3 +98,16 @@ def test_bars_keep_their_meaning_beside_a_files_own_norm(tmp_path):
     text = '[symbols]\nv = { over = "i" }\n[let]\n"norm(w)" = "-1"\n'
     text += '[[step]]\nid = "s"\nclaim = "‖v‖² = sum(v^2)"'
     assert statuses(tmp_path, text) == ["proved"]
+
+
+def test_double_bars_around_a_number_stay_its_modulus():
+    steps = [{"id": "number", "claim": "||q|| = |q|"}, {"id": "vector", "claim": "||v||^2 = sum(v^2)"}]
+    proof = Proof({"symbols": {"q": "R", "v": {"over": "i"}}, "step": steps})
+    assert [row.status for row in proof.rows] == ["proved", "proved"]
+
+
+@pytest.mark.parametrize("claim", ["⟨v, v⟩/‖v‖ ‖v‖ <= 1", "a^{k-1} > 0", "a^{k+2} > 0"])
+def test_a_norm_after_a_quotient_and_a_raised_index_are_ambiguous(claim):
+    symbols = {"a": {"over": "k"}, "v": {"over": "i"}}
+    with pytest.raises(ValueError, match="is ambiguous"):
+        Proof({"symbols": symbols, "step": [{"id": "one", "claim": claim}]})
