@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
-from .._checker.expressions import Expr, Relation, parts, replace, symbol
+from .._checker.expressions import Expr, Relation, number, parts, replace, symbol
 from .._checker.text import show
 from .._telling import Line, Telling, every_line, pretty, ranges, tell
 from .._telling.counterexample import both_sides, failing
@@ -47,33 +47,37 @@ def verdict(row: Row) -> str:
 
 def failure(row: Row) -> str:
     """For a refuted row, its witness and the values of both sides there."""
+    notation = row._entry.scope.notation
+    return "".join(each if isinstance(each, str) else _pretty(each, notation) for each in failure_parts(row))
+
+
+def failure_parts(row: Row) -> list[str | tuple[Relation, ...]]:
+    """The same as words and formulas."""
     found = row._refutation
     assert found and found.check.outcome and found.check.outcome.checked
-    checked, notation = found.check.outcome.checked, row._entry.scope.notation
-    terms = found.check.terms if found.place is None else {}
-    values = [
-        f"{_pretty(terms.get(name, symbol(name)), notation)} = {str(value).replace('-', '−')}"
-        for name, value in sorted(found.point.items())
-    ]
-    relation = failing(checked)
+    checked = found.check.outcome.checked
+    relation, which = failing(checked), None
     claims = row._entry.meant[0].claims if row._entry.kind == "step" and not row._entry.again else ()
-    which = ""
     if found.place:
-        which = _part(row, found.claim) if len(claims) > 1 else ""
-    elif len(claims) == 1 and _in_terms(relation, found.check) == row._language.relation(claims[0]):
+        which = row.statements[0].claims[found.claim] if len(claims) > 1 else None
+    elif len(claims) == 1 and in_terms(relation, found.check) == row._language.relation(claims[0]):
         if ">" in claims[0].op:  # the question has it the other way round
             relation = Relation(relation.rhs, claims[0].op, relation.lhs)
     else:
-        which = _pretty((_in_terms(relation, found.check),), notation)
-    words = f"in {which}, {both_sides(relation, checked)}" if which else both_sides(relation, checked)
-    return f"At {', '.join(values)}, {words}." if values else f"{words[0].upper()}{words[1:]}."
+        which = in_terms(relation, found.check)
+    terms = found.check.terms if found.place is None else {}
+    words: list[str | tuple[Relation, ...]] = []
+    for name, value in sorted(found.point.items()):
+        words += [(Relation(terms.get(name, symbol(name)), "=", number(value)),), ", "]
+    if words:
+        words.insert(0, "At ")
+    if which:
+        words += ["in " if words else "In ", (which,), ", "]
+    values = both_sides(relation, checked)
+    return [*words, f"{values}."] if words else [f"{values[0].upper()}{values[1:]}."]
 
 
-def _part(row: Row, place: int) -> str:
-    return _pretty((row.statements[0].claims[place],), row._entry.scope.notation)
-
-
-def _in_terms(relation: Relation, check: Check) -> Relation:
+def in_terms(relation: Relation, check: Check) -> Relation:
     terms = {symbol(name): e for name, e in check.terms.items()}
     return Relation(replace(relation.lhs, terms), relation.op, replace(relation.rhs, terms))
 
@@ -82,7 +86,7 @@ def step(row: Row, proof: LinkedProof, full: bool = False) -> str:
     """Its statement, and its proof or its witness. `full` adds every line of each certificate."""
     entry, notation = row._entry, row._entry.scope.notation
     written = sides(*(row._again._entry if entry.again else entry).written)
-    abbreviations, quantities = _words_in(written, notation, deep=False)
+    abbreviations, quantities = words_in(written, notation, deep=False)
     where = [_abbreviation(name, notation) for name in abbreviations]
     where += [text for each in quantities if (text := _range(each, notation))]
     statement, meanings = formula(row), f"where {';  '.join(where)}" if where else ""
@@ -90,7 +94,7 @@ def step(row: Row, proof: LinkedProof, full: bool = False) -> str:
         statement, meanings = f"{statement},   {meanings}", ""
     notes = [entry.says, statement, meanings and f"  {meanings}"]
     if full:
-        notes += [f"  {name}: {meaning}" for name, meaning in row.glossary.items() if meaning]
+        notes += [f"  {name}: {words}" for name, words in row.glossary.items() if words]
     if row.status == "refuted":
         notes.append(failure(row))
     if row.grade:
@@ -104,10 +108,9 @@ def step(row: Row, proof: LinkedProof, full: bool = False) -> str:
         notes.append(f"It rests on {listed(row.rests_on)}.")
     lines = [harmless(_heading(row, proof)), *(_indented(note, 1) for note in notes if note)]
     lines += [_indented(line, 1) for line in (row.found_in_full if full else row.found)]
-    is_told = row.status == "proved" and not (row.grade or entry.again or row.found_in_full)
     if full:
         lines += [line for check in row.checks for line in _certificate(check)]
-    elif is_told:
+    elif is_told(row):
         lines += _proofs([check for check in row.checks if check.role == "claim"])
     return "\n".join(lines)
 
@@ -126,7 +129,12 @@ def _heading(row: Row, proof: LinkedProof) -> str:
     return f"{heading} (arithmetic only)" if row.arithmetic else heading
 
 
-def _told(check: Check) -> Telling:
+def is_told(row: Row) -> bool:
+    """Whether its claims have short proofs. Those of the citation search's lemmas are not worth telling."""
+    return row.status == "proved" and not (row.grade or row._entry.again or row.found_in_full)
+
+
+def told(check: Check) -> Telling:
     assert check.outcome and check.outcome.certificate
     return tell(check.outcome.certificate, check.cited, check.terms, check.outcome.checked)
 
@@ -139,13 +147,13 @@ def _text(*parts: Part) -> list[str]:
 def _proofs(checks: Sequence[Check]) -> Iterator[str]:
     """One for each claim. Where it ends as an earlier one does, that is not told again."""
     if len(checks) == 1:
-        yield from (f"  {line}" for line in _told(checks[0]).text(WIDTH - 2))
+        yield from (f"  {line}" for line in told(checks[0]).text(WIDTH - 2))
         return
     earlier: list[str] = []
     for check in checks:
-        goal = tuple(_in_terms(relation, check) for relation in check.question.relations)
+        goal = tuple(in_terms(relation, check) for relation in check.question.relations)
         yield from _text(goal, f" ({check.about}):" if check.about else ":")
-        lines = _told(check).text(WIDTH - 4)
+        lines = told(check).text(WIDTH - 4)
         whole = " ".join(" ".join(lines).split())
         if same := next((each for each in earlier if whole.endswith(each)), None):
             yield _indented(f"{whole.removesuffix(same).removesuffix('Then ')}The rest is as above.", 2)
@@ -159,12 +167,15 @@ def _certificate(check: Check) -> list[str]:
     """Its question, the short proof, and then every line that the checker replayed."""
     if check.outcome is None or check.outcome.certificate is None:
         return [_indented(check.trouble, 1)]
-    told = _told(check)
+    telling = told(check)
     about = f" ({check.about})" if check.about else ""
-    lines = [*told.text(WIDTH - 4), *every_line(check.outcome.certificate)]
-    lines += [f"{name} is {show(e)}" for name, e in check.terms.items() if e.op != "var"]
-    head = _text(f"{check.role.capitalize()}, {check.status}: ", *told.statement.parts, about)
+    lines = [*telling.text(WIDTH - 4), *every_line(check.outcome.certificate), *legend(check)]
+    head = _text(f"{check.role.capitalize()}, {check.status}: ", *telling.statement.parts, about)
     return [*head, *(f"    {line}" for line in lines)]
+
+
+def legend(check: Check) -> list[str]:
+    return [f"{name} is {show(e)}" for name, e in check.terms.items() if e.op != "var"]
 
 
 def result(standing: Standing, proof: LinkedProof, brief: bool = False) -> str:
@@ -174,16 +185,22 @@ def result(standing: Standing, proof: LinkedProof, brief: bool = False) -> str:
     if brief:
         taken = {"It assumes": standing.assumes, "It takes on trust": standing.trusts}
         said = [f"{title} {listed(ids)}." for title, ids in taken.items() if ids]
-        return "\n".join([*lines, _indented(" ".join([*said, *_consistency(standing, proof)]), 1)])
+        return "\n".join([*lines, _indented(" ".join([*said, *consistency(standing, proof)]), 1)])
     for title, items in _sections(standing, proof).items():
         if items:
             lines += [f"  {title}", *(_indented(item, 2) for item in items)]
-    lines += [_indented(note, 1) for note in _consistency(standing, proof)]
+    lines += [_indented(note, 1) for note in consistency(standing, proof)]
     return "\n".join(lines)
 
 
 def notes(standing: Standing, proof: LinkedProof) -> Iterator[str]:
     """Why it is open, and what qualifies it."""
+    yield from reservations(standing, proof)
+    if groups := faults(standing):
+        yield " ".join(f"{title}: {', '.join(ids)}." for title, ids in groups.items())
+
+
+def reservations(standing: Standing, proof: LinkedProof) -> Iterator[str]:
     if not standing.states:
         yield "It has no step that states anything."
     if standing.contradiction:
@@ -196,17 +213,19 @@ def notes(standing: Standing, proof: LinkedProof) -> Iterator[str]:
         yield f"Its statement {row.id} {outcome}" + (
             f"; {listed(amended)} stands in its place." if amended else "."
         )
+
+
+def faults(standing: Standing) -> dict[str, tuple[str, ...]]:
     groups = {
         "Broken": standing.broken,
         "Repaired": standing.repaired,
         "Likely misread": standing.misread,
         "Arithmetic only": standing.arithmetic,
     }
-    if said := " ".join(f"{title}: {', '.join(ids)}." for title, ids in groups.items() if ids):
-        yield said
+    return {title: ids for title, ids in groups.items() if ids}
 
 
-def _consistency(standing: Standing, proof: LinkedProof) -> Iterator[str]:
+def consistency(standing: Standing, proof: LinkedProof) -> Iterator[str]:
     if standing.contradiction or not standing.states:
         return
     if standing.examples:
@@ -246,7 +265,7 @@ def _taken(setting: Setting, proof: LinkedProof) -> dict[str, list[str]]:
     proof = proof._proof_of(setting.again)
     notation = setting.scope.notation
     entries = (*setting.stated, *setting.taken, *setting.definitions)
-    abbreviations, _ = _words_in(
+    abbreviations, _ = words_in(
         sides(*(half for each in entries for half in each.written)), notation, deep=True
     )
     quantities = [setting.quantities[name] for name in setting.names]
@@ -288,7 +307,7 @@ def _shapes(quantities: Sequence[Quantity], notation: Notation) -> list[str]:
     return [said] if said else []
 
 
-def _words_in(terms: Iterable[Expr], notation: Notation, deep: bool) -> tuple[list[str], list[Quantity]]:
+def words_in(terms: Iterable[Expr], notation: Notation, deep: bool) -> tuple[list[str], list[Quantity]]:
     """The abbreviations and the quantities in some written terms. `deep` looks into the abbreviations too."""
     abbreviations: list[str] = []
     quantities: list[Quantity] = []
@@ -310,14 +329,23 @@ def _words_in(terms: Iterable[Expr], notation: Notation, deep: bool) -> tuple[li
     return abbreviations, quantities
 
 
-def _abbreviation(name: str, notation: Notation) -> str:
+def meaning(name: str, notation: Notation) -> Relation:
+    """An abbreviation, as an equation."""
     parameters, text, _ = notation.abbreviations[name]
     head = Expr(name, *map(symbol, parameters)) if parameters else symbol(name)
-    return _pretty((Relation(head, "=", notation.parsed(text, parameters)),), notation)
+    return Relation(head, "=", notation.parsed(text, parameters))
+
+
+def _abbreviation(name: str, notation: Notation) -> str:
+    return _pretty((meaning(name, notation),), notation)
+
+
+def has_range(quantity: Quantity) -> bool:
+    return quantity.range != REALS and quantity.kind in ("symbol", "variable")
 
 
 def _range(quantity: Quantity, notation: Notation) -> str:
-    if quantity.range == REALS or quantity.kind not in ("symbol", "variable"):
+    if not has_range(quantity):
         return ""
     words = ranges({quantity.name: quantity.range})
     return "".join(each if isinstance(each, str) else _pretty(each, notation) for each in words)  # type: ignore[arg-type]

@@ -8,12 +8,14 @@ from typing import NamedTuple
 
 from .proof import LinkedProof
 from .rows import Row
+from .standing import Standing
 
 COLOURS = {
     "assumed or defined": "#E4E4E4",
     "trusted fact": "#F7EFA8",
+    "proved": "#BFDDF2",
     "as printed": "#BFDDF2",
-    "false as printed": "#F5BFA0",
+    "faulty": "#F5BFA0",
     "repaired": "#AEE3CF",
     "ours": "#EBCBDE",
     "open": "#FF7070",
@@ -67,7 +69,7 @@ def graph(proof: LinkedProof, result: str | None) -> Graph:
 
 
 def _results(proof: LinkedProof) -> tuple[dict[str, set[str]], dict[str, str], set[str]]:
-    looks = {each.result: _STANDINGS.get(each.standing, "open") for each in proof.standings}
+    looks = {each.result: look_of_result(each, proof) for each in proof.standings}
     needs: dict[str, set[str]] = {name: set() for name in looks}
     order = list(looks)
     for row in proof.rows:  # a result may borrow a step from a later one, which is not drawn
@@ -100,10 +102,17 @@ def look(row: Row) -> str:
     if row.status != row.expected:
         return "open"
     if row.grade or row.repairs:
-        return "false as printed" if row.grade else "repaired"
+        return "faulty" if row.grade else "repaired"
     if row.status == "definition":
         return "trusted fact" if row.kind == "fact" else "assumed or defined"
+    if not row._proof._is_the_paper:
+        return "proved"
     return "ours" if row.origin == "ours" else "as printed"
+
+
+def look_of_result(standing: Standing, proof: LinkedProof) -> str:
+    found = _STANDINGS.get(standing.standing, "open")
+    return "proved" if found in ("as printed", "ours") and not proof._is_the_paper else found
 
 
 def _shortest(needs: Mapping[str, set[str]]) -> dict[str, set[str]]:

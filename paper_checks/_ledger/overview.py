@@ -54,7 +54,7 @@ def _finding(row: Row, proof: LinkedProof) -> Iterator[str]:
 def _table(proof: LinkedProof) -> Iterator[str]:
     rows: text.Table = [("Result", "Standing", "What it takes")]
     for each in proof.standings:
-        rows.append((each.result, text.standing_words(each, proof), _takes(each)))
+        rows.append((each.result, text.standing_words(each, proof), text.takes(each)))
     yield from (line[2:] for line in text.aligned(rows))
     for each in proof.standings:
         if each.standing == "open":
@@ -62,14 +62,6 @@ def _table(proof: LinkedProof) -> Iterator[str]:
         elif each.result.startswith("Theorem"):
             words = f"{each.result} is {each.statement}, assuming {listed(each.assumes)}."
             yield paragraph(words, "", "    ")
-
-
-def _takes(standing: Standing) -> str:
-    counts = [text.several(len(standing.assumes), "assumption", "assumptions")]
-    if standing.trusts:
-        counts.append(text.several(len(standing.trusts), "fact", "facts"))
-    together = "consistent" if standing.consistent else "not shown consistent"
-    return f"{', '.join(counts)}; {'contradictory' if standing.contradiction else together}"
 
 
 def claim(row: Row, proof: LinkedProof) -> str:

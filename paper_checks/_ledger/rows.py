@@ -36,6 +36,7 @@ class Whole(Protocol):
     _document: Document
     _values: dict[str, Expr]
     _timeout: float | None
+    _is_the_paper: bool
 
     @property
     def values(self) -> dict[str, Any]: ...
@@ -148,7 +149,7 @@ class Row:
         }
 
         def read(r: Relation) -> Relation:
-            return Relation(_with_numbers(r.lhs, values), r.op, _with_numbers(r.rhs, values))
+            return Relation(with_numbers(r.lhs, values), r.op, with_numbers(r.rhs, values))
 
         return tuple(Statement(*(tuple(map(read, side)) for side in each)) for each in statements)
 
@@ -489,8 +490,8 @@ def statement_text(statement: Statement) -> str:
     return f"if {conditions}, then {claims}" if conditions else claims
 
 
-def _with_numbers(e: Expr, values: Mapping[Expr, Expr]) -> Expr:
+def with_numbers(e: Expr, values: Mapping[Expr, Expr]) -> Expr:
     """Only what a constant enters is worked out, so the rest keeps its shape."""
     if e in values or not any(symbol(name) in values for name in e.symbols):
         return values.get(e, e)
-    return node(e.op, *(_with_numbers(each, values) for each in e.args))
+    return node(e.op, *(with_numbers(each, values) for each in e.args))

@@ -73,6 +73,14 @@ def standing_words(standing: Standing, proof: LinkedProof) -> str:
     return f"{words}, in part arithmetic only" if standing.arithmetic else words
 
 
+def takes(standing: Standing) -> str:
+    counts = [several(len(standing.assumes), "assumption", "assumptions")]
+    if standing.trusts:
+        counts.append(several(len(standing.trusts), "fact", "facts"))
+    together = "consistent" if standing.consistent else "not shown consistent"
+    return f"{', '.join(counts)}; {'contradictory' if standing.contradiction else together}"
+
+
 def limits(proof: LinkedProof) -> str:
     return "\n".join(
         [

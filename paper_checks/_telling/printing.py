@@ -22,7 +22,7 @@ _COMMANDS = {letter: name for name, letter in _GREEK.items()} | {
 _GREEK |= {"theta": "ϑ", "eps": "ε", "lam": "λ"}  # the paper's theta is ϑ
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _FRACTIONS = {"1/2": "½", "1/3": "⅓", "2/3": "⅔", "1/4": "¼", "3/4": "¾"}
-_REACHING = ("sum", "largest", "total", "least")  # as written, these take in all that follows them
+REACHING = ("sum", "largest", "total", "least")  # as written, these take in all that follows them
 _PREFIXES = {"grad_": ("∇", ""), "hess_": ("∇²", ""), "inv_": ("", "⁻¹")}
 _SUFFIXES = {"_plus": ("", "⁺"), "_minus": ("", "⁻")}
 
@@ -78,9 +78,9 @@ def _is_root(e: Expr) -> bool:
     return e.op == "^" and e.args[1] is HALF
 
 
-def _starts_with_number(e: Expr) -> bool:
+def starts_with_number(e: Expr) -> bool:
     if e.op in ("*", "/", "^") and not _is_root(e):
-        return _starts_with_number(e.args[0])
+        return starts_with_number(e.args[0])
     return e.op == "num"
 
 
@@ -88,7 +88,7 @@ class Unicode:
     """Writes formulas in which these names may occur."""
 
     signs: ClassVar = {"<=": "≤", ">=": "≥", "!=": "≠"}
-    minus, conjunction = "−", " and "
+    plus, minus, comma, conjunction = "+", "−", ", ", " and "
     fences: ClassVar = {
         "": ("(", ")"),
         "abs": ("|", "|"),
@@ -152,12 +152,12 @@ class Unicode:
                 return self._marked(e.args[0], "next") + self.primes(1)
             case "first":
                 return self._marked(e.args[0]) + self.start()
-        if e.op in _REACHING:
+        if e.op in REACHING:
             return f"{self.operators[e.op]} {self.enclosed(e.args[0], '+', 'neg')}"
         if is_hessian_product(e):
             point, vector = self.term(e.args[0]), self.enclosed(e.args[1], "+", "neg", "/")
             return self.function(e.op) + self.fenced(point) + vector
-        arguments = ", ".join(map(self.term, e.args))
+        arguments = self.comma.join(map(self.term, e.args))
         if e.op == "abs" and any(part.op == "abs" for part in parts(e.args[0])):
             arguments = f" {arguments} "
         if e.op in self.fences:
@@ -167,7 +167,7 @@ class Unicode:
     def _sum(self, terms: Sequence[Expr]) -> str:
         text = self.enclosed(terms[0], "+")
         for term in terms[1:]:
-            sign, size = (self.minus, term.args[0]) if term.op == "neg" else ("+", term)
+            sign, size = (self.minus, term.args[0]) if term.op == "neg" else (self.plus, term)
             text += f" {sign} {self.enclosed(size, '+', 'neg')}"
         return text
 
@@ -210,7 +210,7 @@ class Unicode:
         if first.op == "/" and first.args[0].symbols and f"1/{first.args[1].value}" in _FRACTIONS:
             factors = [ONE / first.args[1], *_factors(first.args[0]), *factors[1:]]  # ½pt², not (p/2)t²
         *others, last = factors
-        texts = [self.enclosed(each, "+", "neg", "/", *_REACHING) for each in others]
+        texts = [self.enclosed(each, "+", "neg", "/", *REACHING) for each in others]
         texts.append(self.enclosed(last, "+", "neg", "/"))
         texts[0] = _FRACTIONS.get(texts[0].strip("()"), texts[0])
         text = texts[0]
@@ -220,7 +220,7 @@ class Unicode:
 
     def _gap(self, left: Expr, before: str, right: Expr, after: str) -> str:
         """What stands between two factors: nothing, unless they could then be misread."""
-        if after[0].isdigit() or (_starts_with_number(right) and rational(right) is not None):
+        if after[0].isdigit() or (starts_with_number(right) and rational(right) is not None):
             return "·"
         if rational(left) is not None:
             return " " if re.match(r"[^\W\d]\w*[A-Za-z0-9_]|Σ", after) else ""
@@ -240,15 +240,15 @@ class Unicode:
         return " " if before[-1] == "|" == after[0] else ""
 
     def quotient(self, top: Expr, bottom: Expr) -> str:
-        reaches = _factors(top)[-1].op in _REACHING
+        reaches = _factors(top)[-1].op in REACHING
         above = self.fenced(self.term(top)) if reaches else self.enclosed(top, "+", "neg", "/")
-        return f"{above}/{self.enclosed(bottom, '+', 'neg', '*', '/', *_REACHING)}"
+        return f"{above}/{self.enclosed(bottom, '+', 'neg', '*', '/', *REACHING)}"
 
     def root(self, base: Expr) -> str:
         return "√" + (self.fenced(self.term(base)) if base.args and base.op != "abs" else self.term(base))
 
     def _base(self, base: Expr) -> str:
-        loose = base.op in ("+", "neg", "*", "/", "^", "first", *_REACHING)
+        loose = base.op in ("+", "neg", "*", "/", "^", "first", *REACHING)
         loose = loose or is_hessian_product(base) or (base.op == "var" and bool(marked(base.value)[2]))
         return self.fenced(self.term(base)) if loose else self.term(base)
 
@@ -313,8 +313,8 @@ class Latex(Unicode):
         text = ""
         for place, factor in enumerate(factors, 1):
             if text:
-                text += r" \cdot " if _starts_with_number(factor) else r"\,"
-            text += self.enclosed(factor, "+", "neg", *(_REACHING if place < len(factors) else ()))
+                text += r" \cdot " if starts_with_number(factor) else r"\,"
+            text += self.enclosed(factor, "+", "neg", *(REACHING if place < len(factors) else ()))
         return text
 
     def quotient(self, top: Expr, bottom: Expr) -> str:

@@ -3,6 +3,7 @@
 import math
 import random
 import re
+from html import unescape
 from itertools import combinations
 from pathlib import Path
 from xml.etree import ElementTree
@@ -13,7 +14,7 @@ from paper_checks import Proof
 from paper_checks._checker.text import parse_expression, parse_relations
 from paper_checks._cli import main
 from paper_checks._ledger.graph import graph
-from paper_checks._ledger.mathml import Typesetter
+from paper_checks._ledger.page.mathml import MathML
 
 EXAMPLE = Path(__file__).parents[3] / "docs" / "gradient-descent.toml"
 SMALL = {
@@ -35,14 +36,15 @@ def read(node):
     """MathML as Python, with brackets only where a reader sees them or the layout groups."""
     parts = [read(child) for child in node]
     layouts = {"mfrac": "(({})/({}))", "msup": "{}**({})", "msub": "{}_{}", "mspace": "*"}
+    layouts["msubsup"] = "{}_{}**({})"
     if node.tag == "msqrt":
         return f"sqrt({''.join(parts)})"
     text = layouts[node.tag].format(*parts) if node.tag in layouts else (node.text or "") + "".join(parts)
-    return text.replace("−", "-").replace("·", "*")
+    return text.replace("−", "-").replace("·", "*").replace("\xa0", " ")
 
 
 def seen(html):
-    return "".join(read(ElementTree.fromstring(each)) for each in re.findall("<math.*?</math>", html))
+    return "".join(read(ElementTree.fromstring(each)) for each in re.findall("<math>.*?</math>", html))
 
 
 def formula(rng, depth):
@@ -60,33 +62,139 @@ def test_a_typeset_formula_reads_as_the_one_that_was_written():
             value = eval(text.replace("^", "**"), names)
         except ZeroDivisionError:
             continue
-        assert eval(seen(Typesetter().term(parse_expression(text))), names) == pytest.approx(value), text
+        assert eval(seen(MathML().html(parse_expression(text))), names) == pytest.approx(value), text
         compared += 1
     assert compared > 500
 
 
 def test_names_and_chains():
     def shown(text, names=()):
-        return list(map(seen, Typesetter(names).relations(parse_relations(text))))
+        return seen(MathML(names).html(parse_relations(text)))
 
-    assert shown("0 < eps <= f0 and lam != x_max") == ["0<ε≤f_0", "λ≠x_max"]
-    assert shown("eps < epsilon + x1", ["eps", "epsilon", "x1", "x_1"]) == ["eps<epsilon+x1"]
+    assert shown("0 < eps <= f0 and lam != x_max") == "0<ε≤f_0 and λ≠x_max"
+    assert shown("x1 < x_1", ["x1", "x_1"]) == "x1<x_1"
+    assert shown("eps < epsilon + x1", ["eps", "epsilon"]) == "eps<epsilon+x_1"
+
+
+@pytest.mark.parametrize(
+    ("claim", "expected"),
+    [
+        ("F(2*x) <= sum(x^2)*x'", "F(2*x)≤(∑_ix_i**(2))*x′_i"),
+        ("norm(x)*x >= dot(x, grad_F(x))", "‖x‖*x_i≥⟨x,∇F(x)⟩"),
+        ("first(x)^2 <= grad_F(x') + norminf(x)", "(x_i**(0))**(2)≤[∇F(x′)]_i+‖x‖_∞"),
+        ("total(F(x)) <= least(F(x))^(3/2)", "∑_j<kF(x)≤(min_j≤k*F(x))**(3/2)"),
+    ],
+)
+def test_a_coordinate_has_a_subscript_and_a_whole_vector_none(claim, expected):
+    functions = {"F": {"of": "vector"}, "grad_F": {"of": "vector", "over": "i"}}
+    page = Proof(
+        {"symbols": SMALL["symbols"], "functions": functions, "step": [{"id": "a", "assume": claim}]}
+    ).page()
+    assert seen(re.search('class="formula">(.*?)</p>', cards(page)["a"], re.DOTALL)[1]) == expected
+
+
+def test_a_files_own_norm_is_not_shown_as_the_usual_one():
+    file = {
+        "symbols": {"x": "R"},
+        "functions": {"norm": {"of": "number"}},
+        "step": [{"id": "a", "assume": "norm(x) < 0"}],
+    }
+    assert seen(cards(Proof(file).page())["a"]) == "norm(x)<0"
+
+
+def cards(page):
+    return dict(re.findall(r'<article id="step-([^"]+)"(.*?)</article>', page, re.DOTALL))
+
+
+def words(html):
+    return unescape(re.sub(r"<style>.*?</style>|<[^>]*>", "", html, flags=re.DOTALL))
 
 
 def test_each_step_has_its_statement_verdict_and_links():
     page = Proof(SMALL).page()
-    cards = dict(re.findall(r'<article id="step-([^"]+)"(.*?)</article>', page, re.DOTALL))
-    assert list(cards) == [step["id"] for step in SMALL["step"]] and "<script" not in page
-    assert re.search(
-        r'class="pair"><article id="step-wrong".*?</article><article id="step-right"', page, re.S
-    )
-    assert ">refuted<" in cards["wrong"] and "<b>False</b> at t = " in cards["wrong"]
-    assert seen(cards["right"]).startswith("t**(2)≤t") and "<summary>Proof" in cards["right"]
-    assert 'Used by: <a href="#step-user"' in cards["right"]
-    assert 'Rests on: <a href="#step-right"' in cards["user"]
-    assert seen(cards["vectors"]).startswith("F(2*x)≤(∑_ix_i**(2))*x_i′")
-    assert "Does not follow" in cards["gap"] and "Standing: <b>open" in page
-    assert set(re.findall('href="#([^"]+)"', page)) <= set(re.findall(' id="([^"]+)"', page))
+    found = cards(page)
+    assert list(found) == ["gap", "wrong", "right", "user", "vectors"]  # what fails comes first
+    assert ">false<" in found["wrong"] and "the left side is 0.5 and the right side 0.25" in found["wrong"]
+    assert seen(found["right"]).startswith("t**(2)≤t") and "<details open><summary>Proof" in found["right"]
+    assert 'Used by: <a href="#step-user"' in found["right"]
+    assert 'Rests on: <a href="#step-right"' in found["user"]
+    assert "These steps do not check: gap." in words(page) and "It is open" in words(page)
+    assert "[algebra]" in found["right"]  # a small proof's page has every line
+
+
+def test_every_link_has_one_target():
+    page = Proof(SMALL | {"facts": {"a b": "A fact."}}).page()
+    ids = re.findall(' id="([^"]+)"', page)
+    assert len(ids) == len(set(ids)) and set(re.findall('href="#([^"]+)"', page)) <= set(ids)
+    assert {"result-Proof", "false-steps", "fact-a+b"} <= set(ids)
+
+
+def test_a_files_text_stays_text():
+    text = '<script x="1">&amp;</h2>'
+    step = {"id": "s", "claim": "c*u <= 1", "by": "a", "result": text, "ref": text, "says": text, "why": text}
+    file = {
+        "title": text,
+        "open": [text],
+        "facts": {"known": text},
+        "constants": {"c": 1},
+        "symbols": {"x": {"says": text}},
+        "let": {"u": {"is": "x/2", "says": text}},
+        "step": [{"id": "a", "assume": "x <= 1", "says": f"`{text}`", "result": text}, step],
+    }
+    for page in (Proof(file).page(), Proof(file).page(fragment=True)):
+        assert "<script" not in page and 'x="1"' not in page
+        assert words(page).count(text) == words(page).count("<script") >= 10
+
+
+def test_a_users_page_speaks_of_that_file():
+    shown = words(Proof(EXAMPLE).page() + Proof(SMALL).page())
+    assert not re.search(r"printed|paper\b(?!-checks)|\bours\b|recorded", shown)
+
+
+def test_a_result_stands_beside_all_that_it_takes():
+    file = {
+        "symbols": {"x": "[2, 7]", "y": "R", "unused": "[0, 5]"},
+        "let": {"u": "3*y"},
+        "facts": {"known": "A fact."},
+        "step": [
+            {"id": "small", "assume": "u <= x"},
+            {"id": "square", "fact": "known", "claim": "y^2 >= 0"},
+            {"id": "named", "define": "z", "is": "y - 1"},
+            {"id": "end", "claim": "z <= 2", "by": ["small", "square", "named"]},
+        ],
+    }
+    block = seen(re.search('<h3 id="result-Proof">(.*?)<h2', Proof(file).page(), re.DOTALL)[1])
+    assert all(each in block for each in ["z≤2", "u≤x", "u=3*y", "z=y-1", "y**(2)≥0", "2≤x≤7"])
+    assert "unused" not in block
+
+
+def test_a_contradiction_and_other_constants_are_named_at_the_top():
+    file = {
+        "constants": {"c": 2},
+        "symbols": {"x": "R"},
+        "assume": {"low": "x <= 1", "high": "x >= c"},
+        "step": [{"id": "s", "claim": "x <= 3", "by": "low"}],
+    }
+    contradictory, consistent = words(Proof(file).page()), words(Proof(file, {"c": 0}).page())
+    assert "Not proved: Proof." in contradictory and "contradict each other" in contradictory
+    assert "Not proved" not in consistent and "other constants than its own: c = 0" in consistent
+
+
+def test_only_a_step_that_is_shown_false_is_called_so():
+    file = {"symbols": {"x": "R"}, "assume": {"a": "x >= 1"}, "step": [{"id": "s", "claim": "x >= 0"}]}
+    card = words(cards(Proof(file).page())["s"])
+    assert "does not follow" in card and "may yet be true" in card and "false" not in card
+
+
+def test_a_step_whose_citations_were_found_shows_them():
+    file = {
+        "variables": {"t": "R"},
+        "symbols": {"a": "R"},
+        "functions": {"g": {"of": "number"}},
+        "assume": {"low": "g(t) >= 0"},
+        "step": [{"id": "s", "claim": "g(2*a) >= 0", "by": "low"}],
+    }
+    assert "low with t = 2*a" in words(cards(Proof(file).page())["s"])
 
 
 def test_the_flag_writes_the_page_and_replaces_only_a_page(tmp_path, capsys):

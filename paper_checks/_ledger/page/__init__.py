@@ -1,0 +1,198 @@
+"""A proof as one web page, which needs no script and no network. All text from the file is escaped.
+
+It opens with the main `results`, each beside all that it assumes, and then the faulty steps beside their
+repairs. The tables follow, and last the `cards` of all other steps, in one fold for each result.
+"""
+
+import os
+import re
+from collections.abc import Iterator
+from html import escape
+from pathlib import Path
+
+from ..._checker.text import show
+from ..._files import write_whole
+from .. import text
+from ..proof import LinkedProof
+from ..rows import Row
+from ..standing import Standing
+from ..tables import listed
+from . import results, style
+from .cards import Cards
+from .markup import anchor, bullets, fold, link, paragraph, prose, step_link, step_links, table
+
+_OPENING = '<!doctype html>\n<html lang="en"><head><meta name="generator" content="paper-checks">'
+_FEW = 30  # entries; the steps of a proof with no more are not folded
+_READING = [
+    "Each entry has words, which nothing checks, and under them the statement that is checked.",
+    "A statement is made for every dimension, coordinate <i>i</i> and iteration <i>k</i>. On a quantity that "
+    "varies with <i>k</i>, a prime marks the next iteration, and ⁰ the first. Where a vector has no "
+    "subscript, operations act on each coordinate.",
+    "A step is <i>proved</i> from what it rests on, and from nothing else. A result holds if all the steps "
+    "behind it do. A step is <i>false</i> if it fails where all the assumptions hold. If that is not known "
+    "of the point at which it fails, it only <i>does not follow</i>.",
+    "In a proof, LHS and RHS are the two sides of the claim, and a proof names its own letters.",
+    "In a graph, each line runs down to a step that uses or repairs it. Of the steps borrowed from other "
+    "results, in italics, it shows only the statements, the errors and their repairs.",
+]
+_LESSER = {
+    "consequence": "Each fails only through an error above.",
+    "slip": "Each is mended in a line.",
+    "scanning": "The surrounding text contradicts a symbol. The fault may lie in the copy that was read.",
+    "remark": "These are no errors. Each is a reading that the text does not assert.",
+}
+
+
+def page(proof: LinkedProof, fragment: bool) -> str:
+    """A fragment brings its own style, and has headings from h3 down."""
+    sections = [section for section in _sections(proof) if section[2]]
+    contents = " ".join(f'<a href="#{id}">{title}</a>' for id, title, _ in sections)
+    parts = [*_opening(proof), f"<nav>{contents}</nav>", fold("How to read this page", bullets(_READING))]
+    parts += [f'<h2 id="{id}">{title}</h2>\n{content}' for id, title, content in sections]
+    body = f'<style>{style.PROOF}</style><div class="proof">\n' + "\n".join(parts) + "\n</div>"
+    if fragment:
+        return re.sub(r"<(/?)h([2-4])", lambda tag: f"<{tag[1]}h{int(tag[2]) + 1}", body)
+    title = escape(proof.title or "A proof")
+    return (
+        f'{_OPENING}<meta charset="utf-8"><link rel="icon" href="data:,">'
+        '<meta name="viewport" content="width=device-width, initial-scale=1">'
+        f"<title>{title}</title><style>{style.DOCUMENT}</style></head>\n"
+        f"<body><h1>{title}</h1>{body}</body></html>\n"
+    )
+
+
+def require_room(path: Path) -> None:
+    """ValueError unless a page can be written there. Only an earlier page may be replaced."""
+    if not path.parent.is_dir() or not os.access(path.parent, os.W_OK):
+        raise ValueError(f"--html: {path.parent} is not a folder that can be written to")
+    if os.path.lexists(path) and not (path.is_file() and path.read_bytes().startswith(_OPENING.encode())):
+        raise ValueError(f"--html: {path} exists, and is not a page that paper-checks wrote")
+
+
+def save(proof: LinkedProof, path: Path) -> None:
+    content = page(proof, False)
+    require_room(path)
+    write_whole(path, content)
+
+
+def _featured(proof: LinkedProof) -> list[Standing]:
+    """The paper's theorems, or all the results of a user's file."""
+    return [each for each in proof.standings if each.result.startswith("Theorem") or not proof._is_the_paper]
+
+
+def _opening(proof: LinkedProof) -> Iterator[str]:
+    """The findings, in a few sentences. Whatever is wrong comes first."""
+    if failing := [row.id for row in proof.unexpected]:
+        yield paragraph(f"<b>These steps do not check:</b> {step_links(failing)}.", "alarm")
+    if still_open := [each.result for each in proof.standings if each.standing == "open" and each.states]:
+        yield paragraph(
+            f"<b>Not proved:</b> {listed([link('result', name) for name in still_open])}.", "alarm"
+        )
+    if proof._is_the_paper:
+        yield paragraph(
+            "The proofs of the October 2013 manuscript by Bian, Chen and Ye, checked step by step. The "
+            "journal version was not compared. Verdicts are certified, and grades are model-labelled."
+        )
+        yield bullets(
+            results.verdict(each, proof, link("result", each.result), "its assumptions")
+            for each in _featured(proof)
+        )
+    if changed := [
+        name for name, value in proof._values.items() if value is not proof._document.constants[name]
+    ]:
+        values = listed([escape(f"{name} = {show(proof._values[name])}") for name in changed])
+        yield paragraph(f"<b>It was checked with other constants than its own:</b> {values}.")
+    yield paragraph(escape(text.counts(proof)), "note")
+
+
+def _sections(proof: LinkedProof) -> Iterator[tuple[str, str, str]]:
+    """The anchor, the title and the content of each."""
+    cards, featured = Cards(proof), _featured(proof)
+    title = "The theorems" if proof._is_the_paper else "Results"
+    yield "theorems", title, "".join(results.in_full(each, proof) for each in featured)
+    yield "failing-steps", "Steps that do not check", "".join(map(cards.card, _failing(proof)))
+    yield "false-steps", "Errors and their repairs", "".join(_faults(proof, cards))
+    yield "standings", "Standings", _standings(proof) if len(proof.standings) > 1 else ""
+    yield "our-results", "Results of our own", _our_results(proof) if proof._is_the_paper else ""
+    yield "constants", "Constants", _constants(proof)
+    facts = [[f'<b id="{anchor("fact", k)}">{escape(k)}</b>', prose(v)] for k, v in proof.trusted.items()]
+    yield "trusted", "Taken on trust", table(["Name", "Fact"], facts)
+    yield (
+        "open-questions",
+        "Open questions",
+        bullets(prose(each, proof._by_id) for each in proof.open_questions),
+    )
+    yield "steps", "Every step", "".join(_steps(proof, cards, featured))
+
+
+def _failing(proof: LinkedProof) -> list[Row]:
+    """Those that stand beside a faulty step are shown there."""
+    return [row for row in proof.unexpected if not row.grade and not row.repairs]
+
+
+def _faults(proof: LinkedProof, cards: Cards) -> Iterator[str]:
+    """The errors are shown, and the lesser faults are folded by their grade."""
+
+    def pair(row: Row, opened: bool) -> str:
+        fault = cards.card(row)
+        repairs = "".join(cards.card(each, opened=opened) for each in proof.repairs_of(row.id))
+        return f'<div class="pair">{fault}<div>{repairs or paragraph("It has no repair.")}</div></div>'
+
+    for row in proof.rows:
+        if row.grade == "error":
+            place = row.result if row.ref == row.result else f"{row.ref}, in {row.result}"
+            yield f"<h3>{escape(place)}</h3>{pair(row, opened=True)}"
+    for grade, meaning in _LESSER.items():
+        if rows := [row for row in proof.rows if row.grade == grade]:
+            pairs = "".join(pair(row, opened=False) for row in rows)
+            yield fold(f"<b>{text.grades(proof, rows)}</b> <small>{meaning}</small>", pairs)
+
+
+def _standings(proof: LinkedProof) -> str:
+    words = "A standing judges a result’s proof, with every step that it rests on."
+    if any(row.grade in ("scanning", "remark") for row in proof.rows):
+        words += " Likely scanning errors and remarks do not count against it."
+    return paragraph(words) + results.standings(proof)
+
+
+def _our_results(proof: LinkedProof) -> str:
+    ours = [row for row in proof.rows if row.origin == "ours" and row.kind == "step" and not row.repairs]
+    rows = [
+        [
+            step_link(row.id),
+            prose(row.says, proof._by_id),
+            row.label + (", arithmetic only" if row.arithmetic else ""),
+        ]
+        for row in ours
+        if not row.grade and (row.pinned or not row.used_by)
+    ]
+    return fold(
+        f"{len(rows)} statements that the paper does not make", table(["Step", "In words", "Verdict"], rows)
+    )
+
+
+def _constants(proof: LinkedProof) -> str:
+    head, *rows = text.limits_table(proof)
+    if not rows:
+        return ""
+    cells = [[*map(escape, row[:2]), step_link(row[2]), *map(escape, row[3:])] for row in rows]
+    words = (
+        "The other constants stay as they are. A limit is certified if the step is proved at that value, and "
+        "does not follow one part in a million beyond it."
+    )
+    parts = [fold("The sharpest value that each step allows", paragraph(words) + table(head, cells))]
+    for row in proof.rows:
+        if row._entry.again:
+            values = ", ".join(
+                escape(f"{name} = {show(value)}") for name, value in row._entry.again[1].items()
+            )
+            parts.append(paragraph(f"{step_link(row.id)} ({row.label}) takes {values}.", "note"))
+    return "".join(parts)
+
+
+def _steps(proof: LinkedProof, cards: Cards, featured: list[Standing]) -> Iterator[str]:
+    if not cards.has_every_line:
+        command = "paper-checks ID --full" if proof._is_the_paper else "paper-checks --file FILE ID --full"
+        yield paragraph(f"The proofs are told in short. <code>{command}</code> prints every line of one.")
+    for each in proof.standings:
+        yield results.steps(each, proof, cards, is_featured=each in featured, opened=len(proof.rows) <= _FEW)
