@@ -5,7 +5,6 @@ import random
 import re
 from html import unescape
 from itertools import combinations
-from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
@@ -16,7 +15,7 @@ from paper_checks._cli import main
 from paper_checks._ledger.graph import graph
 from paper_checks._ledger.page.mathml import MathML
 
-EXAMPLE = Path(__file__).parents[3] / "docs" / "gradient-descent.toml"
+TRUE = {"id": "true", "claim": "0 <= 1"}
 SMALL = {
     "title": "<script>",
     "variables": {"t": "[0, 1]"},
@@ -88,7 +87,7 @@ def test_names_and_chains():
 def test_a_coordinate_has_a_subscript_and_a_whole_vector_none(claim, expected):
     functions = {"F": {"of": "vector"}, "grad_F": {"of": "vector", "over": "i"}}
     page = Proof(
-        {"symbols": SMALL["symbols"], "functions": functions, "step": [{"id": "a", "assume": claim}]}
+        {"symbols": SMALL["symbols"], "functions": functions, "step": [{"id": "a", "assume": claim}, TRUE]}
     ).page()
     assert seen(re.search('class="formula">(.*?)</p>', cards(page)["a"], re.DOTALL)[1]) == expected
 
@@ -97,7 +96,7 @@ def test_a_files_own_norm_is_not_shown_as_the_usual_one():
     file = {
         "symbols": {"x": "R"},
         "functions": {"norm": {"of": "number"}},
-        "step": [{"id": "a", "assume": "norm(x) < 0"}],
+        "step": [{"id": "a", "assume": "norm(x) < 0"}, TRUE],
     }
     assert seen(cards(Proof(file).page())["a"]) == "norm(x)<0"
 
@@ -147,7 +146,7 @@ def test_a_files_text_stays_text():
 
 
 def test_a_users_page_speaks_of_that_file():
-    shown = words(Proof(EXAMPLE).page() + Proof(SMALL).page())
+    shown = words(Proof(SMALL).page())
     assert not re.search(r"printed|paper\b(?!-checks)|\bours\b|recorded", shown)
 
 
@@ -199,9 +198,11 @@ def test_a_step_whose_citations_were_found_shows_them():
 
 def test_the_flag_writes_the_page_and_replaces_only_a_page(tmp_path, capsys):
     path, mine = tmp_path / "proof.html", tmp_path / "mine.html"
+    file = tmp_path / "proof.toml"
+    file.write_text('[[step]]\nid = "a"\nclaim = "0 < 1"')
     for _ in range(2):
-        assert main(["--file", str(EXAMPLE), "--html", str(path)]) == 0
-    assert path.read_text(encoding="utf-8") == Proof(EXAMPLE).page()
+        assert main(["--file", str(file), "--html", str(path)]) == 0
+    assert path.read_text(encoding="utf-8") == Proof(file).page()
     mine.write_text("mine")
     for target, message in [
         (mine, "is not a page"),
@@ -209,9 +210,9 @@ def test_the_flag_writes_the_page_and_replaces_only_a_page(tmp_path, capsys):
         (mine / "a", "not a folder"),
     ]:
         with pytest.raises(SystemExit, match="2"):
-            main(["--file", str(EXAMPLE), "--html", str(target)])
+            main(["--file", str(file), "--html", str(target)])
         assert message in capsys.readouterr().err
-    assert mine.read_text() == "mine" and sorted(tmp_path.iterdir()) == [mine, path]
+    assert mine.read_text() == "mine" and sorted(tmp_path.iterdir()) == [mine, path, file]
 
 
 def test_a_graph_has_the_proofs_links_and_no_overlapping_labels():
