@@ -60,9 +60,12 @@ class Search:
 
     def among_assumptions(self) -> str:
         """In words, or "" if none is found."""
-        return self._first(
-            self._at_one_iteration, self._with_numbers, self._in_a_run, self._by_steps, self._ever
-        )
+        if not self.thorough:
+            return self._first(
+                self._at_equal_values, self._in_a_run, self._ever if self.has_k else self._by_steps
+            )
+        quick = (self._as_written, self._at_equal_values, self._at_matching_values, self._with_numbers)
+        return self._first(*quick, self._in_a_run, self._by_steps, self._ever)
 
     def with_conditions(self) -> str:
         """A statement whose conditions can never hold is true, and says nothing."""
@@ -113,16 +116,16 @@ class Search:
 
     # The attempts
 
-    def _at_one_iteration(self) -> Contradiction | None:
-        if found := self._clash(self._instances(lambda statement: [{}]), ""):
-            return found
-        if found := self._clash(self._instances(self._equal_values), "at equal values of the variables"):
-            return found
+    def _as_written(self) -> Contradiction | None:
+        return self._clash(self._instances(lambda statement: [{}]), "")
+
+    def _at_equal_values(self) -> Contradiction | None:
+        return self._clash(self._instances(self._equal_values), "at equal values of the variables")
+
+    def _at_matching_values(self) -> Contradiction | None:
         return self._clash(self._matched, "at the points that they speak of")
 
     def _with_numbers(self) -> Contradiction | None:
-        if not self.thorough:
-            return None
         return self._clash(self._instances(self._plain_values), "at plain values of the variables, such as 0")
 
     def _in_a_run(self) -> Contradiction | None:
@@ -147,7 +150,7 @@ class Search:
         large = _Instance(Statement((), (_LARGE,)), "")
         pool, terms = self._pool([large, *self._matched, *self._steps])
         if sources := pool.clash():
-            return Contradiction(sources, "once k is large")
+            return Contradiction(sources, "")
         moving = {name: e for name, e in terms.items() if "k" in self.language.varies(e) and e is not K}
         names = {e: name for name, e in moving.items()}
         later = {name: names.get(self.language.term(e, 1), "") for name, e in moving.items()}
