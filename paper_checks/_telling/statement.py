@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 
 from .._checker.certificate import Question
-from .._checker.expressions import Expr, Fact, Piece, Relation, symbol
+from .._checker.expressions import SIGNS, Expr, Fact, Piece, Relation, symbol
 from .._checker.text import Domain
 from .evidence import flipped
 from .lines import Line, Part, listed
@@ -16,6 +16,8 @@ def _turned(relation: Relation) -> Relation:
 
 def _bounded(relation: Relation) -> Relation | None:
     """With the symbol on the left, if it compares a symbol with a constant."""
+    if relation.op not in SIGNS:  # a proof file's before(a < b)
+        return None
     for each in (relation, _turned(relation)):
         if each.lhs.op == "var" and not each.rhs.symbols and each.op not in ("=", "!="):
             return each

@@ -318,6 +318,22 @@ def test_the_command_says_false_only_then_and_shows_both_sides(run):
     )
 
 
+@pytest.mark.parametrize("arguments", [[], ["--all"], ["--full"], ["Proof"], ["--json"], ["--pin"]])
+def test_every_output_takes_every_kind_of_term_and_verdict(run, arguments):
+    text = """
+    symbols = { s = { over = "k" }, u = { over = "i", range = "{-1} or [1, 2]" } }
+    define.w = { is = "sum(u)", range = "[0, oo)" }
+    assume.A = { if = "before(s > 0)", claim = "s' <= s" }
+    step = [
+      { id = "a", if = ["before(s > 0)", "s > 1"], claim = "s' < 2*s", by = "A" },
+      { id = "b", claim = ["least(s) <= s", "norm(u) >= 5"] },
+      { id = "c", claim = "1/s > 0" },
+    ]"""
+    status, out, _ = run(text, *arguments)
+    assert status == (0 if arguments == ["--pin"] else 1)
+    assert "A" in out
+
+
 def test_a_terminal_sees_progress_that_is_wiped(run, monkeypatch, capsys):
     assert run(BOUND)[2] == ""
     monkeypatch.setattr("sys.stderr.isatty", lambda: True)
