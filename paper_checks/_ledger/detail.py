@@ -220,6 +220,7 @@ def faults(standing: Standing) -> dict[str, tuple[str, ...]]:
         "Broken": standing.broken,
         "Repaired": standing.repaired,
         "Likely misread": standing.misread,
+        "Remarks": standing.remarks,
         "Arithmetic only": standing.arithmetic,
     }
     return {title: ids for title, ids in groups.items() if ids}

@@ -44,8 +44,12 @@ class Setting:
 
     @cached_property
     def names(self) -> tuple[str, ...]:
-        """Those that the meaning of what is stated and taken depends on, in the order of declaration."""
-        symbols = {name for name in self.read if self.quantities[name].kind == "symbol"}
+        """Those that the meaning of what is stated and taken depends on, in the order of declaration.
+
+        A range such as (0, c) assumes that c > 0, even if no step speaks of its symbol.
+        """
+        declared = [each for each in self.quantities.values() if each.kind == "symbol"]
+        symbols = {each.name for each in declared if each.name in self.read or ends(each)}
         found = closure(self.scope, symbols.union(*map(names_in, self.stated + self.taken)))
         return tuple(name for name in self.quantities if name in found)
 

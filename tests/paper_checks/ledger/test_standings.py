@@ -103,6 +103,11 @@ def test_a_result_shows_its_statement_assumptions_ranges_and_definitions(run):
     assert re.search(r"Riemann hypothesis\s+size >= 2", run(BOUND, "--all")[1])
 
 
+def test_the_range_of_a_symbol_that_no_step_mentions_may_be_an_assumption():
+    found = standing([{"id": "it", "claim": "x > 0"}], symbols={"x": "(0, 1)", "z": "(2, x)"})
+    assert found.contradiction == "the range of x and the range of z cannot both hold"
+
+
 def test_other_constants_show_what_they_change_and_may_contradict(run):
     assert re.search(r"proved +big +size >= 200.*x >= 100 \(A\)", run(BOUND + AGAIN, "--all")[1])
     assert "A: x ≥ 100   (for big)" in run(BOUND + AGAIN)[1]
