@@ -1,9 +1,18 @@
 import os
 import subprocess
 import sys
+import tempfile
 
 import nbformat
 import pytest
+
+
+def pytest_configure(config):
+    """Keep the tests' certificates out of the user's cache, and the user's out of the tests."""
+    if "PAPER_CHECKS_CACHE" not in os.environ:
+        folder = tempfile.TemporaryDirectory()
+        config.add_cleanup(folder.cleanup)
+        os.environ["PAPER_CHECKS_CACHE"] = folder.name
 
 
 @pytest.fixture

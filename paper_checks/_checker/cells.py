@@ -28,7 +28,8 @@ def cell_points(polys: list[Poly], box: Box) -> Iterator[dict[int, fmpq]]:
     ends = [ring.gen(i) - end for end in (lo, hi) if end is not None]
     factors = list({str(q): q for poly in (*polys, *ends) for q, _ in factor(poly)[1]}.values())
     moving = [q for q in factors if q.degrees()[i]]
-    below = [ring.constant(1), *(divmod(q, ring.gen(i) ** q.degrees()[i])[0] for q in factors)]
+    leading = [divmod(q, ring.gen(i) ** q.degrees()[i])[0] for q in factors]
+    below = [ring.constant(1), *leading]  # the projection
     if rest:
         below += [_resultant(q, q.derivative(i), i) for q in moving if q.degrees()[i] > 1]
         below += [_resultant(a, b, i) for a, b in combinations(moving, 2)]
@@ -49,36 +50,45 @@ def _resultant(a: Poly, b: Poly, i: int) -> Poly:
 
 def _between_roots(polys: list[Poly], i: int) -> list[fmpq]:
     """One fraction in each open interval that the roots leave. No two of the polynomials share a root."""
-    chains = []
-    for poly in polys:
-        table = {powers[i]: c for powers, c in poly.terms()}
-        chain = [f := fmpq_poly([table.get(k, 0) for k in range(max(table) + 1)]), f.derivative()]
-        while chain[-1].degree() > 0:
-            rest = (chain[-2] % chain[-1]).numer()
-            tick(10 + len(rest) * int(rest.height_bits()) // 100)
-            require(rest.degree() * rest.height_bits() <= 100 * BITS, "too many cells")
-            chain.append(-fmpq_poly(rest) / (rest.content() or 1))
-        chains.append(chain)
+    chains = [_sturm_chain(poly, i) for poly in polys]
     cost = 25 + sum(len(f) * (2 + int(f.numer().height_bits()) // 1000) for chain in chains for f in chain)
 
     def roots_above(x: fmpq) -> int:  # by Sturm's theorem, up to a constant
         tick(cost)
-        signs = ([y > 0 for f in chain if (y := f(x))] for chain in chains)
-        return sum(a != b for row in signs for a, b in pairwise(row))
+        changes = 0
+        for chain in chains:
+            signs = [y > 0 for f in chain if (y := f(x)) != 0]
+            changes += sum(a != b for a, b in pairwise(signs))
+        return changes
 
     ratios = (abs(c / f.leading_coefficient()).ceil() for f, *_ in chains for c in f.coeffs())
     far = fmpq(2 ** (1 + max(ratios, default=fmpz(0)).bit_length()))  # beyond Cauchy's bound on the roots
-    pending = [(-far, roots_above(-far), far, roots_above(far))]
-    gaps = {count: x for x, count in (pending[0][:2], pending[0][2:])}
+    most, fewest = roots_above(-far), roots_above(far)
+    gaps = {most: -far, fewest: far}  # an interval is known by the count of the roots above it
+    pending = [(-far, most, far, fewest)]
     while pending:
         a, above_a, b, above_b = pending.pop()
         if above_a - above_b > 1:
             x, k = _middle(a, b), 1
-            while not all(f(x) for f, *_ in chains):  # try distinct points of the middle third
+            while any(f(x) == 0 for f, *_ in chains):  # try distinct points of the middle third
                 x, k = a + (b - a) * fmpq(k, 2 * k + 1), k + 1
-            gaps[count := roots_above(x)] = x
+            count = roots_above(x)
+            gaps[count] = x
             pending += [(a, above_a, x, count), (x, count, b, above_b)]
     return sorted(gaps.values())
+
+
+def _sturm_chain(poly: Poly, i: int) -> list[fmpq_poly]:
+    """f, f′, and then each remainder negated. Scaling by a positive number keeps the signs."""
+    table = {powers[i]: c for powers, c in poly.terms()}
+    f = fmpq_poly([table.get(k, 0) for k in range(max(table) + 1)])
+    chain = [f, f.derivative()]
+    while chain[-1].degree() > 0:
+        rest = (chain[-2] % chain[-1]).numer()
+        tick(10 + len(rest) * int(rest.height_bits()) // 100)
+        require(rest.degree() * rest.height_bits() <= 100 * BITS, "too many cells")
+        chain.append(-fmpq_poly(rest) / (rest.content() or 1))
+    return chain
 
 
 def _middle(a: fmpq, b: fmpq) -> fmpq:

@@ -27,8 +27,12 @@ class Question(NamedTuple):
         return {"relation": relation, "domain": show_domain(self.domain), "given": given}
 
     def __str__(self) -> str:
-        relation, domain, given = self.as_text().values()
-        return relation + f" for {domain}" * bool(domain) + f", given {given}" * bool(given)
+        text, domain, given = self.as_text().values()
+        if domain:
+            text += f" for {domain}"
+        if given:
+            text += f", given {given}"
+        return text
 
     def charts(self) -> Iterator[list[Fact]]:
         """The hypotheses, for each choice of one piece of each range. Ranges follow those that they use."""
@@ -39,18 +43,18 @@ class Question(NamedTuple):
             for name, pieces in self.domain.items()
         }
         used = [s for r in (*self.relations, *self.given) for s in r.lhs.symbols | r.rhs.symbols]
-        for name in sorted(set(used).union(*needs.values()) - set(needs)):
-            raise Refused(f"the symbol {name} has no domain")
+        if missing := set(used).union(*needs.values()) - set(needs):
+            raise Refused(f"the symbol {min(missing)} has no domain")
         require(0 < prod(map(len, self.domain.values())) <= CHARTS, f"a domain may have 1 to {CHARTS} parts")
         try:
             names = list(TopologicalSorter(needs).static_order())
         except CycleError as error:
             raise Refused(f"the bounds of {error.args[1][0]} depend on that symbol itself") from None
         for pieces in product(*(self.domain[name] for name in names)):
-            ranges = (
-                r for name, piece in zip(names, pieces, strict=True) for r in piece.relations(symbol(name))
-            )
-            tick()
+            tick(20 * count)
+            ranges = []
+            for name, piece in zip(names, pieces, strict=True):
+                ranges += piece.relations(symbol(name))
             yield [r.fact() for r in (*ranges, *self.given)]
 
 
@@ -81,10 +85,10 @@ def verify(certificate: Any) -> Checked:
         return _verify(certificate)
     except RecursionError:
         raise Refused("an expression is nested too deeply") from None
+    except Refused:
+        raise
     except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError) as error:
-        raise Refused(
-            str(error) if isinstance(error, Refused) else f"it is malformed: {error!r:.200}"
-        ) from None
+        raise Refused(f"it is malformed: {error!r:.200}") from None
 
 
 def _verify(certificate: dict[str, Any]) -> Checked:
@@ -92,13 +96,12 @@ def _verify(certificate: dict[str, Any]) -> Checked:
     question = Question(
         parse_relations(relation), parse_domain(domain), parse_relations(given) if given else ()
     )
-    charts, goals, verdict = (
-        list(question.charts()),
-        [r.fact() for r in question.relations],
-        certificate["verdict"],
-    )
+    charts = list(question.charts())
+    goals = [r.fact() for r in question.relations]
+    verdict = certificate["verdict"]
     require(verdict in ("proved", "refuted"), "the verdict must be proved or refuted")
-    lines, proved = _replay(certificate["steps"]), {}  # type: ignore[var-annotated]
+    lines = _replay(certificate["steps"])
+    proved: dict[Fact, list[frozenset[Fact]]] = {}
     for line in lines:
         proved.setdefault(line.claim, []).append(line.hypotheses)
 
@@ -107,6 +110,7 @@ def _verify(certificate: dict[str, Any]) -> Checked:
         found = any(needs.issubset(hypotheses) for needs in proved.get(claim, ()))
         return found or (claim.op == "defined" and is_total(claim.expr))
 
+    # Each hypothesis is defined where those before it hold. Each goal holds, or at least is defined.
     for chart in charts:
         wanted = [(Fact(h.expr, "defined"), chart[:i]) for i, h in enumerate(chart)]
         wanted += [(goal if verdict == "proved" else Fact(goal.expr, "defined"), chart) for goal in goals]

@@ -125,11 +125,15 @@ E = Expr("exp", ONE)
 
 
 def total(terms: list[Expr]) -> Expr:
-    return Expr("+", *terms) if len(terms) > 1 else terms[0] if terms else ZERO
+    if not terms:
+        return ZERO
+    return Expr("+", *terms) if len(terms) > 1 else terms[0]
 
 
 def product(factors: list[Expr]) -> Expr:
-    return Expr("*", *factors) if len(factors) > 1 else factors[0] if factors else ONE
+    if not factors:
+        return ONE
+    return Expr("*", *factors) if len(factors) > 1 else factors[0]
 
 
 def parts(*roots: Expr) -> Iterator[Expr]:
@@ -159,6 +163,7 @@ def _replaced(e: Expr, done: dict[Expr, Expr]) -> Expr:
 
 
 def _extreme(join: Callable[[Expr, Expr], Expr], us: tuple[Expr, ...]) -> Expr:
+    """max(a, b) = (a + b + |a − b|)/2, and min has the other sign."""
     if len(us) == 1:
         return us[0]
     a, b = _extreme(join, us[: len(us) // 2]), _extreme(join, us[len(us) // 2 :])
@@ -181,8 +186,10 @@ def derivative(e: Expr, name: str) -> Expr:
 
     @cache
     def d(e: Expr) -> Expr:
-        if name not in e.symbols or e.op == "var":
-            return ONE if name in e.symbols else ZERO
+        if name not in e.symbols:
+            return ZERO
+        if e.op == "var":
+            return ONE
         u, v = e.args[0], e.args[-1]
         moving = [(i, arg) for i, arg in enumerate(e.args) if name in arg.symbols]
         match e.op:
@@ -201,17 +208,29 @@ def derivative(e: Expr, name: str) -> Expr:
             case "neg":
                 return -d(u)
         require(e.op in BASIC, f"{e.op} has no derivative")
-        slopes = {"exp": e, "log": ONE / u, "abs": u / e, "atan": ONE / (ONE + u**2)}
-        return times((slopes | {"sin": Expr("cos", u), "cos": -Expr("sin", u)})[e.op], d(u))
+        slopes = {
+            "exp": e,
+            "log": ONE / u,
+            "abs": u / e,
+            "atan": ONE / (ONE + u**2),
+            "sin": Expr("cos", u),
+            "cos": -Expr("sin", u),
+        }
+        return times(slopes[e.op], d(u))
 
     return d(basic(e))
 
 
 Signs = frozenset[int]
 SIGNS: dict[str, Signs] = {
-    op: frozenset(signs)
-    for op, signs in {">": [1], ">=": [0, 1], "=": [0], "<=": [-1, 0], "<": [-1], "!=": [-1, 1]}.items()
-} | {"defined": frozenset([-1, 0, 1])}
+    ">": frozenset([1]),
+    ">=": frozenset([0, 1]),
+    "=": frozenset([0]),
+    "<=": frozenset([-1, 0]),
+    "<": frozenset([-1]),
+    "!=": frozenset([-1, 1]),
+    "defined": frozenset([-1, 0, 1]),
+}
 
 
 class Fact(NamedTuple):

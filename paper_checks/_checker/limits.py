@@ -79,6 +79,11 @@ def tick(work: int = 1) -> None:
         raise TimeoutError("the time limit passed")
 
 
+def work_spent() -> int:
+    """By the present task."""
+    return _budget.get().spent
+
+
 def remembered(function: Function) -> Function:
     """Cache results for one task only, so that its count does not depend on what ran before it."""
 

@@ -2,11 +2,28 @@
 
 At every point where an expression is defined and the cited facts hold, its form has a nonzero denominator
 and the same value. Equal functions may have different forms; that can only cost a proof.
+
+The form is found in three stages, each of which keeps the value and yields something that is defined.
+
+1. `Algebra._flat` applies the laws of exp, log, powers, moduli and angles. It leaves arithmetic on numbers
+   and on two kinds of leaf: Expr("atom", a) stands for a, and Expr("power", b, t, value=c) for b^(c·t).
+2. `_multiplied_out` makes each leaf a whole power of a variable, and works out one quotient of polynomials.
+   The atoms are treated as independent, so an identity of polynomials is one of the functions too.
+3. `_reduced` lowers the degree in a root, a modulus or a cosine, and the stages repeat.
+
+These invariants make it sound.
+
+- Only an expression that is defined is ever asked about, and so each of its parts is defined too.
+- No denominator is 0. Each is a product of divisors in the expression, of powers b^(c·t) with b > 0, and of
+  factors of those. Cancelling a common factor therefore divides by a number that is not 0.
+- A "power" leaf has b > 0, or else b ≥ 0 and a positive rational exponent. Only for such bases do
+  b^(s + t) = b^s·b^t, (b^s)^t = b^(s·t) and (a·b)^t = a^t·b^t hold. Any other power stays one opaque atom.
+- A sign is never guessed: it comes from `has`, and so from the shape or from a cited fact.
 """
 
 from collections.abc import Iterable
 from functools import reduce
-from math import comb, inf, lcm, prod
+from math import comb, lcm, prod
 from typing import NamedTuple
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
@@ -31,7 +48,8 @@ class Form(NamedTuple):
     def write(self, poly: Poly | None = None) -> Expr:
         """A polynomial in the atoms, or else the whole quotient, as an expression."""
         if poly is None:
-            return self.write(self.num) if self.den == 1 else self.write(self.num) / self.write(self.den)
+            above = self.write(self.num)
+            return above if self.den == 1 else above / self.write(self.den)
         tick(25 + 3 * len(poly) * len(self.atoms))
         terms = []
         for powers, c in poly.terms():
@@ -66,7 +84,12 @@ def times(a: Poly, b: Poly) -> Poly:
 
 
 def raised(a: Poly, k: int) -> Poly:
-    return a**k if k < 2 else times(a, raised(a, k - 1)) if k % 2 else raised(times(a, a), k // 2)
+    """By repeated squaring, so that the limits of size are checked on the way."""
+    if k < 2:
+        return a**k
+    if k % 2:
+        return times(a, raised(a, k - 1))
+    return raised(times(a, a), k // 2)
 
 
 def _is_compact(poly: Poly) -> bool:
@@ -84,6 +107,8 @@ def factor(poly: Poly) -> tuple[fmpq, list[tuple[Poly, int]]]:
 
 
 class Algebra(Known):
+    """Definedness and normal forms, given some cited facts."""
+
     def __init__(self, facts: Iterable[Fact] = ()) -> None:
         super().__init__(facts)
         self._flats: dict[Expr, Expr] = {}
@@ -97,13 +122,19 @@ class Algebra(Known):
 
     def _allowed(self, e: Expr) -> bool:
         u, v = e.args[0], e.args[-1]
-        if e.op != "^":
-            return self.has(v, "!=" if e.op == "/" else ">")
-        if (k := self.constant(v)) is not None:
-            return self.has(u, ">=" if k > 0 else ">") if k.q > 1 else k > 0 or self.has(u, "!=")
-        return self.has(u, ">") or (self.has(u, ">=") and self.has(v, ">"))
+        if e.op == "/":
+            return self.has(v, "!=")
+        if e.op == "log":
+            return self.has(u, ">")
+        k = self.constant(v)
+        if k is None:
+            return self.has(u, ">") or (self.has(u, ">=") and self.has(v, ">"))
+        if k.q == 1:  # a whole power, of which only 0⁰ and 1/0ⁿ are undefined
+            return k > 0 or self.has(u, "!=")
+        return self.has(u, ">=" if k > 0 else ">")
 
     def constant(self, e: Expr) -> fmpq | None:
+        """The value of e, if its form is a fraction."""
         if (q := rational(e)) is not None:
             return q
         num, den, _ = self.form(e)
@@ -123,129 +154,182 @@ class Algebra(Known):
         return forms
 
     def _flat(self, e: Expr) -> Expr:
-        """e by arithmetic and whole powers, from numbers and two kinds of leaf.
-
-        Expr("atom", a) stands for a, and Expr("power", b, t, value=c) for b^(c·t).
-        """
+        """e by arithmetic and whole powers, from numbers and leaves."""
         if e not in self._flats:
             self._flats[e] = self._flatten(e)
         return self._flats[e]
 
     def _flatten(self, e: Expr) -> Expr:
-        if e.op in ("num", "+", "*", "/", "neg"):
-            return Expr(e.op, *map(self._flat, e.args)) if e.args else e
-        if not e.args:
-            return Expr("atom", e)
-        u, v = e.args[0], e.args[-1]
-        k = self.constant(v) if e.op == "^" else None
-        whole = abs(int(k)) if k is not None and k.q == 1 else inf
-        if whole <= _SMALL_POWER:
+        match e.op:
+            case "num":
+                return e
+            case "var" | "pi":
+                return Expr("atom", e)
+            case "+" | "*" | "/" | "neg":
+                return Expr(e.op, *map(self._flat, e.args))
+            case "^":
+                return self._flat_power(*e.args)
+            case "exp":
+                return self._power(E, e.args[0])
+            case "log":
+                return self._flat_log(e.args[0])
+            case "cos":
+                return self._angle(e.args[0])[0]
+            case "sin":
+                return self._angle(e.args[0])[1]
+            case "abs" | "atan":
+                return self._flat_symmetric(e.op, e.args[0])
+        raise Refused(f"{e.op} has no normal form")
+
+    def _flat_power(self, u: Expr, v: Expr) -> Expr:
+        k = self.constant(v)
+        is_whole = k is not None and k.q == 1
+        if k is not None and is_whole and self._is_worth_expanding(u, abs(int(k))):
             return self._flat(u) ** number(k)
         form = self.form(u)
-        if whole <= _MOST_POWER and comb(len(form.num) + int(whole) - 1, int(whole)) <= _MOST_TERMS:
-            return self._flat(u) ** number(k)
-        match e.op:
-            case "exp":
-                return self._power(E, u)
-            case "sin" | "cos":
-                return self._angle(u)[e.op == "sin"]
-            case _ if form.num == 0:  # as e is defined, it is 0 to a positive power, |0| or atan 0
-                return ZERO
-            case "^" if form.num == form.den:
-                return ONE
-            case "log":
-                logs = [(b, m) for b, m in self._factors(form) if b is not ONE]
-                return total(
-                    [self._flat(m) * (1 if b is E else Expr("atom", Expr("log", b))) for b, m in logs]
-                )
-            case "^" if (k is not None and k.q > 1) or (k is None and self.has(u, ">")):
-                return product([self._power(b, m * v) for b, m in self._factors(form) if b is not ONE])
-            case "^":
-                return Expr("atom", form.write() ** self.form(v).write())
+        if form.num == 0:  # as the power is defined, its exponent is positive
+            return ZERO
+        if form.num == form.den:
+            return ONE
+        # A root is defined, so its base is not negative. With a variable exponent, the base must be cited.
+        may_split = self.has(u, ">") if k is None else not is_whole
+        if may_split:
+            return product([self._power(b, m * v) for b, m in self._factors(form) if b is not ONE])
+        return Expr("atom", form.write() ** self.form(v).write())
+
+    def _is_worth_expanding(self, u: Expr, n: int) -> bool:
+        if n <= _SMALL_POWER:
+            return True
+        return n <= _MOST_POWER and comb(len(self.form(u).num) + n - 1, n) <= _MOST_TERMS
+
+    def _flat_log(self, u: Expr) -> Expr:
+        """log ∏ b^m = Σ m·log b. As log u is defined, u > 0, and so no base is 0."""
+        form, terms = self.form(u), []
+        if form.num == 0:  # then the cited facts never hold
+            return ZERO
+        for b, m in self._factors(form):
+            if b is E:
+                terms.append(self._flat(m))
+            elif b is not ONE:
+                terms.append(self._flat(m) * Expr("atom", Expr("log", b)))
+        return total(terms)
+
+    def _flat_symmetric(self, op: str, u: Expr) -> Expr:
+        """|−u| = |u| and atan(−u) = −atan u, so the atom can have a positive leading coefficient inside."""
+        form = self.form(u)
+        if form.num == 0:
+            return ZERO
         flip = -1 if form.num.leading_coefficient() < 0 else 1
         inner = form._replace(num=flip * form.num).write()
-        if e.op == "atan":
+        if op == "atan":
             return Expr("atom", Expr("atan", inner)) * flip
-        return self._flat(signed) if (signed := self._modulus(inner)) else Expr("atom", Expr("abs", inner))
+        if sign := self._weak_sign(inner):
+            return self._flat(inner if sign > 0 else -inner)
+        return Expr("atom", Expr("abs", inner))
 
-    def _modulus(self, e: Expr) -> Expr | None:
-        return e if self.has(e, ">=") else -e if self.has(e, "<=") else None
+    def _weak_sign(self, e: Expr) -> int | None:
+        """1 if e ≥ 0 is known, and −1 if e ≤ 0 is."""
+        if self.has(e, ">="):
+            return 1
+        return -1 if self.has(e, "<=") else None
 
     def _factors(self, form: Form) -> list[tuple[Expr, Expr]]:
         """For a form that is not negative: bases b ≥ 0 and exponents m, such that it is ∏ b^m.
 
-        It is the product of the moduli of its factors. A base is 0 only where the form is, and then m > 0.
+        The form equals its own modulus, and so the product of the moduli of its factors. A base is 0 only
+        where the form is. It is then a factor of the numerator, so that m > 0.
         """
         (c, above), (d, below) = factor(form.num), factor(form.den)
         size, found = abs(c / d), []
         for n, sign in ((size.p, 1), (size.q, -1)):
-            found += [(number(b), number(sign * m)) for b, m in (n.factor() if n < 10**30 else [(n, 1)])]
+            primes = n.factor() if n < 10**30 else [(n, 1)]
+            found += [(number(b), number(sign * m)) for b, m in primes]
         for poly, m in [*above, *((poly, -m) for poly, m in below)]:
             b = form.write(poly)
-            if b.op == "exp" or (b.op == "^" and self._is_split(b)):
-                found.append((E if b.op == "exp" else b.args[0], b.args[-1] * m))
-            elif (signed := self._modulus(b)) or m % 2 == 0:
-                found.append((form.write(-poly) if signed is -b else signed or Expr("abs", b), number(m)))
-            else:
+            if b.op == "exp":
+                found.append((E, b.args[0] * m))
+            elif b.op == "^" and self._is_split(b):
+                found.append((b.args[0], b.args[1] * m))
+            elif weak_sign := self._weak_sign(b):
+                found.append((form.write(weak_sign * poly), number(m)))
+            elif m % 2 == 0:
+                found.append((Expr("abs", b), number(m)))
+            else:  # its modulus would do, but would hide more than it shows
                 return [(form.write(), ONE)]
         return found
 
     def _is_split(self, power: Expr) -> bool:
-        """Whether an atom b^t is a root, or has b > 0."""
+        """Whether an atom b^t is a root, or has b > 0. Then (b^t)^m = b^(t·m)."""
         k = self.constant(power.args[1])
         return (k is not None and k.q > 1 and k > 0) or self.has(power.args[0], ">")
 
     def _terms(self, e: Expr) -> list[tuple[fmpq, Form]]:
-        """e as a sum of rational multiples of monomials, some of them over a denominator."""
+        """e as a sum of rational multiples of monomials, some of them over its denominator."""
         form, found = self.form(e), []
         ring = form.num.context()
-        divides = len(form.den) == 1 or sum(k > 0 for k in form.den.degrees()) <= 2  # or it could be huge
-        whole, rest = divmod(form.num, form.den) if divides else (ring.constant(0), form.num)
+        if len(form.den) == 1 or sum(k > 0 for k in form.den.degrees()) <= 2:
+            whole, rest = divmod(form.num, form.den)
+        else:  # the quotient could be huge
+            whole, rest = ring.constant(0), form.num
         for poly, den in ((bounded(whole), ring.constant(1)), (bounded(rest), form.den)):
             found += [(c, Form(*_lowest(ring.term(1, m), den), form.atoms)) for m, c in poly.terms()]
         return found
 
     def _power(self, base: Expr, exponent: Expr) -> Expr:
-        """base^exponent, for a base > 0; or for a base ≥ 0 and a positive rational exponent."""
+        """base^exponent, for a base > 0; or for a base ≥ 0 and a positive rational exponent.
+
+        It has a factor base^(c·term) for each term of the exponent. In the second case there is one term, 1,
+        whose c splits into a whole part and a fraction, neither of them negative.
+        """
         found = []
         for c, form in self._terms(exponent):
-            term, degrees = form.write(), zip(form.atoms, form.num.degrees(), strict=True)
-            logs = [(i, a, k) for i, (a, k) in enumerate(degrees) if a.op == "log" and k]
-            if base is E and len(logs) == 1 and logs[0][2] == 1:  # exp(t·log u) = u^t
-                rest = form._replace(num=form.num.derivative(logs[0][0])).write()
-                found.append(self._flat(logs[0][1].args[0] ** (number(c) * rest)))
+            if base is E and (i := _only_log(form)) is not None:  # exp(t·log u) = u^t, as u > 0
+                t = form._replace(num=form.num.derivative(i)).write()
+                found.append(self._flat(form.atoms[i].args[0] ** (number(c) * t)))
                 continue
+            term = form.write()
             if term is ONE and base is not E and abs(c) <= _MOST_POWER:
                 found.append(self._flat(base) ** number(int(c)))  # here a whole power 0 means 1
                 c -= int(c)
-            if abs(c) > _MOST_POWER or c.q > _MOST_ROOT:
-                c, term = c / abs(c), number(abs(c)) if term is ONE else number(abs(c)) * term
-            found += [Expr("power", base, term, value=c)] if c else []
+            if abs(c) > _MOST_POWER or c.q > _MOST_ROOT:  # too high a degree, so only the sign stays in c
+                size = number(abs(c))
+                term = size if term is ONE else size * term
+                c /= abs(c)
+            if c:
+                found.append(Expr("power", base, term, value=c))
         return product(found)
 
     def _angle(self, u: Expr) -> tuple[Expr, Expr]:
-        """cos u and sin u, by the addition formulas."""
+        """cos u and sin u. The point (1, 0) is turned by each term of u, by the addition formulas."""
         cos, sin, terms = ONE, ZERO, self._terms(u)
         few = sum(abs(c.p) for c, _ in terms) <= _MOST_ANGLES
         for c, form in terms:
-            if (term := form.write()) is PI and (2 * c).q == 1:
+            term = form.write()
+            if term is PI and (2 * c).q == 1:  # quarter turns
                 for _ in range((2 * c).p % 4):
                     cos, sin = -sin, cos
                 continue
             unit = fmpq(1, c.q) if few else abs(c)
             angle = term if unit == 1 else number(unit) * term
-            x, y = (Expr("atom", Expr(op, angle)) for op in ("cos", "sin"))
+            x, y = Expr("atom", Expr("cos", angle)), Expr("atom", Expr("sin", angle))
             for _ in range(int(abs(c) / unit)):
-                cos, sin = (
-                    (cos * x - sin * y, sin * x + cos * y)
-                    if c > 0
-                    else (cos * x + sin * y, sin * x - cos * y)
-                )
+                if c > 0:
+                    cos, sin = cos * x - sin * y, sin * x + cos * y
+                else:
+                    cos, sin = cos * x + sin * y, sin * x - cos * y
         return cos, sin
+
+
+def _only_log(form: Form) -> int | None:
+    """The index of the one logarithm in a monomial, if it has just one, and to the first power."""
+    degrees = form.num.degrees()
+    logs = [i for i, atom in enumerate(form.atoms) if atom.op == "log" and degrees[i]]
+    return logs[0] if len(logs) == 1 and degrees[logs[0]] == 1 else None
 
 
 @remembered
 def _multiplied_out(*flats: Expr) -> list[Form]:
+    """All the leaves b^(c·t) with one b and t share the atom b^(t/q), for a common denominator q of the c."""
     leaves: dict[Expr, tuple[Expr, int]] = {}  # each is a whole power of an atom
     roots: dict[tuple[Expr, ...], int] = {}
     found = _leaves(flats)
@@ -288,32 +372,47 @@ Quotient = tuple[Poly, Poly]
 def _quotient(e: Expr, done: dict[Expr, Quotient], one: Poly) -> Quotient:
     if e not in done:
         tick(30)
-        args = [_quotient(arg, done, one) for arg in e.args[: 1 if e.op == "^" else None]]
-        match e.op:
-            case "num":
-                done[e] = one * e.value, one
-            case "neg":
-                done[e] = -args[0][0], args[0][1]
-            case "+":
-                done[e] = reduce(_plus, args)
-            case "^":
-                done[e] = _whole_power(args[0], int(rational(e.args[1])))  # type: ignore[arg-type]
-            case _:
-                args = args if e.op == "*" else [args[0], _whole_power(args[1], -1)]
-                done[e] = reduce(lambda a, b: _lowest(times(a[0], b[0]), times(a[1], b[1])), args)
+        done[e] = _worked_out(e, done, one)
     return done[e]
+
+
+def _worked_out(e: Expr, done: dict[Expr, Quotient], one: Poly) -> Quotient:
+    if e.op == "num":
+        return one * e.value, one
+    if e.op == "^":
+        k = rational(e.args[1])
+        assert k is not None and k.q == 1, "a flat expression has only whole powers"
+        return _whole_power(_quotient(e.args[0], done, one), int(k))
+    args = [_quotient(arg, done, one) for arg in e.args]
+    match e.op:
+        case "neg":
+            num, den = args[0]
+            return -num, den
+        case "+":
+            return reduce(_plus, args)
+        case "*":
+            return reduce(_times, args)
+    above, below = args
+    return _times(above, _whole_power(below, -1))
+
+
+def _times(a: Quotient, b: Quotient) -> Quotient:
+    return _lowest(times(a[0], b[0]), times(a[1], b[1]))
 
 
 def _plus(a: Quotient, b: Quotient) -> Quotient:
     if a[1] == b[1]:
         return a[0] + b[0], a[1]
-    only_a, only_b = _lowest(a[1], b[1])
+    only_a, only_b = _lowest(a[1], b[1])  # a[1]·only_b = b[1]·only_a is the common denominator
     return times(a[0], only_b) + times(b[0], only_a), times(a[1], only_b)
 
 
 def _whole_power(a: Quotient, k: int) -> Quotient:
-    require(k >= 0 or a[0] != 0, "a denominator is 0")
-    return (raised(a[0], k), raised(a[1], k)) if k >= 0 else (raised(a[1], -k), raised(a[0], -k))
+    num, den = a
+    if k >= 0:
+        return raised(num, k), raised(den, k)
+    require(num != 0, "a denominator is 0")
+    return raised(den, -k), raised(num, -k)
 
 
 def _lowest(num: Poly, den: Poly) -> Quotient:
@@ -327,15 +426,32 @@ def _lowest(num: Poly, den: Poly) -> Quotient:
 
 
 def _reduced(form: Form) -> Expr | None:
-    """The form after one use of (b^(1/q))^q = b, |u|² = u² or cos² = 1 − sin², if one applies."""
+    """The form after one use of an identity atom^q = lower, if one applies."""
     for i, atom in enumerate(form.atoms):
-        root = rational(atom.args[1]) if atom.op == "^" else fmpq(1, 2)
-        if atom.op not in ("^", "abs", "cos") or root is None or root.p != 1 or root.q == 1:
+        q = _order(atom)
+        if q is None or max(form.num.degrees()[i], form.den.degrees()[i]) < q:
             continue
-        if max(form.num.degrees()[i], form.den.degrees()[i]) >= (q := int(root.q)):
-            u, gen = atom.args[0], form.num.context().gen(i)
-            lower = u if atom.op == "^" else u**2 if atom.op == "abs" else ONE - Expr("sin", u) ** 2
-            pairs = (divmod(poly, gen**q) for poly in (form.num, form.den))
-            num, den = (form.write(high) * lower + form.write(low) for high, low in pairs)
-            return num / den
+        divisor, lower = form.num.context().gen(i) ** q, _lower(atom)
+        pairs = (divmod(poly, divisor) for poly in (form.num, form.den))
+        num, den = (form.write(high) * lower + form.write(low) for high, low in pairs)
+        return num / den
     return None
+
+
+def _order(atom: Expr) -> int | None:
+    """The q in that identity."""
+    if atom.op in ("abs", "cos"):
+        return 2
+    k = rational(atom.args[1]) if atom.op == "^" else None
+    return int(k.q) if k is not None and k.p == 1 and k.q > 1 else None
+
+
+def _lower(atom: Expr) -> Expr:
+    """|u|² = u², cos² u = 1 − sin² u, and (u^(1/q))^q = u."""
+    u = atom.args[0]
+    match atom.op:
+        case "abs":
+            return u**2
+        case "cos":
+            return ONE - Expr("sin", u) ** 2
+    return u

@@ -12,7 +12,7 @@ from flint import arb, fmpq
 
 from .cells import Box, cell_points
 from .expressions import SIGNS, Expr, Fact, derivative, replace, symbol
-from .limits import precision, require
+from .limits import precision, require, tick
 from .normal import Algebra, Form
 from .signs import ball
 from .text import parse_relations
@@ -93,10 +93,10 @@ def increasing(claim: Fact, lines: Lines, known: Algebra, left: Expr, right: Exp
     require(left.op == right.op and left.op in ("exp", "log", "atan", "^"), "not one increasing function")
     known.check_defined(left - right)
     (a, *power), (b, *same) = left.args, right.args
-    rises = power == same and (
-        not power or (known.has(power[0], ">") and known.has(a, ">=") and known.has(b, ">="))
-    )
-    require(rises and claim.expr in (a - b, left - right), "not one increasing function")
+    require(power == same and claim.expr in (a - b, left - right), "not one increasing function")
+    if power:
+        rises = known.has(power[0], ">") and known.has(a, ">=") and known.has(b, ">=")
+        require(rises, "not one increasing function")
     require(known.signs(a - b) & known.signs(left - right) <= SIGNS[claim.op], "the sign does not follow")
     return NONE
 
@@ -124,14 +124,16 @@ def bounds(claim: Fact, lines: Lines, known: Algebra, bits: int = 100) -> Facts:
     box = _box(lines, forms)
     ranges: Any = [box.get(forms[-1].atoms.index(symbol(name)), [None]) for name in names]
     require(names and 1 in SIGNS[claim.op] and not any(None in r for r in ranges), "a range is not finite")
-    pending, count = [(ranges, 0)], 0
+    pending, count = [(ranges, 0)], 0  # boxes, each with the number of halvings that led to it
     with precision(min(max(bits, 100), 4096)):
         while pending:
-            (ranges, level), count = pending.pop(), count + 1
+            ranges, level = pending.pop()
+            count += 1
             require(count < _MOST_BOXES and level < 40 * len(names), "the balls do not show the sign")
             balls = {name: arb(lo).union(arb(hi)) for name, (lo, hi) in zip(names, ranges, strict=True)}
             if not ball(claim.expr, balls) > 0:
-                lo, hi = ranges[i := level % len(names)]
+                i = level % len(names)
+                lo, hi = ranges[i]
                 halves = (lo, (lo + hi) / 2), ((lo + hi) / 2, hi)
                 pending += [([*ranges[:i], half, *ranges[i + 1 :]], level + 1) for half in halves]
     return _inherited(lines)
@@ -150,6 +152,7 @@ def cells(claim: Fact, lines: Lines, known: Algebra) -> Facts:
     degrees = {i: max(q.degrees()[i] for q in polys) for i in range(len(f.atoms))}
     box = {i: ranges.get(i, (None, None)) for i in sorted(degrees, key=degrees.__getitem__) if degrees[i] > 0}
     for count, point in enumerate(cell_points(polys, box)):
+        tick(10 + sum(map(len, polys)))
         value, *held = (q(*(point.get(i, fmpq(0)) for i in degrees)) for q in polys)
         require(count < _MOST_POINTS, "too many cells")
         require(value >= 0 or any(x <= 0 for x in held), "it is negative on a cell")
@@ -161,9 +164,10 @@ def _box(lines: Lines, forms: list[Form]) -> Box:
     box: Box = {}
     for line, (num, den, atoms) in zip(lines, forms, strict=False):
         if line.claim.op in (">", ">=") and den == 1 and num.total_degree() == sum(num.degrees()) == 1:
-            i, c = num.degrees().index(1), num.leading_coefficient()
-            (lo, hi), end = box.get(i, (None, None)), -num(*[fmpq(0)] * len(atoms)) / c
-            box[i] = (end, hi) if c > 0 else (lo, end)
+            i = num.degrees().index(1)
+            c, d = num.leading_coefficient(), num(*(fmpq(0) for _ in atoms))
+            lo, hi = box.get(i, (None, None))
+            box[i] = (-d / c, hi) if c > 0 else (lo, -d / c)
     return box
 
 

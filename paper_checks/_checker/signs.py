@@ -17,41 +17,55 @@ def ball(e: Expr, values: Mapping[str, arb]) -> arb:
     done: dict[Expr, arb] = {}
     for part in parts(e):
         tick(3 + ctx.prec // 1000)
-        args = [done[arg] for arg in part.args]
-        match part.op:
-            case "num" | "var" | "pi":
-                x = (
-                    arb.pi()
-                    if part.op == "pi"
-                    else arb(part.value)
-                    if part.op == "num"
-                    else values[part.value]
-                )
-            case "+" | "*" | "neg":
-                x = (
-                    sum(args, arb(0))
-                    if part.op == "+"
-                    else prod(args, start=arb(1 if part.op == "*" else -1))
-                )
-            case "/" | "^":
-                x = args[0] / args[1] if part.op == "/" else args[0] ** args[1]
-            case _:
-                x = abs(args[0]) if part.op == "abs" else getattr(args[0], part.op)()
-        done[part] = x
+        done[part] = _operation(part, [done[arg] for arg in part.args], values)
     return done[e]
+
+
+def _operation(e: Expr, args: list[arb], values: Mapping[str, arb]) -> arb:
+    match e.op:
+        case "num":
+            return arb(e.value)
+        case "var":
+            return values[e.value]
+        case "pi":
+            return arb.pi()
+        case "+":
+            return sum(args, arb(0))
+        case "*":
+            return prod(args, start=arb(1))
+        case "neg":
+            return -args[0]
+        case "/":
+            return args[0] / args[1]
+        case "^":
+            return args[0] ** args[1]
+        case "abs":
+            return abs(args[0])
+    return getattr(args[0], e.op)()  # exp, log, sin, cos and atan are methods of a ball
+
+
+def sign_of(x: arb) -> int | None:
+    """The sign that the whole ball has, if there is one."""
+    if x > 0:
+        return 1
+    if x < 0:
+        return -1
+    return 0 if x.is_zero() else None
 
 
 def _of_constant(e: Expr) -> Signs:
     for bits in (64, 512, 4096):
         with precision(bits):
             x = ball(e, {})
-        if x > 0 or x < 0 or x.is_zero():  # each holds only if it holds on the whole ball
-            return frozenset([(x > 0) - (x < 0)])
+        if (sign := sign_of(x)) is not None:
+            return frozenset([sign])
     return ANY
 
 
 def _add(a: Signs, b: Signs) -> Signs:
-    return frozenset(s for x in a for y in b for s in (ANY if x * y < 0 else [x or y]))
+    if (1 in a and -1 in b) or (-1 in a and 1 in b):
+        return ANY
+    return frozenset(x or y for x in a for y in b)
 
 
 def _multiply(a: Signs, b: Signs) -> Signs:

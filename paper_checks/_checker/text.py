@@ -142,8 +142,10 @@ class _Parser:
             self.expect("(")
             args, wanted = self.several(self.sum, ","), self.arity[token]
             self.expect(")")
-            if len(args) != wanted and (wanted or len(args) < 2):
-                self.fail(f"{token} takes {wanted or 'two or more'} argument{'s' * (wanted != 1)}", place)
+            if wanted == 0 and len(args) < 2:
+                self.fail(f"{token} takes two or more arguments", place)
+            if wanted not in (0, len(args)):
+                self.fail(f"{token} takes {wanted} {'argument' if wanted == 1 else 'arguments'}", place)
             return args[0] ** HALF if token == "sqrt" else Expr(token, *args)
         if token in ("pi", "E"):
             return PI if token == "pi" else E
@@ -189,7 +191,8 @@ class _Parser:
         while self.next and (not found or self.skip(",")):
             if not is_name(self.next) or self.next in found:
                 self.fail("expected a symbol that has no range yet")
-            name, _ = self.take(), self.expect("in")
+            name = self.take()
+            self.expect("in")
             found[name] = self.range()
         return found
 
@@ -237,8 +240,12 @@ def _written(e: Expr) -> str:
         is_root = u.op == "^" and u.args[1] is HALF
         return f"({show(u)})" if u.op in ("+", *looser) and not is_root else show(u)
 
-    if not e.args or e is E:
-        return "E" if e is E else "pi" if e is PI else str(e.value)
+    if e is E:
+        return "E"
+    if e is PI:
+        return "pi"
+    if not e.args:
+        return str(e.value)
     first, *rest = e.args
     match e.op:
         case "+":

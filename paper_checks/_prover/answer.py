@@ -33,31 +33,37 @@ class Attempt:
 
     def __init__(self, question: Question, hint: Point | None = None) -> None:
         self.question, self.hint, self.prover = question, hint, Prover(methods)
-        self.charts, self.names = list(question.charts()), frozenset(question.domain)
+        self.names = frozenset(question.domain)
+        self.charts = list(question.charts())
         self.goals = list(dict.fromkeys(relation.fact() for relation in question.relations))
         self.few = len(self.names) <= 3  # then it pays to look for a witness early
 
     def certificate(self) -> dict[str, Any]:
-        proofs = [
-            p for chart in self.charts for i, h in enumerate(chart) for p in self._defined(h, chart[:i])
-        ]
+        """Raises Unsettled if there is none to propose, and Contradiction if the hypotheses never hold."""
+        proofs = []
+        for chart in self.charts:
+            for i, hypothesis in enumerate(chart):
+                proofs += self._defined(hypothesis, chart[:i])
         example = next(filter(None, map(self._example, self.charts)), None)
-        doubtful = not example and all(
-            self._entered(c).clash or not self._region(c).points.count for c in self.charts
-        )
+        doubtful = not example and all(map(self._seems_empty, self.charts))
         pending = [(goal, chart) for chart in self.charts for goal in self.goals]
-        defined = [proof for task in pending for proof in self._defined(*task)]
+        defined = [proof for goal, chart in pending for proof in self._defined(goal, chart)]
         found: list[Proof] = []
         for depth in _DEPTHS:
             if doubtful:
                 self._check_consistent(depth + 1)
             attempts = [(task, self._prove(*task, depth)) for task in pending]
             found += [proof for _, proof in attempts if proof]
-            if not (pending := [task for task, proof in attempts if not proof]):
+            pending = [task for task, proof in attempts if not proof]
+            if not pending:
                 return _written(self.question, "proved", [*proofs, *found], example)
-            if shown := next(filter(None, (self._witness(*task, depth) for task in pending)), None):
-                return _written(self.question, "refuted", [*proofs, *defined], shown)
+            for goal, chart in pending:
+                if shown := self._witness(goal, chart, depth):
+                    return _written(self.question, "refuted", [*proofs, *defined], shown)
         raise Unsettled("no method proves it, and no rational witness was found")
+
+    def _seems_empty(self, chart: Sequence[Fact]) -> bool:
+        return bool(self._entered(chart).clash) or not self._region(chart).points.count
 
     def _entered(self, facts: Sequence[Fact]) -> Entered:
         return supposing(self.prover.context([], self.names), *facts)
@@ -104,11 +110,17 @@ class Attempt:
         if self.hint and (shown := self._shown([self.hint], [goal.opposite(), *chart])):
             return shown
         region = self._region(chart)
-        turns = (0, 0) if region.fails(goal, closely=True) else (0, 1) if self.few else (1, 2)
-        for thorough, when in zip((False, True), turns, strict=True):
-            points = islice(witness.failures(region, goal, thorough), 12 if when == depth else 0)
-            if shown := self._shown(points, [goal.opposite(), *chart]):
-                return shown
+        if region.fails(goal, closely=True):
+            quick_at, thorough_at = 0, 0
+        elif self.few:
+            quick_at, thorough_at = 0, 1
+        else:
+            quick_at, thorough_at = 1, 2
+        for thorough, when in ((False, quick_at), (True, thorough_at)):
+            if depth == when:
+                points = islice(witness.failures(region, goal, thorough), 12)
+                if shown := self._shown(points, [goal.opposite(), *chart]):
+                    return shown
         return None
 
     def _check_consistent(self, depth: int) -> None:
@@ -141,7 +153,7 @@ class Attempt:
         return None
 
 
-def _written(question: Question, verdict: str, proofs: list[Proof], point: Shown | None) -> dict[str, Any]:
+def _written(question: Question, verdict: str, proofs: list[Proof], shown: Shown | None) -> dict[str, Any]:
     """The certificate, with each line once, after those that it cites."""
     numbers: dict[Any, int] = {}
     steps: list[dict[str, Any]] = []
@@ -155,9 +167,13 @@ def _written(question: Question, verdict: str, proofs: list[Proof], point: Shown
             numbers[key] = len(steps)
         return numbers[key]
 
-    for proof in [*proofs, *(point[1] if point else ())]:
+    values = None
+    if shown:
+        point, at_point = shown
+        values = {name: show(number(point[name])) for name in question.domain}
+        proofs = [*proofs, *at_point]
+    for proof in proofs:
         write(proof)
-    values = point and {name: show(number(point[0][name])) for name in question.domain}
     return {"format": FORMAT, "verdict": verdict, **question.as_text(), "point": values, "steps": steps}
 
 

@@ -8,10 +8,9 @@ from typing import Any
 import sympy as sp
 
 from .._checker.certificate import Question
-from .._checker.limits import within
 from .._typed import Typed
 from . import arguments
-from .outcome import Outcome, search
+from .outcome import Outcome, search, searching
 from .region import Point
 from .symbolic import Unsupported
 from .verdict import Verdict, verdict_of
@@ -119,7 +118,7 @@ def decide(
         return Verdict("undecided", relation, sets, reason=str(error), given=given)
     except RecursionError:
         raise ValueError("the relation is nested too deeply") from None
-    with within(timeout):
+    with searching(timeout):
         outcome = answer(typed.question, typed.whole, timeout)
         for words, assumed in translation.assumptions() if outcome.certificate else ():
             if answer(assumed, typed.whole & assumed.domain.keys(), timeout).status != "proved":

@@ -77,12 +77,14 @@ class Points:
                     value, error = value * v, abs(value) * d + (abs(v) + d) * error
                 return value, error + EPS * abs(value) + _TINY
             case "/":
-                (v, d), ratio = others[0], value / others[0][0]
+                v, d = others[0]
+                ratio = value / v
                 return ratio, (error + abs(ratio) * d) / np.maximum(abs(v) - d, 0) + EPS * abs(ratio) + _TINY
             case "^":
-                (v, d), size = others[0], abs(value)
-                image, (larger, moved) = value**v, _through(lambda b: abs(b) ** v, size, error)
-                return image, moved + (abs(larger * np.log(size + _TINY)) * d if np.any(d) else 0)
+                v, d = others[0]
+                size, from_base = _through(lambda b: abs(b) ** v, abs(value), error)
+                from_exponent = abs(size * np.log(abs(value) + _TINY)) * d if np.any(d) else 0
+                return value**v, from_base + from_exponent
         return _through(_FUNCTIONS[e.op], value, error)
 
 

@@ -34,8 +34,9 @@ def by_monomials(form: Form, poly: Poly, indices: list[int]) -> list[tuple[Poly,
     """The monomials in some of the atoms, each with its coefficient."""
     groups: dict[tuple[int, ...], dict[tuple[int, ...], fmpq]] = {}
     for powers, c in poly.terms():
-        inner = tuple(k * (i in indices) for i, k in enumerate(powers))
-        groups.setdefault(inner, {})[tuple(k * (i not in indices) for i, k in enumerate(powers))] = c
+        inner = tuple(k if i in indices else 0 for i, k in enumerate(powers))
+        outer = tuple(0 if i in indices else k for i, k in enumerate(powers))
+        groups.setdefault(inner, {})[outer] = c
     ring = poly.context()
     return [(ring.term(1, inner), ring.from_dict(rest)) for inner, rest in groups.items()]
 
@@ -53,11 +54,14 @@ def moduli(e: Expr) -> list[Expr]:
 
 def times(*factors: Expr | int | fmpq) -> Expr:
     """A product without factors 1. Unlike `*`, it keeps each factor whole, so that a cited sign is found."""
-    return product([e for x in factors if (e := x if isinstance(x, Expr) else number(x)) is not ONE])
+    exprs = (x if isinstance(x, Expr) else number(x) for x in factors)
+    return product([e for e in exprs if e is not ONE])
 
 
 def power(e: Expr, k: int) -> Expr:
-    return ONE if k == 0 else e if k == 1 else e ** int(k)
+    if k == 0:
+        return ONE
+    return e if k == 1 else e ** int(k)
 
 
 def signed(sign: int, e: Expr) -> Expr:
@@ -65,7 +69,12 @@ def signed(sign: int, e: Expr) -> Expr:
 
 
 def minus(a: Expr, b: Expr) -> Expr:
-    return a if b is ZERO else -b if a is ZERO else a + b.args[0] if b.op == "neg" else a - b
+    """a − b, without a term 0 or a double minus."""
+    if b is ZERO:
+        return a
+    if a is ZERO:
+        return -b
+    return a + b.args[0] if b.op == "neg" else a - b
 
 
 @remembered

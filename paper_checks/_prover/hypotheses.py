@@ -2,32 +2,37 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
+from typing import NamedTuple
 
-from .._checker.expressions import SIGNS, Expr, Fact, parts, symbol, total
+from .._checker.expressions import BASIC, SIGNS, Expr, Fact, parts, symbol, total
 from .._checker.limits import Refused
 from .._checker.normal import factor
 from .._checker.text import show
 from .forms import content, linear, moduli, power, signed, solvable, times
-from .search import FALSE, Context, Goal, Proof, Stuck, assume, need
+from .search import FALSE, Context, Goal, Proof, Stuck, assume, need, rationed
 
 _MIRROR = {"<": ">", "<=": ">="}
 
 
 class Entered:
-    """The context that results from adding some lines to another, and the way back from it."""
+    """The context that results from adding some lines to another, and the way back from it.
+
+    Each new fact is tidied, and old ones are tidied again if its signs may help. `layers` has the lines that
+    show each set of facts from the one before. `clash` shows a contradiction, if one was met on the way.
+    """
 
     def __init__(self, context: Context, proofs: Sequence[Proof]) -> None:
         self.layers: list[tuple[Context, list[Proof]]] = []
-        self.context, self.news = context, frozenset().union(*(p.claim.expr.symbols for p in proofs))
+        self.context = context
+        self.news = frozenset().union(*(proof.claim.expr.symbols for proof in proofs))
         self.clash: Proof | None = None
         stale = [f for f in context.facts if f.expr.symbols & self.news and _may_simplify(f.expr)]
         for proof in proofs:
             self._add(proof)
-        for fact in stale + [
-            f for f in self.context.facts if f not in context.held and _may_simplify(f.expr)
-        ]:
+        stale += [f for f in self.context.facts if f not in context.held and _may_simplify(f.expr)]
+        for fact in stale:
             if fact in self.context.held:
-                self.context = self.context.having(f for f in self.context.facts if f != fact)
+                self.context = self.context.without([fact])
                 self._add(assume(fact))
 
     def _add(self, proof: Proof) -> None:
@@ -48,11 +53,13 @@ class Entered:
         self.context = context.having(facts)
 
     def back(self, proof: Proof) -> Proof:
+        """The same claim, from the facts of the outer context."""
         for context, proofs in reversed(self.layers):
             proof = context.cut(proof, proofs)
         return proof
 
     def is_empty(self) -> bool:
+        """Whether no point seems to meet the facts."""
         return bool(self.clash) or not self.context.about(self.news).points.count
 
     def prove(self, goal: Goal, fact: Fact, cost: int = 0, same: bool = False) -> Proof:
@@ -72,11 +79,12 @@ def supposing(context: Context, *facts: Fact) -> Entered:
 
 def _may_simplify(e: Expr) -> bool:
     """Whether knowing more signs could change the form."""
-    return any(p.op in ("abs", "log", "/", "^") and p.symbols and _is_partial(p) for p in parts(e))
-
-
-def _is_partial(e: Expr) -> bool:
-    return e.args[1].op != "num" if e.op == "^" else bool(e.args[-1].symbols)
+    for part in parts(e):
+        if part.op == "^" and part.symbols and part.args[1].op != "num":
+            return True
+        if part.op in ("abs", "log", "/") and part.args[-1].symbols:
+            return True
+    return False
 
 
 def _tidied(context: Context, proof: Proof) -> Iterator[Proof]:
@@ -84,33 +92,48 @@ def _tidied(context: Context, proof: Proof) -> Iterator[Proof]:
     if proof.claim.expr.op != "var" or proof.claim.op in _MIRROR:
         proof = _as_polynomial(context, proof)
     e, op = proof.claim
-    for modulus in reversed(moduli(e)) if op in (">", ">=") else ():
-        weight, rest = linear(e, modulus) or (modulus, modulus)
-        if modulus not in parts(weight, rest) and (falls := context.side(Fact(weight, "<="), 0)):
-            for gap in (modulus_gap(context, modulus, side) for side in (1, -1)):
-                looser = total([e, -times(weight, gap.claim.expr)])
-                yield from _tidied(context, context.equal(Fact(looser, op), looser, proof, falls, gap))
-            return
+    if op in (">", ">="):
+        for modulus in reversed(moduli(e)):
+            pair = linear(e, modulus)
+            if not pair or modulus in parts(*pair):
+                continue
+            weight = pair[0]
+            if falls := context.side(Fact(weight, "<="), 0):  # |u| ≤ a gives u ≤ a and −u ≤ a
+                for side in (1, -1):
+                    gap = modulus_gap(context, modulus, side)
+                    looser = total([e, -times(weight, gap.claim.expr)])
+                    yield from _tidied(context, context.equal(Fact(looser, op), looser, proof, falls, gap))
+                return
     yield proof
 
 
 def _as_polynomial(context: Context, proof: Proof) -> Proof:
+    """Multiply a fact by expressions of known sign. Throughout, `e` equals `kept`, and sign·e meets `op`."""
     e, op = proof.claim
     context.algebra.check_defined(e)
-    form, sign, op = context.algebra.form(e), -1 if op in _MIRROR else 1, _MIRROR.get(op, op)
-    kept, factors, signs = form.num, factor(form.num)[1], [proof]
+    form = context.algebra.form(e)
+    sign = 1
+    if op in _MIRROR:
+        sign, op = -1, _MIRROR[op]
+    kept, signs = form.num, [proof]
+    _, factors = factor(form.num)
     if form.den != 1:
         den = form.write(form.den)
-        found = context.sign(den, strict=True) if op not in ("=", "!=") else None
-        signs.append(found[1] if found else need(context.side(Fact(den, "!="))))
-        if found or op in ("=", "!="):
-            e, sign = times(e, den), sign * (found[0] if found else 1)
+        if op in ("=", "!="):
+            e = times(e, den)
+            signs.append(need(context.side(Fact(den, "!="))))
+        elif found := context.sign(den, strict=True):
+            e, sign = times(e, den), sign * found[0]
+            signs.append(found[1])
         else:
             e, kept = times(e, den**2), kept * form.den
-    for poly, k in factors if len(factors) > 1 else ():
-        if found := context.sign(form.write(poly), strict=True):
-            e, kept, sign = e / power(form.write(poly), k), kept / poly**k, sign * found[0] ** k
-            signs.append(found[1])
+            signs.append(need(context.side(Fact(den, "!="))))
+    if len(factors) > 1:
+        for poly, k in factors:
+            if found := context.sign(form.write(poly), strict=True):
+                e, kept = e / power(form.write(poly), k), kept / poly**k
+                sign *= found[0] ** k
+                signs.append(found[1])
     scale = sign * content(kept)
     tidy = Fact(form.write(kept / scale), op)
     return proof if tidy == proof.claim else context.equal(tidy, times(1 / scale, e), *signs)
@@ -120,10 +143,11 @@ def modulus_gap(context: Context, modulus: Expr, side: int) -> Proof:
     """|u| ∓ u ≥ 0."""
     u = modulus.args[0]
     claim = Fact(modulus - signed(side, u), ">=")
-    ways = {op: times(s - side, u) for op, s in ((">=", 1), ("<=", -1))}
-    return context.cases(
-        claim, u, {op: context.equal(claim, e, assume(Fact(u, op))) for op, e in ways.items()}
-    )
+    cases = {
+        ">=": context.equal(claim, times(1 - side, u), assume(Fact(u, ">="))),
+        "<=": context.equal(claim, times(-1 - side, u), assume(Fact(u, "<="))),
+    }
+    return context.cases(claim, u, cases)
 
 
 def split(goal: Goal, on: Expr, ops: Iterable[str], cost: int = 0, *signs: Proof) -> Proof:
@@ -158,32 +182,48 @@ def substituted(goal: Goal, x: Expr, value: Expr, equation: Proof, without: Fact
     return proof if fact == goal.fact else moved(proof, goal.fact)
 
 
-def solution(context: Context) -> tuple[Expr, Expr, Proof, Fact] | None:
-    """A symbol that an equation gives in terms of the others, with its value and the proof of that."""
+class Solution(NamedTuple):
+    """The `equation` x = value, which follows from the fact `source`."""
+
+    x: Expr
+    value: Expr
+    equation: Proof
+    source: Fact
+
+
+def solution(context: Context) -> Solution | None:
+    """A symbol that an equation gives in terms of the others."""
     if "solution" not in context.memory:
-        context.memory["solution"] = None
-        inner = {s for f in context.facts for p in parts(f.expr) if _is_atom(p) for s in p.symbols}
-        options = [
-            (bool(pair[0].symbols), name in inner, _bounded_by(context, name), pair[1].size, name, fact, pair)
-            for fact in context.facts
-            if fact.op == "="
-            for name in sorted(fact.expr.symbols)
-            if (pair := solvable(fact.expr, symbol(name)))
-        ]
-        for *_, name, fact, (a, b) in sorted(options, key=lambda option: option[:5]):
-            others, x = context.having(f for f in context.facts if f != fact), symbol(name)
-            plain = others.having(f for f in others.facts if f.op != "=")
-            if nonzero := plain.side(Fact(a, "!="), 0) or others.side(Fact(a, "!="), 1):
-                with suppress(Refused):
-                    value = plain.algebra.form(-b / a).write()
-                    proof = others.equal(Fact(x - value, "="), fact.expr / a, assume(fact), nonzero)
-                    context.memory["solution"] = x, value, proof, fact
-                    break
+        context.memory["solution"] = None  # for the side conditions that finding one raises
+        context.memory["solution"] = _solution(context)
     return context.memory["solution"]
 
 
+def _solution(context: Context) -> Solution | None:
+    """Best is a symbol with a constant coefficient, outside every atom, and in few facts."""
+    inner = {name for f in context.facts for part in parts(f.expr) if _is_atom(part) for name in part.symbols}
+    options = []
+    for fact in context.facts:
+        if fact.op != "=":
+            continue
+        for name in sorted(fact.expr.symbols):
+            if pair := solvable(fact.expr, symbol(name)):
+                a, b = pair
+                rank = (bool(a.symbols), name in inner, _bounded_by(context, name), b.size, name)
+                options.append((rank, symbol(name), fact, a, b))
+    for _, x, fact, a, b in sorted(options, key=lambda option: option[0]):
+        others = context.without([fact])
+        plain = others.having(f for f in others.facts if f.op != "=")
+        if nonzero := plain.side(Fact(a, "!="), 0) or others.side(Fact(a, "!="), 1):
+            with suppress(Refused):
+                value = plain.algebra.form(-b / a).write()
+                equation = others.equal(Fact(x - value, "="), fact.expr / a, assume(fact), nonzero)
+                return Solution(x, value, equation, fact)
+    return None
+
+
 def _is_atom(e: Expr) -> bool:
-    return e.op in ("exp", "log", "abs", "sin", "cos", "atan") or (e.op == "^" and e.args[1].op != "num")
+    return e.op in BASIC or (e.op == "^" and e.args[1].op != "num")
 
 
 def _bounded_by(context: Context, name: str) -> int:
@@ -197,25 +237,41 @@ def solve_equation(goal: Goal) -> Proof | None:
 def split_equation(goal: Goal) -> Proof | None:
     """An equation that cannot be solved as it is: a factor, or a coefficient, is 0 or is not."""
     context = goal.context
-    for fact in (fact for fact in context.facts if fact.op == "="):
+    for fact in context.facts:
+        if fact.op != "=":
+            continue
         form = context.algebra.form(fact.expr)
         constant, factors = factor(form.num)
-        if (
-            len(factors) == 1 and (k := factors[0][1]) > 1 and form.den == 1
-        ):  # a power is 0 only with its base
-            zero = Fact(form.write(factors[0][0]), "=")
+        if len(factors) > 1:
+            return _split_simplest(goal, [form.write(poly) for poly, _ in factors])
+        if factors and factors[0][1] > 1 and form.den == 1:
+            ((poly, k),) = factors
+            zero = Fact(form.write(poly), "=")  # a power is 0 only with its base
             false = context.equal(fact.opposite(), times(constant, zero.expr**k), assume(zero.opposite()))
             cases = {"=": assume(zero), "!=": context.absurd(zero, false, assume(fact))}
-            rest = context.having(other for other in context.facts if other != fact)
-            return Entered(rest, [context.cases(zero, zero.expr, cases)]).prove(goal, goal.fact, same=True)
-        pairs = filter(None, (solvable(fact.expr, symbol(name)) for name in sorted(fact.expr.symbols)))
-        options = [form.write(poly) for poly, _ in factors] if len(factors) > 1 else [a for a, _ in pairs]
-        if options:
-            on = min(options, key=lambda e: e.size)
-            return split(
-                goal, on, [op for op in "=><" if SIGNS[op] & context.known.signs(on)], 0, *cited(context, on)
-            )
+            inner = Entered(context.without([fact]), [context.cases(zero, zero.expr, cases)])
+            return inner.prove(goal, goal.fact, same=True)
+        pairs = (solvable(fact.expr, symbol(name)) for name in sorted(fact.expr.symbols))
+        if weights := [pair[0] for pair in pairs if pair]:
+            return _split_simplest(goal, weights)
     return None
+
+
+def split_product(goal: Goal) -> Proof | None:
+    """An inequality such as x² − x ≥ 0 becomes a range once one of its factors has a sign."""
+    for fact in goal.context.facts:
+        if fact.op in (">", ">=") and len(fact.expr.symbols) == 1:
+            form = goal.context.algebra.form(fact.expr)
+            _, factors = factor(form.num)
+            if len(factors) > 1:
+                return _split_simplest(goal, [form.write(poly) for poly, _ in factors])
+    return None
+
+
+def _split_simplest(goal: Goal, options: list[Expr]) -> Proof:
+    on = min(options, key=lambda e: e.size)
+    ops = [op for op in ("=", ">", "<") if SIGNS[op] & goal.context.known.signs(on)]
+    return split(goal, on, ops, 0, *cited(goal.context, on))
 
 
 def cited(context: Context, e: Expr) -> list[Proof]:
@@ -224,11 +280,12 @@ def cited(context: Context, e: Expr) -> list[Proof]:
     return context.evident(Fact(e, op)) or []
 
 
+@rationed
 def contradiction(goal: Goal) -> Proof | None:
     """One fact is false where the others hold."""
     context = goal.context
     for fact in reversed(context.facts):
-        others = context.having(f for f in context.facts if f != fact)
+        others = context.without([fact])
         opposite = Fact(fact.expr, "!=") if fact.op == "=" else fact.opposite()
         if others.about(fact.expr.symbols).points.count or len(context.facts) < 3:
             if proof := others.prove(opposite, goal.depth):
@@ -238,6 +295,7 @@ def contradiction(goal: Goal) -> Proof | None:
     return None
 
 
+@rationed
 def contrapositive(goal: Goal) -> Proof | None:
     """Where a fact bounds no symbol directly, deny the goal and refute that fact."""
     if any(slot.tests for slot in goal.context.region.slots):
@@ -245,12 +303,12 @@ def contrapositive(goal: Goal) -> Proof | None:
     return None
 
 
+@rationed
 def forget(goal: Goal) -> Proof | None:
     """Drop the facts that link the goal to other symbols, if it seems to hold without them."""
     context = goal.context
-    own = context.prover.context(
-        (f for f in context.facts if f.expr.symbols <= goal.f.symbols), goal.f.symbols
-    )
+    facts = [fact for fact in context.facts if fact.expr.symbols <= goal.f.symbols]
+    own = context.prover.context(facts, goal.f.symbols)
     return goal.sub(goal.fact, 0, own) if own.held != context.held else None
 
 
@@ -267,13 +325,9 @@ def changed(
 def instance(context: Context, proof: Proof, values: dict[Expr, Expr], depth: int = 2) -> Proof:
     """A line at other values of its symbols, with the hypotheses on those proved from the context."""
     names = {x.value for x in values}
-    needed = sorted(
-        (h for h in proof.hypotheses if h.expr.symbols & names), key=lambda h: (h.expr.size, h.op, show(h))
-    )
+    needed = [fact for fact in proof.hypotheses if fact.expr.symbols & names]
+    needed.sort(key=lambda fact: (fact.expr.size, fact.op, show(fact)))
     proofs = [need(context.side(fact.replace(values), depth)) for fact in needed]
-    return context.step(
-        "substitution",
-        proof.claim.replace(values),
-        [proof, *(each for each in proofs if each.rule != "hypothesis")],
-        values={x.value: value for x, value in values.items()},
-    )
+    lines = [proof, *(each for each in proofs if each.rule != "hypothesis")]
+    by_name = {x.value: value for x, value in values.items()}
+    return context.step("substitution", proof.claim.replace(values), lines, values=by_name)

@@ -7,12 +7,14 @@ It loads NumPy only for a search, and never sympy.
 from __future__ import annotations
 
 import json
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
+from importlib import import_module
 from typing import TYPE_CHECKING, Any, Literal
 
 from .._checker.certificate import Checked, Question, verify
 from .._checker.expressions import Expr
-from .._checker.limits import CHECKING_WORK, Refused, require, within
+from .._checker.limits import CHECKING_WORK, Budget, Refused, require, within
 
 if TYPE_CHECKING:
     from .answer import Attempt
@@ -71,8 +73,8 @@ def search(
     """
     from .answer import Attempt
 
-    with within(timeout, work=work) as budget:
-        attempt = Attempt(question, hint)
+    attempt = Attempt(question, hint)
+    with searching(timeout, work) as budget:
         outcome = _finished(attempt, timeout)
     if outcome.status == "undecided" and (goal := attempt.prover.resisting):
         from .reading import said
@@ -80,6 +82,13 @@ def search(
         resisted = said(goal.fact, goal.context.facts)
         outcome = replace(outcome, reason=f"{outcome.reason}\nThis subgoal resisted: {resisted}")
     return replace(outcome, work=budget.spent)
+
+
+def searching(timeout: float | None, work: float | None = None) -> AbstractContextManager[Budget]:
+    """The limits of a search. Its seconds do not include an import, which on a busy machine takes several."""
+    if timeout is not None:
+        import_module("scipy.optimize")
+    return within(timeout, work=work)
 
 
 def _finished(attempt: Attempt, timeout: float | None) -> Outcome:

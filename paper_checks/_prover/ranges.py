@@ -11,7 +11,7 @@ from flint import fmpq
 from .._checker.expressions import ONE, PI, ZERO, Expr, Fact, number, rational
 from .forms import linear, minus, plain_form, signed, solvable
 from .hypotheses import modulus_gap
-from .search import Context, Proof, assume, need
+from .search import Context, Proof, assume, has_sign, need, positive
 
 
 class Bound(NamedTuple):
@@ -35,46 +35,55 @@ class Bound(NamedTuple):
 
     @property
     def gap(self) -> Fact:
-        ends = (self.atom, self.value)[:: self.side]
-        return Fact(minus(*ends), ">" if self.strict else ">=")
+        """The bound, as the sign of the atom's distance from it."""
+        if self.side > 0:
+            return positive(minus(self.atom, self.value), self.strict)
+        return positive(minus(self.value, self.atom), self.strict)
 
     def proof(self, context: Context) -> Proof:
         if self.source is None:
-            for side in (1, -1) if self.atom.op == "abs" else ():
-                if self.value is signed(side, self.atom.args[0]) and not self.strict:
-                    gap = modulus_gap(context, self.atom, side)
-                    return context.equal(self.gap, gap.claim.expr, gap)
-            return need(context.side(self.gap))
+            return self._proof_of_a_guess(context)
         if self.source == self.gap:
             return assume(self.gap)
-        sign = need(context.side(Fact(self.weight, ">" if self.side > 0 else "<")))
+        sign = need(context.side(has_sign(self.weight, self.side, strict=True)))
         signs = [sign] if self.weight.symbols else []
-        return context.equal(
-            self.gap, self.source.expr / signed(self.side, self.weight), assume(self.source), *signs
-        )
+        equals = self.source.expr / signed(self.side, self.weight)
+        return context.equal(self.gap, equals, assume(self.source), *signs)
+
+    def _proof_of_a_guess(self, context: Context) -> Proof:
+        if self.atom.op == "abs" and not self.strict:
+            for side in (1, -1):
+                if self.value is signed(side, self.atom.args[0]):
+                    gap = modulus_gap(context, self.atom, side)
+                    return context.equal(self.gap, gap.claim.expr, gap)
+        return need(context.side(self.gap))
 
 
 def stated(context: Context, atom: Expr) -> list[Bound]:
     """From the facts that are linear in the atom. Of several numbers on one side, only the tightest."""
     if (key := ("stated", atom)) not in context.memory:
-        found = []
-        for fact in context.facts:
-            if fact.op in (">", ">=") and (pair := linear(fact.expr, atom)):
-                side = next((s for s in (1, -1) if _has_sign(context, pair[0], s)), 0)
-                if side and (form := plain_form(-pair[1] / pair[0])):
-                    found.append(Bound(atom, side, form.write(), fact.op == ">", fact, pair[0]))
+        found = [bound for fact in context.facts if (bound := _stated_by(context, fact, atom))]
         numbers = sorted((b for b in found if rational(b.value) is not None), key=_tightness)
-        context.memory[key] = [b for b in found if b not in numbers] + list(
-            {b.side: b for b in numbers}.values()
-        )
+        tightest = {bound.side: bound for bound in numbers}
+        context.memory[key] = [*(b for b in found if b not in numbers), *tightest.values()]
     return context.memory[key]
 
 
-def _has_sign(context: Context, e: Expr, sign: int) -> bool:
-    op = ">" if sign > 0 else "<"
-    if context.known.signs(e) in ({1}, {-1}):
-        return context.known.has(e, op)
-    return not context.hopeless(Fact(e, op))
+def _stated_by(context: Context, fact: Fact, atom: Expr) -> Bound | None:
+    if fact.op not in (">", ">=") or not (pair := linear(fact.expr, atom)):
+        return None
+    weight, rest = pair
+    for side in (1, -1):
+        if _seems(context, has_sign(weight, side, strict=True)):
+            form = plain_form(-rest / weight)
+            return Bound(atom, side, form.write(), fact.op == ">", fact, weight) if form else None
+    return None
+
+
+def _seems(context: Context, fact: Fact) -> bool:
+    if context.known.signs(fact.expr) in ({1}, {-1}):
+        return context.known.has(fact.expr, fact.op)
+    return not context.hopeless(fact)
 
 
 def _tightness(bound: Bound) -> tuple[fmpq, bool]:
@@ -97,36 +106,60 @@ def numeric(context: Context, atom: Expr) -> dict[int, Bound]:
 
 
 def guessed(context: Context, atom: Expr, others: list[Expr], rough: bool = True) -> Iterator[Bound]:
-    """Bounds that hold at the sample points: 0, ±1 and like atoms; or else tangents and rounded extremes."""
+    """Bounds that hold at the sample points.
+
+    0 and ±1 are always tried. `rough` adds tangents and rounded extremes; otherwise like atoms are added.
+    """
     if atom.op == "var" and len(context.names) == 1:
         return
-    u, values = (*atom.args, atom)[0], [ZERO, ONE, -ONE]
-    if rough:
-        values += {"exp": [ONE + u], "log": [u - ONE], "^": [u], "atan": [u], "sin": [u]}.get(atom.op, [])
-    else:
-        values += [other for other in others if atom.args and other is not atom and _alike(atom, other)]
-        values += {"abs": [u, -u], "atan": [PI / 2, -PI / 2]}.get(atom.op, [])
+    values = [ZERO, ONE, -ONE, *(_tangents(atom) if rough else _neighbours(atom, others))]
     for side in (1, -1):
         have = numeric(context, atom).get(side)
-        bounds = [
-            Bound(atom, side, value) for value in [*values, *(_rounded(context, atom, side) if rough else ())]
-        ]
-        bounds = [b for b in bounds if b.value.symbols <= context.names and not context.hopeless(b.gap)]
-        numbers = sorted((b for b in bounds if rational(b.value) is not None), key=_tightness)
-        better = [b for b in numbers[-1:] if not have or _tightness(b)[0] > _tightness(have)[0]]
-        for b in [*(b for b in bounds if b not in numbers), *better]:
+        extremes = _rounded(context, atom, side) if rough else []
+        bounds = [Bound(atom, side, value) for value in values + extremes if value.symbols <= context.names]
+        bounds = [b for b in bounds if not context.hopeless(b.gap)]
+        kept = [b for b in bounds if rational(b.value) is None]
+        if numbers := [b for b in bounds if b not in kept]:
+            best = max(numbers, key=_tightness)
+            if not have or side * best.number > side * have.number:
+                kept.append(best)
+        for b in kept:
             yield b._replace(strict=not context.hopeless(b._replace(strict=True).gap))
 
 
+def _tangents(atom: Expr) -> list[Expr]:
+    match atom.op:
+        case "exp":
+            return [ONE + atom.args[0]]
+        case "log":
+            return [atom.args[0] - ONE]
+        case "^" | "atan" | "sin":
+            return [atom.args[0]]
+    return []
+
+
+def _neighbours(atom: Expr, others: list[Expr]) -> list[Expr]:
+    found = [other for other in others if atom.args and other is not atom and _alike(atom, other)]
+    if atom.op == "abs":
+        found += [atom.args[0], -atom.args[0]]
+    if atom.op == "atan":
+        found += [PI / 2, -PI / 2]
+    return found
+
+
 def _alike(a: Expr, b: Expr) -> bool:
-    return a.op == b.op != "abs" and (a.op != "^" or a.args[0] is b.args[0] or a.args[1] is b.args[1])
+    """One function at two arguments; or two powers with one base or one exponent."""
+    if a.op == b.op == "^":
+        return a.args[0] is b.args[0] or a.args[1] is b.args[1]
+    return a.op == b.op != "abs"
 
 
 def _rounded(context: Context, atom: Expr, side: int) -> list[Expr]:
     """The simplest fraction just beyond the extreme sample."""
     values = np.sort(side * context.points.estimate(atom)[0])[:4]
-    if len(values) < 4 or not np.isfinite(values).all() or values[3] > (extreme := values[0]) + 1e-2:
+    if len(values) < 4 or not np.isfinite(values).all() or values[3] > values[0] + 1e-2:
         return []
+    extreme = values[0]
     for scale in (1, 2, 3, 4, 6, 8, 10, 100, 1000):
         guess = Fraction(floor(extreme * scale + 1e-9), scale)
         if extreme - guess < 2e-3:

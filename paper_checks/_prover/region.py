@@ -7,6 +7,7 @@ import operator
 from collections.abc import Callable, Iterator, Mapping
 from fractions import Fraction
 from functools import cached_property, lru_cache
+from itertools import combinations
 from math import ceil, floor, inf, prod
 from typing import Any, NamedTuple
 
@@ -16,7 +17,7 @@ from flint import arb, fmpq
 from .._checker.expressions import SIGNS, Expr, Fact, derivative, number, rational, replace, symbol
 from .._checker.limits import Refused, precision, tick
 from .._checker.normal import Algebra
-from .._checker.signs import ball
+from .._checker.signs import ball, sign_of
 from .floats import EPS, Floats, Points
 from .forms import solvable
 
@@ -45,10 +46,11 @@ class Slot(NamedTuple):
 
 def spread(u: Floats, lo: Floats, hi: Floats) -> Floats:
     """Map [0, 1] onto a range."""
-    unbounded = np.where(
-        lo > -inf, lo + u / (1 - u), np.where(hi < inf, hi - (1 - u) / u, 1 / (1 - u) - 1 / u)
-    )
-    return np.where((lo > -inf) & (hi < inf), np.where(u == 1, hi, lo + (hi - lo) * u), unbounded)
+    has_lo, has_hi = lo > -inf, hi < inf
+    between = np.where(u == 1, hi, lo + (hi - lo) * u)
+    one_end = np.where(has_lo, lo + u / (1 - u), hi - (1 - u) / u)
+    no_end = 1 / (1 - u) - 1 / u
+    return np.where(has_lo & has_hi, between, np.where(has_lo | has_hi, one_end, no_end))
 
 
 @lru_cache(maxsize=500)
@@ -67,7 +69,11 @@ def _ranks(index: int, count: int) -> Floats:
 
 
 def simple_choice(index: int, lo: Floats, hi: Floats, lo_open: Any, hi_open: Any) -> Floats:
-    """Round numbers, closed ends and middles."""
+    """Round numbers, closed ends and middles.
+
+    `values` has a row for each candidate, the simplest first, and a column for each point. A point takes
+    one of those that fit its range. The first points take early ones.
+    """
     plain = np.broadcast_to(_PLAIN[:, None], (len(_PLAIN), len(lo)))
     values = np.vstack([plain, (lo + hi) / 2, lo + 1, hi - 1, 2 * lo, 2 * hi, lo, hi])
     fits = np.isfinite(values) & np.where(lo_open, values > lo, values >= lo)
@@ -75,7 +81,8 @@ def simple_choice(index: int, lo: Floats, hi: Floats, lo_open: Any, hi_open: Any
     places, columns = np.cumsum(fits, axis=0), np.arange(len(lo))
     chosen = values[np.argmax(places > _ranks(index, len(lo)) * places[-1], axis=0), columns]
     u, late = units(index, len(lo)), columns % 2 == 1  # every other point is at ends where it can be
-    return np.where(late & fits[-2] & (u < 0.3), lo, np.where(late & fits[-1] & (u > 0.7), hi, chosen))
+    at_lo, at_hi = late & fits[-2] & (u < 0.3), late & fits[-1] & (u > 0.7)
+    return np.select([at_lo, at_hi], [lo, hi], chosen)
 
 
 def random_choice(index: int, lo: Floats, hi: Floats, lo_open: Any, hi_open: Any) -> Floats:
@@ -125,6 +132,7 @@ class Region:
 
     @cached_property
     def _both(self) -> tuple[Points, int]:
+        """Simple points and then random ones, with the count of the first. If few fit, more are drawn."""
         for more in (1, 12):
             simple = _SIMPLE * more
 
@@ -135,10 +143,8 @@ class Region:
             points, good = self.draw((_SIMPLE + _RANDOM) * more, choose)
             if good.sum() > _RANDOM / 2:
                 break
-        first, rest = (
-            np.flatnonzero(good[:simple])[:_SIMPLE],
-            simple + np.flatnonzero(good[simple:])[:_RANDOM],
-        )
+        first = np.flatnonzero(good[:simple])[:_SIMPLE]
+        rest = simple + np.flatnonzero(good[simple:])[:_RANDOM]
         return points.only(np.concatenate([first, rest])), len(first)
 
     @property
@@ -157,10 +163,7 @@ class Region:
         for row in np.flatnonzero(~(abs(value[:simple]) > error[:simple]))[:3]:
             if row not in self._exact:
                 self._exact[row] = next(self.exact(at_row(points, row), 6), None)
-            if (point := self._exact[row]) is not None and sign_at(fact.expr, point) not in (
-                None,
-                *SIGNS[fact.op],
-            ):
+            if (point := self._exact[row]) is not None and fails_at(fact, point):
                 return True
         return False
 
@@ -171,15 +174,16 @@ class Region:
             x = wanted = Fraction(near[slot.name])
             rounded = isinstance(near[slot.name], float)
             if rounded:
-                x = x.limit_denominator(10**digits * (ceil(1 / abs(x)) if 0 < abs(x) < 1e-3 else 1))
+                x = x.limit_denominator(_scale(x, digits))
             for a, b, op in slot.bounds:
                 side, (lo, hi) = sign_at(a, point), enclosure(-b / a, point, 3 * digits + 3)
                 if side and lo is not None and hi is not None and op != ">":
                     end = hi if side > 0 else lo
                     close = rounded and lo == hi and abs(wanted - end) <= abs(end) / 10**14
-                    x = end if op == "=" or close or side * (x - end) < 0 else x
+                    if op == "=" or close or side * (x - end) < 0:
+                        x = end
             point[slot.name] = x
-        if all(sign_at(fact.expr, point) in SIGNS[fact.op] for fact in self.facts):
+        if all(holds_at(fact, point) for fact in self.facts):
             yield point
 
 
@@ -205,10 +209,10 @@ def _by_arithmetic(e: Expr, point: Point) -> fmpq | None:
     def value(e: Expr) -> fmpq:
         if e.op in ("num", "var"):
             return e.value if e.op == "num" else fmpq(*point[e.value].as_integer_ratio())
-        args = [value(arg) for arg in e.args] if e.op in _ARITHMETIC else []
-        if not args or (
-            e.op == "^" and not (args[1].q == 1 and 0 < args[1] * args[0].height_bits() < 10_000)
-        ):
+        if e.op not in _ARITHMETIC:
+            raise ArithmeticError
+        args = [value(arg) for arg in e.args]
+        if e.op == "^" and not (args[1].q == 1 and 0 < args[1] * args[0].height_bits() < 10_000):
             raise ArithmeticError
         return _ARITHMETIC[e.op](*args)
 
@@ -224,16 +228,28 @@ def sign_at(e: Expr, point: Point) -> int | None:
     if (q := _by_arithmetic(e, point)) is not None:
         return (q > 0) - (q < 0)
     for bits in (100, 4000):
-        if (x := ball_at(e, point, bits)) > 0 or x < 0 or x.is_zero():
-            return (x > 0) - (x < 0)
+        x = ball_at(e, point, bits)
+        if (sign := sign_of(x)) is not None:
+            return sign
     if x.is_finite():
         return 0
     try:  # such as the root of a difference that is exactly 0
-        (algebra := _Numbers()).check_defined(there := replace(e, placed(point)))
+        algebra, there = _Numbers(), replace(e, placed(point))
+        algebra.check_defined(there)
         simpler = algebra.form(there).write()
     except Refused:
         return None
     return None if simpler is e else sign_at(simpler, {})
+
+
+def holds_at(fact: Fact, point: Point) -> bool:
+    return sign_at(fact.expr, point) in SIGNS[fact.op]
+
+
+def fails_at(fact: Fact, point: Point) -> bool:
+    """Neither this nor `holds_at` is true where the sign cannot be told."""
+    sign = sign_at(fact.expr, point)
+    return sign is not None and sign not in SIGNS[fact.op]
 
 
 def placed(point: Point) -> dict[Expr, Expr]:
@@ -243,7 +259,7 @@ def placed(point: Point) -> dict[Expr, Expr]:
 def enclosure(e: Expr, point: Point, digits: int) -> tuple[Fraction | None, Fraction | None]:
     """The value twice if it is rational, and otherwise decimals on each side of it."""
     if (q := _by_arithmetic(e, point)) is not None:
-        return (Fraction(int(q.p), int(q.q)),) * 2
+        return _fraction(q), _fraction(q)
     x = ball_at(e, point, 4 * digits + 100)
     with precision(53):
         moderate = x.is_finite() and (x.mid().is_zero() or abs(abs(x.mid()).log()) < 10_000)
@@ -254,10 +270,19 @@ def enclosure(e: Expr, point: Point, digits: int) -> tuple[Fraction | None, Frac
     except Refused:
         exact = None
     if exact is not None:
-        return (Fraction(int(exact.p), int(exact.q)),) * 2
-    middle = Fraction(str(x.mid().fmpq()))
-    scale = 10**digits * (ceil(1 / abs(middle)) if 0 < abs(middle) < 1e-3 else 1)
+        return _fraction(exact), _fraction(exact)
+    middle = _fraction(x.mid().fmpq())
+    scale = _scale(middle, digits)
     return Fraction(floor(middle * scale), scale), Fraction(floor(middle * scale) + 1, scale)
+
+
+def _fraction(q: fmpq) -> Fraction:
+    return Fraction(int(q.p), int(q.q))
+
+
+def _scale(x: Fraction, digits: int) -> int:
+    """The denominator that keeps so many digits of x, also if x is tiny."""
+    return 10**digits * ceil(1 / abs(x)) if 0 < abs(x) < 1e-3 else 10**digits
 
 
 def _meets(points: Points, fact: Fact) -> Any:
@@ -276,6 +301,24 @@ def _newton(points: Points, name: str, x: Floats, e: Expr) -> Floats:
     return x
 
 
+def _awkwardness(slot: Slot) -> int:
+    """A score for the conditions that a symbol would hide from those that are drawn before it."""
+    score = sum(rational(a) is None for a, _, _ in slot.bounds)  # a bound whose side varies
+    for (a, b, op), (c, d, other_op) in combinations(slot.bounds, 2):  # bounds that may cross
+        if not (a.symbols | b.symbols | c.symbols | d.symbols):
+            continue
+        if op == other_op == "=":
+            score += 62
+        elif "=" in (op, other_op) or (a.op == "neg") != (c.op == "neg"):
+            score += 2
+    for test in slot.tests:  # facts that are met only by luck, or by Newton's method
+        if test.op == "=":
+            score += 80
+        elif len(test.expr.symbols) > 1:
+            score += 6
+    return score
+
+
 def _in_order(facts: tuple[Fact, ...], names: frozenset[str]) -> list[Slot]:
     """Built from the back. A symbol goes last if that leaves the others the fewest hidden conditions."""
     slots, left = [], list(facts)
@@ -289,21 +332,9 @@ def _in_order(facts: tuple[Fact, ...], names: frozenset[str]) -> list[Slot]:
                 slot.tests.append(fact)
         return slot
 
-    def hidden(slot: Slot) -> int:
-        ends = [(a.op == "neg", bool(a.symbols | b.symbols), op == "=") for a, b, op in slot.bounds]
-        clashes = (
-            1 + 30 * (a[2] and b[2])
-            for i, a in enumerate(ends)
-            for b in ends[:i]
-            if (a[1] or b[1]) and (a[0] != b[0] or a[2] or b[2])
-        )
-        unsure = sum(rational(a) is None for a, _, _ in slot.bounds)
-        tests = (40 if t.op == "=" else 3 * (len(t.expr.symbols) > 1) for t in slot.tests)
-        return 2 * sum(clashes) + unsure + 2 * sum(tests)
-
     pending = {name: slot_of(name) for name in sorted(names, reverse=True)}
     while pending:
-        slots.append(pending.pop(min(pending, key=lambda name: hidden(pending[name]))))
+        slots.append(pending.pop(min(pending, key=lambda name: _awkwardness(pending[name]))))
         gone = [fact for fact in left if slots[-1].name in fact.expr.symbols]
         left = [fact for fact in left if fact not in gone]
         pending |= {name: slot_of(name) for fact in gone for name in fact.expr.symbols if name in pending}

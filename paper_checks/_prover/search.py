@@ -2,17 +2,23 @@
 
 Each step is put to the checker's rule as it is made, with the side conditions that the rule asks for proved
 on demand. That only saves wasted work: the finished certificate is checked again from its text.
+
+The search is depth-first with iterative deepening. A method that makes a choice, such as where to cut a
+range, passes a smaller depth to its subgoals. One that loses nothing, such as factoring, does not.
+A subgoal that fails at a sample point is dropped at once.
+
+The order of a set must never decide what is tried first, or a certificate would depend on hashing.
 """
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, wraps
 from math import inf
 from typing import Any
 
 from .._checker.certificate import is_total
 from .._checker.expressions import SIGNS, ZERO, Expr, Fact, number, parts, rational, symbol
-from .._checker.limits import Refused, tick
+from .._checker.limits import Refused, tick, work_spent
 from .._checker.normal import Algebra, Form
 from .._checker.rules import RULES, Line
 from .._checker.signs import Known
@@ -23,6 +29,7 @@ from .region import Region
 FALSE = Fact(ZERO, ">")
 SIDE_DEPTH = 2  # for side conditions, such as the sign of a base
 _MOST_NESTING = 60  # of goals, including those that cost no depth; Python's stack holds little more
+_RATION = 100_000  # work for one `rationed` method at depth 0; it doubles with each level
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +50,13 @@ def assume(fact: Fact) -> Proof:
 
 def positive(e: Expr, strict: bool) -> Fact:
     return Fact(e, ">" if strict else ">=")
+
+
+def has_sign(e: Expr, sign: int, strict: bool) -> Fact:
+    """That e is positive, for the sign 1, or negative, for −1."""
+    if sign > 0:
+        return positive(e, strict)
+    return Fact(e, "<" if strict else "<=")
 
 
 class Stuck(Refused):
@@ -68,11 +82,13 @@ class Asking(Algebra):
         found = self.context.evident(Fact(e, op))
         if found is None and (proof := self.context.side(Fact(e, op), self.depth)):
             found = [proof]
-        for proof in found or ():
+        if found is None:
+            return False
+        for proof in found:
             self.proofs[proof] = None
             self.cite(proof.claim)
             self.context.learn(proof)
-        return found is not None
+        return True
 
 
 class Context:
@@ -103,22 +119,31 @@ class Context:
     def points(self) -> Points:
         return self.region.points
 
+    @property
+    def is_linked(self) -> bool:
+        """Whether a fact relates two symbols."""
+        return any(len(fact.expr.symbols) > 1 for fact in self.facts)
+
     def having(self, facts: Iterable[Fact], names: Iterable[str] = ()) -> "Context":
         return self.prover.context(facts, self.names.union(names))
+
+    def without(self, facts: Collection[Fact]) -> "Context":
+        return self.having(fact for fact in self.facts if fact not in facts)
 
     def about(self, names: frozenset[str]) -> "Context":
         """The facts that are linked to these symbols."""
         if (key := ("about", names)) not in self.memory:
-            while more := [
-                f.expr.symbols
-                for f in self.facts
-                if names < names | f.expr.symbols and names & f.expr.symbols
-            ]:
-                names = names.union(*more)
-            self.memory[key] = self.prover.context((f for f in self.facts if f.expr.symbols & names), names)
+            while True:
+                linked = [fact for fact in self.facts if fact.expr.symbols & names]
+                wider = names.union(*(fact.expr.symbols for fact in linked))
+                if wider == names:
+                    break
+                names = wider
+            self.memory[key] = self.prover.context(linked, names)
         return self.memory[key]
 
     def fresh(self, name: str, *avoided: Expr) -> Expr:
+        """A new symbol."""
         while name in self.names or any(name in e.symbols for e in avoided):
             name += "'"
         return symbol(name)
@@ -131,22 +156,26 @@ class Context:
                 return None
         inside = set(parts(fact.expr))
         cited = [each for each in (*self._learnt, *self.facts) if each.expr in inside]
-        for each in list(cited) if len(cited) > 1 else ():
-            if Known(other for other in cited if other != each).has(fact.expr, fact.op):
-                cited.remove(each)
+        if len(cited) > 1:
+            for each in list(cited):
+                if Known(other for other in cited if other != each).has(fact.expr, fact.op):
+                    cited.remove(each)
         return [self._learnt.get(each) or assume(each) for each in cited]
 
     def _learn_signs(self, names: frozenset[str]) -> None:
         """Those of symbols, from facts such as x ≥ 1."""
         self._examined |= names
-        for fact in self.facts if names else ():
-            if len(fact.expr.symbols) == 1 and fact.expr.symbols <= names and fact.op in (">", ">="):
-                x = symbol(*fact.expr.symbols)
-                a, b = (rational(e) for e in linear(fact.expr, x) or (x, x))
-                if a and b and b < 0 and len(self.known.signs(x)) > 1 and is_total(fact.expr):
-                    whole = Expr("+", fact.expr, number(-b))
-                    equals = whole if a == 1 else whole / number(a)
-                    self.learn(self.equal(Fact(x, ">" if a > 0 else "<"), equals, assume(fact)))
+        for fact in self.facts:
+            if len(fact.expr.symbols) != 1 or not fact.expr.symbols <= names or fact.op not in (">", ">="):
+                continue
+            x = symbol(*fact.expr.symbols)
+            if not (pair := linear(fact.expr, x)):
+                continue
+            a, b = map(rational, pair)  # the fact says that a·x + b is not negative
+            if a and b and b < 0 and len(self.known.signs(x)) > 1 and is_total(fact.expr):
+                multiple = Expr("+", fact.expr, number(-b))
+                equals = multiple if a == 1 else multiple / number(a)
+                self.learn(self.equal(Fact(x, ">" if a > 0 else "<"), equals, assume(fact)))
 
     def hopeless(self, fact: Fact) -> bool:
         """Whether the fact looks false. A mistake could only cost a proof."""
@@ -162,17 +191,21 @@ class Context:
         """Prove a side condition. Those that it raises in turn get less depth."""
         if fact == FALSE:
             return None
-        depths = range(max(0, depth - max(0, self.prover.asides - 1)) + 1)
+        if self.prover.asides > 1:
+            depth = max(0, depth - self.prover.asides + 1)
         self.prover.asides += 1
         try:
-            return next(filter(None, (self.prove(fact, each) for each in depths)), None)
+            for each in range(depth + 1):
+                if proof := self.prove(fact, each):
+                    return proof
+            return None
         finally:
             self.prover.asides -= 1
 
     def sign(self, e: Expr, strict: bool) -> tuple[int, Proof] | None:
         """±1, with a proof that e has that sign."""
-        for sign, op in ((1, ">"), (-1, "<")):
-            if proof := self.side(Fact(e, op + "=" * (not strict))):
+        for sign in (1, -1):
+            if proof := self.side(has_sign(e, sign, strict)):
                 return sign, proof
         return None
 
@@ -246,9 +279,10 @@ class Goal:
         self, fact: Fact | Expr, cost: int = 1, context: Context | None = None, same: bool = False
     ) -> Proof:
         """Prove a subgoal, by default as strictly, or raise Stuck. `same` says that it loses nothing."""
-        fact = fact if isinstance(fact, Fact) else Fact(fact, self.fact.op)
-        context, direct = context or self.context, same and self.direct
-        return need(context.prover.prove(context, fact, self.depth - cost, self.spent, direct))
+        if not isinstance(fact, Fact):
+            fact = Fact(fact, self.fact.op)
+        context = context or self.context
+        return need(context.prover.prove(context, fact, self.depth - cost, self.spent, same and self.direct))
 
     def all(self, facts: Iterable[Fact], cost: int = 1, same: bool = False) -> list[Proof]:
         """Prove every subgoal, but start on none if one looks false."""
@@ -258,15 +292,40 @@ class Goal:
         return [self.sub(fact, cost, same=same) for fact in facts]
 
     def equals(self, e: Expr, *signs: Proof) -> Proof:
+        """The goal, because it equals an expression whose sign follows from these lines."""
         return self.context.equal(self.fact, e, *signs)
 
     def first_time(self, task: str) -> bool:
         """Whether a costly test, which no depth can help, has yet to be tried on this goal."""
         key = (task, self.fact)
-        return key not in self.context.memory and self.context.memory.setdefault(key, True)
+        if key in self.context.memory:
+            return False
+        self.context.memory[key] = True
+        return True
 
 
 Method = Callable[[Goal], Proof | None]
+
+
+def rationed(method: Method) -> Method:
+    """Mark a method that may lead nowhere at great length, so that it leaves some work for the next.
+
+    Once its ration is spent, no further such method starts on its subgoals.
+    """
+
+    @wraps(method)
+    def limited(goal: Goal) -> Proof | None:
+        prover = goal.context.prover
+        outer = prover.ceiling
+        if work_spent() > outer:
+            return None
+        prover.ceiling = min(outer, work_spent() + _RATION * 2**goal.depth)
+        try:
+            return method(goal)
+        finally:
+            prover.ceiling = outer
+
+    return limited
 
 
 class Prover:
@@ -275,7 +334,10 @@ class Prover:
     def __init__(self, methods: Callable[[Goal], Iterable[Method]]) -> None:
         self.methods = methods
         self.resisting: Goal | None = None  # the last direct goal that has not been proved
-        self._nesting = self.asides = self.slopes = 0  # goals, side conditions and derivatives under way
+        self.ceiling = inf  # the count of work at which the present ration runs out
+        self.asides = 0  # side conditions under way
+        self.slopes = 0  # derivatives under way
+        self._nesting = 0  # goals under way
         self._contexts: dict[Any, Context] = {}
         self._proved: dict[Expr, list[Proof]] = {}
         self._tried: dict[tuple[Context, Fact], float] = {}  # the greatest depth so far
@@ -305,12 +367,14 @@ class Prover:
                     return proof
                 if fact.op != "defined":
                     return context.equal(fact, fact.expr, proof)
-        context = context if fact == FALSE else context.about(fact.expr.symbols)
+        if fact != FALSE:
+            context = context.about(fact.expr.symbols)
         if self._tried.get((context, fact), -1) >= depth or self._nesting > _MOST_NESTING:
             return None
         self._tried[context, fact] = depth  # this also cuts circular arguments
         goal, before = Goal(context, fact, depth, spent, direct), self.resisting
-        self.resisting = goal if direct else before
+        if direct:
+            self.resisting = goal
         if found := self._attempt(goal):
             self._proved.setdefault(fact.expr, []).append(found)
             self.resisting = before

@@ -11,14 +11,14 @@ import numpy as np
 import sympy as sp
 
 from .._checker.certificate import Question
-from .._checker.expressions import HALF, SIGNS, ZERO, Expr, Piece, Relation, number, replace, symbol
+from .._checker.expressions import HALF, ZERO, Expr, Piece, Relation, number, replace, symbol
 from .._checker.limits import WORK, Budget, Refused, within
 from .._checker.normal import Algebra
 from .._checker.text import parse_expression
 from . import witness
 from .answer import Contradiction
 from .outcome import search
-from .region import Point, Region, enclosure, sign_at
+from .region import Point, Region, enclosure, fails_at, holds_at, sign_at
 from .symbolic import to_sympy
 from .verdict import Verdict, verdict_of
 
@@ -72,15 +72,14 @@ class _Search:
 
     def probes(self) -> list[Fraction]:
         """Values of the constant, in order, at which the relation can be evaluated."""
-        ends = [enclosure(end, {}, 9)[i] for i, end in zip((1, 0), self.range[:2], strict=True) if end]
-        near = [end + step for end in ends if end is not None for step in _PROBES]
-        near += [(ends[0] + ends[1]) / 2] if len(ends) == 2 and None not in ends else []  # type: ignore[operator]
+        lo, hi = self.range.lo, self.range.hi
+        inner = (lo and enclosure(lo, {}, 9)[1], hi and enclosure(hi, {}, 9)[0])
+        ends = [end for end in inner if isinstance(end, Fraction)]
+        near = [end + step for end in ends for step in _PROBES]
+        if len(ends) == 2:
+            near.append((ends[0] + ends[1]) / 2)
         inside = [r.fact() for r in self.range.relations(symbol(self.name))]
-        values = {
-            c
-            for c in (*_PROBES, *near)
-            if all(sign_at(f.expr, {self.name: c}) in SIGNS[f.op] for f in inside)
-        }
+        values = {c for c in (*_PROBES, *near) if all(holds_at(fact, {self.name: c}) for fact in inside)}
         return [c for c in sorted(values) if any(map(self._is_defined, self._regions(c)))]
 
     def _regions(self, c: Fraction) -> list[Region]:
@@ -93,8 +92,8 @@ class _Search:
 
     def _fails(self, point: Point, c: Fraction) -> bool:
         point = point | {self.name: c}
-        inside = any(all(sign_at(h.expr, point) in SIGNS[h.op] for h in chart) for chart in self.charts)
-        return inside and any(sign_at(g.expr, point) not in (None, *SIGNS[g.op]) for g in self.goals)
+        inside = any(all(holds_at(fact, point) for fact in chart) for chart in self.charts)
+        return inside and any(fails_at(goal, point) for goal in self.goals)
 
     def failure(self, c: Fraction, good: Fraction) -> tuple[Fraction, Point] | None:
         """A point at which the relation fails for c, and how far towards `good` it goes on failing."""
@@ -112,7 +111,9 @@ class _Search:
         return found
 
     def best(self, bad: Fraction, good: Fraction) -> Best:
-        way, point = (1 if good > bad else -1), {}  # type: ignore[var-annotated]
+        """The end between a value that fails and one that holds. `way` points towards those that hold."""
+        way = 1 if good > bad else -1
+        point: Point = {}
         with suppress(TimeoutError), _allowance(self.timeout, 2):
             bad, point = self.failure(bad, good) or (bad, point)
             for turn in range(60):  # just past the last failure, and now and then halfway
@@ -125,11 +126,10 @@ class _Search:
                 else:
                     good = c
         size = abs(bad) if abs(bad) > _CLOSE**2 else Fraction(1)
-        beyond = number(past := _decimal(bad - way * size * _CLOSE / 2, -way, size * _CLOSE / 2))
-        side, fails = (
-            "least" if way > 0 else "greatest",
-            self._at(beyond, "refuted", point and point | {self.name: past}),
-        )
+        past = _decimal(bad - way * size * _CLOSE / 2, -way, size * _CLOSE / 2)
+        side = "least" if way > 0 else "greatest"
+        beyond = number(past)
+        fails = self._at(beyond, "refuted", point | {self.name: past} if point else None)
         named = list(islice(closed_forms(bad, size * _CLOSE / 10), 2))
         rounded = (number(_decimal(bad + way * size / 10**k, way, size / 10**k)) for k in (7, 5, 3, 2, 1))
         for value in (*named, *rounded):
@@ -152,21 +152,22 @@ class _Search:
         c, (lo, hi, lo_open, hi_open) = symbol(self.name), self.range
         past = Piece(lo, value, lo_open, True) if way > 0 else Piece(value, hi, True, hi_open)
         gap = value - c if way > 0 else c - value
-        failing = [
-            r for r in self.question.relations if sign_at(r.fact().expr, point) not in SIGNS[r.fact().op]
-        ]
+        failing = [r for r in self.question.relations if not holds_at(r.fact(), point)]
+        if not failing:
+            return None
         opposites = {"<": ">=", "<=": ">", ">": "<=", ">=": "<", "=": "!=", "!=": "="}
-        relations = [*(r._replace(op=opposites[r.op]) for r in failing[:1]), *self.question.given]
+        relations = [failing[0]._replace(op=opposites[failing[0].op]), *self.question.given]
         for name, pieces in self.question.domain.items():
-            ranges = [piece.relations(symbol(name)) for piece in pieces if name != self.name]
-            met = (
-                rs for rs in ranges if all(sign_at(r.fact().expr, point) in SIGNS[r.fact().op] for r in rs)
-            )
-            relations += next(met, ranges[0] if ranges else [])
+            if name != self.name:
+                ranges = [piece.relations(symbol(name)) for piece in pieces]
+                met = (each for each in ranges if all(holds_at(r.fact(), point) for r in each))
+                relations += next(met, ranges[0])
         others = {symbol(name): x for name, x in point.items() if name != self.name}
-        s = symbol("s" + "'" * max(map(len, self.question.domain)) if "s" in self.question.domain else "s")
+        s = symbol("s")
+        while s.value in self.question.domain:
+            s = symbol(f"{s.value}'")
         small = {s.value: (Piece(ZERO, number(Fraction(1, 100)), lo_open=True),)}  # some s is below each gap
-        for near in (None, s, s / 100, s**2 / 100) if failing else ():
+        for near in (None, s, s / 100, s**2 / 100):
             values = {x: _approaching(at, near) for x, at in others.items()}
             moved = tuple(Relation(replace(r.lhs, values), r.op, replace(r.rhs, values)) for r in relations)
             question = Question(moved, {self.name: (past,)})
@@ -200,9 +201,14 @@ def _approaching(x: Fraction, near: Expr | None) -> Expr:
     if abs(x) > 1000 and near:
         return number(1 if x > 0 else -1) / near
     short = x.limit_denominator(12)
-    limit = number(short) if abs(x - short) < 1e-3 else next(closed_forms(x, abs(x) * _CLOSE * 10), number(x))
+    if abs(x - short) < 1e-3:
+        limit = number(short)
+    else:
+        limit = next(closed_forms(x, abs(x) * _CLOSE * 10), number(x))
     side = sign_at(number(x) - limit, {})
-    return limit if not (near and side) else limit + near if side > 0 else limit - near
+    if not near or not side:
+        return limit
+    return limit + near if side > 0 else limit - near
 
 
 def _decimal(x: Fraction, way: int, spacing: Fraction) -> Fraction:
@@ -213,7 +219,7 @@ def _decimal(x: Fraction, way: int, spacing: Fraction) -> Fraction:
 
 def closed_forms(x: Fraction, tolerance: Fraction) -> Iterator[Expr]:
     """Short expressions that agree with x, the simplest first."""
-    found = [(0, ZERO)] * (abs(x) <= tolerance)
+    found = [(0, ZERO)] if abs(x) <= tolerance else []  # each with a measure of its length
     for rank, ((shape, inverse), sign) in enumerate(product(_SHAPES, (1, -1))):
         with suppress(Refused):
             q = enclosure(parse_expression(inverse), {"x": sign * x}, 30)[0]
@@ -226,12 +232,8 @@ def closed_forms(x: Fraction, tolerance: Fraction) -> Iterator[Expr]:
                 found.append((height * (4 if rank > 1 else 1), e))
     for a, b in product(range(1, 13), range(-24, 25)):  # a root of ax² + bx + c
         c, slope = -round(a * x * x + b * x), 2 * a * x + b
-        if (
-            b
-            and 0 < abs(c) < 100
-            and abs(a * x * x + b * x + c) < tolerance * abs(slope)
-            and b * b > 4 * a * c
-        ):
+        is_close = abs(a * x * x + b * x + c) < tolerance * abs(slope)
+        if b and 0 < abs(c) < 100 and is_close and b * b > 4 * a * c:
             root = number(b * b - 4 * a * c) ** HALF * (1 if slope > 0 else -1)
             found.append((4 * a * abs(b * c), (root - b) / (2 * a)))
     yield from dict.fromkeys(_tidy(e) for _, e in sorted(found, key=lambda pair: pair[0])[:8])

@@ -13,9 +13,9 @@ from math import inf, prod
 
 from .._checker.certificate import Question
 from .._checker.expressions import Expr, Piece, Relation, number, rational, symbol
-from .._checker.limits import CHARTS, within
+from .._checker.limits import CHARTS
 from .answer import Contradiction
-from .outcome import Outcome, search
+from .outcome import Outcome, search, searching
 from .undefined import Ask, at, explain, gaps
 
 _CUTS = 12
@@ -32,7 +32,7 @@ def answer(question: Question, whole: Collection[str], timeout: float | None) ->
         return _search(asked, sorted(whole), timeout, work) if whole else search(asked, timeout, work=work)
 
     outcome = Outcome(question, "the time limit passed")
-    with suppress(TimeoutError), within(timeout, work=inf):  # each question counts its own work
+    with suppress(TimeoutError), searching(timeout, work=inf):  # each question counts its own work
         outcome = ask(question, None)
         if outcome.status == "undecided" and (undefined := explain(question, ask)):
             is_cause = "undefined" in outcome.reason
