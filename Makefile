@@ -5,7 +5,7 @@ TESTS := notebooks tests nlip paper_checks
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet $(addprefix --constraint ,$(PINS))
 
-.PHONY: reproduce lab docs test lint types pytest coq test-versions test-lowest test-newest refresh bench
+.PHONY: reproduce lab docs test lint types pytest coq test-versions test-lowest test-newest refresh certificates bench
 
 # Run every notebook; write the figures and the report to output/.
 reproduce: $(VENV)/base.done
@@ -56,6 +56,10 @@ test-newest:
 # Store new outputs in notebooks/ and figures/.
 refresh: $(VENV)/base.done
 	$(BIN)/nlip refresh
+
+# Search the paper's proofs afresh, and store the certificates that come with the package.
+certificates: $(VENV)/base.done
+	$(BIN)/python -m paper_checks._claims.refresh
 
 # Compare the solvers with their peers, and rewrite the tables and the plot of docs/performance.md.
 bench: $(VENV)/bench.done

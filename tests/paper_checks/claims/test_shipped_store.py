@@ -11,7 +11,7 @@ from paper_checks._claims.refresh import ask_everything
 def test_the_shipped_store_is_not_stale():
     class Shipped(_store.Store):
         def keep(self, key, value):
-            raise AssertionError(f"run python -m paper_checks._claims.refresh, as the store lacks {key:.300}")
+            raise AssertionError(f"run `make certificates`, as the store lacks {key:.300}")
 
     with _store.using(Shipped(_store.SHIPPED)):
         assert ask_everything().unexpected == ()

@@ -98,6 +98,15 @@ TRUE = {
     "double angle": (Eq(sp.cos(2 * x), 1 - 2 * sp.sin(x) ** 2), {x: Reals}),
     "tangent": (sp.tan(x) >= x, {x: Interval.Ropen(0, pi / 2)}),
     "arctangent": (Abs(sp.atan(x)) < pi / 2, {x: Reals}),
+    "peak of a power": (x * (1 - x) ** t <= 1 / (E * t), {x: UNIT, t: Interval(1, oo)}),
+    "peak, mirrored": ((1 - x) * x**t <= 1 / (E * t), {x: UNIT, t: Interval(1, oo)}),
+    "a kink at the root of a product": (t - log(1 + t) >= Min(t, t**2) / 4, {t: NONNEG}),
+    "a power on both sides of 1": (x**p + exp(-x) >= half, {x: NONNEG, p: OPEN}),
+    "a bound that hides homogeneity": (
+        x**p * y ** (1 - p) + x ** (1 - p) * y**p <= x + y,
+        {x: Interval.Lopen(0, 3), y: POS, p: UNIT},
+    ),
+    "exp of a reciprocal": ((sqrt(c) - 1) / (sqrt(c) + 1) <= exp(-2 / c), {c: Interval(1, oo)}),
     "conjunction": ((x**2 <= x) & (x <= sqrt(x)), {x: UNIT}),
 }
 
@@ -135,7 +144,7 @@ FALSE = {
 
 @pytest.mark.parametrize("name", TRUE)
 def test_proves(name):
-    verdict = decide(*TRUE[name], timeout=60)
+    verdict = decide(*TRUE[name])
     assert verdict.status == "proved", verdict
     assert verdict.witness is None
     for n, step in enumerate(verdict.steps):
@@ -147,7 +156,7 @@ def test_proves(name):
 @pytest.mark.parametrize("name", FALSE)
 def test_refutes_with_a_witness_that_sympy_confirms(name):
     relation, domain = FALSE[name]
-    verdict = decide(relation, domain, timeout=60)
+    verdict = decide(relation, domain)
     assert verdict.status == "refuted", verdict
     assert verdict.witness.keys() == domain.keys()
     for symbol, value in verdict.witness.items():
@@ -171,9 +180,9 @@ GIVEN = {
 @pytest.mark.parametrize("name", GIVEN)
 def test_proves_with_hypotheses_and_refutes_without_one(name):
     relation, domain, given = GIVEN[name]
-    verdict = decide(relation, domain, given=given, timeout=60)
+    verdict = decide(relation, domain, given=given)
     assert (verdict.status, verdict.given) == ("proved", tuple(given))
     assert all(isinstance(verdict.certificate[key], str) for key in ("relation", "domain", "given"))
-    weaker = decide(relation, domain, given=given[1:], timeout=60)
+    weaker = decide(relation, domain, given=given[1:])
     assert not relation.subs(weaker.witness)
     assert all(each.subs(weaker.witness) for each in given[1:])
