@@ -19,7 +19,7 @@ DERIVED: dict[str, Any] = {
     "tan": lambda u: Expr("sin", u) / Expr("cos", u),
     "sinh": lambda u: (Expr("exp", u) - Expr("exp", -u)) / 2,
     "cosh": lambda u: (Expr("exp", u) + Expr("exp", -u)) / 2,
-    "tanh": lambda u: ONE - number(2) / (Expr("exp", u * 2) + 1),
+    "tanh": lambda u: number(1) - number(2) / (Expr("exp", u * 2) + 1),
     "max": lambda *us: _extreme(Expr.__add__, us),
     "min": lambda *us: _extreme(Expr.__sub__, us),
 }

@@ -77,7 +77,7 @@ class Check:
         """None if the question was refused."""
         from .._prover.verdict import verdict_of  # it loads sympy
 
-        return self.outcome and verdict_of(self.outcome)
+        return None if self.outcome is None else verdict_of(self.outcome)
 
     @property
     def status(self) -> str:

@@ -239,9 +239,13 @@ def _power_groups(goal: Goal) -> list[tuple[Poly, Poly]]:
 
 
 def two_powers(goal: Goal) -> bool:
-    """Whether the numerator compares a product of powers with another, or with a single term."""
+    """Whether the numerator compares a product of powers with another, or a power xᵖ with a single term."""
     groups = _power_groups(goal)
-    return len(groups) == 2 and all(monomial != 1 or len(weight) == 1 for monomial, weight in groups)
+    if len(groups) != 2:
+        return False
+    plain = [weight for monomial, weight in groups if monomial == 1]
+    has_power = any(atom.op == "^" and root_of(atom) < 2 for _, atom in used(goal.form))
+    return not plain or (has_power and len(plain[0]) == 1)
 
 
 @rationed

@@ -35,7 +35,7 @@ def answer(question: Question, whole: Collection[str], timeout: float | None) ->
     with suppress(TimeoutError), searching(timeout, work=inf):  # each question counts its own work
         outcome = ask(question, None)
         if outcome.status == "undecided" and (undefined := explain(question, ask)):
-            is_cause = "undefined" in outcome.reason
+            is_cause = "undefined" in outcome.reason and "checker refused" not in outcome.reason
             lead = "There is no verdict while a term may be undefined." if is_cause else outcome.reason
             outcome = replace(outcome, reason=f"{lead}\n{undefined}")
     return outcome

@@ -81,7 +81,7 @@ def _extremes(region: Region, fact: Fact, base: Point) -> Iterator[Guess]:
         ends = [x for a, b, _ in slot.bounds if (x := enclosure(-b / a, base, 40)[0]) is not None]
         for k, sign in product((2, 3, 4, 6, 10, 15, 30, 100, 1000), (1, -1)):
             huge = Fraction(sign * 10**k)
-            for x in dict.fromkeys([huge, *(end + 1 / huge for end in (0, *ends, 1))]):
+            for x in dict.fromkeys([huge, *(end + 1 / huge for end in (Fraction(0), *ends, Fraction(1)))]):
                 yield base | {slot.name: x}, 12
 
 
