@@ -31,6 +31,8 @@ class Run:
     functions: each takes numbers and lists, and returns a number, or a list if it varies with i.
     samples: for a variable, a function (rng, k) that proposes a value. Half of the draws come from it.
     without: assumptions that this run does not meet. All that rests on them is left out.
+    fixed: for a variable that is to stand for one of the run's own numbers, its value at each k.
+    skips: whether there are values only at `iterations` and just after. The others then count in no `before`.
     """
 
     name: str
@@ -40,6 +42,8 @@ class Run:
     functions: dict = field(default_factory=dict)
     samples: dict = field(default_factory=dict)
     without: tuple = ()
+    fixed: dict = field(default_factory=dict)
+    skips: bool = False
 
 
 class Undefined(ArithmeticError):
@@ -59,7 +63,9 @@ class Reading:
         self._passing = {}
         for name in sorted(names):
             quantity = self.quantities[name]
-            if name in self.run.samples and rng.random() < 0.5:
+            if name in self.run.fixed:
+                self.drawn[name] = self.run.fixed[name][k]
+            elif name in self.run.samples and rng.random() < 0.5:
                 self.drawn[name] = self.run.samples[name](rng, k)
             else:
                 entries = [self._within(quantity.range[0], rng) for _ in range(self.run.n)]
@@ -91,6 +97,10 @@ class Reading:
             return self.value(e.args[0], i, k + 1 if e.op == "next" else 0)
         if e.op in ("sum", "largest"):
             return self.value(e, 0, k) if i else (mp.fsum if e.op == "sum" else max)(vector(e.args[0]))
+        if e.op in ("before", "least"):
+            earlier = [j for j in range(k) if j in self.run.iterations or not self.run.skips]
+            last = self.value(e.args[0], i, k) if e.op == "least" else mp.mpf(1)
+            return min([last, *(self.value(e.args[0], i, j) for j in earlier)])
         if (function := self.quantities.get(e.op)) and function.takes:
             pairs = zip(e.args, function.takes, strict=True)
             found = self.run.functions[e.op](

@@ -45,7 +45,7 @@ def adaptive(name, penalty, family, K_for, K3, without):
     problem = nlip.Problem(loss.smooth(), lam, 0.5, nlip.penalties.named(penalty, 2))
     nlip.soipa(problem, x0, eps, callback=lambda x: seen.append(list(map(mp.mpf, x))))
     run = paper.run(name, loss, penalty, lam, 0.5, x0, R, 1, K=K_for(R))  # for its functions
-    dH, psi1, psi2 = (run.functions[key] for key in ("dH", "psi1", "psi2"))
+    dH, psi1, psi2 = (run.functions[key] for key in ("grad_H", "psi1", "psi2"))
 
     x, steps, stop = [list(map(mp.mpf, x0))], [], None
     while stop is None or len(steps) < stop + 3:
@@ -58,16 +58,18 @@ def adaptive(name, penalty, family, K_for, K3, without):
         x.append(seen[len(steps)] if long else [s + s * t for s, t in zip(here, d, strict=True)])
         if stop is None and not long and rho <= 2 * mp.norm(d) / (9 * theta):
             stop = len(steps)
-        steps.append({"M": M, "K": K_for(M), "theta": theta, "d": d, "rho": rho, "w": w, "accepted": long})
+        steps.append(
+            {"R_k": M, "K_k": K_for(M), "theta": theta, "d": d, "rho": rho, "w": w, "accepted": long}
+        )
     run.symbols |= {"eps": eps, "x": x} | {key: [step[key] for step in steps] for key in steps[0]}
     run.iterations = [0, 1, LONG_STEPS, stop]
-    run.samples = paper.samples(x, run.symbols["w"], R)
-    return completed(run, loss, family, K3, (*without, "27", "one-radius"), KR=K_for(R))
+    run.samples, run.fixed = paper.samples(x, run.symbols["w"], R), paper.radii(run.symbols)
+    return completed(run, loss, family, K3, (*without, "22-penalty", "27", "one-radius"), KR=K_for(R))
 
 
 def completed(run, loss, family, K3, without, KR=None):
     x = run.symbols["x"]
-    run.symbols = {"accepted": [0] * len(x), "KR": KR or run.symbols["K"][0]} | run.symbols
+    run.symbols = {"accepted": [0] * len(x), "KR": KR or run.symbols["K_k"][0]} | run.symbols
     run.symbols["leap"] = [[b / a - 1 for a, b in zip(*pair, strict=True)] for pair in pairwise(x)]
     run.symbols["flattest"] = {k: list(mp.eigsy(loss.hessian(x[k]))[1][:, 0]) for k in set(run.iterations)}
     run.without = without
@@ -76,7 +78,10 @@ def completed(run, loss, family, K3, without, KR=None):
 
 def with_third_derivative(run, family, K3):
     """What general_penalty.toml adds. s³ψ‴ comes from differences, and each mean point from a search."""
-    psi, psi1, psi2 = (run.functions[key] for key in ("psi", "psi1", "psi2"))
+    phi, psi1, psi2 = (run.functions[key] for key in ("phi", "psi1", "psi2"))
+
+    def psi(s):
+        return phi(s ** run.symbols["p"])
 
     @cache
     def psi3(s):

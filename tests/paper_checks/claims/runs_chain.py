@@ -51,7 +51,7 @@ def runs():
     def extreme(z, y):
         values, vectors = mp.eigsy(hessian(*z) - hessian(*y))
         top = max(range(n), key=lambda j: abs(values[j]))
-        return abs(values[top]), list(vectors[:, top])
+        return list(vectors[:, top])
 
     def step(y):  # (22), with nlip's ρ refined
         X, roots = mp.diag(y), mp.matrix(list(map(mp.sqrt, y)))
@@ -84,25 +84,23 @@ def runs():
         "inv_b": [0] * n,
     }
     symbols |= {"x": x, "d": d, "rho": rho, "going": going, "index": range(1, n + 1)}
-    for name, value in {"theta": theta, "M": case.R, "K": mp.sqrt(case.R) / 2}.items():
-        symbols[name] = dict.fromkeys(x, value)
+    symbols["theta"] = dict.fromkeys(x, theta)
+    fixed = {"M": dict.fromkeys(x, case.R), "K": dict.fromkeys(x, mp.sqrt(case.R) / 2)}
     functions = {
         "H": H,
-        "F": lambda y: H(y) + lam * mp.fsum(map(mp.sqrt, y)),
-        "dH": lambda y: gradient(*y),
-        "Hv": lambda y, v: list(hessian(*y) * mp.matrix(v)),
-        "Q": lambda y, v: mp.fdot(v, hessian(*y) * mp.matrix(v)),
-        "spread": lambda z, y: extreme(tuple(z), tuple(y))[0],
-        "extreme": lambda z, y: extreme(tuple(z), tuple(y))[1],
-        "psi": mp.sqrt,
-        "psi1": lambda s: mp.sqrt(s) / 2,
-        "psi2": lambda s: -mp.sqrt(s) / 4,
+        "f": lambda y: H(y) + lam * mp.fsum(map(mp.sqrt, y)),
+        "grad_H": lambda y: gradient(*y),
+        "hess_H": lambda y, v: list(hessian(*y) * mp.matrix(v)),
+        "grad_f": lambda y: [a + lam / (2 * mp.sqrt(t)) for a, t in zip(gradient(*y), y, strict=True)],
+        "hess_f": lambda y, v: list((hessian(*y) - mp.diag([lam / 4 * t**-1.5 for t in y])) * mp.matrix(v)),
+        "extreme": lambda z, y: extreme(tuple(z), tuple(y)),
+        "phi": lambda s: s,
         "clip": lambda t: min(max(t, 0), 1),
         "S0": S,
         "S1": cache(lambda t: mp.diff(S, t)),
         "S2": cache(lambda t: mp.diff(S, t, 2)),
-        "before": lambda v: [mp.mpf(0), *v[:-1]],
-        "after": lambda v: [*v[1:], mp.mpf(0)],
+        "previous": lambda v: [mp.mpf(0), *v[:-1]],
+        "following": lambda v: [*v[1:], mp.mpf(0)],
     }
     points = [x[0], x[80], x[250], *[[mp.mpf(1) / 8] * n] * 2]
     samples = dict.fromkeys("yz", lambda rng, k: rng.choice(points))
@@ -112,4 +110,6 @@ def runs():
     }
     samples |= dict.fromkeys(("a1", "b1"), lambda rng, k: 0) | dict.fromkeys("ACc", lambda rng, k: 4)
     unread = ("eigenvector", "definition-2", "least-defect")  # no step here needs the least eigenvalue
-    yield Run("the chain", n, iterations, symbols, functions, samples, without=unread)
+    yield Run(
+        "the chain", n, iterations, symbols, functions, samples, without=unread, fixed=fixed, skips=True
+    )

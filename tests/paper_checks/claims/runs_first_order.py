@@ -1,5 +1,7 @@
 """Section 2's quantities on runs of `nlip.foipa`, which are repeated here at high precision."""
 
+from functools import cache
+
 import mpmath as mp
 import numpy as np
 from real_runs import Run
@@ -64,12 +66,13 @@ def run(name, A, q, penalty, lam, p, upper, x0, eps):
     def F(y):
         return H(y) + lam * mp.fsum(phi(t**p) for t in y)
 
+    @cache
     def slope(y, i):  # by differences, so that the ledger's formula for ∇f is tested too
         return mp.diff(lambda t: F([*y[:i], t, *y[i + 1 :]]), y[i])
 
     x, g, d = [list(map(mp.mpf, x0))], [], []
     for k in range(STEPS + 3):
-        g.append([slope(x[k], i) for i in range(n)])
+        g.append([slope(tuple(x[k]), i) for i in range(n)])
         x.append([min(max(t - s / beta, t / 2), top) for t, s, top in zip(x[k], g[k], b, strict=True)])
         d.append([after / t - 1 for after, t in zip(x[k + 1], x[k], strict=True)])
     assert np.allclose(np.array(x[: len(seen)], float), seen[: len(x)], rtol=1e-9, atol=0)
@@ -79,16 +82,18 @@ def run(name, A, q, penalty, lam, p, upper, x0, eps):
         return [next(values) if i in free else b[i] if seen[-1][i] > 1e-6 else mp.mpf(0) for i in range(n)]
 
     free = [i for i in range(n) if 1e-6 < seen[-1][i] < upper[i] - 1e-6]
-    roots = mp.findroot(lambda *t: [slope(placed(t), i) for i in free], [seen[-1][i] for i in free])
+    roots = mp.findroot(lambda *t: [slope(tuple(placed(t)), i) for i in free], [seen[-1][i] for i in free])
     R = mp.ceil((mp.sqrt(F(x[0])) + mp.norm(q)) / singular[-1])  # f(y) ≤ f(x⁰) bounds ‖Ay‖
     R = min(R, max(*b, 1))
     symbols = {"eps": eps, "lam": lam, "p": p, "R": R, "beta": beta, "inv_b": [1 / top for top in b]}
-    symbols |= {"x": x, "g": g, "d": d, "u": placed(list(roots)), "M": max(mp.eigsy(gram, eigvals_only=True))}
+    symbols |= {"x": x, "d": d, "x_min": placed(list(roots))}
+    symbols["norm_AtA"] = max(mp.eigsy(gram, eigvals_only=True))
 
     def point(rng, k):
         return [t * rng.randint(4, 8) / 8 for t in x[rng.randint(0, STEPS)]]
 
     samples = {"y": point, "z": point, "s": lambda rng, k: rng.choice([mp.mpf(1) / 4, 1, 1000])}
     samples |= dict.fromkeys(("c1", "c2", "c3"), lambda rng, k: 3)
-    functions = {"F": F, "H": H, "dH": dH, "phi": phi, "dphi": dphi, "gram": times_gram}
+    functions = {"f": F, "H": H, "grad_H": dH, "phi": phi, "phi'": dphi, "gram": times_gram}
+    functions["grad_f"] = lambda y: [slope(tuple(y), i) for i in range(n)]
     return Run(name, n, [0, 1, 2, 3, 6, 15, STEPS], symbols, functions, samples)

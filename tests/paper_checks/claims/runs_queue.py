@@ -61,10 +61,11 @@ def runs():
     symbols |= {"inv_b": [1] * n, "T": T, "m": m, "h": h, "creep": creep, "J": J, "lag": range(0, n * m, m)}
     functions = {
         "H": H,
-        "F": lambda y: H(y) + lam * mp.fsum(map(mp.sqrt, y)),
-        "dH": lambda y: list(map(slope, y)),
+        "f": lambda y: H(y) + lam * mp.fsum(map(mp.sqrt, y)),
+        "grad_H": lambda y: list(map(slope, y)),
+        "grad_f": lambda y: [slope(t) + lam * mp.diff(mp.sqrt, t) for t in y],
     }
-    functions |= {"phi": lambda s: s, "dphi": lambda s: 1, "root": lambda t: mp.sqrt(max(t, T))}
+    functions |= {"phi": lambda s: s, "phi'": lambda s: 1, "root": lambda t: mp.sqrt(max(t, T))}
     functions |= {"dist": dist, "speed": speed, "ahead": ahead, "orbit": orbit}
     functions["ripple"] = cache(lambda w: integral(lambda t: dist(t) - T, 0, w, halves))
     samples = {"w": lambda rng, k: rng.randint(-9, 9), "v": lambda rng, k: rng.randint(-9, 1)}

@@ -123,7 +123,7 @@ def run(name, loss, penalty, lam, p, x0, R, eps, near=None, K=None):
 
     symbols = {"eps": eps, "lam": lam, "p": p, "R": R, "gamma": loss.gamma, "inv_b": [0] * n}
     symbols |= {"x": x, "d": d, "rho": rho, "w": w}
-    symbols |= {key: [value] * len(x) for key, value in {"M": R, "K": K, "theta": theta}.items()}
+    symbols |= {"theta": [theta] * len(x), "R_k": [R] * len(x), "K_k": [K] * len(x), "K_theta": K}
     if near:  # a local minimiser with the zeros of `near`, which come last
         free = np.count_nonzero(near)
         roots = mp.findroot(lambda *y: G([*y, *near[free:]])[:free], near[:free])
@@ -136,13 +136,20 @@ def run(name, loss, penalty, lam, p, x0, R, eps, near=None, K=None):
         return [mp.fdot(row, v) for row in hessian(tuple(y))]
 
     H, dH = cache(loss.value), cache(loss.gradient)
-    functions = {"H": lambda y: H(tuple(y)), "dH": lambda y: dH(tuple(y)), "Hv": Hv}
-    functions |= {key: lambda s, j=j: scaled(s)[j] for j, key in enumerate(("psi", "psi1", "psi2"))}
-    functions["F"] = lambda y: H(tuple(y)) + lam * mp.fsum(scaled(s)[0] for s in y)
-    functions["Q"] = lambda y, v: mp.fdot(v, Hv(y, v))
-    functions["spread"] = lambda z, y: loss.gamma * abs(loss.past(z) - loss.past(y))
+    functions = {"H": lambda y: H(tuple(y)), "grad_H": lambda y: dH(tuple(y)), "hess_H": Hv}
+    functions |= {"phi": lambda s: phi(s)[0], "psi1": lambda s: scaled(s)[1], "psi2": lambda s: scaled(s)[2]}
+    functions["f"] = lambda y: H(tuple(y)) + lam * mp.fsum(scaled(s)[0] for s in y)
+    functions["grad_f"] = lambda y: [a / s for a, s in zip(G(y), y, strict=True)]
+    functions["hess_f"] = lambda y, v: [
+        a + lam * scaled(s)[2] * t / s**2 for a, s, t in zip(Hv(y, v), y, v, strict=True)
+    ]
     iterations = [0] * 4 + [stop] * 4 if stop else [0] * 24 + [1]  # each repeat is a fresh draw
-    return Run(name, n, iterations, symbols, functions, samples(x, w, R))
+    return Run(name, n, iterations, symbols, functions, samples(x, w, R), fixed=radii(symbols))
+
+
+def radii(symbols):
+    """The steps that hold for any M and K are read at those of the run."""
+    return {"M": symbols["R_k"], "K": symbols["K_k"]}
 
 
 def samples(x, w, R):

@@ -49,6 +49,13 @@ def run(name, loss, outer, gamma, penalty, upper, without=()):
     def bend(f, v, direction):
         return mp.diff(lambda t: f([a + t * b for a, b in zip(v, direction, strict=True)]), 0, 2)
 
+    @kept
+    def hessian(v):
+        return [
+            [mp.diff(lambda *t: H(t), v, [(m == i) + (m == j) for m in range(N)]) for j in range(N)]
+            for i in range(N)
+        ]
+
     def limit(**domain):  # made exact on its free coordinates
         problem = nlip.Problem(loss, float(lam), 0.5, penalty=nlip.penalties.named(penalty, 2), **domain)
         x = nlip.foipa(problem, x0=1.0, eps=1e-5).x
@@ -63,21 +70,23 @@ def run(name, loss, outer, gamma, penalty, upper, without=()):
     assert set(map(mp.sign, point)) == {-1, 0, 1}
     plus, minus = ([max(sign * t, mp.mpf(0)) for t in point] for sign in (1, -1))
     values, vectors = mp.eigsy(gram)
-    symbols = {"eps": 1, "lam": lam, "p": p, "inv_b": [1 / mp.mpf(b) for b in upper], "x": [x0], "u": u}
+    symbols = {"eps": 1, "lam": lam, "p": p, "inv_b": [1 / mp.mpf(b) for b in upper], "x": [x0], "x_min": u}
     symbols |= {"R": mp.exp(F(x0) / lam / p), "beta": 2, "gamma": gamma}
-    symbols |= {"point": point, "xp": plus, "xm": minus, "M": values[N - 1], "top": list(vectors[:, N - 1])}
+    symbols |= {"u": point, "u_plus": plus, "u_minus": minus}
+    symbols |= {"norm_AtA": values[N - 1], "top": list(vectors[:, N - 1])}
     symbols |= {"alpha": 2, "alpha_5": mp.mpf("3.7"), "alpha_6": mp.mpf("1.5")}
     symbols |= {"Aq": list(TARGET @ ROWS), "qq": TARGET @ TARGET}
     functions = {
-        "F": F,
+        "f": F,
         "H": H,
         "phi": phi,
-        "dphi": dphi,
+        "phi'": dphi,
         "gram": lambda v: list(gram * mp.matrix(v)),
-        "dH": kept(lambda v: slopes(H, v)),
+        "grad_H": kept(lambda v: slopes(H, v)),
         "dHp": kept(lambda y, z: slopes(split, y + z)),
         "dHm": kept(lambda y, z: slopes(split, y + z, range(N, 2 * N))),
-        "Q": kept(lambda x, v: bend(H, x, v)),
+        "grad_f": kept(lambda v: slopes(F, v)),
+        "hess_H": lambda x, v: [mp.fdot(row, v) for row in hessian(x)],
         "Q3": kept(lambda y, z, vp, vm: bend(split, y + z, vp + vm)),
     }
 
@@ -85,6 +94,7 @@ def run(name, loss, outer, gamma, penalty, upper, without=()):
         return lambda rng, k: part if rng.random() < 0.7 else [t + mp.mpf(1) / 8 for t in part]
 
     samples = {"y": near(plus), "z": near(minus), "v": lambda rng, k: point}
+    samples |= {"x_plus": near(plus), "x_minus": near(minus)}
     samples |= dict.fromkeys(("s", "t2", "r2"), lambda rng, k: mp.mpf(10) ** 18)
     return Run(name, N, [0], symbols, functions, samples, without)
 

@@ -105,6 +105,7 @@ def test_theorem_1_assumes_what_the_paper_does_and_no_more(ledger):
     assert set(ledger.standing("Theorem 1").assumes) == problem | assumptions | {"start", "11b"}
     assert [row.id for row in ledger.behind("Theorem 1") if row.kind == "fact"] == [
         "phi-tangent",
+        "gradient",
         "descent-lemma",
     ]
 
@@ -149,10 +150,10 @@ def edited(folder, id, key, value):
 @pytest.mark.parametrize(
     ("id", "key", "value", "named"),
     [
-        ("16", "claim", "abs(x*g) <= 100*((case_1 + case_2)*eps + nu)", "case-4.1"),
+        ("16", "claim", "abs(X*grad_f(x)) <= 100*((case_1 + case_2)*eps + nu)", "case-4.1"),
         ("38", "claim", "0 <= R", "39"),
-        ("30-corrected", "if", ["low > 0", "largest(x) <= M", "xp <= R"], "gradient-estimate"),
-        ("theorem-1", "claim", "k + 1 <= 100*theorem_1*f0*R^2*beta/eps^2", "theorem-1"),
+        ("30-corrected", "if", ["norminf(x) <= R", "x_plus <= R"], "three-bounds"),
+        ("theorem-1", "claim", "k + 1 <= 100*theorem_1*f(x_0)*R^2*beta/eps^2", "theorem-1"),
     ],
 )
 def test_a_wrong_reduction_fails_the_command(id, key, value, named, tmp_path, monkeypatch, capsys):
@@ -166,7 +167,7 @@ def test_a_wrong_reduction_fails_the_command(id, key, value, named, tmp_path, mo
 def test_reducing_lemma_5s_loss_throughout_fails_the_command(tmp_path, monkeypatch, capsys):
     folder = shutil.copytree(Path(_claims.__file__).parent, tmp_path / "claims")
     text, count = re.subn(
-        r'("loss\(s\)" = \{ is = )"[^"]*"', r'\1"rho"', (folder / "lemma_5.toml").read_text("utf-8")
+        r'("loss\(M, K, s\)" = \{ is = )"[^"]*"', r'\1"rho"', (folder / "lemma_5.toml").read_text("utf-8")
     )
     (folder / "lemma_5.toml").write_text(text, "utf-8")
     monkeypatch.setattr(_claims, "_document", lambda: reader.read(folder / "paper.toml"))
@@ -245,7 +246,7 @@ def test_a_decimal_constant_is_read_as_written():
 def test_nlip_reports_the_proved_bound_of_theorem_1(ledger):
     entry, (f0, R, beta, eps) = ledger["theorem-1"]._entry, (0.7, 1.9, 3.1, 0.013)
     run = Run(
-        "one point", 1, [0], {"R": R, "beta": beta, "eps": eps, "x": [[1]]}, {"F": lambda y: mp.mpf(f0)}
+        "one point", 1, [0], {"R": R, "beta": beta, "eps": eps, "x": [[1]]}, {"f": lambda y: mp.mpf(f0)}
     )
     with mp.workdps(DIGITS):
         proved = Reading(run, entry.scope, ledger._values).value(entry.meant[0].claims[0].rhs, 0, 0)

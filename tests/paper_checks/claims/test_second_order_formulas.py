@@ -26,19 +26,26 @@ def test_nlip_computes_with_the_proved_formulas(proof, seed):
     R = rng.uniform(1, 1.2 if seed % 2 else 9)  # on both sides of the min in ϑ
     K = Soft().cubic_bound(p, R**p)
     symbols = {"gamma": gamma, "lam": lam, "p": p, "eps": eps, "x": [[1]], "d": [[N]]}
-    symbols |= {"M": [R], "K": [K], "theta": [theta]}
-    reading = Reading(Run("one point", 1, [0], symbols, {"F": lambda y: mp.mpf(f0)}), scope, proof._values)
+    symbols |= {"R": R, "theta": [theta]}
+    reading = Reading(Run("one point", 1, [0], symbols, {"f": lambda y: mp.mpf(f0)}), scope, proof._values)
+
+    def right_side(id):
+        return proof[id]._entry.meant[0].claims[-1].rhs
+
+    term = scope.notation.term
     computed = {
-        "cubic*M^p": K,
-        "printed": _complexity.theta(gamma, R, lam, K, adaptive=False),
-        "radius/max(stretch*gamma*M^3 + lam*K, 1)": _complexity.theta(gamma, R, lam, K, adaptive=True),
-        "theta*sqrt(eps)": _complexity.ball_radius(theta, eps),
-        "test": _complexity.stopping_threshold(theta, N),
-        "delta": _complexity.guaranteed_decrease(theta, eps),
-        "bound": _complexity.theorem_2_iterations(f0, theta, eps),
+        term("cubic*R^p"): K,
+        right_side("22-penalty"): _complexity.theta(gamma, R, lam, K, adaptive=False),
+        term("radius/max(stretch*gamma*R^3 + lam*cubic*R^p, 1)"): _complexity.theta(
+            gamma, R, lam, K, adaptive=True
+        ),
+        right_side("in-the-ball"): _complexity.ball_radius(theta, eps),
+        proof["lemma-4"]._entry.meant[0].conditions[0].rhs: _complexity.stopping_threshold(theta, N),
+        -right_side("step-falls"): _complexity.guaranteed_decrease(theta, eps),
+        right_side("theorem-2"): _complexity.theorem_2_iterations(f0, theta, eps),
     }
     with mp.workdps(DIGITS):
-        proved = {term: float(reading.value(scope.notation.term(term), 0, 0)) for term in computed}
+        proved = {e: float(reading.value(e, 0, 0)) for e in computed}
     assert computed == pytest.approx(proved, rel=1e-12)
 
 

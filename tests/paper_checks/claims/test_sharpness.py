@@ -23,8 +23,8 @@ def proof():  # it is only read here: test_claims.py has the verdicts
 @pytest.mark.parametrize("eps", ["1", "0.67", "0.66", "0.41", "0.39", "0.001"])
 @pytest.mark.parametrize(("R", "beta"), [(1, 1), (1, 1.99), (1, 2), (1.5, 1)])
 def test_nlip_reports_the_least_proved_bound(proof, eps, R, beta):
-    symbols = {"R": R, "beta": beta, "eps": eps, "x": [[1]], "best": [2]}
-    run, proved = Run("one point", 1, [0], symbols, {"F": lambda y: mp.mpf(3)}), []
+    symbols = {"R": R, "beta": beta, "eps": eps, "x": [[1]], "residual": [[2]]}
+    run, proved = Run("one point", 1, [0], symbols, {"f": lambda y: mp.mpf(3)}), []
     for id in ("theorem-1-any-eps", "theorem-1-small-eps", "theorem-1-two"):
         entry = proof[id]._entry
         reading, (conditions, (claim,)) = Reading(run, entry.scope, proof._values), entry.meant[0]
