@@ -272,9 +272,8 @@ def _taken(setting: Setting, proof: LinkedProof) -> dict[str, list[str]]:
     quantities = [setting.quantities[name] for name in setting.names]
 
     def lines(kind: str) -> list[str]:
-        return [
-            f"{each.id}: {formula(proof[each.id])}" for each in dict.fromkeys(entries) if each.kind == kind
-        ]
+        rows = [proof[each.id] for each in dict.fromkeys(entries) if each.kind == kind]
+        return [f"{row.id}: {formula(row)}{_source(row)}" for row in rows]
 
     def limits(kind: str) -> list[str]:
         return [text for each in quantities if each.kind == kind and (text := _range(each, notation))]
@@ -290,8 +289,19 @@ def _taken(setting: Setting, proof: LinkedProof) -> dict[str, list[str]]:
     return {
         "It assumes": assumed,
         "It takes on trust": lines("fact"),
-        "Here": where + _shapes(quantities, notation),
+        "Here": where + _shapes(quantities, notation) + _legend(quantities, notation),
     }
+
+
+def _source(row: Row) -> str:
+    """Its place in a paper, if the file gives one."""
+    return f"   [{row.ref}]" if row.ref != row.result else ""
+
+
+def _legend(quantities: Sequence[Quantity], notation: Notation) -> list[str]:
+    """The file's own words for each name."""
+    described = [each for each in quantities if each.says and each.kind not in ("counter", "variable")]
+    return [f"{_pretty(symbol(each.name), notation)}: {each.says}" for each in described]
 
 
 def _shapes(quantities: Sequence[Quantity], notation: Notation) -> list[str]:
@@ -338,7 +348,8 @@ def meaning(name: str, notation: Notation) -> Relation:
 
 
 def _abbreviation(name: str, notation: Notation) -> str:
-    return _pretty((meaning(name, notation),), notation)
+    says = notation.abbreviations[name].says
+    return _pretty((meaning(name, notation),), notation) + (f" ({says})" if says else "")
 
 
 def has_range(quantity: Quantity) -> bool:

@@ -98,6 +98,7 @@ class Unicode:
         "dot": ("⟨", "⟩"),
     }
     operators: ClassVar = {"sum": "Σᵢ", "largest": "maxᵢ", "total": "Σ_{j<k}", "least": "min_{j≤k}"}
+    iterations: ClassVar = {"before": "at every iteration before k: ", "not_yet": "at no iteration up to k: "}
 
     def __init__(self, names: Iterable[str] = ()) -> None:
         self._names = frozenset(names)
@@ -146,6 +147,8 @@ class Unicode:
                 return self.root(e.args[0]) if _is_root(e) else self.power(*e.args)
             case "<" | "<=" | ">" | ">=" | "=" | "!=":
                 return self.formula(Relation(e.args[0], e.op, e.args[1]))
+            case "before" | "not_yet" if e.args[0].op in ("<", "<=", ">", ">=", "=", "!=", "and"):
+                return self.fenced(self.iterations[e.op] + self.term(e.args[0]))
             case "and":
                 return self.conjunction.join(map(self.term, e.args))
             case "next":
@@ -287,6 +290,7 @@ class Latex(Unicode):
         "total": r"\sum_{j \lt k}",
         "least": r"\min_{j \le k}",
     }
+    iterations: ClassVar = {op: rf"\text{{{words}}}" for op, words in Unicode.iterations.items()}
 
     def fenced(self, text: str, kind: str = "") -> str:
         return f"({text})" if not kind and r"\frac" not in text else super().fenced(text, kind)

@@ -104,8 +104,8 @@ def test_theorem_1_assumes_what_the_paper_does_and_no_more(ledger):
     assumptions = {"lipschitz-gradient", "beta-and-b", "level-set"}
     assert set(ledger.standing("Theorem 1").assumes) == problem | assumptions | {"start", "11b"}
     assert [row.id for row in ledger.behind("Theorem 1") if row.kind == "fact"] == [
-        "phi-tangent",
         "gradient",
+        "phi-tangent",
         "descent-lemma",
     ]
 
