@@ -1,21 +1,20 @@
-"""Telling the algebra: evident forms, substitutions, increasing functions, and what only a machine checks."""
+"""Telling the algebra: evident forms, increasing functions, sums of parts, and what only a machine checks."""
 
 from dataclasses import replace
 
-from .._checker.expressions import ZERO, Expr, Fact, Relation, parts, rational, symbol
+from .._checker.expressions import ZERO, Expr, Relation, parts, rational, symbol
 from .._checker.expressions import replace as replaced
 from .._checker.limits import require
 from .counterexample import rounded
-from .evidence import flipped, op_of
+from .evidence import flipped
 from .forms import length, negated
 from .goal import Goal, closed, outermost
-from .lines import Line, Part, after, chain, listed, sentence
-from .setting import UNEQUAL, Given
-from .tree import Node, below, in_order, substituted
+from .lines import Line, Part, chain, listed, sentence
+from .setting import UNEQUAL
+from .tree import Node
 
 LHS, RHS = symbol("LHS"), symbol("RHS")
-_SHORT, _LONG = 16, 40  # characters: a formula that needs no name, and one that is not worth repeating
-_INEQUALITIES = (">", ">=", "<", "<=")
+_SHORT = 16  # characters of a formula that needs no name
 _FUNCTIONS = {"exp": "exp", "log": "log", "atan": "arctan"}
 
 
@@ -35,10 +34,8 @@ def has_sign(subject: Expr, form: Expr, op: str) -> list[Part]:
         return [chain(subject, ("=", ZERO))]
     sums = [] if form.symbols else [part for part in parts(form) if part.op == "+"]
     is_obscure = any(part.size > 8 or all(rational(term) is None for term in part.args) for part in sums)
-    return [
-        chain(subject, ("=", form), (op, ZERO)),
-        *([f" (about {rounded(form, 3)})"] if is_obscure else []),
-    ]
+    claim = chain(subject, ("=", form), (op, ZERO))
+    return [claim, f" (about {rounded(form, 3)})"] if is_obscure else [claim]
 
 
 def _is_squeezed(goal: Goal) -> bool:
@@ -54,88 +51,6 @@ def squeezed(goal: Goal) -> list[Line] | None:
     signs = (sign for sign in goal.node.signs if sign.claim.expr is goal.node.details["equals"])
     halves = (replace(goal, node=s, op=flipped(s.claim.op) if turn else s.claim.op) for s in signs)
     return [line for half in halves for line in half.aside()]
-
-
-def equations(goal: Goal) -> list[Line] | None:
-    """Put in the values that equations give to symbols. That of a case such as t = 0 goes without saying."""
-    steps, rest = _solved(goal)
-    if rest is goal:
-        return None
-    return after(sentence("substitute ", *listed(steps)), rest.tell()) if steps else rest.tell()
-
-
-def without_equations(goal: Goal) -> Goal:
-    """The goal after the substitutions that go without saying."""
-    steps, rest = _solved(goal)
-    return goal if steps else rest
-
-
-def _solved(goal: Goal) -> tuple[list[list[Part]], Goal]:
-    steps: list[list[Part]] = []
-    while found := next((n for n in below(goal.node, "algebra", "equality") if n.rule == "equality"), None):
-        old, new, equation = found.details["old"], found.details["new"], found.lines[1]
-        value = goal.setting.as_stated(old, new)
-        if equation.assumes & goal.setting.given.keys():
-            cited = goal.cites(equation)
-            if cited and length(value) > _LONG:
-                steps.append(["for ", old, " from ", *cited])
-            else:
-                steps.append([chain(old, ("=", value)), *([" (", *cited, ")"] if cited else [])])
-        values = {old: new}
-        goal = replace(
-            goal,
-            setting=goal.setting.substituted(values),
-            node=substituted(goal.node, old, new),
-            expr=replaced(goal.expr, {old: value}),
-            scale=replaced(goal.scale, values),
-        )
-    return steps, goal
-
-
-def new_variables(goal: Goal) -> list[Line] | None:
-    """The claim is an instance of one about new symbols."""
-    if goal.node.rule != "substitution":
-        return None
-    if needs := goal.needs():
-        return goal.after_lemmas(needs)
-    if goal.node.lines[0].rule == "law":
-        return [sentence(chain(goal.subject, (goal.op, ZERO)), " is a standard fact")]
-    return _put(goal) if goal.name else goal.named(_put)
-
-
-def _put(goal: Goal) -> list[Line]:
-    definitions: list[list[Part]] = []
-    conditions: list[list[Part]] = []
-    meanings: dict[Expr, Expr] = {}
-    outer = goal.setting
-    while goal.node.rule == "substitution" and not goal.needs():
-        (general,), values, setting = goal.node.lines, goal.node.details["values"], goal.setting
-        for x, value in values.items():
-            op = op_of(goal.setting.signs(value))
-            sign = [(op, ZERO)] if op in _INEQUALITIES else []
-            definitions.append([chain(x, ("=", goal.setting.tidy(value)), *sign)])
-            setting = setting.knowing(Fact(x, op))
-            for y, meaning in meanings.items():
-                order = op_of(outer.signs(value - meaning))
-                if order in _INEQUALITIES and value.op == meaning.op == "^":
-                    conditions.append([(Relation(x, order, y),)])
-                    setting = setting.knowing(Fact(x - y, order))
-            meanings[x] = value
-        scale = replaced(goal.scale, {value: x for x, value in values.items()})
-        expr = scale * general.claim.expr
-        require(goal.setting.same(replaced(expr, values), goal.expr), UNEQUAL)
-        fresh = [f for f in in_order(general.assumes) if not setting.evident(*f)]
-        goal = replace(goal, setting=setting.knowing(*fresh), node=general, expr=expr, scale=scale)
-        solved = _solved(goal)[1]
-        stated = [f for f in fresh if f.op != "=" or solved is goal]
-        is_a_root = all(value.op == "^" for value in values.values())
-        conditions += [[(setting.relation(fact),)] for fact in stated if fact.op != "=" or not is_a_root]
-        if solved is goal:
-            given = {fact: Given(setting.relation(fact)) for fact in stated if fact.op == "="}
-            solved = replace(goal, setting=goal.setting.assuming(given))
-        goal = solved.reduced()
-    so = [", so that ", *listed(conditions)] if conditions else []
-    return after(sentence("put ", *listed(definitions), *so), goal.tell())
 
 
 def increasing(goal: Goal) -> list[Line] | None:
@@ -160,7 +75,7 @@ def increasing(goal: Goal) -> list[Line] | None:
         return (applied, sides) if removes else (sides, applied)
 
     (wanted, enough), in_full = compared(names), compared(forms)
-    require(setting.same(goal.scale * _less(*in_full[0]), goal.expr), UNEQUAL)
+    require(goal.is_equal_to(goal.scale * _less(*in_full[0])), UNEQUAL)
     require(setting.same(_less(*in_full[1]), other), UNEQUAL)
     difference = setting.scaled(setting.simplest(goal.scale), _less(*wanted))
     named = [[chain(name, ("=", form))] for name, form in zip(names, forms, strict=True) if name is not form]
@@ -195,13 +110,8 @@ def machine(goal: Goal) -> list[Line] | None:
         method = "exactly, at one point between each two of its roots"
     else:
         method = "exactly, at one point of each cell of a cylindrical algebraic decomposition"
-    return [
-        sentence(
-            chain(goal.subject, ("=", form), (goal.op, ZERO)),
-            *goal.by(),
-            f". This is checked by machine, {method}",
-        )
-    ]
+    claim = chain(goal.subject, ("=", form), (goal.op, ZERO))
+    return [sentence(claim, *goal.by(), f". This is checked by machine, {method}")]
 
 
 def in_parts(goal: Goal) -> list[Line] | None:
@@ -217,15 +127,15 @@ def in_parts(goal: Goal) -> list[Line] | None:
         return goal.knowing(*unsaid).tell()  # the checker's algebra may need these as they are written
     if not needs:  # each part has an evident sign, as long as it is kept whole
         form = goal.arranged({sign.claim.expr: _plain(sign, goal) for sign in goal.node.signs})
-        require(goal.setting.same(form, goal.expr), UNEQUAL)
+        require(goal.is_equal_to(form), UNEQUAL)
         return [sentence(*has_sign(goal.subject, form, goal.op), *goal.by())]
     forms = {need.claim.expr: goal.setting.simplest(need.claim.expr) for need in needs}
     names = {expr: goal.story.letter() for expr in forms}
     form = goal.arranged(names)
     if hidden := [need for need in needs if names[need.claim.expr].value not in form.symbols]:
         return goal.after_lemmas(hidden)
-    knowing = goal.setting.knowing(*(need.claim for need in needs))
-    require(knowing.same(replaced(form, {names[e]: e for e in names}), goal.expr), UNEQUAL)
+    knowing = goal.knowing(*(need.claim for need in needs))
+    require(knowing.is_equal_to(replaced(form, {names[e]: e for e in names})), UNEQUAL)
     where = listed([[chain(names[expr], ("=", forms[expr]))] for expr in forms])
     enough = listed([[chain(names[need.claim.expr], (need.claim.op, ZERO))] for need in needs])
     lines = [sentence(chain(goal.subject, ("=", form)), ", where ", *where, ". It is enough that ", *enough)]

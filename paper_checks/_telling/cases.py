@@ -8,12 +8,12 @@ from .._checker.expressions import ONE, SIGNS, ZERO, Expr, Fact, Relation, symbo
 from .._checker.expressions import replace as replaced
 from .._checker.limits import require
 from . import calculus, sums
-from .algebra import without_equations
 from .forms import length, summands
 from .goal import Goal
 from .lines import Line, Part, after, chain, headed, listed, sentence
 from .setting import UNEQUAL, Given
 from .statement import conditions
+from .substitutions import without_equations
 from .tree import PUT, Letters, Node, below
 from .weights import unfolded
 

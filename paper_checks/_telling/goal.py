@@ -74,7 +74,7 @@ class Goal:
                 scale = self.setting.arranged(self.scale * equals, pieces)
                 follows = times(self.setting.signs(scale), SIGNS[needs[0].claim.op]) <= SIGNS[self.op]
                 has_a_sign = self.setting.evident(scale, ">=") or self.setting.evident(scale, "<=")
-                if follows and has_a_sign and self.setting.same(self.expr, scale * needs[0].claim.expr):
+                if follows and has_a_sign and self.is_equal_to(scale * needs[0].claim.expr):
                     return replace(self, node=needs[0], scale=scale).reduced()
         return self
 
@@ -88,9 +88,9 @@ class Goal:
             for sign in node.signs
             if not setting.evident(*sign.claim) and not (sign.claim.expr in inside and closed(sign, setting))
         ]
-        granted = [sign for sign in node.signs if sign not in found]
         if equals is None:
             return found
+        granted = [sign for sign in node.signs if sign not in found]
         for sign in list(found):
             without = setting.knowing(*(each.claim for each in (*granted, *found) if each is not sign))
             is_safe = without.is_defined(equals) or not without.is_defined(node.claim.expr)
@@ -103,20 +103,25 @@ class Goal:
         pieces = _pieces(self.node, self.setting) | names
         return self.setting.arranged(self.scale * self.node.details["equals"], pieces)
 
+    def is_equal_to(self, form: Expr) -> bool:
+        """The normal form may see this from one of the goal's two expressions, and not from the other."""
+        return self.setting.same(form, self.expr) or self.setting.same(
+            form, self.scale * self.node.claim.expr
+        )
+
     def closed(self) -> Expr | None:
         """A form in which the sign is evident."""
         setting = self.setting
         there = replaced(self.expr, setting.fixed())
-        if there is not self.expr and (
-            form := setting.showing(there, self.op) or setting.by_squares(there, self.op)
-        ):
-            return form
-        forms = [self.setting.showing(self.expr, self.op)]
-        if own := closed(self.node, self.setting):
-            form = self.setting.scaled(self.scale, own)
-            forms.append(
-                form if self.setting.evident(form, self.op) and self.setting.same(form, self.expr) else None
-            )
+        if there is not self.expr:
+            form = setting.showing(there, self.op) or setting.by_squares(there, self.op)
+            if form:
+                return form
+        forms = [setting.showing(self.expr, self.op)]
+        if own := closed(self.node, setting):
+            form = setting.scaled(self.scale, own)
+            if setting.evident(form, self.op) and self.is_equal_to(form):
+                forms.append(form)
         return min(filter(None, forms), key=length, default=None)
 
     def unscaled(self, name: Expr | None = None) -> "Goal":
@@ -124,9 +129,8 @@ class Goal:
         op = self.op if self.setting.evident(self.scale, ">=") else flipped(self.op)
         if not SIGNS[self.node.claim.op] <= SIGNS[op]:
             op = self.node.claim.op
-        return Goal(
-            self.story, self.setting, self.node, self.setting.simplest(self.node.claim.expr), op, name
-        )
+        expr = self.setting.simplest(self.node.claim.expr)
+        return Goal(self.story, self.setting, self.node, expr, op, name)
 
     def bare(self, name: Expr) -> tuple[Line, "Goal"]:
         """A sentence that takes out the scale and names the rest, and the goal that is left."""
@@ -158,12 +162,9 @@ class Goal:
         lines = self.tell()
         if len(lines) == 1 and isinstance(lines[0].parts[0], tuple) and lines[0].parts[1:2] != (", where ",):
             return lines
-        claim = (
-            chain(self.name, (self.op, ZERO))
-            if self.name
-            else (self.setting.relation(Fact(self.expr, self.op)),)
-        )
-        return headed(["to see that ", claim], lines)
+        if self.name:
+            return headed(["to see that ", chain(self.name, (self.op, ZERO))], lines)
+        return headed(["to see that ", (self.setting.relation(Fact(self.expr, self.op)),)], lines)
 
     def after_lemmas(self, lemmas: Sequence[Node]) -> list[Line]:
         """Tell some side conditions, and then the goal with those known."""

@@ -6,9 +6,9 @@ from typing import Any
 
 from .._checker.certificate import Checked, verify
 from .._checker.expressions import ZERO, Expr, Fact, Relation, symbol
-from .._checker.limits import WORK, Refused, within
+from .._checker.limits import WORK, within
 from .._checker.text import parse_expression, show
-from . import algebra, calculus, cases, sums
+from . import algebra, calculus, cases, substitutions, sums
 from .algebra import LHS, RHS
 from .counterexample import counterexample
 from .evidence import presupposed
@@ -24,7 +24,7 @@ _PLAIN = ("num", "var", "next", "first")
 _METHODS = (  # the first that applies is used
     cases.absurd,
     sums.add,
-    algebra.equations,
+    substitutions.equations,
     algebra.evident,
     algebra.squeezed,
     calculus.one_side,
@@ -34,7 +34,7 @@ _METHODS = (  # the first that applies is used
     cases.symmetry,
     calculus.each_side,
     cases.split,
-    algebra.new_variables,
+    substitutions.new_variables,
     algebra.increasing,
     algebra.machine,
     algebra.in_parts,
@@ -65,8 +65,8 @@ def tell(
                         checked, certificate["steps"], cited, {*checked.question.domain, *terms, *in_terms}
                     )
                 )
-        except (Refused, TimeoutError, RecursionError):
-            count = len(checked.lines)
+        except (TimeoutError, RecursionError, ArithmeticError, LookupError, ValueError):
+            count = len(checked.lines)  # a fault in the telling must not hide a verdict
             lines = [sentence(f"this is checked by machine, in {count} lines that have no short telling")]
     values = {symbol(name): term for name, term in terms.items()}
     head, *body = (_with_terms(line, values) for line in (statement(checked.question), *lines))
