@@ -5,12 +5,12 @@ time, and treats the two sides of the point apart. Here the derivatives are gath
 sign is evident, and the two sides are joined where one formula serves both.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
-from .._checker.expressions import ONE, ZERO, Expr, Fact, derivative
+from .._checker.expressions import ONE, ZERO, Expr, Fact, derivative, parts
 from .._checker.expressions import replace as replaced
 from .._checker.limits import require
 from .algebra import has_sign
@@ -238,27 +238,31 @@ def _named(naming: Line | None, lines: list[Line]) -> list[Line]:
     return after(naming, lines) if naming else lines
 
 
-def _undivided(climb: Climb) -> Climb | None:
-    """The search often divides by a factor first. The whole claim is the better function, if it will do."""
+def _rescaled(climb: Climb, scale: Expr) -> Climb | None:
+    """The same climb, for the whole claim divided by another factor, if that has a series."""
     goal, x = climb.goal, climb.x
-    if (
-        not goal.scale.symbols
-        or goal.name is not goal.story.top
-        or x.value not in goal.story.difference.symbols
-    ):
-        return None
-    formula = goal.setting.simplest(goal.expr)
-    first = replaced(formula, {x: climb.start})
+    formula = goal.setting.simplest(goal.expr / scale)
+    first = Fact(replaced(formula, {x: climb.start}), climb.value.claim.op)
     on_the_way = goal.setting.forgetting(x).knowing(*climb.on_the_way)
-    if not (on_the_way.is_defined(formula) and goal.setting.is_defined(first)):
+    if not (on_the_way.is_defined(formula) and goal.setting.is_defined(first.expr)):
         return None
-    node, value = replace(goal.node, claim=Fact(formula, goal.op)), Fact(first, climb.value.claim.op)
-    whole = replace(
-        climb,
-        goal=replace(goal, node=node, expr=formula, scale=ONE),
-        value=Node("algebra", value, frozenset(), details={"equals": first}),
-    )
-    return whole if goal.setting.showing(*value) and _series(whole) else None
+    whole = replace(goal, node=replace(goal.node, claim=Fact(formula, goal.op)), scale=scale)
+    value = Node("algebra", first, frozenset(), details={"equals": first.expr})
+    has_a_series = goal.setting.showing(*first) and _series(replace(climb, goal=whole.unscaled()))
+    return replace(climb, goal=whole, value=value) if has_a_series else None
+
+
+def _candidates(climb: Climb) -> Iterator[Climb]:
+    """The claim as it stands makes the best function, then the certificate's, then the claim over a power."""
+    goal, x = climb.goal, climb.x
+    is_stated = goal.name is goal.story.top and x.value in goal.story.difference.symbols
+    if is_stated and goal.scale.symbols and (whole := _rescaled(climb, ONE)):
+        yield whole
+    yield climb
+    for part in parts(goal.setting.simplest(goal.expr)) if is_stated else ():
+        is_a_power = part.op == "exp" or (part.op == "^" and part.args[1].symbols)
+        if is_a_power and x.value in part.symbols and goal.setting.evident(part, ">"):
+            yield from filter(None, [_rescaled(climb, part)])
 
 
 def one_side(goal: Goal) -> list[Line] | None:
@@ -267,7 +271,8 @@ def one_side(goal: Goal) -> list[Line] | None:
     if not (climb := _climb(goal)):
         side = [need for need in goal.needs() if need.rule != "derivative"]
         return goal.after_lemmas(side) if side else None
-    climb = _undivided(climb) or climb
+    with_series = (each for each in _candidates(climb) if _series(replace(each, goal=each.goal.unscaled())))
+    climb = next(with_series, climb)
     naming, named = _as_function(climb.goal, climb.x)
     climb = replace(climb, goal=named)
     return _named(naming, _by_taylor([climb]) or _by_slope(climb))
@@ -325,7 +330,7 @@ def both_sides(goal: Goal) -> list[Line] | None:
     """The function is least at a point inside the range, and one derivative shows it."""
     if not (climbs := _about_a_point(goal)):
         return None
-    for base in [*filter(None, map(_undivided, climbs)), *climbs]:
+    for base in (base for climb in climbs for base in _candidates(climb)):
         if _serves_both(goal, base, climbs):
             naming, sides = _with_one_function(goal, base, climbs)
             lines = _by_taylor(sides)

@@ -61,19 +61,25 @@ class Writer:
     def __init__(self, algebra: Algebra, familiar: Familiar) -> None:
         self.algebra, self.familiar = algebra, familiar
         self._tidied: dict[Expr, Expr] = {}
+        self._proposed: dict[Expr, list[Expr]] = {}
 
-    def proposals(self, e: Expr) -> Iterator[Expr]:
+    def proposals(self, e: Expr) -> list[Expr]:
         """As it stands, in factors, multiplied out, and with like functions gathered."""
-        yield self.tidy(e)
-        with suppress(Refused):
-            form = self.algebra.form(basic(e))
-            if len(form.num) <= _MOST_TERMS:
-                yield self.tidy(self._factored(form))
-                yield self.tidy(self._gathered(form, range(len(form.atoms))))
-                functions = [i for i, atom in enumerate(form.atoms) if atom.args and atom.symbols]
-                yield self.tidy(self._gathered(form, functions))
-                if in_cosines := self._in_cosines(form):
-                    yield self.tidy(self._factored(in_cosines))
+        if e not in self._proposed:
+            self._proposed[e] = [self.tidy(e)]
+            with suppress(Refused):
+                self._proposed[e] += dict.fromkeys(map(self.tidy, self._ways(self.algebra.form(basic(e)))))
+        return self._proposed[e]
+
+    def _ways(self, form: Form) -> Iterator[Expr]:
+        if len(form.num) <= _MOST_TERMS:
+            yield self._factored(form)
+        if 1 < len(form.num) <= _MOST_TERMS:
+            yield self._gathered(form, range(len(form.atoms)))
+            if functions := [i for i, atom in enumerate(form.atoms) if atom.args and atom.symbols]:
+                yield self._gathered(form, functions)
+        if len(form.num) <= _MOST_TERMS and (in_cosines := self._in_cosines(form)):
+            yield self._factored(in_cosines)
 
     def factored(self, e: Expr) -> Expr:
         return self.tidy(self._factored(self.algebra.form(basic(e))))

@@ -65,8 +65,16 @@ class Setting:
     def _writer(self) -> Writer:
         return Writer(self.evidence, self.familiar)
 
+    @cached_property
+    def _wider(self) -> dict[tuple[Fact, ...], "Setting"]:
+        return {(): self}
+
     def knowing(self, *facts: Fact) -> "Setting":
-        return replace(self, facts=tuple(dict.fromkeys([*self.facts, *facts]))) if facts else self
+        """The same facts give the same setting, so that its signs are worked out once."""
+        new = tuple(fact for fact in dict.fromkeys(facts) if fact not in self.facts)
+        if new not in self._wider:
+            self._wider[new] = replace(self, facts=self.facts + new)
+        return self._wider[new]
 
     def assuming(self, given: Mapping[Fact, Given]) -> "Setting":
         return replace(self.knowing(*given), given={**self.given, **given})

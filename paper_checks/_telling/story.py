@@ -19,7 +19,7 @@ from .setting import Given, Setting, solved
 from .statement import conditions, statement
 from .tree import PUT, Letters, Node, Tree, in_order
 
-_WORK = WORK // 2  # a few seconds
+_WORK = WORK  # a telling may take as long as a search
 _PLAIN = ("num", "var", "next", "first")
 _METHODS = (  # the first that applies is used
     cases.absurd,

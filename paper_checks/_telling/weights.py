@@ -90,6 +90,8 @@ def divided(e: Expr, op: str, hypotheses: list[Fact], setting: Setting) -> Sum |
         for fact in (fact for fact in hypotheses if fact not in weights):
             for weight, remainder in _divisions(left, terms_of(fact.expr) or {}):
                 sign = "defined" if fact.op == "=" else ">=" if op[0] == fact.op[0] else "<="
+                if len(weight) == 1 and not plain.evident(written(weight), sign):
+                    continue  # no other form would help
                 if plain.is_defined(written(weight)) and (form := plain.showing(written(weight), sign)):
                     options.append(({**weights, fact: form}, remainder))
         pending += sorted(
