@@ -48,7 +48,7 @@ TRUE = {  # each with words that its telling must have
     ("(1 + t)^p >= 1 + p*t", "p in [1, oo), t in [-1, oo)"): "If t = −1, then LHS − RHS = p − 1 ≥ 0.",
     ("x + 1/x >= 2", "x in P"): "LHS − RHS = (x − 1)²/x ≥ 0.",
     ("sin(x) >= x - x^3/6", "x in N"): "g‴(x) = 1 − cos(x) ≥ 0 for x > 0",
-    ("exp(x) <= 1 + x + x^2", "x in [-1, 1]"): "is concave",
+    ("exp(x) <= 1 + x + x^2", "x in [-1, 1]"): "RHS − LHS = exp(x) g(x)",
     ("x*log(x/y) >= x - y", "x in P, y in P"): "Put u = y/x > 0.",
     ("abs(abs(x) - abs(y)) <= abs(x - y)", "x in R, y in R"): "By the symmetry x ↔ y we may assume x ≥ y.",
     ("(x + y)*(y + z)*(z + x) >= 8*x*y*z", "x in N, y in N, z in N"): "we may assume x ≥ y ≥ z.",
@@ -59,7 +59,7 @@ TRUE = {  # each with words that its telling must have
     ("x^2 >= 1", "x in (-oo, -1] or [1, oo)"): "If x ≤ −1",
     ("x^(1/x) <= exp(1/E)", "x in P"): "it is enough that exp(x/e) ≥ x.",
     ("sin(x) >= 2*x/pi", "x in [0, pi/2]"): "If x = 0, the two sides are equal.",
-    ("log(1 + x) >= log(2)*min(x, 1)", "x in N"): "0 < x < 1",
+    ("log(1 + x) >= log(2)*min(x, 1)", "x in N"): "it is enough that g(x) is concave",
     ("x^4 - x + 1 > 0", "x in R"): "This is checked by machine",
 }
 
