@@ -102,4 +102,4 @@ def limit(row: Row, name: str, side: str, step_at: Callable[[Expr], Row]) -> Lim
         return Limit(name, row.id, side, value, certified=False)
     if at.found_in_full:  # its questions as written fail at every value, which shows nothing
         return Limit(name, row.id, side, value, past.status == "refuted")
-    return Limit(name, row.id, side, value, any(each.status == "refuted" for each in past.checks))
+    return Limit(name, row.id, side, value, any(each.status == "refuted" for each in past._posed))
