@@ -94,6 +94,6 @@ def run(name, A, q, penalty, lam, p, upper, x0, eps):
 
     samples = {"y": point, "z": point, "s": lambda rng, k: rng.choice([mp.mpf(1) / 4, 1, 1000])}
     samples |= dict.fromkeys(("c1", "c2", "c3"), lambda rng, k: 3)
-    functions = {"f": F, "H": H, "grad_H": dH, "phi": phi, "phi'": dphi, "gram": times_gram}
+    functions = {"f": F, "H": H, "grad_H": dH, "phi": phi, "phi'": dphi, "AtA": times_gram}
     functions["grad_f"] = lambda y: [slope(tuple(y), i) for i in range(n)]
     return Run(name, n, [0, 1, 2, 3, 6, 15, STEPS], symbols, functions, samples)

@@ -81,7 +81,7 @@ def run(name, loss, outer, gamma, penalty, upper, without=()):
         "H": H,
         "phi": phi,
         "phi'": dphi,
-        "gram": lambda v: list(gram * mp.matrix(v)),
+        "AtA": lambda v: list(gram * mp.matrix(v)),
         "grad_H": kept(lambda v: slopes(H, v)),
         "dHp": kept(lambda y, z: slopes(split, y + z)),
         "dHm": kept(lambda y, z: slopes(split, y + z, range(N, 2 * N))),
