@@ -133,4 +133,7 @@ def _complain(proof: Proof, rows: Sequence[Row], standings: Sequence[Standing]) 
     """A result that is open only because it has no step is a mere list of assumptions, and no failure."""
     for line in overview.complaints(proof, rows, standings):
         print(text.harmless(line), file=sys.stderr)
-    return 1 if any(each.broken or each.contradiction or each.changed for each in standings) else 0
+    failed = [
+        each.broken or each.contradiction or each.changed or text.is_empty(each, proof) for each in standings
+    ]
+    return 1 if any(failed) else 0

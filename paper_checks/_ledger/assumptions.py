@@ -24,11 +24,14 @@ def settings(rows: Sequence[Row], states: Sequence[Row], again: str = "") -> Ite
             yield from settings(row._again._proof._reached([row._again]), [row._again], row.id)
 
 
-def model_for(setting: Setting, proof: Whole) -> str | None:
-    """The name of an example in which all that it takes holds; "" if it takes nothing; or else None."""
-    if not setting.taken and not any(map(ends, setting.symbols)):
-        return ""
-    return next((example.name for example, left in attempts(setting, proof) if not left), None)
+def needs_a_model(setting: Setting) -> bool:
+    """Plain ranges can always be met."""
+    return bool(setting.taken) or any(map(ends, setting.symbols))
+
+
+def model_for(setting: Setting, proof: Whole) -> Example | None:
+    """The first example in which all that it takes holds."""
+    return next((example for example, left in attempts(setting, proof) if not left), None)
 
 
 def attempts(setting: Setting, proof: Whole) -> Iterator[tuple[Example, list[str]]]:

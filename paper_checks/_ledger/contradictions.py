@@ -22,6 +22,7 @@ from typing import NamedTuple
 from .._checker import expressions
 from .._checker.expressions import ONE, ZERO, Expr, Relation, number, parts, rational, symbol
 from .._checker.text import show
+from . import defined
 from .growth import Growth
 from .pools import Pool
 from .rows import Whole
@@ -67,10 +68,13 @@ class Search:
         quick = (self._as_written, self._at_equal_values, self._at_matching_values, self._with_numbers)
         return self._first(*quick, self._in_a_run, self._by_steps, self._ever)
 
-    def with_conditions(self) -> str:
-        """A statement whose conditions can never hold is true, and says nothing."""
+    def with_terms_and_conditions(self) -> str:
+        """Nothing is said by a term that is never defined, or under conditions that can never hold."""
+        entries = (*self.setting.definitions, *self.setting.taken)
         stated = [each for each in self.setting.stated if each.meant and each.meant[0].conditions]
-        return self._first(*(partial(self._under_conditions, each) for each in stated if not each.grade))
+        attempts = [partial(self._undefined, each) for each in entries]
+        attempts += [partial(self._under_conditions, each) for each in stated if not each.grade]
+        return self._first(*attempts)
 
     def _first(self, *attempts: Callable[[], Contradiction | None]) -> str:
         for attempt in attempts:
@@ -105,6 +109,10 @@ class Search:
         for each in self._ranged:
             inside = Statement((), tuple(each.range[0].relations(symbol(each.name))))
             found.append(_Instance(normal(inside, self.language), f"the range of {each.name}"))
+        written = sides(*(half for each in self.setting.stated + self.setting.taken for half in each.meant))
+        for e in (e for e in parts(*written) if e.op == "sum" and _is_nonnegative(e.args[0])):
+            # The normal form multiplies a square out, and its sign is then lost.
+            found.append(_Instance(normal(Statement((), (Relation(ZERO, "<=", e),)), self.language), ""))
         return found
 
     @property
@@ -162,11 +170,34 @@ class Search:
             return Contradiction(sources, f"as {show(terms[name])} {word} by a fixed amount for ever")
         return None
 
+    def _undefined(self, entry: Entry) -> Contradiction | None:
+        """A term may be undefined in places, where no step uses it. It must not be so everywhere."""
+        for half in (half for half in entry.meant if not half.conditions):
+            for need in defined.needs(half, self.language, visible=True):
+                if sources := self._denying(self._matched, need.claims, entry.id):
+                    return Contradiction(sources, f"as {entry.id} is defined only if {show(need.claims[0])}")
+        return None
+
     def _under_conditions(self, entry: Entry) -> Contradiction | None:
-        conditions = normal(entry.meant[0], self.language).conditions
-        supposed = _Instance(Statement((), conditions), f"the conditions of {entry.id}")
-        sources = self._pool(self._matched + self._steps, supposed)[0].clash()
-        return Contradiction(sources, "") if sources and supposed.source in sources else None
+        """They may fail at any k by one argument, or at k = 0 by one and at each k + 1 by another."""
+        known, source = self._matched + self._steps, f"the conditions of {entry.id}"
+
+        def denial(when: str) -> frozenset[str] | None:
+            moved = [_Instance(normal(statement, self.language, when), id) for statement, id in known]
+            conditions = normal(entry.meant[0], self.language, when).conditions
+            return self._denying(moved + known if when == "next" else moved, conditions, source)
+
+        if sources := denial(""):
+            return Contradiction(sources, "")
+        if self.has_k and (at_first := denial("first")) and (later := denial("next")):
+            return Contradiction(at_first | later, "at k = 0 or later")
+        return None
+
+    def _denying(
+        self, known: Sequence[_Instance], supposed: tuple[Relation, ...], source: str
+    ) -> frozenset[str] | None:
+        sources = self._pool(known, _Instance(Statement((), supposed), source))[0].clash()
+        return sources if sources and source in sources else None
 
     # Values for the variables
 

@@ -30,6 +30,8 @@ def formula(row: Row) -> str:
         if conditions:
             text += "   if " + " and ".join(_pretty(each, notation) for each in joined(conditions))
         halves.append(text)
+    if (name := row._entry.defines) and row._entry.argument:
+        return f"{halves[0]}, which lies in {show(notation.quantities[name].range[0])}"
     return ";  ".join(halves)
 
 
@@ -210,9 +212,12 @@ def reservations(standing: Standing, proof: LinkedProof) -> Iterator[str]:
     for row in (proof[id] for id in standing.states if proof[id].grade or proof[id].false):
         outcome = "is false" if row.false else "is not proved"
         amended = [each.id for each in proof.repairs_of(row.id) if row.id in standing.repaired]
-        yield f"Its statement {row.id} {outcome}" + (
-            f"; {listed(amended)} stands in its place." if amended else "."
-        )
+        words = f"Its statement {row.id} {outcome}"
+        if amended:
+            words += f"; {listed(amended)} stands in its place"
+        if amended and not proof._is_the_paper:
+            words += ", and nothing checks that this is a fair substitute"
+        yield f"{words}."
 
 
 def faults(standing: Standing) -> dict[str, tuple[str, ...]]:
@@ -229,14 +234,15 @@ def faults(standing: Standing) -> dict[str, tuple[str, ...]]:
 def consistency(standing: Standing, proof: LinkedProof) -> Iterator[str]:
     if standing.contradiction or not standing.states:
         return
-    if standing.examples:
-        plural = "s" if standing.examples[1:] else ""
-        is_whole = len(proof._settings(standing.result)) == 1
-        subject = "All of that" if is_whole else "What each of its parts takes"
-        yield f"{subject} can hold together: see the example{plural} {listed(standing.examples)}."
-    elif not standing.consistent:
-        yield "It was not shown that all of that can hold together. An [example] can show it."
-        for setting in proof._settings(standing.result):
+    examples = f"the example{'s' if standing.examples[1:] else ''} {listed(standing.examples)}"
+    if standing.consistent:
+        if standing.examples:
+            yield f"Its assumptions can hold together, as in {examples}."
+    elif standing.examples:
+        yield f"Its parts have different assumptions, and were shown consistent only apart, by {examples}."
+    else:
+        yield "It was not shown that its assumptions can hold together. An [example] can show it."
+        for setting in filter(assumptions.needs_a_model, proof._settings(standing.result)):
             if assumptions.model_for(setting, proof) is None:
                 for example, left in assumptions.attempts(setting, proof):
                     yield f"The example {example.name} is not shown to meet {listed(left)}."

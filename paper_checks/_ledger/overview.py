@@ -13,30 +13,50 @@ from .text import paragraph
 
 def summary(proof: LinkedProof) -> str:
     """A user's results are each shown in full. The paper's are too many for that."""
-    blocks = ["\n".join(_findings(proof))]
-    if proof._is_the_paper:
-        hint = "For more: paper-checks 33, paper-checks Theorem 1, or --all."
-        blocks.append("\n".join([*_table(proof), f"Steps: {text.verdicts(proof)}. {hint}"]))
-    else:
-        blocks += [detail.result(standing, proof) for standing in proof.standings]
-        blocks.append(f"Steps: {text.verdicts(proof)}. For more, add a step's id, or --all.")
+    tally = f"Steps: {text.verdicts(proof)}."
+    if not proof._is_the_paper:
+        known = [row for row in proof.rows if row.grade and row.status == row.expected]
+        findings = [line for row in (*proof.unexpected, *known) for line in _finding(row, proof)]
+        blocks = ["\n".join(findings), *(detail.result(each, proof) for each in proof.standings)]
+        return "\n\n".join(filter(None, [*blocks, f"{tally} For more, add a step's id, or --all."]))
+    closing = f"{tally} For more: paper-checks 33, paper-checks Theorem 1, or --all."
+    blocks = ["\n".join(lines) for lines in (_troubles(proof), _errors(proof), [*_table(proof), closing])]
     return "\n\n".join(filter(None, blocks))
 
 
-def _findings(proof: LinkedProof) -> Iterator[str]:
-    """The steps that fail unexpectedly, and those that are known to. Of the paper's, only its errors."""
+def _troubles(proof: LinkedProof) -> Iterator[str]:
+    """What is open in the paper, such as under other constants."""
+    if unsettled := [each for each in proof.standings if each.standing == "open"]:
+        yield paragraph(f"NOW OPEN: {listed([each.result for each in unsettled])}", "", "    ")
     for row in proof.unexpected:
         yield from _finding(row, proof)
+    for each in (each for each in unsettled if each.contradiction or each.changed):
+        yield paragraph(f"{each.result}: {' '.join(detail.reservations(each, proof))}", "", "    ")
+
+
+def _errors(proof: LinkedProof) -> Iterator[str]:
+    """The headline, and the errors that the paper is known to have."""
     known = [row for row in proof.rows if row.grade and row.status == row.expected]
-    shown = [row for row in known if row.grade == "error" or not proof._is_the_paper]
-    for row in shown:
+    errors = [row for row in known if row.grade == "error"]
+    theorems = _theorems(proof)
+    if all(each.statement == "true as stated" for each in theorems):
+        faulty = [each.result for each in theorems if any(row.id in each.repaired for row in errors)]
+        headline = f"all {len(theorems)} theorems are true as stated. The proof of {listed(faulty)} has"
+        yield paragraph(f"Bian, Chen and Ye: {headline} {len(errors)} errors, each with a repair.", "", "")
+    else:
+        yield "The known errors in the paper of Bian, Chen and Ye:"
+    for row in errors:
         yield from _finding(row, proof)
-    if lesser := [row for row in known if row not in shown]:
-        yield paragraph(f"Besides these errors: {text.grades(proof, lesser)}.", "", "  ")
+    lesser = [row for row in known if row not in errors]
+    yield paragraph(f"Besides these errors: {text.grades(proof, lesser)}.", "", "  ")
+
+
+def _theorems(proof: LinkedProof) -> list[Standing]:
+    return [each for each in proof.standings if each.result.startswith("Theorem")]
 
 
 def _finding(row: Row, proof: LinkedProof) -> Iterator[str]:
-    place = row.result if row.ref == row.result else f"{row.ref} in {row.result}"
+    place = row.ref if row.ref.startswith(row.result) else f"{row.ref} in {row.result}"
     repairs = [each.id for each in proof.repairs_of(row.id) if each.status == "proved"]
     heading = f"{row.id}, {place}: {detail.verdict(row)}"
     if row.grade:
@@ -56,12 +76,8 @@ def _table(proof: LinkedProof) -> Iterator[str]:
     for each in proof.standings:
         rows.append((each.result, text.standing_words(each, proof), text.takes(each)))
     yield from (line[2:] for line in text.aligned(rows))
-    for each in proof.standings:
-        if each.standing == "open":
-            yield paragraph(f"{each.result}: {' '.join(detail.notes(each, proof))}", "", "    ")
-        elif each.result.startswith("Theorem"):
-            words = f"{each.result} is {each.statement}, assuming {listed(each.assumes)}."
-            yield paragraph(words, "", "    ")
+    for each in _theorems(proof):
+        yield paragraph(f"{each.result} assumes {listed(each.assumes)}.", "", "    ")
 
 
 def claim(row: Row, proof: LinkedProof) -> str:
@@ -97,13 +113,14 @@ def complaints(proof: LinkedProof, rows: Sequence[Row], standings: Iterable[Stan
         step = f"{row.id}, in {row.result},"
         if row.status != row.expected:
             if paper:
-                yield f"NOT AS RECORDED: {step} is {row.status} and not {row.expected}"
+                yield f"NOT AS RECORDED: {step} is {row.status} and not {row.expected}, in {row._entry.file}"
             else:
-                outcome = f"is {row.status}" if not row.grade else "has a `grade`, but is not refuted"
+                outcome = "has a `grade`, but is not refuted" if row.grade else f"is {row.status}"
                 yield f"{row._entry.file}: step {step} {outcome}"
-            yield from (
-                f"  {note}" for note in (row.reason, f"in {row._entry.file}" if paper else "") if note
-            )
+            if row.status == "refuted":  # the witness is in the output
+                yield f"  it does not follow from what it cites{', and is false' if row.false else ''}"
+            elif row.reason:
+                yield f"  {row.reason}"
         elif row.grade and not proof.repairs_of(row.id):
             lead = "NOT REPAIRED:" if paper else f"{row._entry.file}: step"
             yield f"{lead} {step} has a `grade`, and no step `repairs` it"
@@ -111,6 +128,8 @@ def complaints(proof: LinkedProof, rows: Sequence[Row], standings: Iterable[Stan
         lead = (
             standing.result if paper else f"{proof._own(standing.result)[0]._entry.file}: {standing.result}"
         )
+        if text.is_empty(standing, proof):
+            yield f"{lead}: it has only remarks, and so states nothing"
         if standing.contradiction:
             yield f"{lead}: its assumptions contradict each other: {standing.contradiction}"
         if standing.changed:

@@ -28,6 +28,8 @@ def digests(settings: Iterable[Setting], constants: Mapping[str, Expr]) -> dict[
     for setting in settings:
         for entry in (*setting.stated, *setting.taken, *setting.definitions):
             texts[entry.id].add(_meaning(entry))
+        for entry in (each for each in setting.stated if each.defines):  # what it states is the range
+            texts[entry.id].add(_declaration(setting.quantities[entry.defines or ""], constants))
         for quantity in (setting.quantities[name] for name in setting.names):
             if quantity.kind not in ("defined", "counter"):
                 texts[f"the declaration of {quantity.name}"].add(_declaration(quantity, constants))

@@ -15,7 +15,7 @@ from .examples import Example
 from .limits import Limit
 from .rows import Row
 from .rules import RULES
-from .setting import Setting
+from .setting import Setting, together
 from .standing import Standing, judge, stated
 from .steps import Document, ProofError, Scope
 from .tables import constant, hint
@@ -146,11 +146,15 @@ class LinkedProof:
         if name not in self._standings:
             settings, pinned = self._settings(name), self._document.pinned.get(name)
             changed = [] if pinned is None else pins.differences(pinned, self._digests(name))
-            models = [assumptions.model_for(setting, self) for setting in settings]
-            examples = None if None in models else list(dict.fromkeys(filter(None, models)))
-            found = (self._contradiction(*pair) for pair in zip(settings, models, strict=True) if stated(own))
-            contradiction = next(filter(None, found), "")
-            self._standings[name] = judge(own, self.behind(name), changed, contradiction, examples)
+            models = {s: assumptions.model_for(s, self) for s in settings if assumptions.needs_a_model(s)}
+            examples = [] if None in models.values() else list(dict.fromkeys(filter(None, models.values())))
+            # Other constants make another problem, which may have an example of its own.
+            shared = {model for setting, model in models.items() if not setting.again}
+            consistent = None not in models.values() and len(shared) <= 1
+            unshown = [setting for setting, model in models.items() if model is None]
+            contradiction = self._contradiction(settings, unshown, consistent)
+            names = [example.name for example in examples]
+            self._standings[name] = judge(own, self.behind(name), changed, contradiction, consistent, names)
         return self._standings[name]
 
     def _settings(self, result: str) -> list[Setting]:
@@ -160,14 +164,22 @@ class LinkedProof:
         """The same proof under the constants of an `again` step, if one is named."""
         return cast(Self, self[again]._again._proof) if again else self
 
-    def _contradiction(self, setting: Setting, model: str | None) -> str:
-        """Among the assumptions, unless they have a model; or else with the conditions of what is stated.
+    def _contradiction(self, settings: list[Setting], unshown: list[Setting], consistent: bool) -> str:
+        """The first that is found: among assumptions without a model, or with a statement's own terms.
 
-        The paper's conditions are not searched: its tests meet each of them on a real run.
+        For the paper only the former are sought. Its tests evaluate every statement on real runs.
         """
-        search = contradictions.Search(setting, self._proof_of(setting.again))
-        found = search.among_assumptions() if model is None else ""
-        return found or ("" if self._is_the_paper else search.with_conditions())
+
+        def search(setting: Setting) -> contradictions.Search:
+            return contradictions.Search(setting, self._proof_of(setting.again))
+
+        attempts = [search(setting).among_assumptions for setting in unshown]
+        if not self._is_the_paper:
+            parts = [setting for setting in settings if not setting.again]
+            if len(parts) > 1 and not consistent and (whole := together(parts)):
+                attempts.append(search(whole).among_assumptions)
+            attempts += [search(setting).with_terms_and_conditions for setting in settings]
+        return next(filter(None, (attempt() for attempt in attempts)), "")
 
     def _digests(self, result: str) -> dict[str, str]:
         return pins.digests(self._settings(result), self._document.constants)

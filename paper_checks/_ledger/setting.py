@@ -1,6 +1,6 @@
 """Trusted: all that some steps take without proof, and all that gives their words a meaning."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -71,6 +71,24 @@ def widest(scopes: Iterable[Scope]) -> list[Scope]:
         if not any(scope.steps.keys() <= wider.steps.keys() for wider in found):
             found.append(scope)
     return found
+
+
+def together(settings: Sequence[Setting]) -> Setting | None:
+    """All of them as one, as if a further file included theirs. None if they give a name two meanings."""
+    scope = Scope()
+    try:
+        for notation in (each.scope.notation for each in settings):
+            for name, meaning in (notation.quantities | notation.abbreviations).items():
+                scope.notation.declare(name, meaning)
+        for name in sorted({name for each in settings for name in each.scope.notation.built_in}):
+            scope.notation.use(name)
+    except ValueError:
+        return None
+    for each in settings:
+        scope.steps |= each.scope.steps
+    entries = tuple(dict.fromkeys(entry for each in settings for entry in each.entries))
+    read = frozenset[str]().union(*(each.read for each in settings))
+    return Setting(scope, settings[0].constants, entries, (), read)
 
 
 def includes(scope: Scope, entries: Iterable[Entry], quantities: Iterable[Quantity]) -> bool:

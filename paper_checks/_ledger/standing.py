@@ -55,7 +55,8 @@ class Standing:
     consistent : bool
         Whether its assumptions, facts and ranges are shown to hold together at every k.
     examples : tuple of str
-        The examples that show it.
+        The examples that show it. If it is not consistent and there are some, then its steps lie in files
+        with different assumptions, and each file has a model of its own.
 
     Examples
     --------
@@ -107,12 +108,10 @@ def judge(
     behind: Sequence[Row],
     changed: Sequence[str],
     contradiction: str,
-    examples: Sequence[str] | None,
+    consistent: bool,
+    examples: Sequence[str],
 ) -> Standing:
-    """`behind` has the result's own rows, all that they rest on, and each false step with its repairs.
-
-    `examples` is None unless the assumptions are shown to hold together.
-    """
+    """`behind` has the result's own rows, all that they rest on, and each false step with its repairs."""
     states = stated(own)
     pins = [row for row in states if row.pinned]
     under_pins = {id for row in pins if not row.grade for id in _support(row)}
@@ -157,8 +156,8 @@ def judge(
         _ids(states),
         tuple(changed),
         contradiction,
-        examples is not None,
-        tuple(examples or ()),
+        consistent,
+        tuple(examples),
     )
 
 

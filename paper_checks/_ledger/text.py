@@ -61,6 +61,11 @@ def as_json(proof: LinkedProof, row: Row) -> dict[str, Any]:
     }
 
 
+def is_empty(standing: Standing, proof: LinkedProof) -> bool:
+    """Whether it has steps, and yet states nothing. One without any is a mere list of assumptions."""
+    return not standing.states and any(row.expected != "definition" for row in proof._own(standing.result))
+
+
 def standing_words(standing: Standing, proof: LinkedProof) -> str:
     """Its label, for a reader. A user's own file is not in print, and none of it is ours."""
     words = standing.standing
@@ -77,8 +82,13 @@ def takes(standing: Standing) -> str:
     counts = [several(len(standing.assumes), "assumption", "assumptions")]
     if standing.trusts:
         counts.append(several(len(standing.trusts), "fact", "facts"))
-    together = "consistent" if standing.consistent else "not shown consistent"
-    return f"{', '.join(counts)}; {'contradictory' if standing.contradiction else together}"
+    if standing.contradiction:
+        together = "contradictory"
+    elif standing.consistent:
+        together = "consistent"
+    else:
+        together = "each part consistent" if standing.examples else "not shown consistent"
+    return f"{', '.join(counts)}; {together}"
 
 
 def limits(proof: LinkedProof) -> str:

@@ -112,9 +112,22 @@ def test_theorem_1_assumes_what_the_paper_does_and_no_more(ledger):
 
 def test_an_example_shows_that_each_results_assumptions_hold_together(ledger):
     """The worst cases are periodic or have no closed form. `test_real_runs` evaluates theirs."""
-    unshown = [each.result for each in ledger.standings if not each.consistent]
+    unshown = [each.result for each in ledger.standings if not each.examples]
     assert unshown == ["First order worst case", "Second order worst case"]
-    assert all(ledger.standing(f"Theorem {number}").examples for number in "123")
+    assert all(ledger.standing(f"Theorem {number}").consistent for number in "123")
+
+
+def test_each_error_is_false_on_a_whole_run(ledger):
+    assert [row.id for row in ledger.rows if row.grade == "error" and not row.false] == []
+
+
+def test_every_result_is_pinned_and_a_changed_definition_opens_it(ledger, tmp_path, monkeypatch, capsys):
+    assert list(ledger._document.pinned) == [each.result for each in ledger.standings]
+    folder = shutil.copytree(Path(_claims.__file__).parent, tmp_path / "claims")
+    edited(folder, "definition-1", "is", "X*grad_f(x)")
+    monkeypatch.setattr(_claims, "_document", lambda: reader.read(folder / "paper.toml"))
+    assert main(["Theorem 1"]) == 1
+    assert "Theorem 1: it is no longer the result that was pinned" in capsys.readouterr().err
 
 
 def test_33_and_44_are_false_and_fit_on_a_screen(ledger, capsys):
@@ -339,7 +352,7 @@ def test_one_reference_shows_its_standing_and_fails_if_that_is_open(capsys):
 
 def test_a_verdict_other_than_the_recorded_one_fails_the_command(capsys):
     assert main(["--set", "theorem_1=16", "case-1"]) == 1
-    assert re.search(r"case-1, in Theorem 1, is refuted.*fails at", capsys.readouterr().err, re.S)
+    assert re.search(r"case-1, in Theorem 1, is refuted.*does not follow", capsys.readouterr().err, re.S)
 
 
 @pytest.mark.parametrize(

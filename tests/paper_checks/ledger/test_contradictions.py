@@ -110,6 +110,41 @@ def test_conditions_that_can_never_hold_are_named_although_the_assumptions_have_
     assert contradiction(["sum(u) < 0"], step=[one_entry]) == ""
 
 
+@pytest.mark.parametrize(
+    ("assumed", "never", "sometimes"),
+    [
+        ([], ["k > 0", "k < 1"], ["k > 0", "k < 2"]),
+        (["s <= 1", "s' = s/2"], ["k > 0", "s > 3/4"], ["s > 3/4"]),
+        ([], ["norm(u - x)^2 < 0"], ["norm(u - x)^2 <= 0"]),
+    ],
+)
+def test_conditions_may_fail_only_as_k_is_whole_or_by_a_square(assumed, never, sometimes):
+    assert "the conditions of it" in contradiction(
+        assumed, step=[{"id": "it", "if": never, "claim": "L > 0"}]
+    )
+    assert contradiction(assumed, step=[{"id": "it", "if": sometimes, "claim": "L > 0"}]) == ""
+
+
+def test_a_term_that_is_never_defined_is_named():
+    step = [{"id": "it", "claim": "w^2 >= 0"}]
+    assert "w is defined only if" in contradiction(["a < 0"], define={"w": "log(a)"}, step=step)
+    assert contradiction(["s >= 0"], define={"w": "log(s) + 1/k"}, step=step) == ""
+    assert "A2 is defined only if" in contradiction(["u = 0", "sum(1/u) > 5"])
+
+
+def test_the_files_of_one_result_are_searched_together(tmp_path):
+    def standing(bound):
+        (tmp_path / "base.toml").write_text("symbols.x = {}")
+        for name, assumed, value in (("A", "x > 1", 5), ("B", f"x < {bound}", -1)):
+            text = f'include = ["base.toml"]\nassume.{name} = "{assumed}"\nexample.E.values.x = {value}\n'
+            text += f'step = [{{ id = "{name}2", claim = "{assumed}", by = "{name}" }}]'
+            (tmp_path / f"{name}.toml").write_text(text)
+        return Proof({"parts": [str(tmp_path / f"{name}.toml") for name in "AB"]}).standing("Proof")
+
+    assert standing(0).contradiction == "A and B cannot both hold"
+    assert (standing(2).contradiction, standing(2).consistent) == ("", False)
+
+
 def test_the_command_fails_and_names_it(tmp_path, capsys):
     text = (
         '[symbols]\nx = {}\n[assume]\nA = "x > 1"\nB = "x < 0"\n[[step]]\nid = "s"\nclaim = "x > 0"\nby = "A"'

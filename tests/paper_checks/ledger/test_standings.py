@@ -155,6 +155,18 @@ def test_a_pin_leaves_the_proof_the_words_and_set_free(run):
     assert run(other + tables, "--set", "c=3")[0] == 0
 
 
+def test_a_pin_covers_the_range_that_a_definition_states(run):
+    text = 'symbols.x = "(0, 1)"\ndefine.z = { is = "x^2", range = "(0, 1)" }\n'
+    assert "z = x², which lies in (0, 1)" in run(text)[1]
+    assert run(text.replace('range = "(0, 1)', 'range = "(0, 9)') + run(text, "--pin")[1])[0] == 1
+
+
+def test_a_result_of_remarks_alone_fails_the_command(run):
+    text = 'step = [{ id = "a", claim = "1 < 0", grade = "remark" },'
+    text += '{ id = "b", repairs = "a", claim = "1 > 0" }]'
+    assert run(text)[0] == 1
+
+
 def test_a_pinned_result_cannot_be_renamed_away(run):
     with pytest.raises(ProofError, match=r"'Proof' has a \[pinned\] table"):
         Proof(tomllib.loads('result = "Other"\n' + BOUND + run(BOUND, "--pin")[1]))
