@@ -180,13 +180,16 @@ def described(entry: Entry, found: Refutation) -> str:
             return (
                 f"{_sentences(example.says, {})} It meets all the assumptions that bear on the step.".strip()
             )
-        return f"All the assumptions hold there, in the example {example.name}."
+        return f"All the assumptions hold there{f', in the example {example.name}' if example.name else ''}."
     reach = f", up to k = {found.place.k}" if "k" in entry.scope.notation.quantities else ""
     groups[f"Checked in it{reach}"] = [id for id in example.meets if id in entry.scope.steps]
     groups["Checked only as restated in its premises"] = [id for id in unchecked if id in example.restated]
     groups["Not shown at every k"] = [id for id in unchecked if id in example.meets or id not in taken]
     named = {id for ids in groups.values() for id in ids}
-    return _sentences(example.says, groups | {"Not checked": [id for id in unchecked if id not in named]})
+    return _sentences(
+        example.says if example.name else "",
+        groups | {"Not checked": [id for id in unchecked if id not in named]},
+    )
 
 
 def _sentences(opening: str, groups: Mapping[str, Sequence[str]]) -> str:

@@ -7,6 +7,7 @@ about one coordinate may be used for it. Inside total, least or before, the same
 """
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from .._checker.expressions import ZERO, Expr, Relation, rational
 from .._checker.signs import Known
@@ -14,14 +15,20 @@ from .rules import Statement, normal
 from .terms import Language, under_norm
 
 
-def needs(statement: Statement, language: Language, *, visible: bool) -> Iterator[Statement]:
+class Need(NamedTuple):
+    term: Expr
+    statement: Statement
+
+
+def needs(statement: Statement, language: Language, *, visible: bool) -> Iterator[Need]:
     """Those for its claims, innermost first. Without `visible`, only for what a question would hide."""
 
     def walk(
         e: Expr, conditions: tuple[Relation, ...], times: tuple[str, ...], wanted: bool
-    ) -> Iterator[Statement]:
+    ) -> Iterator[Need]:
         inner_times = (e.op, *times) if e.op in ("next", "first") else times
         hides = language.is_atom(e) and e.op not in ("next", "first")
+        hides = hides or (e.op == "^" and "first" in times)  # q⁰ is 1 in the normal form
         for each, is_vector in zip(e.args, language.binds(e), strict=True):
             kept = tuple(r for r in conditions if not (is_vector and language.has_i(r)))
             if language.is_running(e):
@@ -31,12 +38,12 @@ def needs(statement: Statement, language: Language, *, visible: bool) -> Iterato
         for side, op in requirements(e, language) if wanted else ():
             for time in times:
                 side = Expr(time, side)
-            yield normal(Statement(conditions, (Relation(side, op, ZERO),)), language)
+            yield Need(e, normal(Statement(conditions, (Relation(side, op, ZERO),)), language))
 
     for claim in statement.claims:
         for side in (claim.lhs, claim.rhs):
             for need in walk(side, statement.conditions, (), visible):
-                if not is_evident(need.claims[0], language):
+                if not is_evident(need.statement.claims[0], language):
                     yield need
 
 
@@ -60,8 +67,12 @@ def requirements(e: Expr, language: Language) -> list[tuple[Expr, str]]:
         if q.q == 1:
             return [] if q > 0 else [(base, "!=")]
         return [(base, ">=" if q > 0 else ">")]
-    if exponent.symbols == {"k"} and language.is_whole(exponent, natural=True):
-        return []
+    if exponent.symbols == {"k"} and language.is_whole(exponent):  # only 0 to a negative power is undefined
+        return (
+            []
+            if language.is_whole(exponent, natural=True)
+            else [(Expr("max", Expr("abs", base), exponent + 1), ">")]
+        )
     return [(base, ">="), (Expr("max", base, exponent), ">")]
 
 

@@ -57,6 +57,8 @@ def failure_parts(row: Row) -> list[str | tuple[Relation, ...]]:
     """The same as words and formulas."""
     found = row._refutation
     assert found and found.check.outcome and found.check.outcome.checked
+    if found.place and not found.place.example.name:  # a run that the search found
+        return [row.reason]
     checked = found.check.outcome.checked
     relation, which = failing(checked), None
     claims = row._entry.meant[0].claims if row._entry.kind == "step" and not row._entry.again else ()
@@ -102,7 +104,7 @@ def step(row: Row, proof: LinkedProof, full: bool = False) -> str:
     if row.grade:
         notes.append(row.example)
     notes.append(row.why)
-    if row.status == "undecided" or (row.status == "refuted" and not row.grade):
+    if row.status == "undecided" or (row.status == "refuted" and not row.grade and row.reason not in notes):
         notes.append(f"{'Not settled' if row.status == 'undecided' else 'The cause'}: {row.reason}")
     if row.citations and not row.grade:
         notes.append(f"By {'; '.join(row.citations)}.")

@@ -1,5 +1,6 @@
 """Trusted: reading one entry of a proof file. It sees only what precedes it, so nothing is circular."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -107,6 +108,10 @@ class Entries:
         return Statement(self.notation.written(texts(table, "if")), self.notation.written(texts(table, key)))
 
     def _argument(self, table: Mapping[str, Any]) -> Argument:
+        later = [table, *(case for case in table.get("cases", []) if isinstance(case, Mapping))]
+        if HYPOTHESIS not in self.scope.steps and any(_names_hypothesis(part.get("by")) for part in later):
+            table = {"base": [], **table}
+
         def cited(part: Mapping[str, Any], key: str) -> tuple[Citation, ...]:
             inductive = "base" in table and key != "base"
             return tuple(self._citation(text, table["id"], inductive) for text in texts(part, key))
@@ -275,6 +280,11 @@ class Entries:
             with naming(f"{self.name}: example {name}"):
                 self.scope.examples[name] = example(name, table, self.scope, lambda id: self._earlier(id, ""))
         return self.scope.examples[name]
+
+
+def _names_hypothesis(by: Any) -> bool:
+    cited = by if isinstance(by, list) else [by]
+    return any(isinstance(text, str) and re.match(rf"(sum +)?{HYPOTHESIS}(\[| |$)", text) for text in cited)
 
 
 def _short(kind: str, name: str, value: Any) -> dict[str, Any]:

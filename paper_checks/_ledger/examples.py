@@ -41,10 +41,14 @@ Time = int | Later
 
 
 class Value(NamedTuple):
-    """A formula for each coordinate, or one for all. It may use k, the parameters and other values."""
+    """A formula for each coordinate, or one for all. It may use k, the parameters and other values.
+
+    early: the values at the first iterations, which the formula then does not give.
+    """
 
     parameters: tuple[str, ...]
     entries: Vector
+    early: tuple[Vector, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -167,7 +171,10 @@ class Model:
         if given and quantity and quantity.kind == "variable":  # declared by a file that includes the example
             raise ValueError(f"the example {self.example.name} cannot give a value to the variable {name}")
         if given and not given.parameters:
-            found = self.value(_entry(given.entries, i), i, k, {})
+            if len(given.early) > self.example.settled:
+                raise ValueError(f"{name} must follow its formula from k = {self.example.settled} on")
+            entries = given.early[k] if isinstance(k, int) and k < len(given.early) else given.entries
+            found = self.value(_entry(entries, i), i, k, {})
             if quantity and isinstance(k, int):
                 self._used[name, i, k] = found
             return found

@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 from .._checker.expressions import Expr, Relation
 from .._checker.text import parse_expression, parse_relations
 from .rules import Argument, Case, Citation, Known, Obligation, Statement, obligations
-from .terms import OPERATORS, RUNNING, Language, Quantity
+from .terms import COUNTER, OPERATORS, RUNNING, Language, Quantity
 
 FORMAT = 1
 VARIABLES = {f"_{count}": Quantity(f"_{count}", "variable") for count in range(1, 100)}
@@ -63,7 +63,8 @@ class _Reader:
 
     def __init__(self, language: Language) -> None:
         functions = {name: len(each.takes) for name, each in language.quantities.items() if each.takes}
-        self.arities = OPERATORS | RUNNING | {"norm": 1} | functions
+        self.has_counter = language.quantities.get("k") is COUNTER  # and not a symbol that is called k
+        self.arities = OPERATORS | (RUNNING if self.has_counter else {}) | {"norm": 1} | functions
         self.names = set(language.quantities) - set(functions)
 
     def declared(self, e: Expr) -> Expr:
@@ -103,6 +104,8 @@ class _Reader:
             cases.append(Case(condition, self.citations(case["by"]), absurd))
         if (start := table.get("start", 0)) not in range(LATEST_START + 1):
             raise ValueError("the induction starts at no whole number, or too late")
+        if "base" in table and not self.has_counter:
+            raise ValueError("there is no k to induct on")
         base = self.citations(table["base"]) if "base" in table else None
         at = self.term(table["at"]) if "at" in table else None
         return Argument(self.citations(table["by"]), tuple(cases), base, at, int(start))

@@ -10,6 +10,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from .. import _store
+from .._checker.expressions import ZERO, Relation
 from .._checker.limits import WORK, within
 from .._checker.text import show
 from . import defined, lemmas, witnesses
@@ -20,7 +21,8 @@ from .rules import Argument, Known, Obligation, Statement, obligations
 from .terms import REALS, Language
 
 _FIRST_TRY = WORK // 40  # for each question of a step as it is written, before the citation search
-_SEARCH = WORK * 6 // 10
+_SEARCH = WORK
+_NOTHING = Relation(ZERO, "<=", ZERO)
 
 
 class Linked(NamedTuple):
@@ -28,11 +30,13 @@ class Linked(NamedTuple):
 
     lemmas: what the search found, with the step's own argument last. Empty if it is checked as written.
     gave_up: why a search for citations ended without any.
+    undefined: what its terms need, and was not shown.
     """
 
     checks: tuple[Check, ...]
     lemmas: tuple[Lemma, ...] = ()
     gave_up: str = ""
+    undefined: tuple[defined.Need, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -69,20 +73,26 @@ class Task:
     def linked(self) -> Linked:
         """With the questions that show its terms to be defined."""
         found = self._argued()
-        checks = list(found.checks)
-        for need in dict.fromkeys(self._needs(found.lemmas)):
-            about = f"needed for its terms to be defined: {show(need.claims[0])}"
-            own = replace(self, statement=need, argument=Argument())._argued()
-            checks += [replace(each, role="condition", about=about) for each in own.checks]
-        return found._replace(checks=tuple(checks))
+        checks, undefined = list(found.checks), []
+        for statement, term in {each.statement: each.term for each in self._needs(found.lemmas)}.items():
+            own = (
+                replace(self, statement=statement, argument=Argument(), language=self._seen)._argued().checks
+            )
+            checks += [
+                replace(each, role="condition", about=f"for {show(term)} to be defined") for each in own
+            ]
+            if any(each.status != "proved" for each in own):
+                undefined.append(defined.Need(term, statement))
+        return found._replace(checks=tuple(checks), undefined=tuple(undefined))
 
-    def _needs(self, found: tuple[Lemma, ...]) -> Iterator[Statement]:
+    def _needs(self, found: tuple[Lemma, ...]) -> Iterator[defined.Need]:
         """For the claims, and for each definition wherever it may have been used."""
-        language, conditions = self.language, self.statement.conditions
+        language, conditions = self._seen, self.statement.conditions
         yield from defined.needs(self.statement, language, visible=bool(found))
         arguments = [each.argument for each in found] or [self.argument]
         citations = [citation for each in arguments for citation in citations_of(each)]
-        if any(each.base is not None for each in arguments):
+        is_moved = any(each.when and each.id not in self.known for each in citations)  # a lemma, at another k
+        if is_moved or any(each.base is not None for each in arguments):
             conditions = defined.at_earlier_iterations(conditions, language, also_now=True)
         if any(each.rule == "sum" for each in citations):
             conditions = tuple(r for r in conditions if not language.has_i(r))
@@ -101,19 +111,15 @@ class Task:
         failed = next((each for each in self.posed if glance(each, _FIRST_TRY) != "proved"), None)
         if failed is None or self._is_plainly_false(failed):
             return Linked(self.posed)
-        proposal, gave_up = self._searched()
-        if proposal and (found := self._accepted(proposal)):
+        found, proposal = self.searched()
+        if proposal:
             _store.keep(self._key, proposal)
-            return found
-        return Linked(
-            self.posed, gave_up=gave_up or "the rules did not accept the citations that the search found"
-        )
+        return found
 
     def _is_plainly_false(self, check: Check) -> bool:
-        is_refuted = (
-            self.argument is self.hints and check.role == "claim" and glance(check, _FIRST_TRY) == "refuted"
-        )
-        return is_refuted and witnesses.is_plain(check, self.hints, self.known, self.language)
+        if self.argument is not self.hints or check.role != "claim" or glance(check, _FIRST_TRY) != "refuted":
+            return False
+        return witnesses.is_plain(check, self.hints, self.known, self.language)
 
     @cached_property
     def _key(self) -> str:
@@ -123,37 +129,65 @@ class Task:
         return json.dumps(["citations", stated, [c.text for c in citations_of(self.hints)], asked])
 
     @cached_property
-    def _for_lemmas(self) -> Language:
-        """A defined symbol's range is a step of its own. Lemmas get it only if this one rests on that."""
+    def _seen(self) -> Language:
+        """A defined symbol's range is a step of its own. It is known only if this one rests on that."""
         seen = {name for check in self.posed for e in check.terms.values() for name in e.symbols}
-        quantities = {
-            name: replace(each, range=REALS) if each.kind == "defined" and name not in seen else each
-            for name, each in self.language.quantities.items()
-        }
-        return lemmas.with_variables(replace(self.language, quantities=quantities))
+        quantities = self.language.quantities
+        unseen = [
+            q for q in quantities.values() if q.kind == "defined" and q.range != REALS and q.name not in seen
+        ]
+        without = {each.name: replace(each, range=REALS) for each in unseen}
+        return replace(self.language, quantities={**quantities, **without}) if unseen else self.language
+
+    @cached_property
+    def _for_lemmas(self) -> Language:
+        return lemmas.with_variables(self._seen)
+
+    @cached_property
+    def _picked(self) -> Known:
+        """`known`, in which a claim that no citation picks says nothing."""
+        found = {}
+        for id, halves in self.known.items():
+            picks = [each.pick for each in citations_of(self.hints) if each.id == id]
+            places = set().union(*picks) if picks and all(picks) else None
+            found[id] = [
+                half._replace(
+                    claims=tuple(
+                        r if places is None or n in places else _NOTHING for n, r in enumerate(half.claims, 1)
+                    )
+                )
+                for half in halves
+            ]
+        return found
 
     def _accepted(self, proposal: Any) -> Linked | None:
         try:
             language = self._for_lemmas
             found = lemmas.read(proposal, self.statement, language)
-            asked = lemmas.questions(found, self.known, language)
+            asked = lemmas.questions(found, self._picked, language)
             checks = tuple(self._check(each, language, id) for id, each in asked)
         except (ArithmeticError, AttributeError, LookupError, RecursionError, TypeError, ValueError):
             return None
         return Linked(checks, tuple(found)) if all(each.status == "proved" for each in checks) else None
 
-    def _searched(self) -> tuple[Any, str]:
+    def searched(self, work: int = _SEARCH) -> tuple[Linked, Any]:
+        """What the citation search finds, with the proposal if the rules accept it."""
         from .citing.tactics import Contradictory, propose  # it loads NumPy and SciPy
 
         try:
-            with within(self.timeout, work=_SEARCH if self.timeout is None else None):
-                proposal = propose(self.statement, self.hints, self.known, self._for_lemmas)
+            with within(self.timeout, work=work if self.timeout is None else None):
+                proposal = propose(self.statement, self.hints, self._picked, self._for_lemmas)
+            if proposal and (found := self._accepted(json.loads(json.dumps(proposal)))):
+                return found, proposal
+            gave_up = (
+                "the citations found were not accepted"
+                if proposal
+                else "no combination of what it cites gives it"
+            )
         except TimeoutError:
-            return None, "the search for citations reached its limit"
+            gave_up = "the search for citations reached its limit"
         except Contradictory:
-            return None, "its conditions and citations contradict each other"
+            gave_up = "its conditions and citations contradict each other"
         except (ArithmeticError, LookupError, RecursionError, ValueError) as error:  # this costs only a proof
-            return None, f"the search for citations gave up with {error!r}"
-        return json.loads(
-            json.dumps(proposal)
-        ), "" if proposal else "no combination of what it cites gives it"
+            gave_up = f"the search for citations gave up with {error!r}"
+        return Linked(self.posed, gave_up=gave_up), None

@@ -11,14 +11,14 @@ from typing import TYPE_CHECKING, Any, Protocol
 from .._checker import expressions
 from .._checker.expressions import Expr, Relation, symbol
 from .._checker.text import show
-from . import coverage
+from . import coverage, witnesses
 from .checks import Check
 from .coverage import Refutation
 from .examples import Example
 from .found import in_full, outline
 from .linking import Linked, Task
 from .rules import HYPOTHESIS, Argument, Citation, Statement, normal
-from .setting import includes, sides
+from .setting import closure, includes, names_in, sides
 from .steps import Counterexample, Document, Entry, Scope
 from .terms import REALS, Language, node
 
@@ -26,6 +26,8 @@ if TYPE_CHECKING:
     import sympy as sp
 
     from .._prover.verdict import Verdict
+
+_MOST_ASSUMPTIONS = 14  # with more, a search for a counterexample has no chance
 
 
 class Whole(Protocol):
@@ -307,7 +309,21 @@ class Row:
 
     @property
     def _asked(self) -> list[object]:
-        return [(check.question, check.terms) for check in self._posed]
+        """Its questions, and the constants that a search or the needs of its terms could meet besides."""
+        entry, task = self._entry, self._task
+        if task is None:
+            return []
+        steps = [entry, *(entry.scope.steps[id] for id in task.known)]
+        written = [
+            e
+            for c in entry.citations
+            for e in (c.term, *c.values.values(), *sides(Statement((), c.relations)))
+        ]
+        names = closure(
+            entry.scope, {name for e in written for name in e.symbols}.union(*map(names_in, steps))
+        )
+        values = {name: value for name, value in self._constants.items() if name in names}
+        return [values, *((check.question, check.terms) for check in task.posed)]
 
     @cached_property
     def _task(self) -> Task | None:
@@ -321,7 +337,8 @@ class Row:
             statement = Statement((), tuple(piece.relations(symbol(entry.defines))))
             argument = replace(argument, by=(*argument.by, Citation(entry.id, id=entry.id)))
         entries = self._proof._document.entries
-        cited = [entries[c.id] for c in (*argument.by, *entry.citations) if c.id in entry.scope.steps]
+        ids = [c.id for c in (*argument.by, *entry.citations) if c.id != HYPOTHESIS or argument.base is None]
+        cited = [entries[id] for id in ids if id in entry.scope.steps]
         known = {each.id: each.meant for each in cited}
         definitions = frozenset(each.id for each in cited if each.defines)
         return Task(statement, argument, argument, known, definitions, self._language, self._proof._timeout)
@@ -353,14 +370,26 @@ class Row:
             if entry.again:
                 checks = [replace(c, about=row.id) for row in self._moved for c in row.checks]
                 return tuple(checks), self._again._unpinned
+            if self._on_a_run:
+                return (self._on_a_run.check,), self._unpinned
             if not entry.counterexample:
-                return self._linked.checks, self._unpinned
+                return self._linked.checks, self._unpinned or self._doubt
             model = coverage.model_of(entry.counterexample.example, entry.scope, self._language, timeout)
             return tuple(coverage.questions(entry, entry.counterexample, model, timeout)), self._unpinned
         except ValueError as error:
             return (), str(error)
         except RecursionError:
             return (), "the values of its example depend on each other in a circle"
+
+    @property
+    def _doubt(self) -> str:
+        """Why no witness to its questions shows that it does not follow, if they have any."""
+        task = self._task
+        if task is None or not self._linked.gave_up:
+            return ""
+        refuted = [each for each in self._linked.checks if each.role == "claim" and each.status == "refuted"]
+        doubts = [witnesses.doubt(each, task.hints, task.known, task.language) for each in refuted]
+        return doubts[0] if doubts and all(doubts) else ""
 
     @property
     def _unpinned(self) -> str:
@@ -400,14 +429,41 @@ class Row:
             return "undecided"
         return "refuted" if "refuted" in seen else "definition" if self.expected == "definition" else "proved"
 
-    @property
+    @cached_property
     def reason(self) -> str:
-        """Why it is not proved; empty if it is, or if it needs no proof."""
+        """Why it is not proved, and what may help; empty if it is proved, or if it needs no proof."""
         failed = sorted(
             (c for c in self.checks if c.status != "proved"),
             key=lambda c: (c.role == "claim", c.status != "refuted"),
         )
-        return failed[0].trouble if failed else self._checked[1]
+        if not failed:
+            return self._checked[1]
+        if self._task is None or self.grade:
+            return failed[0].trouble
+        from . import advice
+
+        if self._refutation and self._refutation.place and not self._refutation.place.example.name:
+            return advice.on_a_run(self._entry, self._refutation)
+        if self._linked.undefined:
+            return advice.undefined(self._entry, self._task, self._linked.undefined[0])
+        if self.status == "undecided" and self._linked.gave_up:
+            return " ".join(filter(None, [advice.resisted(self._entry, self._linked, failed[0]), self._hint]))
+        return ". ".join(filter(None, [failed[0].trouble, self._hint]))
+
+    @cached_property
+    def _hint(self) -> str:
+        """Earlier statements that would close the gap. None is sought if other constants are being tried."""
+        from . import advice
+
+        entry, proof = self._entry, self._proof
+        if self._task is None or self.false or entry.defines or proof._values != proof._document.constants:
+            return ""
+        steps = list(entry.scope.steps.values())
+        earlier = [each for each in steps[: steps.index(entry)] if each.meant and not each.grade]
+        ids = advice.missing_citations(
+            entry, self._task, earlier, lambda id: proof[id].status == proof[id].expected
+        )
+        return f"It would follow if it also cited {' and '.join(map(repr, ids))}." if ids else ""
 
     # What a refutation shows
 
@@ -422,14 +478,29 @@ class Row:
             return Refutation(failed, coverage.point_of(failed), ("its own statement",))
         if entry.counterexample:
             return coverage.in_an_example(entry, entry.counterexample, entry.scope, self._language, timeout)
+        if self._on_a_run:
+            return self._on_a_run
         own = coverage.at_a_point(entry, failed, self._language)
-        if own.unchecked:
-            for place, scope in chain(self._in_the_examples(), ((p, entry.scope) for p in self._proposed())):
-                language = Language(scope.notation.quantities, self._constants)
-                found = coverage.in_an_example(entry, place, scope, language, timeout)
-                if found and not found.unchecked:
-                    return found
-        return own
+        found = self._in_a_model() if own.unchecked else None
+        return found if found and not found.unchecked else own
+
+    @cached_property
+    def _on_a_run(self) -> Refutation | None:
+        """A counterexample to a step for which the search found no citations."""
+        return self._in_a_model() if self._linked.gave_up and not self._entry.defines else None
+
+    def _in_a_model(self) -> Refutation | None:
+        """A complete one, or else a proposed run that meets the assumptions for as long as it is read."""
+        entry, timeout = self._entry, self._proof._timeout
+        short = None
+        for place, scope in chain(self._in_the_examples(), ((p, entry.scope) for p in self._proposed())):
+            language = Language(scope.notation.quantities, self._constants)
+            found = coverage.in_an_example(entry, place, scope, language, timeout)
+            if found and not found.unchecked:
+                return found
+            if found and place.example.meets:
+                short = short or found
+        return short
 
     def _in_the_examples(self) -> Iterator[tuple[Counterexample, Scope]]:
         """The first few places of each example that can see the step."""
@@ -442,7 +513,11 @@ class Row:
 
     def _proposed(self) -> Iterator[Counterexample]:
         """Further places at which the step may be false. Nothing is taken on trust from them."""
-        yield from ()
+        taken, _ = coverage.mattering(self._entry)
+        if len(taken) <= _MOST_ASSUMPTIONS:
+            from .trial_runs import counterexamples  # it loads NumPy
+
+            yield from counterexamples(self._entry, taken, self._language)
 
     @property
     def false(self) -> bool:

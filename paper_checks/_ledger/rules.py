@@ -243,9 +243,10 @@ def _equal(relations: tuple[Relation, ...], language: Language) -> Instance:
 def _whole(term: Expr, language: Language) -> Instance:
     if language.is_whole(term):
         return Instance((Relation(ZERO, "<", term),), (), (Relation(ONE, "<=", term),))
-    if term.op == "^" and language.is_whole(term.args[1] - 1, natural=True):
+    if term.op == "^" and language.is_whole(term.args[1]):
         base, lower = term.args[0], canonical(term.args[1] - 1)
-        return Instance((), (), (Relation(term, "=", base if lower is ZERO else base**lower * base),))
+        conditions = () if language.is_whole(lower, natural=True) else (Relation(ZERO, "<=", lower),)
+        return Instance(conditions, (), (Relation(term, "=", base if lower is ZERO else base**lower * base),))
     raise ValueError(
         "`whole` takes a polynomial in k and sum(1) with whole coefficients, or such as q^(k + 1)"
     )

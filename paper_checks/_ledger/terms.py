@@ -194,12 +194,7 @@ class Language:
             return Expr("norm", min((canonical(args[0]), canonical(-args[0])), key=_leading_minus))
         if e.op == "largest" or self.is_function(e):
             return Expr(e.op, *map(canonical, args))
-        if (
-            e.op == "^"
-            and args[1] is ZERO
-            and e.args[1].symbols == {"k"}
-            and self.is_whole(e.args[1], natural=True)
-        ):
+        if e.op == "^" and args[1] is ZERO and e.args[1].symbols == {"k"} and self.is_whole(e.args[1]):
             return ONE
         return node(e.op, *args) if args else e
 
@@ -292,11 +287,15 @@ def expanded(e: Expr) -> Polynomial:
         return reduce(_product, map(expanded, e.args), {(): fmpq(-1 if e.op == "neg" else 1)})
     if e.op == "^" and e.args[1].op == "num" and 1 <= e.args[1].value <= 12:
         return reduce(_product, [expanded(e.args[0])] * int(e.args[1].value.p))
+    if e.op == "/" and e.args[1].op == "*":  # 1/(ab) = (1/a)(1/b), also where a or b is 0
+        return reduce(_product, (expanded(ONE / each) for each in e.args[1].args), expanded(e.args[0]))
+    if e.op == "/" and e.args[1].op == "/":  # and likewise 1/(a/b) = b/a
+        return expanded(e.args[0] * e.args[1].args[1] / e.args[1].args[0])
     if e.op == "/":
         top, bottom = map(expanded, e.args)
         if len(bottom) != 1:
             return _product(top, {(ONE / written(bottom),): fmpq(1)})
-        ((factors, coefficient),) = bottom.items()  # 1/(ab) = (1/a)(1/b), also where a or b is 0
+        ((factors, coefficient),) = bottom.items()
         return _product(top, {tuple(ONE / each for each in factors): 1 / coefficient})
     return {(Expr(e.op, *map(canonical, e.args)) if e.args else e,): fmpq(1)}
 

@@ -46,6 +46,20 @@ LAWS: dict[str, tuple[str, str, list[str]]] = {
         "dot(_u, _v) <= norminf(_u)*norm1(_v) and -dot(_u, _v) <= norminf(_u)*norm1(_v)",
         ["largest abs(_u)", "sum _u*_v <= norminf(_u)*abs(_v)", "sum -_u*_v <= norminf(_u)*abs(_v)"],
     ),
+    "norm and norm1": (
+        "",
+        "sum(_u^2) <= norm1(_u)^2 and norm1(_u)^2 <= sum(1)*sum(_u^2)",
+        [
+            "term abs(_u)",
+            "sum _u^2 <= abs(_u)*norm1(_u)",
+            "sum 2*sum(1)*norm1(_u)*abs(_u) <= sum(1)^2*_u^2 + norm1(_u)^2",
+        ],
+    ),
+    "norm and norminf": (
+        "",
+        "sum(_u^2) <= sum(1)*norminf(_u)^2",
+        ["largest abs(_u)", "sum _u^2 <= norminf(_u)^2"],
+    ),
     "Cauchy–Schwarz, squared": (
         "",
         "dot(_u, _v)^2 <= sum(_u^2)*sum(_v^2)",

@@ -160,6 +160,8 @@ class Combination:
 
     def _support(self, point: dict[Expr, float]) -> list[Fact] | None:
         """Facts, perhaps with the denial of the goal, that cannot hold together at this point."""
+        if self.denial and self.bounds:  # the simplest bound was too weak, so look for the strongest
+            self.denial.cost = 100
         while weights := contradictory(self.columns(point)):
             if all(each.established() for each in weights):
                 return list(weights)

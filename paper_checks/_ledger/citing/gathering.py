@@ -3,23 +3,29 @@
 from collections.abc import Iterator, Sequence
 from functools import partial
 
-from ..._checker.expressions import ZERO, Expr, Relation, number
+from flint import fmpq
+
+from ..._checker.expressions import ZERO, Expr, Relation, number, product
+from ..defined import is_evident
 from ..rules import Citation, Statement, is_false
-from ..terms import REALS, K, N, expanded
-from .book import Book, Fact, variable
+from ..terms import REALS, K, Language, N, canonical, expanded, written
+from .book import Book, Fact, margin, variable
 from .combination import Combination
-from .forms import range_of, sides, visible
-from .instances import Instances, Offer, Source, equal_arguments
-from .scalars import is_whole_power
+from .forms import atoms, range_of, sides, visible
+from .instances import Instances, Offer, Source
+from .matching import equal_arguments
+from .scalars import Scalars, is_whole_power
 from .squares import completed
 from .vectors import Space, everything_in, holds_everywhere
 
 _MOST_CONDITIONS = 40
+_MOST_NORMS = 12
+_FEW = 20  # facts
 
 
 class Gathered:
     """terms: those of the goal.
-    undecided: conditions that would give a further fact, and so are worth a split into cases.
+    undecided: conditions that would give a further fact, and so are worth a split into cases; each with its rule.
     """
 
     def __init__(
@@ -32,13 +38,12 @@ class Gathered:
     ) -> None:
         self.book, self.language, self.terms = book, book.language, list(terms)
         self.facts = {each.relation: each for each in supposed}
-        self.undecided: list[Relation] = []
+        self.undecided: list[tuple[Relation, str]] = []
         self._seen: set[Expr] = set()
         self._waiting: list[Offer] = []
         self._shown: dict[tuple[Relation, int], Fact | None] = {}
         self.cited: list[Fact] = []
-        seeds = [*terms, *sides(self.facts)]
-        for offer in Instances(book, sources, seeds, breadth).offers.values():
+        for offer in Instances(book, sources, list(self.facts), terms, breadth).offers.values():
             self._offer(offer, is_cited=True)
         self._complete()
 
@@ -77,7 +82,7 @@ class Gathered:
                 if e not in self._seen:
                     self._seen.add(e)
                     self._about(e, is_visible=e in seen_whole)
-            for equation in equal_arguments(self.language, list(self.facts.values()), terms):
+            for equation in equal_arguments(self.language, [r for r in self.facts if r.op == "="], terms):
                 if equation not in self.facts:
                     self._equate(equation)
             if len(self.facts) == count:
@@ -98,12 +103,31 @@ class Gathered:
                 self._take(book.law(name, e.args[0]))
         if e.op in ("min", "max"):
             self._about_extreme(e, is_visible)
-        if is_whole_power(e, language) and () in expanded(e.args[1]):
+        if e.op == "sum" and e is not N:
+            self._about_sum(e)
+        if is_whole_power(e, language) and not self._is_lowest(e):
             self._take(Citation("", "whole", term=e))
         if e in (K, N) and is_visible:
             for m in self._thresholds(e):
                 self._take(Citation("", "whole", term=e - m if m else e))
                 self._take(Citation("", "whole", term=number(m + 1) - e))
+
+    def _is_lowest(self, power: Expr) -> bool:
+        """Whether qᵐ need not be related to qᵐ⁻¹."""
+        lower = canonical(power.args[1] - 1)
+        is_present = any(
+            e.op == "^" and canonical(e.args[1]) is lower for e in everything_in(*self._all_terms())
+        )
+        return not is_present and not self.language.is_whole(lower, natural=True)
+
+    def _about_sum(self, e: Expr) -> None:
+        """If the ranges give its terms a sign, then it has that sign."""
+        (summand,) = e.args
+        for op in ("<", "<=") if summand.op != "^" or not self.language.is_atom(summand.args[0]) else ():
+            if is_evident(sign := Relation(ZERO, op, summand), self.language):
+                if proof := Scalars(self.book, []).prove(sign):
+                    self.add(*self.book.cite(Citation("", "sum", relations=(sign,)), [proof]))
+                return
 
     def _about_extreme(self, e: Expr, is_visible: bool) -> None:
         """It is beyond each of its arguments, and equal to one that is beyond the others."""
@@ -131,11 +155,25 @@ class Gathered:
     def _equate(self, equation: Relation) -> None:
         citation = Citation("", "equal", relations=(equation,))
         found = self.book.instance(citation)
-        needs = [self.show(r, with_sums=False) for r in found.conditions + found.everywhere]
+        needs = [self._by_equations(r) for r in found.conditions + found.everywhere]
         if all(
             each and holds_everywhere(each, self.language) for each in needs[len(found.conditions) :]
         ) and all(needs):
             self._offer(Offer(citation, found), needs=list(filter(None, needs)))
+
+    def _by_equations(self, goal: Relation) -> Fact | None:
+        """An equation between arguments, from the equations and the facts about constants."""
+        if goal in self.facts:
+            return self.facts[goal].established()
+        facts = [f for f in self._all() if f.relation.op == "=" or not self._links(f.relation)]
+        lhs, _, rhs = goal
+        below = Combination(self.book, facts, Relation(lhs, "<=", rhs)).prove()
+        above = below and Combination(self.book, facts, Relation(rhs, "<=", lhs)).prove()
+        return (
+            self.book.cite(self.book.law("both ways", lhs, rhs), [below, above])[0]
+            if below and above
+            else None
+        )
 
     def discharge(self) -> bool:
         """Take the offers whose conditions can be shown. Returns whether there were any."""
@@ -155,7 +193,7 @@ class Gathered:
                         )
                     proof = self._shown[r, count]
                     if not proof or (r in everywhere and not holds_everywhere(proof, self.language)):
-                        self.undecided += [r] if r in conditions else []
+                        self.undecided += [(r, offer.citation.rule)] if r in conditions else []
                         break
                     needs.append(proof)
                 self._offer(offer, needs=needs)
@@ -163,62 +201,120 @@ class Gathered:
                 return count > start
             self._complete()
 
-    def show(
-        self,
-        goal: Relation,
-        with_sums: bool = True,
-        splits: list[Relation] | None = None,
-        thorough: bool = False,
-    ) -> Fact | None:
-        """The goal as a combination of the facts. `splits` is extended by relations that would help."""
+    def show(self, goal: Relation, splits: list[Relation] | None = None) -> Fact | None:
+        """The goal as a combination of the facts.
+
+        With `splits`, the search is thorough, and that list is extended by relations that would help.
+        """
         book = self.book
         if goal in self.facts and (found := self.facts[goal].established()):
             return found
         if is_false(goal):
             return None
         lhs, op, rhs = goal
-        again = partial(self.show, with_sums=with_sums, splits=splits, thorough=thorough)
         if op == "=":
-            below = again(Relation(lhs, "<=", rhs))
-            above = below and again(Relation(rhs, "<=", lhs))
+            below = self.show(Relation(lhs, "<=", rhs), splits)
+            above = below and self.show(Relation(rhs, "<=", lhs), splits)
             return book.cite(book.law("both ways", lhs, rhs), [below, above])[0] if below and above else None
         if op == "!=":
             for place, (a, b) in ((1, (rhs, lhs)), (0, (lhs, rhs))):
-                if strict := again(Relation(a, "<", b)):
+                if strict := self.show(Relation(a, "<", b), splits):
                     return book.cite(book.law("unequal", a, b), [strict])[place]
-        search = self.combination(goal, with_sums, thorough)
-        found = (
-            search.scalars.prove(goal)
-            if op == "!=" and not search.denial
-            else None
-            if op == "!="
-            else search.prove()
-        )
+            search = Combination(book, self.at_hand(goal), goal)
+            return None if search.denial else search.scalars.prove(goal)
+        if splits is None:
+            return self._from(self._linked(goal), goal, splits)
+        facts = self.at_hand(goal)
+        norms = [
+            e
+            for e in atoms(self.language, lhs, rhs, *sides(f.relation for f in facts))
+            if self.language.is_norm(e)
+        ]
+        if norms and (found := self._without_norms(goal, splits)):
+            return found
+        return self._from(self._all(), goal, splits) if len(norms) <= _MOST_NORMS else None
+
+    def _all(self) -> list[Fact]:
+        return [each for each in self.facts.values() if not each.has_failed]
+
+    def _links(self, relation: Relation) -> set[Expr]:
+        """Its terms other than constants and k."""
+        if (key := ("links", relation)) not in self.book.memory:
+            found = filter(self.language.is_atom, everything_in(relation.lhs, relation.rhs))
+            self.book.memory[key] = {
+                e for e in found if e is not K and (e.op != "var" or self.language.varies(e))
+            }
+        return self.book.memory[key]
+
+    def _linked(self, goal: Relation) -> list[Fact]:
+        """For a side condition: the facts that share a term with it, directly or through other facts.
+
+        If it has no sum or norm, then those with one are left out.
+        """
+        facts, reached = self._all(), set(self._links(goal))
+        if not any(e.op in ("sum", "norm") for e in reached) and len(facts) > _FEW:
+            facts = self._about_numbers()
+        while more := [
+            each for f in facts if (each := self._links(f.relation)) & reached and not each <= reached
+        ]:
+            reached = reached.union(*more)
+        return [each for each in facts if self._links(each.relation) <= reached]
+
+    def _without_norms(self, goal: Relation, splits: list[Relation]) -> Fact | None:
+        """Square each relation between two norms. Then all is linear in the inner products."""
+        language = self.language
+        facts = [self.squared(each) if has_norm(each.relation, language) else each for each in self._all()]
+        target = squared(goal, language) if has_norm(goal, language) else goal
+        if not target or not (found := self._from(list(filter(None, facts)), target, splits)):
+            return None
+        return found if target == goal else self._from([found, *self._about_numbers()], goal, None)
+
+    def squared(self, fact: Fact) -> Fact | None:
+        if (key := ("squared", fact)) not in self.book.memory:
+            goal = squared(fact.relation, self.language)
+
+            def prove() -> Fact | None:
+                proof = fact.established()
+                return self._from([proof, *self._about_numbers()], goal, None) if proof and goal else None
+
+            self.book.memory[key] = goal and Fact(goal, pending=prove)
+        return self.book.memory[key]
+
+    def _about_numbers(self) -> list[Fact]:
+        """The facts without sums or norms, which may give the signs of coefficients."""
+        return [
+            each
+            for each in self._all()
+            if not any(e.op in ("sum", "norm") for e in atoms(self.language, each.margin))
+        ]
+
+    def at_hand(self, goal: Relation, facts: Sequence[Fact] | None = None) -> list[Fact]:
+        """Those about one coordinate count only if the argument is at one."""
+        facts = self._all() if facts is None else facts
+        return [
+            each for each in facts if self._is_at_a_coordinate(goal) or not self.language.has_i(each.relation)
+        ]
+
+    def _is_at_a_coordinate(self, goal: Relation) -> bool:
+        supposed = (r for r, fact in self.facts.items() if fact.frame and not fact.citation)
+        return any(map(self.language.has_i, (goal, *supposed)))
+
+    def _from(self, given: Sequence[Fact], goal: Relation, splits: list[Relation] | None) -> Fact | None:
+        space = Space(self.book, given, [goal.lhs, goal.rhs])
+        facts = [*self.at_hand(goal, given), *space.facts(), *self._signs_of_extremes(space)]
+        if splits is not None:
+            facts += space.paired_squares()
+        if self._is_at_a_coordinate(goal):
+            facts += self._one_of_many(space)
+        distinct: dict[Relation, Fact] = {}
+        for fact in facts:
+            distinct.setdefault(fact.relation, fact)
+        helper = partial(completed, space) if splits is not None and space.basis else None
+        search = Combination(self.book, list(distinct.values()), goal, helper)
+        found = search.prove()
         if splits is not None:
             splits += search.splits
         return found
-
-    def combination(self, goal: Relation, with_sums: bool = True, thorough: bool = False) -> Combination:
-        language = self.language
-        facts = [each for each in self.facts.values() if not each.has_failed]
-        space = Space(self.book, facts, [goal.lhs, goal.rhs])
-        at_coordinate = language.has_i(goal) or any(
-            f.frame and not f.citation and language.has_i(f.relation) for f in facts
-        )
-        if not at_coordinate:
-            facts = [each for each in facts if not language.has_i(each.relation)]
-        if with_sums:
-            facts += [
-                *space.facts(),
-                *self._signs_of_extremes(space),
-                *(space.paired_squares() if thorough else ()),
-            ]
-            if at_coordinate:
-                facts += self._one_of_many(space)
-        facts = list({each.relation: each for each in reversed(facts)}.values())[::-1]
-        return Combination(
-            self.book, facts, goal, partial(completed, space) if thorough and space.basis else None
-        )
 
     def _signs_of_extremes(self, space: Space) -> Iterator[Fact]:
         """A largest modulus or square is ≥ 0, as it bounds one coordinate."""
@@ -232,12 +328,38 @@ class Gathered:
         return Combination(self.book, facts, goal).prove()
 
     def _one_of_many(self, space: Space) -> Iterator[Fact]:
-        """One square or modulus is at most their sum."""
+        """One term is at most the sum, if none is negative."""
         book = self.book
         for vector in dict.fromkeys([*space.written, *(e.args[0] for e in space.norms)]):
             yield from book.cite(Citation("", "term", term=vector**2), book.cite(book.law("square", vector)))[
                 1:
             ]
-        for e in (e for e in space.sums if e.args[0].op == "abs"):
-            signs = book.cite(book.law("modulus", e.args[0].args[0]))
-            yield from book.cite(Citation("", "term", term=e.args[0]), signs[2:])[1:]
+        for e in (e for e in space.sums if e is not N and e.args[0].op != "^"):
+            sign = Relation(ZERO, "<=", e.args[0])
+            if is_evident(sign, self.language) and (proof := Scalars(book, []).prove(sign)):
+                yield from book.cite(Citation("", "term", term=e.args[0]), [proof])[1:]
+
+
+def has_norm(relation: Relation, language: Language) -> bool:
+    return any(map(language.is_norm, atoms(language, relation.lhs, relation.rhs)))
+
+
+def squared(relation: Relation, language: Language) -> Relation | None:
+    """a² ≤ b², for a relation a ≤ b in which each side is a multiple of a norm, or has none."""
+    groups: dict[tuple[Expr, ...], dict[tuple[Expr, ...], fmpq]] = {}
+    for factors, c in expanded(margin(relation)).items():
+        norms = tuple(filter(language.is_norm, factors))
+        groups.setdefault(norms, {})[tuple(each for each in factors if each not in norms)] = c
+    if len(groups) != 2 or relation.op == "!=" or (relation.op == "=" and max(map(len, groups)) > 1):
+        return None
+    on_the_left = set(atoms(language, relation.lhs))
+    squares = []
+    for norms, size in groups.items():
+        square = product([written(size) ** 2, *(Expr("sum", each.args[0] ** 2) for each in norms)])
+        is_small = all(c < 0 for c in size.values()) or (
+            bool(norms) and set(norms) <= on_the_left and any(c < 0 for c in size.values())
+        )
+        squares.append((not is_small, square))
+    squares.sort(key=lambda pair: pair[0])
+    found = language.relation(Relation(squares[0][1], relation.op, squares[1][1]))
+    return None if has_norm(found, language) else found

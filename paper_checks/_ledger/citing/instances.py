@@ -7,24 +7,21 @@ function value, and later rounds are more generous.
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import combinations, islice, product
+from itertools import islice, product
 from typing import NamedTuple
-from zlib import crc32
-
-import numpy as np
 
 from ..._checker import expressions
 from ..._checker.expressions import ONE, ZERO, Expr, Relation, symbol
-from ..._checker.text import show
 from ..found import spelt
 from ..rules import HYPOTHESIS, Argument, Citation, Instance, Statement, normal
-from ..terms import Language, canonical
-from .book import Book, Fact, spend
-from .forms import atoms, is_arithmetic, sides
-from .samples import evaluate
+from ..terms import canonical, expanded, written
+from .book import Book, spend
+from .forms import is_arithmetic, sides
+from .matching import Toy
 from .vectors import everything_in, grouped, note_vectors
 
 _MOST_INSTANCES = 64  # of one statement at one iteration
+_MOST_MATCHES = 8  # instances that fit a compound argument, whatever else they bring
 _MOST_VALUES = 8  # for one variable
 
 
@@ -55,16 +52,30 @@ def time_of(e: Expr) -> tuple[bool, int]:
 
 
 class Instances:
-    def __init__(self, book: Book, sources: Sequence[Source], terms: Sequence[Expr], breadth: int) -> None:
+    """breadth: 0 for the instances that bring the fewest new function values; 1 and 2 allow more."""
+
+    def __init__(
+        self,
+        book: Book,
+        sources: Sequence[Source],
+        supposed: Sequence[Relation],
+        terms: Sequence[Expr],
+        breadth: int,
+    ) -> None:
         self.book, self.language, self.breadth = book, book.language, breadth
-        self.present = dict.fromkeys(everything_in(*terms))
+        self.present = dict.fromkeys(everything_in(*terms, *sides(supposed)))
         self.offers: dict[str, Offer] = {}
         for source in sources:
             self._seed(source)
-        for _ in range(2):  # the instances of one statement can bring the points for another
+        for _ in range(
+            3 if breadth else 2
+        ):  # the instances of one statement can bring the points for another
             before = dict(self.present)
-            for source in sources:
-                for timed in self._times(source) if source.statement and not source.is_fixed else ():
+            stated = [*supposed, *(r for each in self.offers.values() for r in each.instance.claims)]
+            self.equations = [r for r in stated if r.op == "="]
+            self.toy = Toy(self.language, self.equations)
+            for source in (each for each in sources if each.statement and not each.is_fixed):
+                for timed in self._times(source):
                     self._instantiate(timed, before, is_as_cited=timed.citation.when == source.citation.when)
             if len(self.present) == len(before):
                 break
@@ -76,15 +87,16 @@ class Instances:
         quantities = self.language.quantities
         return sorted(n for n in names - set(source.citation.values) if quantities[n].kind == "variable")
 
-    def _terms(self, source: Source) -> list[Expr]:
+    def _terms(self, source: Source, claims_only: bool = False) -> list[Expr]:
         assert source.statement
         conditions, claims = normal(source.statement, self.language, source.citation.when)
+        conditions = () if claims_only else conditions
         return sides([*conditions, *([claims[place - 1] for place in source.citation.pick] or claims)])
 
     def _seed(self, source: Source) -> None:
         """Take a citation as it is written; or, if it has variables left, the terms that have none."""
         if not (names := self._variables(source)):
-            self._enter(source, source.citation, self._instance(source, source.citation), spreads=True)
+            self._enter(source, {}, spreads=True)
             return
         values = {symbol(name): value for name, value in source.citation.values.items()}
         for e in everything_in(*self._terms(source)):
@@ -122,93 +134,142 @@ class Instances:
         return Source(replace(citation, when="first" if from_start else "next" if ahead else ""), statement)
 
     def _instantiate(self, source: Source, present: dict[Expr, None], is_as_cited: bool) -> None:
-        names = self._variables(source)
-        options = [self._values(name, source, present) for name in names]
-        ranked = sorted(islice(product(*(range(len(each)) for each in options)), 2000), key=sum)
-        calls = [e for e in everything_in(*self._terms(source)) if self.language.is_function(e)]
-        given = {symbol(name): value for name, value in source.citation.values.items()}
-        found = []
-        for places in ranked[: 4 * _MOST_INSTANCES]:
-            spend(0.05 * len(calls))
-            chosen = {name: each[place] for name, each, place in zip(names, options, places, strict=True)}
-            values = given | {symbol(name): value for name, value in chosen.items()}
-            new = {self.language.term(expressions.replace(e, values)) for e in calls} - set(present)
-            found.append((len(new), chosen))
-        fewest = min((count for count, _ in found), default=0)
-        allowed = [fewest if is_as_cited else 0, fewest + 2, 99][self.breadth]
-        for count, chosen in sorted(found, key=lambda pair: pair[0])[:_MOST_INSTANCES]:
+        if not (names := self._variables(source)):
+            self._enter(source, {}, spreads=is_as_cited or self.breadth > 0)
+            return
+        toy, variables = self.toy, list(map(symbol, names))
+        calls = [
+            e for e in everything_in(*self._terms(source, claims_only=True)) if self.language.is_function(e)
+        ]
+        compound = [
+            e for e in calls if any(a not in variables and not a.symbols.isdisjoint(names) for a in e.args)
+        ]
+        known = {toy.key(e) for e in present if self.language.is_function(e)}
+        given = {symbol(name): toy.value(value) for name, value in source.citation.values.items()}
+        plain = [self._values(name, source, present) for name in names]
+        options = [
+            list(dict.fromkeys([*each, *self._pieces(name, present)])) if compound else each
+            for name, each in zip(names, plain, strict=True)
+        ]
+        numbers = {value: toy.value(value) for each in options for value in each}
+        ordinary, matched = [], []
+        for places in sorted(islice(product(*(range(len(each)) for each in options)), 4000), key=sum):
+            spend(0.002 * sum(e.size for e in calls))
+            chosen = [each[place] for each, place in zip(options, places, strict=True)]
+            at = given | {x: numbers[value] for x, value in zip(variables, chosen, strict=True)}
+            is_plain = all(place < len(each) for place, each in zip(places, plain, strict=True))
+            fits = bool(compound) and all(toy.key(e, at) in known for e in compound)
+            if is_plain or fits:
+                keys = {toy.key(e, at) for e in calls}
+                entry = (len(keys - known), dict(zip(names, chosen, strict=True)))
+                ordinary += [entry] if is_plain else []
+                matched += [entry] if fits and len(keys) == len(calls) else []
+        ordinary.sort(key=lambda entry: entry[0])
+        matched.sort(key=lambda entry: entry[0])
+        fewest = ordinary[0][0] if ordinary else 0
+        allowed = [0 if matched or not is_as_cited else fewest, fewest + 2, 99][self.breadth]
+        for _, values in matched[:_MOST_MATCHES]:
+            self._enter(source, values, spreads=is_as_cited)
+        for count, values in ordinary[: _MOST_INSTANCES // (2 if compound else 1)]:
             if count <= allowed:
-                kept = {name: value for name, value in chosen.items() if value is not symbol(name)}
-                citation = replace(source.citation, values={**source.citation.values, **kept})
-                spreads = not names or (count == fewest and bool(given or self.breadth))
-                self._enter(
-                    source,
-                    citation,
-                    self._instance(source, citation),
-                    (spreads and is_as_cited) or (not names and self.breadth > 0),
-                )
+                self._enter(source, values, spreads=is_as_cited and count == fewest and bool(given))
+        if self.breadth == 2 and is_as_cited:
+            for _, values in ordinary[:4]:
+                self._at_the_extreme(source, values)
 
-    def _instance(self, source: Source, citation: Citation) -> Instance | None:
+    def _at_the_extreme(self, source: Source, values: dict[str, Expr]) -> None:
+        """A bound that is quadratic in a vector is often wanted at its least, such as y − ∇f(y)/L."""
+        assert source.statement
+        claim = normal(source.statement, self.language, source.citation.when).claims[0]
+        for name in values:
+            z = symbol(name)
+            others = {symbol(n): v for n, v in {**source.citation.values, **values}.items() if n != name}
+            curvature, slope = ZERO, ZERO
+            for e, c in grouped_by_sums(claim.rhs - claim.lhs).items():
+                (factors,) = expanded(e.args[0]) or [()]
+                if factors == (z, z):
+                    curvature = c
+                elif len(factors) == 2 and z in factors:
+                    slope += c * factors[factors[0] is z]
+            if curvature is not ZERO and name not in slope.symbols | curvature.symbols:
+                point = self.language.term(expressions.replace(-slope / (curvature * 2), others))
+                self._enter(source, values | {name: canonical(point)}, spreads=True)
+
+    def _enter(self, source: Source, values: dict[str, Expr], spreads: bool) -> None:
+        """Its conditions then count as present, and if it `spreads`, so do its claims."""
+        chosen = {name: value for name, value in values.items() if value is not symbol(name)}
+        citation = replace(source.citation, values={**source.citation.values, **chosen})
         key = ("instance", spelt(citation), source.frame)
         if key not in self.book.memory:
-            known = {HYPOTHESIS: [source.statement]} if source.frame and source.statement else None
-            try:
-                self.book.memory[key] = self.book.instance(citation, known)
-            except ValueError:  # the value would be captured by a sum
-                self.book.memory[key] = None
-        return self.book.memory[key]
+            self.book.memory[key] = self._instance(source, citation)
+        if found := self.book.memory[key]:
+            self.offers.setdefault(spelt(citation), Offer(citation, found, source.frame))
+            self.present |= dict.fromkeys(
+                everything_in(*sides(found.conditions + (found.claims if spreads else ())))
+            )
 
-    def _enter(self, source: Source, citation: Citation, found: Instance | None, spreads: bool) -> None:
-        if found is None or all(canonical(r.lhs - r.rhs) is ZERO and r.op != "<" for r in found.claims):
-            return
-        self.offers.setdefault(spelt(citation), Offer(citation, found, source.frame))
+    def _instance(self, source: Source, citation: Citation) -> Instance | None:
+        """None if it says nothing, or if a value would be captured by a sum."""
+        known = {HYPOTHESIS: [source.statement]} if source.frame and source.statement else None
+        try:
+            found = self.book.instance(citation, known)
+        except ValueError:
+            return None
+        if all(canonical(r.lhs - r.rhs) is ZERO and r.op != "<" for r in found.claims):
+            return None
         if source.statement:
             values = {symbol(name): value for name, value in citation.values.items()}
             note_vectors(self.book, source.statement, citation.when, values)
-        if spreads:
-            self.present |= dict.fromkeys(everything_in(*sides(found.conditions + found.claims)))
+        return found
 
     def _values(self, name: str, source: Source, present: dict[Expr, None]) -> list[Expr]:
         """First those that make a term of the statement one that is present."""
         language, x = self.language, symbol(name)
         is_vector = bool(language.quantities[name].over)
         others = set(self._variables(source)) - {name}
-        found: list[Expr] = []
-        for pattern in everything_in(*self._terms(source)):
-            if name in pattern.symbols and not is_arithmetic(pattern) and pattern.op != "sum":
-                for place, arg in enumerate(pattern.args):
-                    if name in arg.symbols and arg.symbols.isdisjoint(others):
-                        alike = [
-                            e
-                            for e in present
-                            if e.op == pattern.op
-                            and len(e.args) == len(pattern.args)
-                            and not is_arithmetic(e)
-                        ]
-                        found += filter(None, (_solved(arg, x, e.args[place]) for e in alike))
+        patterns = [e for e in everything_in(*self._terms(source)) if name in e.symbols]
+        found: list[Expr | None] = []
+        for pattern in (e for e in patterns if not is_arithmetic(e) and e.op != "sum"):
+            alike = [e for e in present if (e.op, len(e.args)) == (pattern.op, len(pattern.args))]
+            for place, arg in enumerate(pattern.args):
+                if name in arg.symbols and arg.symbols.isdisjoint(others):
+                    found += [_solved(arg, x, e.args[place]) for e in alike if not is_arithmetic(e)]
         found += [x] if x in present else []
-        if not found or self.breadth or is_vector:
+        if not any(found) or self.breadth or is_vector:
             calls = [e for e in present if language.is_function(e)]
-            found += [
-                a
-                for e in calls
-                for a, whole in zip(e.args, language.binds(e), strict=True)
-                if whole == is_vector
-            ]
-            plain = [e for e in present if e.op in ("var", "next", "first") and e is not symbol("k")]
-            wanted = [e for e in plain if ("i" in language.varies(e)) == is_vector]
-            found += wanted
-            if is_vector and (
-                self.breadth > 1 or not any(map(language.is_function, everything_in(*self._terms(source))))
-            ):
-                found += [e for e in calls if "i" in language.varies(e)] + list(self.book.vectors)
-            if not is_vector:
+            for e in calls:
                 found += [
-                    e
-                    for e in present
-                    if e.op != "num" and e.symbols and (language.is_atom(e) or not is_arithmetic(e))
+                    arg for arg, whole in zip(e.args, language.binds(e), strict=True) if whole == is_vector
                 ]
-        return list(dict.fromkeys(found))[: _MOST_VALUES + 4 * self.breadth] or [x]
+            symbols = [e for e in present if e.op in ("var", "next", "first")]
+            found += [e for e in symbols if ("i" in language.varies(e)) == is_vector]
+            if not is_vector:
+                found += [e for e in present if e.symbols and not is_arithmetic(e)]
+            elif self.breadth > 1 or not any(map(language.is_function, patterns)):
+                found += [e for e in calls if "i" in language.varies(e)] + list(self.book.vectors)
+        return list(dict.fromkeys(filter(None, found)))[: _MOST_VALUES + 3 * self.breadth] or [x]
+
+    def _pieces(self, name: str, present: dict[Expr, None]) -> list[Expr]:
+        """For an argument such as t·y + (1 − t)·z: the terms, or the coefficients, of the vectors at hand."""
+        language = self.language
+        vectors = [arg for e in present if language.is_function(e) for arg in e.args] + sides(self.equations)
+        found = []
+        for vector in dict.fromkeys(each for each in vectors if "i" in language.varies(each)):
+            for basis, c in grouped(vector, "i", language).items():
+                is_vector = bool(language.quantities[name].over)
+                found += [basis, canonical(c * basis)] if is_vector else [c] if c is not ONE else []
+        return list(dict.fromkeys(found))[:_MOST_VALUES]
+
+
+def grouped_by_sums(e: Expr) -> dict[Expr, Expr]:
+    """The coefficient of each sum that it is linear in."""
+    found: dict[Expr, Expr] = {}
+    for factors, c in expanded(e).items():
+        sums = [each for each in factors if each.op == "sum"]
+        if len(sums) == 1:
+            rest = written({tuple(each for each in factors if each is not sums[0]): c})
+            found[sums[0]] = found[sums[0]] + rest if sums[0] in found else rest
+    return found
 
 
 def _solved(pattern: Expr, x: Expr, target: Expr) -> Expr | None:
@@ -220,52 +281,3 @@ def _solved(pattern: Expr, x: Expr, target: Expr) -> Expr | None:
     if slope is ZERO or canonical(at_0 + slope * x - pattern) is not ZERO:
         return None
     return canonical((target - at_0) / slope)
-
-
-def equal_arguments(language: Language, facts: Sequence[Fact], terms: Sequence[Expr]) -> Iterator[Relation]:
-    """Equations between values of one function whose arguments seem equal, by the equations among the facts.
-
-    Each atom gets an arbitrary value, so that the equations are linear in the vectors, and a rank decides.
-    """
-    equations = [each for each in facts if each.relation.op == "=" and each.kind != "product"]
-    calls = [e for e in everything_in(*terms) if _takes_arguments(e, language)]
-    if not equations or not calls:
-        return
-    values: dict[Expr, np.ndarray] = {}
-
-    def arbitrary(e: Expr) -> float:
-        for atom in atoms(language, e):
-            values.setdefault(atom, np.asarray(1 + crc32(show(atom).encode()) / 2**32))
-        return float(np.nan_to_num(evaluate(e, values), nan=0.7))
-
-    for lhs, _, rhs in (each.relation for each in equations if not language.has_i(each.relation)):
-        for name, value in ((lhs, rhs), (rhs, lhs)):
-            if language.is_atom(name) and name not in values and name not in atoms(language, value):
-                values[name] = np.asarray(arbitrary(value))
-                break
-    vectors = [each.margin for each in equations if language.has_i(each.relation)]
-    forms = {e: grouped(e, "i", language) for e in (*vectors, *(a for call in calls for a in call.args))}
-    basis = list(dict.fromkeys(key for form in forms.values() for key in form))
-    points = {e: np.array([arbitrary(form.get(key, ZERO)) for key in basis]) for e, form in forms.items()}
-    span = np.array([points[e] for e in vectors]).reshape(len(vectors), len(basis))
-    across = np.eye(len(basis)) - np.linalg.pinv(span, 1e-10) @ span
-    reduced = {e: across @ point for e, point in points.items()}
-    spend(1 + len(calls) ** 2 / 200)
-    joined: set[Expr] = set()
-    for a, b in combinations(calls, 2):
-        if (
-            a.op == b.op
-            and len(a.args) == len(b.args)
-            and b not in joined
-            and all(
-                abs(reduced[s] - reduced[t]).max(initial=0) < 1e-9
-                for s, t in zip(a.args, b.args, strict=True)
-            )
-        ):
-            joined.add(b)
-            yield Relation(a, "=", b)
-
-
-def _takes_arguments(e: Expr, language: Language) -> bool:
-    is_summed_whole = e.op in ("abs", "log", "exp", "max", "min") and "i" in language.varies(e)
-    return language.is_function(e) or e.op == "largest" or is_summed_whole

@@ -6,18 +6,21 @@ total(e) + e − first(e). The linear program then adds those totals up like any
 
 from collections.abc import Iterator, Sequence
 
-from ..._checker.expressions import ONE, ZERO, Expr, Relation, number, replace
+from flint import fmpq
+
+from ..._checker.expressions import ONE, ZERO, Expr, Relation, parts, replace, total
+from ..defined import is_evident, requirements
 from ..terms import K, Language, canonical, expanded, written
-from .forms import atoms, visible
+from .forms import atoms, symbol_under, visible
 from .scalars import is_whole_power
 from .vectors import everything_in, grouped
 
 
-def totalled(relation: Relation, weight: Expr, language: Language) -> Relation:
+def totalled(relation: Relation, weight: Expr, language: Language, *, strictly: bool = False) -> Relation:
+    """A < stays one only `strictly`, for k ≥ 1."""
     lhs, op, rhs = relation
-    return language.relation(
-        Relation(Expr("total", weight * lhs), "=" if op == "=" else "<=", Expr("total", weight * rhs))
-    )
+    op = "<=" if op == "<" and not strictly else op
+    return language.relation(Relation(Expr("total", weight * lhs), op, Expr("total", weight * rhs)))
 
 
 def running(language: Language, op: str, *terms: Expr) -> list[Expr]:
@@ -39,7 +42,7 @@ def weights(language: Language, *terms: Expr) -> list[Expr]:
     for e in running(language, "total", *terms):
         for factors in expanded(e.args[0]):
             if plain := tuple(each for each in factors if is_plain(each, language)):
-                found.append(written({plain: number(1).value}))
+                found.append(written({plain: fmpq(1)}))
     return list(dict.fromkeys(found))[:4]
 
 
@@ -61,46 +64,134 @@ def shifts(language: Language, terms: Sequence[Expr]) -> Iterator[Relation]:
             yield language.relation(Relation(later, "=", each + e - Expr("first", e)))
 
 
-def about_least(language: Language, least: Expr, weights: Sequence[Expr]) -> Iterator[Relation]:
+def about_least(
+    language: Language, least: Expr, weights: Sequence[Expr], is_squared: bool
+) -> Iterator[Relation]:
     (e,) = least.args
     yield Relation(least, "<=", e)
     yield Relation(least, "<=", Expr("first", e))
     for weight in weights:
         yield Relation(Expr("total", weight) * least, "<=", Expr("total", weight * e))
-    if language.is_norm(e) or e.op == "abs":
-        square = Expr("sum", e.args[0] ** 2) if language.is_norm(e) else e.args[0] ** 2
+    if is_squared:
+        square = (
+            Expr("sum", e.args[0] ** 2) if language.is_norm(e) else e.args[0] ** 2 if e.op == "abs" else e**2
+        )
         yield Relation(least**2, "<=", square)
         for weight in weights:
             yield Relation(Expr("total", weight) * least**2, "<=", Expr("total", weight * square))
+
+
+def potentials(language: Language, fact: Relation, goal: Relation) -> Iterator[Relation]:
+    """Stronger goals, for an induction. They keep the term V that the fact passes on to the next iteration.
+
+    The fact is scaled so that it pays for the goal's change from k to k + 1, or starts from its first value.
+    """
+    size = goal.rhs - goal.lhs
+    change = _by_unknowns(language.term(size, 1) - size, language)
+    own, stated = _by_unknowns(fact.rhs - fact.lhs, language), _by_unknowns(size, language)
+    later = {key: c for key, c in own.items() if _earlier(key, language)}
+    scales = [
+        change[key] / c
+        for key, c in own.items()
+        if key in change
+        and key is not ONE
+        and not _earlier(key, language)
+        and language.term(key, 1) not in later
+    ]
+    starts = {language.term(Expr("first", _earlier(key, language) or key)): c for key, c in later.items()}
+    scales += [
+        -stated[key] / c for key, c in starts.items() if key in stated and "k" not in language.varies(c)
+    ]
+    if not scales or not later:
+        return
+    passed_on = language.term(-scales[0] * _later_part(Expr("+", fact.rhs, -fact.lhs), language))
+    if not (kept := _earlier(passed_on, language)):
+        return
+    yield Relation(Expr("first", size) + kept - Expr("first", kept), "<=", size)
+    yield Relation(kept, "<=", size)
+
+
+def _by_unknowns(e: Expr, language: Language) -> dict[Expr, Expr]:
+    """e as a combination of the terms that vary, with coefficients in constants, k and step sizes."""
+    found: dict[Expr, list[Expr]] = {}
+    for factors, c in expanded(language.term(e)).items():
+        timed = [
+            each
+            for each in factors
+            if each.op == "first" or "k" in language.varies(each) or "first" in (p.op for p in parts(each))
+        ]
+        inside = tuple(each for each in timed if not is_plain(each, language))
+        inside = inside or tuple(each for each in timed if language.is_atom(each) and each is not K)[-1:]
+        outside = tuple(each for each in factors if each not in inside)
+        found.setdefault(written({inside: fmpq(1)}), []).append(written({outside: c}))
+    return {key: total(terms) for key, terms in found.items()}
 
 
 def about_falling(
     language: Language, fact: Relation, goal: Relation, weights: Sequence[Expr]
 ) -> Iterator[Relation]:
     """If a fact bounds some e' from above, then e may fall at every iteration, or contract."""
-    groups = grouped(fact.lhs - fact.rhs, "k", language)
-    later = [key * c for key, c in groups.items() if _earlier(key, language)]
-    e = _earlier(fact.lhs, language) or (later and _earlier(canonical(sum(later[1:], later[0])), language))
-    if not e or fact.op == "!=":
-        return
+    excess = Expr("+", fact.lhs, -fact.rhs)
+    terms = _by_unknowns(excess, language)
+    for later in dict.fromkeys(
+        [fact.lhs, language.term(_later_part(excess, language)), *_of_values(excess, language)]
+    ):
+        e = _earlier(later, language)
+        if e and any(key in terms and "k" in language.varies(key) for key in _by_unknowns(e, language)):
+            yield from _if_it_falls(language, e, fact, goal, weights)
+
+
+def _of_values(e: Expr, language: Language) -> list[Expr]:
+    """Its function values at k + 1, if it has any."""
+    terms = [
+        c * key
+        for key, c in _by_unknowns(e, language).items()
+        if language.is_function(key) and _earlier(key, language)
+    ]
+    return [language.term(total(terms))] if terms else []
+
+
+def _if_it_falls(
+    language: Language, e: Expr, fact: Relation, goal: Relation, weights: Sequence[Expr]
+) -> Iterator[Relation]:
     yield Relation(e, "<=", Expr("first", e))
     for weight in weights:
         yield Relation(Expr("total", weight) * e, "<=", Expr("total", weight * Expr("next", e)))
-    parts = visible(language, goal.lhs, goal.rhs)
-    rates = [each.args[0] for each in parts if is_whole_power(each, language)]
-    if not rates and any(each.op in ("exp", "log") for each in parts):
+    seen = visible(language, goal.lhs, goal.rhs)
+    rates = [each.args[0] for each in seen if is_whole_power(each, language)]
+    if not rates and any(each.op in ("exp", "log") for each in seen):
         now, then = grouped(fact.rhs, "k", language), grouped(e, "k", language)
         rates = [canonical(now[key] / then[key]) for key in then if key in now and key is not ONE][:1]
     for rate in dict.fromkeys(rates):
         yield Relation(e, "<=", rate**K * Expr("first", e))
-        if any(each.op in ("exp", "log") for each in parts):
-            yield Relation(rate**K, "<=", Expr("exp", K * (rate - 1)))
+
+
+def _later_part(e: Expr, language: Language) -> Expr:
+    """Its terms that are about k + 1. A bracket such as f(x') − f(u) stays whole."""
+    timed = [
+        each
+        for each in everything_in(e)
+        if each.op in ("var", "next") and each is not K and "k" in language.varies(each)
+    ]
+    if all(each.op != "next" for each in timed):
+        return ZERO
+    if all(each.op == "next" for each in timed):
+        return e
+    if e.op in ("+", "neg"):
+        return Expr(e.op, *(_later_part(each, language) for each in e.args))
+    if e.op == "/":
+        return _later_part(e.args[0], language) / e.args[1]
+    main = [each for each in e.args if not is_plain(each, language)] or [
+        each for each in e.args if _later_part(each, language) is not ZERO
+    ]
+    if e.op == "*" and len(main) == 1:
+        return Expr("*", *(_later_part(each, language) if each is main[0] else each for each in e.args))
+    return ZERO
 
 
 def _earlier(later: Expr, language: Language) -> Expr | None:
     """The e with e' = later."""
-    parts = everything_in(later)
-    back = {e: e.args[0] for e in parts if e.op == "next"}
+    back = {e: e.args[0] for e in everything_in(later) if e.op == "next"}
     if not back:
         return None
     e = language.term(replace(later, back | {K: K - 1}))
@@ -109,12 +200,29 @@ def _earlier(later: Expr, language: Language) -> Expr | None:
 
 def signs(language: Language, terms: Sequence[Expr]) -> Iterator[Relation]:
     """Those of qᵏ, of a least norm, and of a total of plain numbers."""
-    for e in visible(language, *terms):
+    seen = visible(language, *terms)
+    for e in seen:
         if is_whole_power(e, language) and () not in expanded(e.args[1]):
             yield from (Relation(ZERO, "<=", e), Relation(e, "<=", ONE))
+            if any(each.op in ("exp", "log") for each in seen):
+                yield Relation(e, "<=", Expr("exp", e.args[1] * (e.args[0] - 1)))
+        elif e.op == "total" and is_whole_power(e.args[0], language) and e.args[0].args[1] is K:
+            yield Relation((ONE - e.args[0].args[0]) * e, "=", ONE - e.args[0])
+            yield Relation(ZERO, "<=", e.args[0])
         elif (
             e.op == "least"
             and language.is_running(e)
             and (language.is_norm(e.args[0]) or e.args[0].op in ("abs", "sum"))
         ) or (e.op == "total" and language.is_running(e) and is_plain(e.args[0], language)):
             yield Relation(ZERO, "<=", e)
+
+
+def invariants(language: Language, terms: Sequence[Expr]) -> Iterator[Relation]:
+    """The signs that the roots, logarithms and quotients of a sequence need. Its recursion may give them."""
+    for e in visible(language, *terms):
+        for side, _ in requirements(e, language):
+            for atom in atoms(language, side):
+                name = symbol_under(atom)
+                if name.op == "var" and name is not K and "k" in language.varies(name):
+                    if not is_evident(Relation(ZERO, "<=", name), language):
+                        yield from (Relation(ZERO, "<", name), Relation(ZERO, "<=", name))

@@ -48,7 +48,7 @@ def is_proved(book: Book, question: Question) -> bool:
 
 
 def is_whole_power(e: Expr, language: Language) -> bool:
-    return e.op == "^" and e.args[1].symbols == {"k"} and language.is_whole(e.args[1], natural=True)
+    return e.op == "^" and e.args[1].symbols == {"k"} and language.is_whole(e.args[1])
 
 
 class Scalars:

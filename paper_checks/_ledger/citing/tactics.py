@@ -25,15 +25,17 @@ from ..rules import (
     normal,
     opposite,
 )
-from ..terms import K, Language, expanded, written
+from ..terms import K, Language
 from . import runs
 from .book import Book, Fact, behind, margin
-from .combination import contradictory
+from .combination import Combination, contradictory
 from .forms import PIECEWISE, Elimination, Field, atoms, sides, visible
 from .gathering import Gathered
 from .instances import Source
+from .scalars import Scalars
 from .vectors import Space, everything_in, holds_everywhere, note_vectors
 
+_QUICK = -1
 _MOST_SPLITS = 4  # inside each other
 _MOST_CHOICES = 3  # of a relation to split on
 
@@ -105,31 +107,48 @@ class Context:
         found = []
         for goal in goals:
             if not (proof := self.prove(goal, splits, may_induct=True)):
-                return self.by_induction(goals, splits) if self._is_about_a_run(sides(goals)) else None
+                return self.by_induction(goals, splits) if len(goals) > 1 and self._has_recursion() else None
             found.append(proof)
         return found
 
-    def prove(self, goal: Relation, splits: int = 0, may_induct: bool = False) -> Fact | None:
-        attempts: list[Callable[[Relation], Fact | None]] = [partial(self._combined, breadth=0)]
-        is_run = may_induct and self._is_about_a_run(
-            [goal.lhs, goal.rhs, *sides(f.relation for f in self.supposed)]
-        )
-        attempts += [self._telescoped] if is_run else []
-        attempts += [partial(self._combined, breadth=1), self._lifted, self._at_largest]
-        for place, attempt in enumerate(attempts):
-            if found := self._once((goal, place, is_run), partial(attempt, goal)):
+    def prove(self, goal: Relation, effort: int, may_induct: bool = False) -> Fact | None:
+        """effort: `_QUICK`, or how many splits into cases may stand inside each other."""
+        for name, attempt in self._attempts(goal, effort, may_induct):
+            if found := self._once((goal, name), attempt):
                 return found
-        if (
-            may_induct
-            and self._varies(goal.lhs, goal.rhs)
-            and (inducted := self.by_induction([goal], splits))
-        ):
-            return inducted[0]
-        if splits and (found := self._by_cases(goal, splits, may_induct)):
-            return found
-        if splits == _MOST_SPLITS or (splits and not self.splits.get(goal)):
-            return self._once((goal, "widely"), partial(self._combined, goal, 2))
         return None
+
+    def _attempts(
+        self, goal: Relation, effort: int, may_induct: bool
+    ) -> Iterator[tuple[object, Callable[[], Fact | None]]]:
+        terms = [goal.lhs, goal.rhs, *sides(each.relation for each in self.supposed)]
+        is_run = may_induct and self._is_about_a_run(terms)
+        yield "combine", partial(self._combined, goal, 0)
+        yield "prover", partial(self._by_the_prover, goal)
+        if effort == _QUICK:
+            return
+        if is_run:
+            yield "telescope", partial(self._telescoped, goal)
+            yield "quick induction", partial(self._by_induction, goal, _QUICK)
+            yield "strengthen", partial(self._strengthened, goal)
+        yield "combine more", partial(self._combined, goal, 1)
+        yield "lift", partial(self._lifted, goal)
+        yield "largest", partial(self._at_largest, goal)
+        if may_induct and (is_run or self._has_recursion()):
+            yield ("induction", effort), partial(self._by_induction, goal, effort)
+        if effort:
+            yield ("cases", effort, may_induct), partial(self._by_cases, goal, effort, may_induct)
+        if effort == _MOST_SPLITS or (effort and not self.splits.get(goal)):
+            yield "combine all", partial(self._combined, goal, 2)
+
+    def _has_recursion(self) -> bool:
+        """Whether something that is cited speaks of another iteration than k."""
+        terms = sides(r for each in self.sources if each.statement for r in each.statement.claims)
+        return any(e.op in ("next", "first") for e in everything_in(*terms))
+
+    def _by_induction(self, goal: Relation, effort: int) -> Fact | None:
+        found = self.by_induction([goal], effort) if self._varies(goal.lhs, goal.rhs) else None
+        return found[0] if found else None
 
     def _varies(self, *terms: Expr) -> bool:
         return any("k" in self.language.varies(e) for e in terms)
@@ -143,11 +162,16 @@ class Context:
         def gather() -> Gathered:
             found = Gathered(self.book, self.supposed, self.sources, terms, breadth)
             everything = [*terms, *sides(found.facts)]
-            found.add(
-                *(self.expected(r, cited=r.rhs.op == "total") for r in runs.signs(self.language, everything))
-            )
+            found.add(*self._signs(everything))
             for least in runs.running(self.language, "least", *everything):
-                found.add(self.expected(Relation(least, "<=", least.args[0]), cited=False))
+                found.add(self.expected(Relation(least, "<=", least.args[0]), list))
+            if any(
+                e.op == "first"
+                for each in self._cited()
+                for e in everything_in(*sides(each.statement.claims))
+            ):
+                for sign in runs.invariants(self.language, everything):
+                    found.add(*filter(None, [self.expected(sign, self._cited).established()]))
             return found
 
         return self._once(("gathered", tuple(terms), breadth), gather)
@@ -160,10 +184,11 @@ class Context:
 
     def _from(self, gathered: Gathered, goal: Relation) -> Fact | None:
         splits = self.splits.setdefault(goal, [])
-        found = gathered.show(goal, splits=splits, thorough=True)
+        found = gathered.show(goal, splits)
         if not found and gathered.discharge():
-            found = gathered.show(goal, splits=splits, thorough=True)
-        splits += gathered.undecided
+            found = gathered.show(goal, splits)
+        is_plain = all(runs.is_plain(e, self.language) for e in (goal.lhs, goal.rhs))
+        splits += [r for r, rule in gathered.undecided if is_plain or rule != "whole"]
         splits += [Relation(a, "<", b) for a, op, b in gathered.facts if op == "!="]
         return found
 
@@ -173,12 +198,22 @@ class Context:
         for vector in space.written if len(space.written) <= 4 else ():
             gathered.add(*self.book.cite(self.book.law("norm", vector)))
 
+    def _by_the_prover(self, goal: Relation) -> Fact | None:
+        """It splits moduli and maxima into their cases faster than `_by_cases` does."""
+        if not any(e.op in PIECEWISE for e in visible(self.language, goal.lhs, goal.rhs)):
+            return None
+        gathered = self.gathered([goal.lhs, goal.rhs], 0)
+        return Scalars(self.book, [*self.supposed, *gathered.cited][:8]).prove(goal)
+
     # Coordinates
 
     def _lifted(self, goal: Relation) -> Fact | None:
         """Cancel all that is not a sum by means of the facts, and prove the rest one coordinate at a time."""
         language, gathered = self.language, self.gathered([goal.lhs, goal.rhs], 0)
         if goal.op == "!=" or not any(e.op == "sum" for e in atoms(language, goal.lhs, goal.rhs)):
+            return None
+        space = Space(self.book, list(gathered.facts.values()), [goal.lhs, goal.rhs])
+        if space.is_quadratic and not space.inequalities:  # completing squares has done all that this could
             return None
         if goal.op == "=":
             halves = [
@@ -298,136 +333,176 @@ class Context:
     def expected(
         self,
         relation: Relation,
-        cited: bool = True,
+        sources: Callable[[], Sequence[Source]],
         kept: Sequence[Fact] = (),
-        source: Callable[[], Source | None] | None = None,
+        splits: int = _QUICK,
     ) -> Fact:
-        """A fact that an induction will be tried for, if it is needed. It may use what is `cited`."""
+        """A fact that an induction will be tried for, if it is needed. That may suppose what is `kept`."""
         relation = self.language.relation(relation)
         lasting = [f for f in self.supposed if not self._varies(f.relation.lhs, f.relation.rhs)]
-        kept = [*lasting, *kept]
+        underway = self.book.memory.setdefault("underway", set())
 
         def prove() -> Fact | None:
-            key = ("underway", relation)
-            if self.book.memory.get(key):
+            if relation in underway:
                 return None
-            sources = [
-                s
-                for s in self.sources
-                if cited or not s.statement or not self._varies(*sides(s.statement.claims))
-            ]
-            sources = [
-                s
-                for s in sources
-                if s.statement
-                and (
-                    cited
-                    or not any(map(self.language.is_function, everything_in(*sides(s.statement.claims))))
-                )
-            ]
-            if source:
-                if not (only := source()):
-                    return None
-                sources = [only]
-            self.book.memory[key] = True
+            underway.add(relation)
             try:
-                found = self._inducted(
-                    (relation,), kept, sources, 1 if runs.running(self.language, "least", relation.rhs) else 0
-                )
+                found = self._inducted((relation,), list(dict.fromkeys([*lasting, *kept])), sources(), splits)
             finally:
-                self.book.memory[key] = False
+                underway.remove(relation)
             return found[0] if found else None
 
         return self._once(("expected", relation), lambda: Fact(relation, pending=prove, cost=2))
 
+    def _cited(self) -> list[Source]:
+        return [each for each in self.sources if each.statement]
+
+    def _about_numbers(self) -> list[Source]:
+        """What is cited about constants and step sizes, and does not link two iterations."""
+
+        def is_about_numbers(statement: Statement) -> bool:
+            terms = sides(statement.claims)
+            is_plain = all(runs.is_plain(e, self.language) for e in terms)
+            return is_plain and not any(e.op == "next" for e in everything_in(*terms))
+
+        return [each for each in self.sources if each.statement and is_about_numbers(each.statement)]
+
+    def _signs(self, terms: Sequence[Expr]) -> list[Fact]:
+        found = []
+        for r in runs.signs(self.language, terms):
+            needs_all = r.rhs.op == "least" and not self.language.is_norm(r.rhs.args[0])
+            found.append(
+                self.expected(
+                    r,
+                    self._cited if needs_all else self._about_numbers,
+                    splits=1 if r.rhs.op == "least" else _QUICK,
+                )
+            )
+        return found
+
     def _telescoped(self, goal: Relation) -> Fact | None:
         """Combine the facts at k with the totals of those at every earlier iteration."""
-        book, language = self.book, self.language
+        language = self.language
         terms = [goal.lhs, goal.rhs, *sides(each.relation for each in self.supposed)]
-        befores = [
-            f for f in self.supposed if f.relation.rhs.op == "before" and language.is_running(f.relation.rhs)
-        ]
-        conditions = at_earlier_iterations(tuple(each.relation for each in self.supposed), language)
-        earlier = Context(book, [each for each in self.sources if each.frame is None], conditions)
-        about = runs.at_any_iteration(language, *terms)
-        each_time = earlier.gathered([*about, *(language.term(e, 1) for e in about)], 0)
-        each_time.discharge()
-        facts = [*earlier.supposed, *each_time.cited]
-        facts += filter(None, (squared(each_time, each) for each in facts[:]))
-        space = Space(book, list(each_time.facts.values()), about)
-        facts += [each for each in space.facts() if each.kind]
-        weights = runs.weights(language, *terms, *(Expr("total", e) for e in about[:0]))
+        earlier, facts, _ = self._earlier(goal)
+        weights = runs.weights(language, *terms)
+        befores, started = self._befores(), self._started()
         totals = []
         for fact in facts:
-            if self._varies(fact.relation.lhs, fact.relation.rhs) and fact.relation.op != "!=":
-                source = partial(earlier._as_source, fact)
+            sources = partial(earlier._as_sources, fact)
+            for weight in weights:
+                totals.append(
+                    self.expected(
+                        runs.totalled(fact.relation, weight, language),
+                        partial(self._with_numbers, sources),
+                        befores,
+                    )
+                )
+            if started and fact.relation.op == "<" and goal.op == "<":
+                totals.append(
+                    self.expected(
+                        runs.totalled(fact.relation, ONE, language, strictly=True), sources, befores + started
+                    )
+                )
+            if not fact.kind:
                 totals += [
-                    self.expected(runs.totalled(fact.relation, w, language), kept=befores, source=source)
-                    for w in weights
+                    self.expected(r, self._cited, befores)
+                    for r in runs.about_falling(language, fact.relation, goal, weights)
                 ]
+        everything = [*terms, *sides(each.relation for each in totals)]
+        for least in runs.running(language, "least", *terms):
+            (e,) = least.args
+            has_sign = language.is_norm(e) or e.op == "abs"
+            is_squared = has_sign or set(
+                runs.running(language, "total", language.term(Expr("total", e**2)))
+            ) <= set(everything_in(*everything))
+            sources = partial(self._about_numbers if has_sign or not is_squared else self._cited)
+            totals += [
+                self.expected(r, sources, splits=1)
+                for r in runs.about_least(language, least, weights, is_squared)
+            ]
+            totals += [self.expected(Relation(ZERO, "<=", least), sources, splits=1)] if is_squared else []
+        everything = [*terms, *sides(each.relation for each in totals)]
+        totals += [self.expected(r, list) for r in runs.shifts(language, everything)]
+        for weight in weights[1:]:
+            positive = Relation(ZERO, "<" if started else "<=", Expr("total", weight))
+            totals.append(self.expected(positive, self._about_numbers, started))
+        powers = [e for e in visible(language, *everything) if e.op != "total"]
+        return self._with_expected(goal, totals + self._signs(powers))
+
+    def _strengthened(self, goal: Relation) -> Fact | None:
+        """Prove more by induction: the goal with a term that falls from one iteration to the next."""
+        _, _, cited = self._earlier(goal)
+        kept = self._befores() + self._started()
         hopes = [
             r
-            for least in runs.running(language, "least", *terms)
-            for r in runs.about_least(language, least, weights)
+            for fact in cited
+            if fact.relation.op in ("<", "<=")
+            for r in runs.potentials(self.language, fact.relation, goal)
         ]
-        totals += [self.expected(r, cited=len(weights) > 1) for r in hopes]
-        for fact in each_time.cited:
-            totals += [
-                self.expected(r, kept=befores)
-                for r in runs.about_falling(language, fact.relation, goal, weights)
-            ]
-        everything = [*terms, *sides(each.relation for each in totals)]
-        totals += [self.expected(r, cited=False) for r in runs.shifts(language, everything)]
-        started = [f for f in self.supposed if f.relation.lhs.symbols | f.relation.rhs.symbols == {"k"}]
-        for weight in weights[1:] if started else ():
-            totals.append(self.expected(Relation(ZERO, "<", Expr("total", weight)), kept=started))
-        outside = [
-            e for e in atoms(language, *sides(each.relation for each in totals)) if not language.is_running(e)
-        ]
-        gathered = self.gathered([goal.lhs, goal.rhs, *outside], 0)
-        gathered.add(*totals)
-        gathered.add(
-            *(
-                self.expected(r)
-                for r in runs.signs(language, everything)
-                if r.rhs.op != "total" or r.rhs.args[0] in weights
-            )
+        for hope in list(dict.fromkeys(hopes))[:4]:
+            if found := self._with_expected(goal, [self.expected(hope, self._cited, kept)]):
+                return found
+        return None
+
+    def _with_numbers(self, sources: Callable[[], list[Source]]) -> list[Source]:
+        return sources() + self._about_numbers()
+
+    def _with_expected(self, goal: Relation, facts: list[Fact]) -> Fact | None:
+        terms = atoms(self.language, *sides(each.relation for each in facts))
+        gathered = self.gathered(
+            [goal.lhs, goal.rhs, *(e for e in terms if not self.language.is_running(e))], 0
         )
+        gathered.add(*facts)
         return self._from(gathered, goal)
 
-    def _as_source(self, fact: Fact) -> Source | None:
+    def _befores(self) -> list[Fact]:
+        return [f for f in self.supposed if runs.running(self.language, "before", f.relation.rhs)]
+
+    def _started(self) -> list[Fact]:
+        """What is supposed about k alone, and rules out k = 0."""
+        about_k = [f for f in self.supposed if f.relation.lhs.symbols | f.relation.rhs.symbols == {"k"}]
+        return [f for f in about_k if is_false(self.language.relation(f.relation, 0, True))]
+
+    def _earlier(self, goal: Relation) -> tuple[Context, list[Fact], list[Fact]]:
+        """The context of an earlier iteration, its facts that vary with k, and the cited ones."""
+
+        def gather() -> tuple[Context, list[Fact], list[Fact]]:
+            book, language = self.book, self.language
+            conditions = tuple(each.relation for each in self.supposed)
+            sources = [each for each in self.sources if each.frame is None]
+            earlier = Context(book, sources, at_earlier_iterations(conditions, language))
+            about = runs.at_any_iteration(language, goal.lhs, goal.rhs, *sides(conditions))
+            gathered = earlier.gathered([*about, *(language.term(e, 1) for e in about)], 0)
+            gathered.discharge()
+            facts = [*earlier.supposed, *gathered.cited]
+            facts += filter(None, [gathered.squared(each) for each in facts])
+            facts += [each for each in Space(book, list(gathered.facts.values()), about).facts() if each.kind]
+            facts = [
+                f for f in facts if self._varies(f.relation.lhs, f.relation.rhs) and f.relation.op != "!="
+            ]
+            return earlier, facts, [each for each in gathered.cited if each in facts]
+
+        return self._once(("earlier", goal), gather)
+
+    def _as_sources(self, fact: Fact) -> list[Source]:
         """A lemma that states one of this context's facts."""
 
-        def state() -> Source | None:
+        def state() -> list[Source]:
             if not (proof := fact.established()):
-                return None
+                return []
             by, outside = behind([proof])
             statement = Statement(tuple(each.relation for each in outside), (proof.relation,))
-            return Source(Citation("", id=self.book.lemma(statement, Argument(by))), statement, is_fixed=True)
+            return [
+                Source(Citation("", id=self.book.lemma(statement, Argument(by))), statement, is_fixed=True)
+            ]
 
         return self._once(("source", fact), state)
 
 
-def squared(gathered: Gathered, fact: Fact) -> Fact | None:
-    """a² ≤ b², for a fact a ≤ b about norms."""
-    language = gathered.language
-    norms = {e: Expr("sum", e.args[0] ** 2) for e in atoms(language, fact.margin) if language.is_norm(e)}
-    terms = expanded(fact.margin)
-    if not norms or len(terms) != 2 or fact.relation.op not in ("<", "<="):
-        return None
-    squares = []
-    for factors, c in sorted(terms.items(), key=lambda term: term[1]):
-        square = written({tuple(each for each in factors if each not in norms): c}) ** 2
-        for norm in (each for each in factors if each in norms):
-            square *= norms[norm]
-        squares.append(square)
-    goal = language.relation(Relation(squares[0], "<=", squares[1]))
-    return Fact(goal, pending=partial(gathered.show, goal))
-
-
 def summands(gathered: Gathered, goal: Relation) -> Iterator[Expr]:
     """Terms whose sums are what is left of the goal, after facts have cancelled everything else."""
-    search = gathered.combination(goal, with_sums=False)
+    search = Combination(gathered.book, gathered.at_hand(goal), goal)
     if not search.denial or not search.everywhere:
         return
     point = search.everywhere.point(0)

@@ -5,7 +5,7 @@ from itertools import combinations, combinations_with_replacement, product
 
 from flint import fmpq
 
-from ..._checker.expressions import ONE, ZERO, Expr, Relation, replace
+from ..._checker.expressions import HALF, ONE, ZERO, Expr, Relation, replace
 from ..rules import Citation, Statement
 from ..terms import Language, N, canonical, expanded, written
 from .book import Book, Fact, behind
@@ -72,6 +72,12 @@ class Space:
             :_MOST_WRITTEN
         ]
 
+    @property
+    def is_quadratic(self) -> bool:
+        """Whether each sum is an inner product of two symbols or function values."""
+        summands = [factors for e in self.sums for factors in expanded(e.args[0])]
+        return all(len(each) == 2 and all(map(self.language.is_atom, each)) for each in summands)
+
     def coordinates(self, vector: Expr) -> dict[Expr, Expr]:
         key = ("coordinates", vector)
         if key not in self.book.memory:
@@ -126,9 +132,19 @@ class Space:
             yield from book.cite(book.law("norm", norm.args[0]))
         for a, b in combinations(self.norms[:_MOST_NORMS], 2):
             for fact in book.cite(book.law("Cauchy–Schwarz", a.args[0], b.args[0])):
-                fact.cost = 3
+                fact.cost = 0.2
                 yield fact
         moduli = [e for e in self.atoms if e.op in ("sum", "largest") and e.args[0].op == "abs"]
+        for e in moduli:
+            (vector,) = e.args[0].args
+            squares = [each for each in atoms(self.language, self.dot(vector, vector)) if each.op == "sum"]
+            if (
+                set(squares) <= set(self.sums)
+                or self.language.term(Expr("sum", vector**2) ** HALF) in self.norms
+            ):
+                yield from book.cite(
+                    book.law("norm and norm1" if e.op == "sum" else "norm and norminf", vector)
+                )
         for a, b in product(moduli, moduli):
             if (a.op, b.op) == ("largest", "sum"):
                 yield from book.cite(book.law("Hölder", a.args[0].args[0], b.args[0].args[0]))

@@ -1,0 +1,121 @@
+"""What to tell the author of a step that is not proved. Nothing here bears on a verdict."""
+
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import replace
+
+from .._checker.expressions import Expr, Relation, number, parts, symbol
+from .._checker.expressions import replace as replaced
+from .._checker.limits import WORK
+from .._checker.text import show
+from .._telling import pretty
+from .._telling.counterexample import both_sides, failing
+from .checks import Check
+from .coverage import Refutation
+from .defined import Need
+from .found import citations_of
+from .linking import Linked, Task
+from .rules import Argument, Citation
+from .setting import names_in
+from .steps import Entry
+from .witnesses import values_at
+
+_MOST_CANDIDATES = 10
+_WORK = WORK // 3
+
+
+def on_a_run(entry: Entry, found: Refutation) -> str:
+    """A counterexample that the search found, and the two sides there."""
+    assert found.place and found.check.outcome and found.check.outcome.checked
+    checked, place, names = found.check.outcome.checked, found.place, entry.scope.notation.quantities
+    claim = entry.meant[0].claims[found.claim]
+    varies = {index for e in parts(claim.lhs, claim.rhs) if e.op == "var" for index in names[e.value].over}
+    where = [f"at k = {place.k}"] if "k" in varies or place.k else []
+    if len(entry.written[0].claims) > 1:
+        where.append(f"in {pretty((entry.written[0].claims[found.claim],), names)}")
+    return f"{place.example.says} Then {', '.join([*where, both_sides(failing(checked), checked)])}."
+
+
+def resisted(entry: Entry, linked: Linked, failed: Check) -> str:
+    """For a step that is neither proved nor refuted."""
+    names = entry.scope.notation.quantities
+    lines = [f"It is neither proved nor refuted: {linked.gave_up}, and no counterexample was found."]
+    if failed.role == "condition":
+        lines.append(unmet_condition(failed))
+    elif failed.outcome and failed.status == "undecided":
+        from .._prover.outcome import search
+        from .._prover.undefined import gaps
+
+        for gap in gaps(failed.question, lambda question, work: search(question, work=work)):
+            term = pretty(_in_terms(Relation(gap.term, "=", gap.term), failed).lhs, names)
+            point = {
+                failed.terms[name]: x for name, x in (gap.point or {}).items() if name in gap.term.symbols
+            }
+            lines.append(f"{term} is undefined{_at(point, names)}." if point else f"{term} may be undefined.")
+            break
+    elif failed.outcome is None:
+        lines.append(failed.trouble)
+    return " ".join(lines)
+
+
+def unmet_condition(check: Check) -> str:
+    goal = " and ".join(show(_in_terms(each, check)) for each in check.question.relations)
+    return f"As it is written, the condition {goal} ({check.about}) was not shown."
+
+
+def undefined(entry: Entry, task: Task, need: Need) -> str:
+    """The point is one at which the step's unconditional citations hold."""
+    names = entry.scope.notation.quantities
+    by = tuple(
+        c
+        for c in task.hints.by
+        if c.id in task.known and not (c.rule or c.values or task.known[c.id][0].conditions)
+    )
+    check = replace(task, statement=need.statement, argument=Argument(by)).posed[-1]
+    term, wanted = pretty(need.term, names), pretty(need.statement.claims, names)
+    advice = f"Cite a statement that gives {wanted}, or add that under `if`."
+    if check.status != "refuted":
+        return f"{term} may be undefined. {advice}"
+    own = {check.terms[name] for r in check.question.relations for name in r.lhs.symbols | r.rhs.symbols}
+    point = {e: number(x) for e, x in values_at(check).items() if e in own}
+    return f"{term} is undefined{_at(point, names)}. {advice}"
+
+
+def _at(point: dict[Expr, Expr], names: Collection[str]) -> str:
+    return (
+        " at " + ", ".join(pretty((Relation(e, "=", x),), names) for e, x in point.items()) if point else ""
+    )
+
+
+def _in_terms(relation: Relation, check: Check) -> Relation:
+    terms = {symbol(name): e for name, e in check.terms.items()}
+    return Relation(replaced(relation.lhs, terms), relation.op, replaced(relation.rhs, terms))
+
+
+def missing_citations(
+    entry: Entry, task: Task, earlier: Sequence[Entry], holds: Callable[[str], bool]
+) -> list[str]:
+    """Earlier statements that would close the gap: those of the likeliest that the search uses."""
+    names = names_in(entry).union(*(names_in(each) for each in earlier if each.id in task.known))
+
+    def distance(other: Entry) -> tuple[int, int]:
+        own = {name for name in names_in(other) if entry.scope.notation.quantities[name].kind != "variable"}
+        return len(own - names), -earlier.index(other)
+
+    others = [each for each in earlier if each.id not in task.known and names_in(each) & names]
+    others = [each for each in sorted(others, key=distance)[:_MOST_CANDIDATES] if holds(each.id)]
+
+    def used(offered: list[Entry]) -> list[Entry]:
+        hints = replace(task.hints, by=(*task.hints.by, *(Citation(each.id, id=each.id) for each in offered)))
+        wider = replace(task, hints=hints, known={**task.known, **{each.id: each.meant for each in offered}})
+        ids = {
+            citation.id
+            for lemma in wider.searched(_WORK)[0].lemmas
+            for citation in citations_of(lemma.argument)
+        }
+        return [each for each in offered if each.id in ids]
+
+    needed = used(others) if others else []
+    for each in needed[:3] if len(needed) > 1 else ():
+        if used([each]):
+            return [each.id]
+    return [each.id for each in needed]
