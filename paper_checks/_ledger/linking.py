@@ -22,6 +22,7 @@ from .terms import REALS, Language
 
 _FIRST_TRY = WORK // 40  # for each question of a step as it is written, before the citation search
 _SEARCH = WORK
+CONTRADICTORY = "its conditions and citations contradict each other"
 _NOTHING = Relation(ZERO, "<=", ZERO)
 
 
@@ -187,7 +188,7 @@ class Task:
         except TimeoutError:
             gave_up = "the search for citations reached its limit"
         except Contradictory:
-            gave_up = "its conditions and citations contradict each other"
+            gave_up = CONTRADICTORY
         except (ArithmeticError, LookupError, RecursionError, ValueError) as error:  # this costs only a proof
             gave_up = f"the search for citations gave up with {error!r}"
         return Linked(self.posed, gave_up=gave_up), None

@@ -16,7 +16,7 @@ from .checks import Check
 from .coverage import Refutation
 from .examples import Example
 from .found import in_full, outline
-from .linking import Linked, Task
+from .linking import CONTRADICTORY, Linked, Task
 from .rules import HYPOTHESIS, Argument, Citation, Statement, normal
 from .setting import closure, includes, names_in, sides
 from .steps import Counterexample, Document, Entry, Scope
@@ -487,7 +487,9 @@ class Row:
     @cached_property
     def _on_a_run(self) -> Refutation | None:
         """A counterexample to a step for which the search found no citations."""
-        return self._in_a_model() if self._linked.gave_up and not self._entry.defines else None
+        linked = self._linked
+        is_open = linked.gave_up not in ("", CONTRADICTORY) and not linked.undefined
+        return self._in_a_model() if is_open and not self._entry.defines else None
 
     def _in_a_model(self) -> Refutation | None:
         """A complete one, or else a proposed run that meets the assumptions for as long as it is read."""

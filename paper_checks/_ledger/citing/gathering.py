@@ -25,7 +25,8 @@ _FEW = 20  # facts
 
 class Gathered:
     """terms: those of the goal.
-    undecided: conditions that would give a further fact, and so are worth a split into cases; each with its rule.
+    undecided: conditions that would give a further fact, and so are worth a split into cases; each with its
+    rule.
     """
 
     def __init__(
