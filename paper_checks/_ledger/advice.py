@@ -12,9 +12,8 @@ from .._telling.counterexample import both_sides, failing
 from .checks import Check
 from .coverage import Refutation
 from .defined import Need
-from .found import citations_of
 from .linking import Linked, Task
-from .rules import Argument, Citation
+from .rules import Argument, Citation, citations_of
 from .setting import names_in
 from .steps import Entry
 from .witnesses import values_at

@@ -1,18 +1,11 @@
 """The citations that the search found for a step, as text."""
 
-from collections.abc import Container, Iterator, Sequence
+from collections.abc import Container, Sequence
 
 from .._checker.expressions import ZERO, Expr, Relation
 from .._checker.text import show
 from .lemmas import Lemma
-from .rules import HYPOTHESIS, Argument, Citation, Statement
-
-
-def citations_of(argument: Argument) -> Iterator[Citation]:
-    yield from argument.base or ()
-    yield from argument.by
-    for case in argument.cases:
-        yield from case.by
+from .rules import HYPOTHESIS, Citation, Statement, citations_of
 
 
 def spelt(citation: Citation) -> str:

@@ -15,9 +15,9 @@ from .._checker.limits import WORK, within
 from .._checker.text import show
 from . import defined, lemmas, witnesses
 from .checks import Check, glance
-from .found import citations_of
 from .lemmas import Lemma
-from .rules import Argument, Known, Obligation, Statement, obligations
+from .rules import Argument, Known, Obligation, Statement, citations_of, obligations
+from .setting import ends, sides
 from .terms import REALS, Language
 
 _FIRST_TRY = WORK // 40  # for each question of a step as it is written, before the citation search
@@ -142,7 +142,19 @@ class Task:
 
     @cached_property
     def _for_lemmas(self) -> Language:
-        return lemmas.with_variables(self._seen)
+        """A lemma may name no further symbol, whose range would be an assumption that the step lacks."""
+        quantities = self._seen.quantities
+        statements = [self.statement, *(half for halves in self.known.values() for half in halves)]
+        terms = sides(*statements, *(Statement((), each.relations) for each in citations_of(self.hints)))
+        terms += [e for each in citations_of(self.hints) for e in (each.term, *each.values.values())]
+        terms += sides(*(Statement((), (case.condition,)) for case in self.hints.cases if case.condition))
+        names: set[str] = set()
+        for e in terms:  # it grows by the ends of ranges
+            for name in e.symbols - names:
+                names.add(name)
+                terms += ends(quantities[name])
+        kept = {n: q for n, q in quantities.items() if n in names or q.kind not in ("symbol", "defined")}
+        return lemmas.with_variables(replace(self._seen, quantities=kept))
 
     @cached_property
     def _picked(self) -> Known:

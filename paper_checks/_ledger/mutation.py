@@ -27,7 +27,14 @@ class Mutant(NamedTuple):
         spoilt = proof._with({}, replace(proof._document, entries=proof._document.entries | self.entries))
         ids = {row.id for result in results for row in proof.behind(result)}
         rows = (spoilt[id] for id in self.entries if id in ids)
-        return next((row for row in rows if row.status != row.expected), None)
+        return next((row for row in rows if not _holds(row)), None)
+
+
+def _holds(row: Row) -> bool:
+    """Whether its status is the recorded one, without the search for a counterexample if it is not."""
+    if any(check.status != "proved" for check in row._linked.checks):
+        return False
+    return row.status == row.expected
 
 
 def mutants(proof: LinkedProof, results: Iterable[str]) -> Iterator[Mutant]:

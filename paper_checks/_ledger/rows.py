@@ -10,10 +10,12 @@ from typing import TYPE_CHECKING, Any, Protocol
 
 from .._checker import expressions
 from .._checker.expressions import Expr, Relation, symbol
+from .._checker.limits import WORK
 from .._checker.text import show
 from . import coverage, witnesses
-from .checks import Check
+from .checks import Check, glance
 from .coverage import Refutation
+from .every_k import unmet
 from .examples import Example
 from .found import in_full, outline
 from .linking import CONTRADICTORY, Linked, Task
@@ -443,7 +445,11 @@ class Row:
         from . import advice
 
         if self._refutation and self._refutation.place and not self._refutation.place.example.name:
-            return advice.on_a_run(self._entry, self._refutation)
+            lacking = [
+                c for c in self._posed if c.role == "condition" and glance(c, WORK // 100) == "refuted"
+            ]
+            notes = [*map(advice.unmet_condition, lacking[:1]), self._hint]
+            return " ".join(filter(None, [advice.on_a_run(self._entry, self._refutation), *notes]))
         if self._linked.undefined:
             return advice.undefined(self._entry, self._task, self._linked.undefined[0])
         if self.status == "undecided" and self._linked.gave_up:
@@ -489,7 +495,29 @@ class Row:
         """A counterexample to a step for which the search found no citations."""
         linked = self._linked
         is_open = linked.gave_up not in ("", CONTRADICTORY) and not linked.undefined
-        return self._in_a_model() if is_open and not self._entry.defines else None
+        if not is_open or self._entry.defines:
+            return None
+        return self._in_a_model() or self._against_its_citations()
+
+    def _against_its_citations(self) -> Refutation | None:
+        """A run in which it fails, and all that it cites holds at every k. The assumptions may not."""
+        entry, language, timeout = self._entry, self._language, self._proof._timeout
+        cited = [entry.scope.steps[id] for id in (self._task.known if self._task else ())]
+        cited = [each for each in cited if not each.defines]
+        if set(cited) == set(coverage.mattering(entry)[0]) or not self._is_small:
+            return None
+        from .trial_runs import counterexamples  # it loads NumPy
+
+        for place in counterexamples(entry, cited, language):
+            model = coverage.model_of(place.example, entry.scope, language, timeout, solved=True)
+            is_met = not any(unmet(model, entry.scope, cited, names_in(entry)))
+            if is_met and (found := coverage.in_an_example(entry, place, entry.scope, language, timeout)):
+                return found
+        return None
+
+    @property
+    def _is_small(self) -> bool:
+        return len(coverage.mattering(self._entry)[0]) <= _MOST_ASSUMPTIONS
 
     def _in_a_model(self) -> Refutation | None:
         """A complete one, or else a proposed run that meets the assumptions for as long as it is read."""
@@ -515,11 +543,10 @@ class Row:
 
     def _proposed(self) -> Iterator[Counterexample]:
         """Further places at which the step may be false. Nothing is taken on trust from them."""
-        taken, _ = coverage.mattering(self._entry)
-        if len(taken) <= _MOST_ASSUMPTIONS:
+        if self._is_small:
             from .trial_runs import counterexamples  # it loads NumPy
 
-            yield from counterexamples(self._entry, taken, self._language)
+            yield from counterexamples(self._entry, coverage.mattering(self._entry)[0], self._language)
 
     @property
     def false(self) -> bool:

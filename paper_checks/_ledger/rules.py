@@ -88,6 +88,13 @@ Known = Mapping[str, Sequence[Statement]]  # one statement, or the two halves of
 Facts = dict[Relation, bool]  # each with its mark `everywhere`
 
 
+def citations_of(argument: Argument) -> Iterator[Citation]:
+    yield from argument.base or ()
+    yield from argument.by
+    for case in argument.cases:
+        yield from case.by
+
+
 def opposite(relation: Relation) -> Relation:
     return Relation(relation.lhs, _OPPOSITE[relation.op], relation.rhs)
 

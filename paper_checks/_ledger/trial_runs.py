@@ -281,7 +281,7 @@ class _Trial:
             values[symbol(name)] = number(Fraction(x).limit_denominator(1000))
         return tuple(text and _tidied(replace(_parsed(text), values)) for text in texts)
 
-    # Reading a statement. A value is an array with a row for each coordinate, and a column for each test point.
+    # Reading a statement. A value has a row for each coordinate, and a column for each test point.
 
     def _bound(self, demand: _Demand) -> dict[str, Any]:
         if demand.is_denied:

@@ -10,8 +10,7 @@ from flint import fmpq
 from .._checker.expressions import Expr, parts, rational
 from .._checker.text import show
 from .checks import Check
-from .found import citations_of
-from .rules import Argument, Known, normal
+from .rules import Argument, Known, citations_of, normal
 from .terms import REALS, K, Language, N, expanded
 
 

@@ -15,10 +15,10 @@ from typing import Any
 from ..._checker.expressions import ZERO, Expr, Relation, symbol
 from ..._checker.limits import WORK, tick
 from ..._checker.text import show
-from ..found import citations_of, spelt
+from ..found import spelt
 from ..lemmas import FORMAT, VARIABLES, Lemma
 from ..notation import Notation
-from ..rules import Argument, Case, Citation, Instance, Known, Statement, instance
+from ..rules import Argument, Case, Citation, Instance, Known, Statement, citations_of, instance
 from ..terms import Language
 
 # Each law has its conditions, its claims, and what it cites. They are proved like any other lemma.

@@ -223,6 +223,10 @@ def invariants(language: Language, terms: Sequence[Expr]) -> Iterator[Relation]:
         for side, _ in requirements(e, language):
             for atom in atoms(language, side):
                 name = symbol_under(atom)
-                if name.op == "var" and name is not K and "k" in language.varies(name):
-                    if not is_evident(Relation(ZERO, "<=", name), language):
-                        yield from (Relation(ZERO, "<", name), Relation(ZERO, "<=", name))
+                if (
+                    name.op == "var"
+                    and name is not K
+                    and "k" in language.varies(name)
+                    and not is_evident(Relation(ZERO, "<=", name), language)
+                ):
+                    yield from (Relation(ZERO, "<", name), Relation(ZERO, "<=", name))

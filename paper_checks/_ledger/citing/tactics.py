@@ -11,7 +11,6 @@ import numpy as np
 
 from ..._checker.expressions import ONE, ZERO, Expr, Relation, total
 from ..defined import at_earlier_iterations
-from ..found import citations_of
 from ..lemmas import LATEST_START
 from ..rules import (
     HYPOTHESIS,
@@ -21,6 +20,7 @@ from ..rules import (
     Known,
     Statement,
     at_iteration,
+    citations_of,
     is_false,
     normal,
     opposite,

@@ -327,7 +327,9 @@ def test_a_proof_under_other_constants_rests_on_all_of_it_and_shows_what_it_assu
         Proof(data | {"step": [*steps, again | {"again": "A"}]})
 
 
-def test_a_refutation_names_what_was_not_checked_at_its_witness():
+def test_a_refutation_names_what_was_not_checked_at_its_witness(monkeypatch):
+    monkeypatch.setattr("paper_checks._ledger.rows.Row._proposed", lambda self: iter(()))  # no better witness
+
     def note(steps, **tables):
         return Proof(SETTING | tables | {"step": [*steps, {"id": "it", "grade": "slip", "claim": "c > 0"}]})[
             "it"

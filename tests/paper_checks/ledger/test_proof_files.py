@@ -176,7 +176,7 @@ def test_the_worked_example(capsys):
     assert [(each.value, each.certified) for each in proof.limits] == [(2, True)]
     assert main(["--file", str(EXAMPLE), "--set", "c=4"]) == 1
     assert "rate, in Rate of gradient descent, is refuted" in capsys.readouterr().err
-    assert EXAMPLE.read_text(encoding="utf-8") in (DOCS / "own-proof.md").read_text(encoding="utf-8")
+    assert EXAMPLE.read_text(encoding="utf-8") in (DOCS / "proof-files.md").read_text(encoding="utf-8")
 
 
 def test_every_part_of_the_worked_example_is_needed():
