@@ -1,5 +1,6 @@
 """One step, or one result with all that it assumes, written out for a reader."""
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 
 from .._checker.expressions import Expr, Relation, number, parts, replace, symbol
@@ -19,6 +20,8 @@ from .steps import GRADES
 from .tables import listed
 from .terms import REALS, Quantity
 from .text import WIDTH, harmless, paragraph, standing_words
+
+_SHORT = 40  # characters
 
 
 def formula(row: Row) -> str:
@@ -96,7 +99,8 @@ def step(row: Row, proof: LinkedProof, full: bool = False) -> str:
     statement, meanings = formula(row), f"where {';  '.join(where)}" if where else ""
     if meanings and len(statement + meanings) < WIDTH - 6:
         statement, meanings = f"{statement},   {meanings}", ""
-    notes = [entry.says, statement, meanings and f"  {meanings}"]
+    is_repeated = proof._is_the_paper and not full and not re.search(r"[A-Za-z]{4}", entry.says)  # no words
+    notes = ["" if is_repeated else entry.says, statement, meanings and f"  {meanings}"]
     if full:
         notes += [f"  {name}: {words}" for name, words in row.glossary.items() if words]
     if row.status == "refuted":
@@ -107,7 +111,7 @@ def step(row: Row, proof: LinkedProof, full: bool = False) -> str:
     if row.status == "undecided" or (row.status == "refuted" and not row.grade and row.reason not in notes):
         notes.append(f"{'Not settled' if row.status == 'undecided' else 'The cause'}: {row.reason}")
     if row.citations and not row.grade:
-        notes.append(f"By {'; '.join(row.citations)}.")
+        notes.append(" ".join([f"By {'; '.join(row.citations)}.", *_short_assumptions(row, proof)]))
     elif row.rests_on and not row.grade:
         notes.append(f"It rests on {listed(row.rests_on)}.")
     lines = [harmless(_heading(row, proof)), *(_indented(note, 1) for note in notes if note)]
@@ -117,6 +121,13 @@ def step(row: Row, proof: LinkedProof, full: bool = False) -> str:
     elif is_told(row):
         lines += _proofs([check for check in row.checks if check.role == "claim"])
     return "\n".join(lines)
+
+
+def _short_assumptions(row: Row, proof: LinkedProof) -> Iterator[str]:
+    """Those that it cites and that take a few characters, so that the reader need not look them up."""
+    for cited in (proof[id] for id in row.rests_on if id not in proof.trusted):
+        if cited.kind == "assumption" and len(text := formula(cited)) <= _SHORT:
+            yield f"`{cited.id}` assumes {text}."
 
 
 def _heading(row: Row, proof: LinkedProof) -> str:
@@ -144,8 +155,8 @@ def told(check: Check) -> Telling:
 
 
 def _text(*parts: Part) -> list[str]:
-    line = Line(parts, depth=1)
-    return Telling("", line, (line,)).text(WIDTH)
+    line = Line(parts)
+    return [f"  {each}" for each in Telling("", line, (line,)).text(WIDTH - 2)]
 
 
 def _proofs(checks: Sequence[Check]) -> Iterator[str]:
@@ -154,9 +165,9 @@ def _proofs(checks: Sequence[Check]) -> Iterator[str]:
         yield from (f"  {line}" for line in told(checks[0]).text(WIDTH - 2))
         return
     earlier: list[str] = []
-    for check in checks:
+    for count, check in enumerate(checks, 1):
         goal = tuple(in_terms(relation, check) for relation in check.question.relations)
-        yield from _text(goal, f" ({check.about}):" if check.about else ":")
+        yield from _text(f"{count}. ", goal, f" ({check.about}):" if check.about else ":")
         lines = told(check).text(WIDTH - 4)
         whole = " ".join(" ".join(lines).split())
         if same := next((each for each in earlier if whole.endswith(each)), None):
@@ -236,7 +247,8 @@ def faults(standing: Standing) -> dict[str, tuple[str, ...]]:
 def consistency(standing: Standing, proof: LinkedProof) -> Iterator[str]:
     if standing.contradiction or not standing.states:
         return
-    examples = f"the example{'s' if standing.examples[1:] else ''} {listed(standing.examples)}"
+    names = listed([f"`{each}`" for each in standing.examples])
+    examples = f"the examples {names}" if standing.examples[1:] else f"the example {names}"
     if standing.consistent:
         if standing.examples:
             yield f"Its assumptions can hold together, as in {examples}."
@@ -247,7 +259,7 @@ def consistency(standing: Standing, proof: LinkedProof) -> Iterator[str]:
         for setting in filter(assumptions.needs_a_model, proof._settings(standing.result)):
             if assumptions.model_for(setting, proof) is None:
                 for example, left in assumptions.attempts(setting, proof):
-                    yield f"The example {example.name} is not shown to meet {listed(left)}."
+                    yield f"The example `{example.name}` is not shown to meet {listed(left)}."
 
 
 def _sections(standing: Standing, proof: LinkedProof) -> dict[str, dict[str, None]]:
