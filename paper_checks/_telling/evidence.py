@@ -135,7 +135,7 @@ class Evidence(Algebra):
     def _by_ratio(self, terms: Terms) -> Signs:
         """Of two terms, the one that has the larger number and further factors ≥ 1 prevails."""
         for (large, c), (small, d) in permutations(terms.items()) if len(terms) == 2 else ():
-            factors = quotient(large, small)
+            factors = in_order(quotient(large, small))
             is_above = all(self.has(a, ">") and self.has(a - 1, ">=" if k > 0 else "<=") for a, k in factors)
             if abs(c) >= abs(d) and is_above:
                 sign = _sign(c) | ({0} if c == -d else set())
@@ -178,7 +178,7 @@ class Evidence(Algebra):
 
     def _of_monomial(self, monomial: Monomial) -> Signs:
         found = SIGNS[">"]
-        for atom, k in monomial:
+        for atom, k in in_order(monomial):
             signs = self.signs(atom) - ({0} if k < 0 else set())
             found = times(found, signs if k % 2 else frozenset(map(abs, signs)))
         return found
@@ -189,7 +189,7 @@ class Evidence(Algebra):
             first = next(iter(terms))
             for monomial, c in fact.items():
                 by, scale = quotient(first, monomial), terms[first] / c
-                divisible = all(k > 0 or self.has(atom, "!=") for atom, k in by)
+                divisible = all(k > 0 or self.has(atom, "!=") for atom, k in in_order(by))
                 if all(fact.get(quotient(m, by), 0) * scale == d for m, d in terms.items()) and divisible:
                     return times(times(_sign(scale), self._of_monomial(by)), signs)
         return ANY

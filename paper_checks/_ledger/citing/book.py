@@ -9,11 +9,10 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cache
 from typing import Any
 
 from ..._checker.expressions import ZERO, Expr, Relation, symbol
-from ..._checker.limits import WORK, tick
+from ..._checker.limits import WORK, remembered, tick
 from ..._checker.text import show
 from ..found import spelt
 from ..lemmas import FORMAT, VARIABLES, Lemma
@@ -221,7 +220,7 @@ class Book:
         return {"format": FORMAT, "lemmas": lemmas} | _argument_table(Argument(by), ids)
 
 
-@cache
+@remembered
 def _law(name: str) -> tuple[Statement, Argument]:
     notation = Notation(dict(VARIABLES))
     conditions, claims, cited = LAWS[name]
