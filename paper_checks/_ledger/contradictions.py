@@ -173,7 +173,7 @@ class Search:
     def _undefined(self, entry: Entry) -> Contradiction | None:
         """A term may be undefined in places, where no step uses it. It must not be so everywhere."""
         for half in (half for half in entry.meant if not half.conditions):
-            for need in defined.needs(half, self.language, visible=True):
+            for _, need in defined.needs(half, self.language, visible=True):
                 if sources := self._denying(self._matched, need.claims, entry.id):
                     return Contradiction(sources, f"as {entry.id} is defined only if {show(need.claims[0])}")
         return None
