@@ -7,6 +7,7 @@ even through other assumptions, can be met apart from it. All the others matter,
 
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from flint import fmpq
@@ -17,11 +18,11 @@ from .checks import Check
 from .every_k import unmet
 from .examples import Example, Model
 from .rules import normal
-from .setting import TAKEN, closure, ends, names_in, sides
+from .setting import TAKEN, closure, ends, includes, names_in, sides, widest
 from .steps import Counterexample, Entry, Scope
-from .terms import Language
+from .terms import Language, Quantity
 
-_DIMENSION = "the dimension"  # all statements about vectors share it
+_DIMENSION = Quantity("the dimension", "symbol")  # all statements about vectors share it
 
 
 class Refutation(NamedTuple):
@@ -37,61 +38,72 @@ class Refutation(NamedTuple):
     claim: int = 0
 
 
-def mattering(entry: Entry) -> tuple[list[Entry], list[str]]:
-    """The assumptions and facts that bear on a step, and the symbols whose ranges do.
+class Bearing(NamedTuple):
+    """A step, the assumptions and facts that bear on it, and the symbols whose ranges do."""
 
-    They are sought among those before it, and the later ones of its own result.
-    """
-    scope, steps = entry.scope, list(entry.scope.steps.values())
-    place = list(scope.steps).index(entry.id)
-    visible = steps[:place] + [each for each in steps[place:] if each.result == entry.result]
-    taken = {each: _shared(scope, each) for each in visible if each.kind in TAKEN}
-    symbols = [name for name, quantity in scope.notation.quantities.items() if quantity.kind == "symbol"]
-    groups = [*taken.values(), *(_ties(scope, [name]) - {_DIMENSION} for name in symbols)]
-    linked = _shared(scope, entry)
+    entry: Entry
+    taken: list[Entry]
+    symbols: list[Quantity]
+
+
+def bearing_on(entry: Entry, behind: Sequence[Entry]) -> Bearing:
+    """They are sought among the entries before the step, and among all that its result rests on."""
+    steps = list(entry.scope.steps.values())
+    candidates = dict.fromkeys([*steps[: steps.index(entry)], *behind])
+    taken = {each: _shared(each) for each in candidates if each.kind in TAKEN}
+    ranges = {
+        quantity: _ties(scope, [name]) - {_DIMENSION}
+        for scope in widest(each.scope for each in (entry, *behind))
+        for name, quantity in scope.notation.quantities.items()
+        if quantity.kind == "symbol"
+    }
+    groups, linked = [*taken.values(), *ranges.values()], _shared(entry)
     while joining := [group for group in groups if group & linked and not group <= linked]:
         linked = linked.union(*joining)
     entries = [each for each, group in taken.items() if group <= linked]
-    return entries, [name for name in symbols if name in linked]
+    return Bearing(entry, entries, [quantity for quantity in ranges if quantity in linked])
 
 
-def _shared(scope: Scope, entry: Entry) -> set[str]:
-    found = _ties(scope, names_in(entry))
+@lru_cache(maxsize=1024)
+def _shared(entry: Entry) -> frozenset[Quantity]:
+    found = _ties(entry.scope, names_in(entry))
     if any(e.op in ("sum", "largest") for e in parts(*sides(*entry.meant))):
-        found.add(_DIMENSION)
+        return found | {_DIMENSION}
     return found
 
 
-def _ties(scope: Scope, names: Iterable[str]) -> set[str]:
+def _ties(scope: Scope, names: Iterable[str]) -> frozenset[Quantity]:
     """What a model must choose for these names to have values."""
     quantities = [scope.notation.quantities[name] for name in closure(scope, names)]
-    found = {each.name for each in quantities if each.kind not in ("variable", "constant")}
+    found = frozenset(each for each in quantities if each.kind not in ("variable", "constant"))
     if any(each.kind == "defined" or "vector" in each.takes or "i" in each.over for each in quantities):
-        found.add(_DIMENSION)  # a definition may hide a sum
+        return found | {_DIMENSION}  # a definition may hide a sum
     return found
 
 
-def at_a_point(entry: Entry, check: Check, language: Language) -> Refutation:
+def at_a_point(bearing: Bearing, check: Check, language: Language) -> Refutation:
     """The prover's witness is a model if each symbol can keep its value at every i and k.
 
     That needs a question about declared symbols alone, which has the step's own claim as its goal, and the
     step's conditions and all that matters among its hypotheses.
     """
     goal, domain, given = check.question
-    taken, symbols = mattering(entry)
+    entry, taken, symbols = bearing
     conditions, claims = normal(entry.meant[0], language)
 
     def is_free(name: str) -> bool:
         return check.terms[name] is symbol(name) and language.quantities[name].kind in ("symbol", "variable")
 
     def is_given(other: Entry) -> bool:
+        if not includes(entry.scope, [other], ()):
+            return False
         if any(language.quantities[name].kind == "variable" for name in names_in(other)):
             return False  # it speaks of all values, and the witness has one
         return set(normal(other.meant[0], language).claims) <= set(given)
 
     unchecked = [each.id for each in taken if not is_given(each)]
-    absent = [name for name in symbols if name not in domain]
-    unchecked += [f"the range of {name}" for name in absent if ends(language.quantities[name])]
+    absent = [each for each in symbols if each.name not in domain or not includes(entry.scope, (), [each])]
+    unchecked += [f"the range of {each.name}" for each in absent if ends(each)]
     if not (all(map(is_free, domain)) and set(goal) <= set(claims) and set(conditions) <= set(given)):
         unchecked.append("that its values can occur together")
     return Refutation(check, point_of(check), tuple(unchecked))
@@ -121,10 +133,10 @@ def questions(entry: Entry, place: Counterexample, model: Model, timeout: float 
 
 
 def in_an_example(
-    entry: Entry, place: Counterexample, scope: Scope, language: Language, timeout: float | None
+    bearing: Bearing, place: Counterexample, scope: Scope, language: Language, timeout: float | None
 ) -> Refutation | None:
     """None unless the step's conditions hold there, and a claim fails. `scope` is the example's own."""
-    example = place.example
+    (entry, taken, symbols), example = bearing, place.example
     try:
         model = model_of(example, scope, language, timeout)
         checks = questions(entry, place, model, timeout)
@@ -136,11 +148,14 @@ def in_an_example(
     if failed is None:
         return None
     point = _values(entry, place, model) | point_of(failed)
-    taken, symbols = mattering(entry)
-    unchecked = [each.id for each in taken if example.partial and each.id not in example.meets]
+    claimed = [each for each in taken if not example.partial or each.id in example.meets]
+    ranged = [each for each in symbols if includes(scope, (), [each])]
+    unchecked = [each.id for each in taken if each not in claimed or not includes(scope, [each], ())]
+    unchecked += [f"the range of {each.name}" for each in symbols if ends(each) and each not in ranged]
     if not unchecked:
         whole_run = model_of(example, scope, language, timeout, solved=True)
-        unchecked += unmet(whole_run, scope, taken, {*symbols, *names_in(entry), *model.read})
+        names = {*(each.name for each in ranged), *names_in(entry), *model.read}
+        unchecked += unmet(whole_run, scope, taken, names)
     elif "k" in language.quantities:
         unchecked.append(f"the iterations after k = {place.k}")
     return Refutation(failed, point, tuple(unchecked), place, checks.index(failed))
@@ -167,9 +182,9 @@ def _values(entry: Entry, place: Counterexample, model: Model) -> dict[str, Any]
     return point or {"n": fmpq(place.example.n)}
 
 
-def described(entry: Entry, found: Refutation) -> str:
+def described(bearing: Bearing, found: Refutation) -> str:
     """Its example if it has one, and what was and was not checked at the witness."""
-    taken = [each.id for each in mattering(entry)[0]]
+    entry, taken = bearing.entry, [each.id for each in bearing.taken]
     unchecked, groups = list(found.unchecked), dict[str, Sequence[str]]()
     if found.place is None:
         groups["Checked at the witness"] = [id for id in taken if id not in unchecked]
@@ -180,7 +195,8 @@ def described(entry: Entry, found: Refutation) -> str:
             return (
                 f"{_sentences(example.says, {})} It meets all the assumptions that bear on the step.".strip()
             )
-        return f"All the assumptions hold there{f', in the example {example.name}' if example.name else ''}."
+        where = f", in the example `{example.name}`" if example.name else ""
+        return f"All the assumptions hold there{where}."
     reach = f", up to k = {found.place.k}" if "k" in entry.scope.notation.quantities else ""
     groups[f"Checked in it{reach}"] = [id for id in example.meets if id in entry.scope.steps]
     groups["Checked only as restated in its premises"] = [id for id in unchecked if id in example.restated]

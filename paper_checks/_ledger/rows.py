@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import cached_property
-from itertools import chain
 from typing import TYPE_CHECKING, Any, Protocol
 
 from .._checker import expressions
@@ -15,21 +14,19 @@ from .._checker.text import show
 from . import coverage, witnesses
 from .checks import Check, glance
 from .coverage import Refutation
-from .every_k import unmet
 from .examples import Example
 from .found import in_full, outline
 from .linking import CONTRADICTORY, Linked, Task
+from .refutations import Refuter
 from .rules import HYPOTHESIS, Argument, Citation, Statement, normal
-from .setting import closure, includes, names_in, sides
-from .steps import Counterexample, Document, Entry, Scope
+from .setting import closure, names_in, sides
+from .steps import Document, Entry, Scope
 from .terms import REALS, Language, node
 
 if TYPE_CHECKING:
     import sympy as sp
 
     from .._prover.verdict import Verdict
-
-_MOST_ASSUMPTIONS = 14  # with more, a search for a counterexample has no chance
 
 
 class Whole(Protocol):
@@ -267,7 +264,7 @@ class Row:
         if not self.grade:
             return ""
         if self._refutation:
-            return coverage.described(self._entry, self._refutation)
+            return coverage.described(self._refuter.bearing, self._refutation)
         return self._entry.counterexample.example.says if self._entry.counterexample else ""
 
     @property
@@ -474,79 +471,30 @@ class Row:
     # What a refutation shows
 
     @cached_property
+    def _refuter(self) -> Refuter:
+        proof = self._proof
+        behind = proof._reached(row for row in proof.rows if row.result == self.result)
+        bearing = coverage.bearing_on(self._entry, [row._entry for row in behind])
+        return Refuter(bearing, self._language, proof._examples, proof._timeout)
+
+    @cached_property
     def _refutation(self) -> Refutation | None:
-        """The first complete one, or else its own."""
         if self.status != "refuted":
             return None
-        entry, timeout = self._entry, self._proof._timeout
         failed = next(c for c in self.checks if c.role == "claim" and c.status == "refuted")
-        if entry.again or entry.defines:  # what fails is not its statement, but a step behind it or a range
-            return Refutation(failed, coverage.point_of(failed), ("its own statement",))
-        if entry.counterexample:
-            return coverage.in_an_example(entry, entry.counterexample, entry.scope, self._language, timeout)
-        if self._on_a_run:
-            return self._on_a_run
-        own = coverage.at_a_point(entry, failed, self._language)
-        found = self._in_a_model() if own.unchecked else None
-        return found if found and not found.unchecked else own
+        return self._on_a_run or self._refuter.completed(failed)
 
     @cached_property
     def _on_a_run(self) -> Refutation | None:
         """A counterexample to a step for which the search found no citations."""
         linked = self._linked
         is_open = linked.gave_up not in ("", CONTRADICTORY) and not linked.undefined
-        if not is_open or self._entry.defines:
+        if not is_open or self._entry.defines or self._task is None:
             return None
-        return self._in_a_model() or self._against_its_citations()
-
-    def _against_its_citations(self) -> Refutation | None:
-        """A run in which it fails, and all that it cites holds at every k. The assumptions may not."""
-        entry, language, timeout = self._entry, self._language, self._proof._timeout
-        cited = [entry.scope.steps[id] for id in (self._task.known if self._task else ())]
-        cited = [each for each in cited if not each.defines]
-        if set(cited) == set(coverage.mattering(entry)[0]) or not self._is_small:
-            return None
-        from .trial_runs import counterexamples  # it loads NumPy
-
-        for place in counterexamples(entry, cited, language):
-            model = coverage.model_of(place.example, entry.scope, language, timeout, solved=True)
-            is_met = not any(unmet(model, entry.scope, cited, names_in(entry)))
-            if is_met and (found := coverage.in_an_example(entry, place, entry.scope, language, timeout)):
-                return found
-        return None
-
-    @property
-    def _is_small(self) -> bool:
-        return len(coverage.mattering(self._entry)[0]) <= _MOST_ASSUMPTIONS
-
-    def _in_a_model(self) -> Refutation | None:
-        """A complete one, or else a proposed run that meets the assumptions for as long as it is read."""
-        entry, timeout = self._entry, self._proof._timeout
-        short = None
-        for place, scope in chain(self._in_the_examples(), ((p, entry.scope) for p in self._proposed())):
-            language = Language(scope.notation.quantities, self._constants)
-            found = coverage.in_an_example(entry, place, scope, language, timeout)
-            if found and not found.unchecked:
-                return found
-            if found and place.example.meets:
-                short = short or found
-        return short
-
-    def _in_the_examples(self) -> Iterator[tuple[Counterexample, Scope]]:
-        """The first few places of each example that can see the step."""
-        varies = frozenset().union(*map(self._language.varies, sides(*self._entry.meant)))
-        for example, scope in self._proof._examples:
-            if includes(scope, [self._entry], ()):
-                for k in range(example.settled + 2 if "k" in varies else 1):
-                    for i in range(example.n if "i" in varies else 1):
-                        yield Counterexample(replace(example, meets={}, partial=False), i, k, {}), scope
-
-    def _proposed(self) -> Iterator[Counterexample]:
-        """Further places at which the step may be false. Nothing is taken on trust from them."""
-        if self._is_small:
-            from .trial_runs import counterexamples  # it loads NumPy
-
-            yield from counterexamples(self._entry, coverage.mattering(self._entry)[0], self._language)
+        cited = [self._entry.scope.steps[id] for id in self._task.known]
+        return self._refuter.in_a_model() or self._refuter.against(
+            [each for each in cited if not each.defines]
+        )
 
     @property
     def false(self) -> bool:

@@ -283,6 +283,14 @@ def test_a_true_statement_is_never_called_false(graded):
     ).false
 
 
+def test_an_assumption_of_its_result_in_an_including_file_matters(tmp_path):
+    (tmp_path / "a.toml").write_text('symbols.x = {}\nstep = [{ id = "it", claim = "x > 0" }]')
+    data = {"include": [str(tmp_path / "a.toml")]}
+    assert Proof(data | {"assume": {"A": "x > 1"}})["it"].unchecked == ("A",)
+    assert Proof(data | {"symbols": {"b": "(0, x)"}, "step": [{"id": "s", "claim": "b > 0"}]})["it"].unchecked
+    assert Proof(data | {"assume": {"A": "x < 1"}, "example": {"E": {"values": {"x": -2}}}})["it"].false
+
+
 def test_values_that_cannot_occur_together_are_no_witness():
     assert not refuted({"claim": "w >= 0"}, symbols={"x": REAL}, define={"w": "x^2"}).false
 
