@@ -10,7 +10,7 @@ from dataclasses import fields
 from itertools import groupby
 from pathlib import Path
 
-from ._claims import Ledger, errata
+from ._claims import Ledger, errata, sharpest
 from ._constants import Constants
 from ._ledger import Proof, ProofError, Row, Standing, detail, overview, page, pins, text
 
@@ -102,7 +102,7 @@ def _output(
         yield json.dumps([text.as_json(proof, row) for row in rows], indent=1)
         return
     if args.constants or args.errata:
-        write = errata.errata if args.errata else errata.constants
+        write = errata.errata if args.errata else sharpest.constants
         yield write(proof) if isinstance(proof, Ledger) else text.limits(proof)
         return
     if args.full or (args.ref and not args.all):

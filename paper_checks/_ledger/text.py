@@ -122,24 +122,6 @@ def several(count: int, one: str, many: str) -> str:
     return f"{count} {one if count == 1 else many}"
 
 
-def standings_table(found: Iterable[Standing]) -> Table:
-    rows: Table = [("Result", "Standing", "Steps")]
-    for each in found:
-        groups = {
-            "contradictory": [each.contradiction] if each.contradiction else [],
-            "unlike its pin": each.changed,
-            "broken": each.broken,
-            "repaired": each.repaired,
-            "misread": each.misread,
-            "arithmetic only": each.arithmetic,
-        }
-        notes = [f"{title}: {', '.join(ids)}" for title, ids in groups.items() if ids]
-        if each.statement and each.repaired and each.standing != "open":
-            notes.insert(0, each.statement)
-        rows.append((each.result, each.label, "; ".join(notes)))
-    return rows
-
-
 def limits_table(proof: LinkedProof) -> Table:
     rows: Table = [("Constant", "Value", "Step", "Allows", "Certified")]
     for limit in proof.limits:

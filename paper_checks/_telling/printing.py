@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from typing import ClassVar
 
-from .._checker.expressions import HALF, ONE, E, Expr, Relation, parts, rational
+from .._checker.expressions import HALF, ONE, E, Expr, Relation, parts, product, rational
 
 Formula = Expr | Relation | tuple[Relation, ...]
 
@@ -82,6 +82,15 @@ def starts_with_number(e: Expr) -> bool:
     if e.op in ("*", "/", "^") and not _is_root(e):
         return starts_with_number(e.args[0])
     return e.op == "num"
+
+
+def one_storey(top: Expr, bottom: Expr) -> tuple[Expr, Expr]:
+    """The two parts of a fraction whose top may begin with one: ((2/9)d)/t is 2d/(9t)."""
+    first, *others = _factors(top)
+    if first.op != "/" or any(each.op != "num" for each in first.args):
+        return top, bottom
+    above, below = first.args
+    return product(others if others and above is ONE else [above, *others]), Expr("*", below, bottom)
 
 
 class Unicode:
@@ -322,6 +331,7 @@ class Latex(Unicode):
         return text
 
     def quotient(self, top: Expr, bottom: Expr) -> str:
+        top, bottom = one_storey(top, bottom)
         return rf"\frac{{{self.term(top)}}}{{{self.term(bottom)}}}"
 
     def root(self, base: Expr) -> str:

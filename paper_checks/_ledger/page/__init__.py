@@ -1,7 +1,7 @@
 """A proof as one web page, which needs no script and no network. All text from the file is escaped.
 
 It opens with the main `results`, each beside all that it assumes, and then the faulty steps beside their
-repairs. The tables follow, and last the `cards` of all other steps, in one fold for each result.
+repairs. The `tables` follow, and last the `cards` of all other steps, in one fold for each result.
 """
 
 import os
@@ -17,17 +17,18 @@ from ..proof import LinkedProof
 from ..rows import Row
 from ..standing import Standing
 from ..tables import listed
-from . import results, style
+from . import results, style, tables
 from .cards import Cards
-from .markup import anchor, bullets, fold, link, paragraph, prose, step_link, step_links, table
+from .markup import bullets, fold, link, paragraph, prose, step_links
 
 _OPENING = '<!doctype html>\n<html lang="en"><head><meta name="generator" content="paper-checks">'
 _FEW = 30  # entries; the steps of a proof with no more are not folded
+_STATEMENTS = (
+    "Each entry has words, which nothing checks, and under them the statement that is checked. That is made "
+    "for every dimension, coordinate <i>i</i> and iteration <i>k</i>. If <i>x</i> varies with <i>k</i>, then "
+    "<i>x</i>′ is its next value and <i>x</i>⁰ its first. Vectors are multiplied entry by entry."
+)
 _READING = [
-    "Each entry has words, which nothing checks, and under them the statement that is checked.",
-    "A statement is made for every dimension, coordinate <i>i</i> and iteration <i>k</i>. On a quantity that "
-    "varies with <i>k</i>, a prime marks the next iteration, and ⁰ the first. Where a vector has no "
-    "subscript, operations act on each coordinate.",
     "A step is <i>proved</i> from what it rests on, and from nothing else. A result holds if all the steps "
     "behind it do. A step is <i>false</i> if it fails where all the assumptions hold. If that is not known "
     "of the point at which it fails, it only <i>does not follow</i>.",
@@ -109,14 +110,15 @@ def _sections(proof: LinkedProof) -> Iterator[tuple[str, str, str]]:
     """The anchor, the title and the content of each."""
     cards, featured = Cards(proof), _featured(proof)
     title = "The theorems" if proof._is_the_paper else "Results"
-    yield "theorems", title, "".join(results.in_full(each, proof) for each in featured)
+    blocks = [results.in_full(each, proof) for each in featured]
+    yield "theorems", title, paragraph(_STATEMENTS, "note") + "".join(blocks)
     yield "failing-steps", "Steps that do not check", "".join(map(cards.card, _failing(proof)))
     yield "false-steps", "Errors and their repairs", "".join(_faults(proof, cards))
-    yield "standings", "Standings", _standings(proof) if len(proof.standings) > 1 else ""
-    yield "our-results", "Results of our own", _our_results(proof) if proof._is_the_paper else ""
-    yield "constants", "Constants", _constants(proof)
-    facts = [[f'<b id="{anchor("fact", k)}">{escape(k)}</b>', prose(v)] for k, v in proof.trusted.items()]
-    yield "trusted", "Taken on trust", table(["Name", "Fact"], facts)
+    yield "standings", "Standings", tables.standings(proof) if len(proof.standings) > 1 else ""
+    yield "examples", "Examples", tables.examples(proof)
+    yield "our-results", "Results of our own", tables.our_results(proof) if proof._is_the_paper else ""
+    yield "constants", "Constants", tables.constants(proof)
+    yield "trusted", "Taken on trust", tables.facts(proof)
     yield (
         "open-questions",
         "Open questions",
@@ -146,48 +148,6 @@ def _faults(proof: LinkedProof, cards: Cards) -> Iterator[str]:
         if rows := [row for row in proof.rows if row.grade == grade]:
             pairs = "".join(pair(row, opened=False) for row in rows)
             yield fold(f"<b>{text.grades(proof, rows)}</b> <small>{meaning}</small>", pairs)
-
-
-def _standings(proof: LinkedProof) -> str:
-    words = "A standing judges a result’s proof, with every step that it rests on."
-    if any(row.grade in ("scanning", "remark") for row in proof.rows):
-        words += " Likely scanning errors and remarks do not count against it."
-    return paragraph(words) + results.standings(proof)
-
-
-def _our_results(proof: LinkedProof) -> str:
-    ours = [row for row in proof.rows if row.origin == "ours" and row.kind == "step" and not row.repairs]
-    rows = [
-        [
-            step_link(row.id),
-            prose(row.says, proof._by_id),
-            row.label + (", arithmetic only" if row.arithmetic else ""),
-        ]
-        for row in ours
-        if not row.grade and (row.pinned or not row.used_by)
-    ]
-    return fold(
-        f"{len(rows)} statements that the paper does not make", table(["Step", "In words", "Verdict"], rows)
-    )
-
-
-def _constants(proof: LinkedProof) -> str:
-    head, *rows = text.limits_table(proof)
-    if not rows:
-        return ""
-    cells = [[*map(escape, row[:2]), step_link(row[2]), *map(escape, row[3:])] for row in rows]
-    words = (
-        "The other constants stay as they are. A limit is certified if the step is proved at that value, and "
-        "does not follow one part in a million beyond it."
-    )
-    parts = [fold("The sharpest value that each step allows", paragraph(words) + table(head, cells))]
-    for row in proof.rows:
-        if row._entry.again:
-            values = ", ".join(
-                escape(f"{name} = {show(value)}") for name, value in row._entry.again[1].items()
-            )
-            parts.append(paragraph(f"{step_link(row.id)} ({row.label}) takes {values}.", "note"))
-    return "".join(parts)
 
 
 def _steps(proof: LinkedProof, cards: Cards, featured: list[Standing]) -> Iterator[str]:

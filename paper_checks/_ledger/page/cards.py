@@ -15,6 +15,7 @@ from .formulas import Formulas, ToldFormulas
 from .markup import anchor, bullets, fold, link, paragraph, prose, step_link, step_links
 
 _MOST_CHARACTERS = 300_000  # of the certificates' lines in one page
+_LONG_EXAMPLE = 300  # characters
 
 
 class Cards:
@@ -42,7 +43,7 @@ class Cards:
         parts = [
             paragraph(f"{self._label(row)} <b>{escape(row.id)}</b> <small>{self._place(row)}</small>"),
             paragraph(self._prose(row._entry.says)),
-            *(paragraph(formulas.statement(each), "formula") for each in row.statements),
+            formulas.statements(row),
             paragraph(self._where(row, formulas), "where"),
             *self._outcome(row, formulas),
             paragraph(self._prose(row.why)),
@@ -67,7 +68,7 @@ class Cards:
         elif row.origin == "ours" and self._proof._is_the_paper:
             notes.append("ours")
         if row.grade:
-            notes.append(f"graded as {GRADES[row.grade]}")
+            notes.append(GRADES[row.grade])
         if row.arithmetic:
             notes.append("arithmetic only: the statement says less than the sentence")
         return " · ".join(notes)
@@ -75,13 +76,13 @@ class Cards:
     def _where(self, row: Row, formulas: Formulas) -> str:
         """The abbreviations in its statement, and the ranges."""
         entry = (row._again if row._entry.again else row)._entry
-        abbreviations, quantities = detail.words_in(sides(*entry.written), entry.scope.notation, deep=False)
+        written, notation = sides(*entry.written), entry.scope.notation
+        abbreviations, _ = detail.words_in(written, notation, deep=True)
+        _, quantities = detail.words_in(written, notation, deep=False)
         if row._entry.again:
             formulas = Formulas.of(row._again)
         items = [formulas.abbreviation(name) for name in abbreviations]
         items += [formulas.range(each) for each in quantities if detail.has_range(each)]
-        if entry.defines and entry.argument:
-            items.append(f"and so {formulas.range(entry.scope.notation.quantities[entry.defines])}")
         return f"where {';&ensp; '.join(items)}" if items else ""
 
     def _outcome(self, row: Row, formulas: Formulas) -> Iterator[str]:
@@ -92,19 +93,24 @@ class Cards:
             return
         yield paragraph(formulas.sentence(detail.failure_parts(row)), "witness")
         if not row.false:
-            yield paragraph("That point is not shown to meet every assumption, so the step may yet be true.")
+            yield paragraph(
+                "That point is not shown to meet every assumption, so the step is not shown to be false."
+            )
         if not row.grade:
             yield paragraph(f"The cause: {escape(row.reason)}", "note")
-        yield paragraph(self._prose(row.example), "note")
+        if len(row.example) > _LONG_EXAMPLE:
+            yield fold("The example, and what was checked in it", paragraph(self._prose(row.example)))
+        else:
+            yield paragraph(self._prose(row.example), "note")
 
     def _argument(self, row: Row) -> Iterator[str]:
-        if row.citations and not row.grade:
-            yield paragraph(f"By <code>{escape('; '.join(row.citations))}</code>.")
-        if row.found:
-            yield paragraph("The search for citations added:")
-            yield bullets(f"<code>{escape(line)}</code>" for line in row.found)
         if detail.is_told(row):
             yield from _proofs(row)
+        if row.citations and not row.grade:
+            yield paragraph(f"It cites <code>{escape('; '.join(row.citations))}</code>.", "note")
+        if row.found:
+            yield paragraph("The search for citations added:", "note")
+            yield bullets(f"<code>{escape(line)}</code>" for line in row.found)
         if self.has_every_line:
             yield fold("Every line that was checked", _every_line(row))
 

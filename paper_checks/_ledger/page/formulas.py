@@ -12,8 +12,8 @@ from .. import detail
 from ..notation import BUILT_IN, HOLDS, Notation
 from ..rows import Row, with_numbers
 from ..rules import Statement
-from ..terms import Language, Quantity
-from .markup import step_link
+from ..terms import REALS, Language, Quantity
+from .markup import paragraph, step_link
 from .mathml import COORDINATE, MathML
 
 
@@ -45,14 +45,28 @@ class Formulas:
     def name(self, name: str) -> str:
         return self._printer.html(symbol(name))
 
-    def statement(self, statement: Statement) -> str:
-        conditions = " <i>and</i> ".join(map(self.formula, joined(statement.conditions)))
-        claims = " <i>and</i> ".join(map(self.formula, _chains(statement.claims)))
-        if not conditions:
-            return claims
-        return (
-            f'<span class="if"><i>If</i> {conditions},</span> <span class="then"><i>then</i> {claims}</span>'
-        )
+    def statements(self, row: Row) -> str:
+        """A paragraph for each half of its statement, and one for the range of what it defines."""
+        lines = [self._statement(each) for each in row.statements]
+        defined = self._notation.quantities.get(row._entry.defines or "")
+        if defined and defined.range != REALS:
+            lines.append(f"<i>with</i> {self.range(defined)}")
+        return "".join(paragraph(line, "formula") for line in lines)
+
+    def _statement(self, statement: Statement) -> str:
+        """A line breaks between its relations rather than inside one."""
+        chains = _chains(statement.conditions)
+        bounds = joined(chain[0] for chain in chains if len(chain) == 1)
+        conditions = [chain for chain in chains if len(chain) > 1] + bounds
+        claims = _chains(statement.claims)
+        pieces = []
+        for place, chain in enumerate(conditions):
+            comma = "," if place == len(conditions) - 1 else ""
+            pieces.append(f"<i>{'and' if place else 'If'}</i> {self.formula(chain)}{comma}")
+        for place, chain in enumerate(claims):
+            lead = "<i>and</i> " if place else "<i>then</i> " if conditions else ""
+            pieces.append(lead + self.formula(chain))
+        return " ".join(f"<span>{piece}</span>" for piece in pieces)
 
     def abbreviation(self, name: str) -> str:
         """Its parameters may be numbers or vectors, so only an abbreviation without any gets subscripts."""

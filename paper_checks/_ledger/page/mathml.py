@@ -10,7 +10,7 @@ from html import escape, unescape
 from typing import ClassVar
 
 from ..._checker.expressions import E, Expr, rational
-from ..._telling.printing import REACHING, Formula, Unicode, marked, starts_with_number
+from ..._telling.printing import REACHING, Formula, Unicode, marked, one_storey, starts_with_number
 
 COORDINATE = "[i]"  # Expr(COORDINATE, v) is coordinate i of the vector v
 _BREAK = "\n"
@@ -51,6 +51,7 @@ class MathML(Unicode):
         "total": f"<msub>{_SUM}<mrow><mi>j</mi><mo>&lt;</mo><mi>k</mi></mrow></msub>",
         "least": f"<msub><mi>min</mi><mrow><mi>j</mi><mo>≤</mo><mi>k</mi></mrow></msub>{_THIN}",
     }
+    iterations: ClassVar = {op: _words(words) + _BREAK for op, words in Unicode.iterations.items()}
 
     def html(self, formula: Formula) -> str:
         markup = self.formula(formula).replace("> ", ">").replace(f" {_BREAK}", _BREAK)
@@ -72,17 +73,9 @@ class MathML(Unicode):
             case "first":  # (f(x))⁰ would look like a power
                 mark = "<mn>0</mn>" if e.args[0].op == "var" else _words("(0)")
                 return f"<msup>{_unit(self._marked(e.args[0]))}{mark}</msup>"
-            case "before" | "not_yet" if e.args[0].op in (*_SIGNS, "and"):
-                return self._history(e)
         if e.op == COORDINATE:
             return self._coordinate(e.args[0])
         return super().term(e)
-
-    def _history(self, e: Expr) -> str:
-        """A condition on the earlier iterations, in words."""
-        when = "every iteration before " if e.op == "before" else "no iteration up to "
-        condition = self._between("[", self.term(e.args[0]), "]")
-        return f"{_words(when)}<mi>k</mi>{_words(' has ')}{_BREAK}{condition}"
 
     def _coordinate(self, vector: Expr) -> str:
         markup = self.term(vector)
@@ -134,6 +127,7 @@ class MathML(Unicode):
         return markup
 
     def quotient(self, top: Expr, bottom: Expr) -> str:
+        top, bottom = one_storey(top, bottom)
         size = ' class="small"' if top.op == bottom.op == "num" else ""
         return f"<mfrac{size}>{_unit(self.term(top))}{_unit(self.term(bottom))}</mfrac>"
 

@@ -1,6 +1,6 @@
 """A result on the page: what it states, beside all that it takes without proof."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from html import escape
 
 from .. import detail, text
@@ -12,7 +12,7 @@ from ..setting import Setting, sides
 from ..standing import Standing
 from .cards import Cards
 from .formulas import Formulas
-from .markup import anchor, fold, link, paragraph, prose, step_link, step_links, table
+from .markup import anchor, fold, link, paragraph, prose, step_link, step_links
 
 _TITLES = {"assumption": "It assumes", "definition": "Definitions", "fact": "It takes on trust"}
 
@@ -21,11 +21,11 @@ def in_full(standing: Standing, proof: LinkedProof) -> str:
     """Its statements and definitions on the left, and its assumptions, ranges and facts on the right."""
     states = [proof[id] for id in standing.states]
     states += [each for row in states for each in proof.repairs_of(row.id) if each not in states]
+    steps_link = f'<a href="#{anchor("steps", standing.result)}">The steps of its proof</a>.'
     stated = [
         paragraph(verdict(standing, proof)),
         *(_entry(row, proof) for row in states),
-        *(paragraph(note, "note") for note in _notes(standing, proof)),
-        paragraph(f'<a href="#{anchor("steps", standing.result)}">The steps of its proof</a>', "note"),
+        paragraph(" ".join([*_notes(standing, proof), steps_link]), "note"),
     ]
     groups = _taken(standing, proof)
 
@@ -34,6 +34,7 @@ def in_full(standing: Standing, proof: LinkedProof) -> str:
 
     means = shown("Definitions") + fold("What each name stands for", groups.get("Notation", ""))
     takes = shown("It assumes", "Ranges", "It takes on trust") or paragraph("It assumes nothing.")
+    takes += paragraph(_consistency(standing, proof), "note")
     return (
         f'<h3 id="{anchor("result", standing.result)}">{escape(standing.result)}</h3><div class="pair">'
         f'<div><div class="states">{"".join(stated)}</div><div class="means">{means}</div></div>'
@@ -63,24 +64,6 @@ def steps(standing: Standing, proof: LinkedProof, cards: Cards, *, is_featured: 
     return fold(summary, "".join(content), opened=opened)
 
 
-def standings(proof: LinkedProof) -> str:
-    def cells(standing: Standing) -> list[str]:
-        faults = {"broken": standing.broken, "repaired": standing.repaired}
-        errors = [id for id in standing.repaired if proof[id].grade == "error"]
-        if errors:
-            faults = {"broken": standing.broken, "errors repaired": tuple(errors)}
-        return [
-            link("result", standing.result),
-            text.standing_words(standing, proof),
-            standing.statement,
-            text.takes(standing),
-            "; ".join(f"{title}: {step_links(ids)}" for title, ids in faults.items() if ids),
-        ]
-
-    head = ["Result", "Its proof", "Its statement", "What it takes", "Steps"]
-    return table(head, map(cells, proof.standings))
-
-
 def verdict(
     standing: Standing, proof: LinkedProof, subject: str = "It", given: str = "these assumptions"
 ) -> str:
@@ -97,11 +80,15 @@ def verdict(
 
 
 def _notes(standing: Standing, proof: LinkedProof) -> Iterator[str]:
-    """Why it is open, what qualifies it, and whether its assumptions can hold together."""
+    """Why it is open, and what qualifies it."""
     yield from map(escape, detail.reservations(standing, proof))
     for title, ids in detail.faults(standing).items():
         yield f"{title}: {step_links(ids)}."
-    yield from map(escape, detail.consistency(standing, proof))
+
+
+def _consistency(standing: Standing, proof: LinkedProof) -> str:
+    words = escape(" ".join(detail.consistency(standing, proof)))
+    return f'{words} (<a href="#examples">Examples</a>)' if standing.examples else words
 
 
 def _in_brief(standing: Standing, proof: LinkedProof) -> Iterator[str]:
@@ -112,11 +99,12 @@ def _in_brief(standing: Standing, proof: LinkedProof) -> Iterator[str]:
         "It takes on trust": standing.trusts,
     }
     yield " ".join(f"{title} {step_links(ids)}." for title, ids in groups.items() if ids)
-    yield from _notes(standing, proof)
+    yield _consistency(standing, proof)
+    yield " ".join(_notes(standing, proof))
 
 
-def _entry(row: Row, proof: LinkedProof) -> str:
-    """Its words, which nothing checks, above the statement that is checked."""
+def _entry(row: Row, proof: LinkedProof, needed_by: Sequence[str] = ()) -> str:
+    """Its place and its words, which nothing checks, above the statement that is checked."""
     formulas = Formulas.of(row)
     notes = [step_link(row.id)]
     if row.kind == "step" and (row.grade or row.status != "proved"):
@@ -125,33 +113,44 @@ def _entry(row: Row, proof: LinkedProof) -> str:
         notes.append("ours")
     if row._changes:
         notes.append(escape(row._changes))
-    notes += [
-        f"by {link('fact', name)}" for name in row.rests_on if row.kind == "fact" and name in proof.trusted
-    ]
-    words = f"{prose(row._entry.says, proof._by_id)} <small>{' · '.join(notes)}</small>"
-    statements = "".join(paragraph(formulas.statement(each), "formula") for each in row.statements)
-    return f'<div class="entry">{paragraph(words)}{statements}</div>'
+    if row.kind == "fact":
+        notes += [f"by {link('fact', name)}" for name in row.rests_on if name in proof.trusted]
+    if needed_by:
+        notes.append(f"<b>only for</b> {step_links(needed_by)}")
+    place = f"<b>{escape(row.ref)}:</b> " if row.ref not in (row.result, row.id, "") else ""
+    words = f"{place}{prose(row._entry.says, proof._by_id)} <small>[{' · '.join(notes)}]</small>"
+    return f'<div class="entry">{paragraph(words)}{formulas.statements(row)}</div>'
+
+
+def _needed_by(standing: Standing, proof: LinkedProof) -> dict[str, list[str]]:
+    """For each assumption that some of a result's statements do without, those that rest on it."""
+    if any(proof[id]._entry.again or proof[id].grade for id in standing.states):
+        return {}
+    behind = {id: {row.id for row in proof._reached([proof[id]], repairs=False)} for id in standing.states}
+    users = {each: [id for id in behind if each in behind[id]] for each in standing.assumes}
+    return {each: ids for each, ids in users.items() if len(ids) < len(behind)}
 
 
 def _taken(standing: Standing, proof: LinkedProof) -> dict[str, str]:
     """By title. A proof under other constants adds only the items that those change."""
     groups: dict[str, dict[str, str]] = {}
+    needed_by = _needed_by(standing, proof)
     for setting in proof._settings(standing.result):
         mark = paragraph(f"For {step_link(setting.again)}:", "note") if setting.again else ""
-        for title, items in _items(setting, proof._proof_of(setting.again)).items():
+        for title, items in _items(setting, proof._proof_of(setting.again), needed_by).items():
             for item in items:
                 groups.setdefault(title, {}).setdefault(item, mark)
     return {title: "".join(mark + item for item, mark in items.items()) for title, items in groups.items()}
 
 
-def _items(setting: Setting, proof: LinkedProof) -> dict[str, list[str]]:
+def _items(setting: Setting, proof: LinkedProof, needed_by: Mapping[str, list[str]]) -> dict[str, list[str]]:
     if not setting.entries:
         return {}
     entries = dict.fromkeys((*setting.stated, *setting.taken, *setting.definitions))
-    items = {
-        title: [_entry(proof[each.id], proof) for each in entries if each.kind == kind]
-        for kind, title in _TITLES.items()
-    }
+    items: dict[str, list[str]] = {title: [] for title in _TITLES.values()}
+    for entry in entries:
+        if entry.kind in _TITLES:
+            items[_TITLES[entry.kind]].append(_entry(proof[entry.id], proof, needed_by.get(entry.id, ())))
     notation = setting.scope.notation
     formulas = Formulas(setting.scope.notation, setting.language)
     written = sides(*(half for each in entries for half in each.written))

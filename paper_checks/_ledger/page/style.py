@@ -28,7 +28,7 @@ PROOF = """
 .proof :is(.takes, .means) { font-size: 15px }
 .proof .takes { background: #f7f7f7; padding: .1em .8em .5em }
 .proof .pair :is(h4, h5) { margin: .8em 0 .2em }
-.proof .entry { margin: .4em 0 } .proof .states { margin-bottom: 1.2em }
+.proof .entry { margin: .5em 0 } .proof .states { margin-bottom: 1.2em }
 .proof .states .entry { margin: .9em 0 }
 
 .proof article { border-left: 5px solid; padding: .1em 0 .1em .8em; margin: 1.1em 0; scroll-margin-top: 1em }
@@ -36,7 +36,9 @@ PROOF = """
 .proof .result { scroll-margin-top: 3em }
 .proof :is(article, .entry, .takes, .means) p { margin: .15em 0; padding: .1em 0; overflow: auto hidden }
 .proof :is(article, .entry, .takes, .means) p.formula { padding: .25em 0 .25em 1em }
-.proof :is(.if, .then) { display: inline-block; max-width: 100% }
+.proof .formula > span { display: inline-block; max-width: 100%; box-sizing: border-box;
+                         padding-left: 1.5em; text-indent: -1.5em }
+.proof .formula > span math { text-indent: 0 } .proof :is(small, .links) a { display: inline-block }
 .proof .where { font-size: 14px; color: #4a4a4a; padding-left: 1.1em !important }
 .proof math { math-style: normal; padding: .15em 0;
               font-family: "STIX Two Math", "Cambria Math", "DejaVu Math TeX Gyre", math }

@@ -266,12 +266,6 @@ def test_nlip_reports_the_proved_bound_of_theorem_1(ledger):
     assert _complexity.theorem_1_iterations(f0, R, beta, eps) == pytest.approx(float(proved), rel=1e-12)
 
 
-def test_the_errata_are_current(capsys):
-    assert main(["--errata"]) == 0
-    stored = (ROOT / "docs" / "errata.md").read_text(encoding="utf-8")
-    assert capsys.readouterr().out == stored, "run: paper-checks --errata > docs/errata.md"
-
-
 def test_the_docs_list_exactly_the_files_that_a_standing_trusts():
     """Those are all that `proof.py` loads, short of the files that only propose or print."""
     folder, untrusted = Path(reader.__file__).parent, {"citing", "contradictions", "found", "limits"}

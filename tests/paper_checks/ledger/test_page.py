@@ -167,6 +167,22 @@ def test_a_result_stands_beside_all_that_it_takes():
     assert "unused" not in block
 
 
+def test_an_assumption_that_one_statement_needs_says_so():
+    file = {
+        "symbols": {"x": "R"},
+        "assume": {"low": "x >= 1", "high": "x <= 2"},
+        "step": [
+            {"id": "a", "claim": "x >= 0", "by": "low"},
+            {"id": "b", "claim": "x^2 <= 4", "by": ["low", "high"]},
+        ],
+        "example": {"<one>": {"n": 2, "values": {"x": "3/2"}}},
+    }
+    page = Proof(file).page()
+    assert "[high · only for b]" in words(page) and "[low]" in words(page)
+    examples = page.partition('<h2 id="examples">')[2].partition("<h2")[0]
+    assert "&lt;one&gt;" in examples and seen(examples) == "n=2x((3)/(2))"
+
+
 def test_a_contradiction_and_other_constants_are_named_at_the_top():
     file = {
         "constants": {"c": 2},
@@ -182,7 +198,7 @@ def test_a_contradiction_and_other_constants_are_named_at_the_top():
 def test_only_a_step_that_is_shown_false_is_called_so():
     file = {"symbols": {"x": "R"}, "assume": {"a": "x >= 1"}, "step": [{"id": "s", "claim": "x >= 0"}]}
     card = words(cards(Proof(file).page())["s"])
-    assert "does not follow" in card and "may yet be true" in card and "false" not in card
+    assert "does not follow" in card and "is not shown to be false" in card and card.count("false") == 1
 
 
 def test_a_step_whose_citations_were_found_shows_them():
