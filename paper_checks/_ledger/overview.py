@@ -66,6 +66,8 @@ def _finding(row: Row, proof: LinkedProof) -> Iterator[str]:
         notes = [detail.failure(row)]
     else:
         notes = [detail.formula(row), detail.failure(row) if row.status == "refuted" else row.reason]
+        if row.status == "refuted" and not row.grade and row.reason not in notes:
+            notes.append(row._hint)
         if row.grade and row.unchecked:
             notes.append(f"It is not shown to be false. {row.example}")
     yield from (paragraph(note, "  ", "      ") for note in notes if note)
@@ -119,6 +121,8 @@ def complaints(proof: LinkedProof, rows: Sequence[Row], standings: Iterable[Stan
                 yield f"{row._entry.file}: step {step} {outcome}"
             if row.status == "refuted":  # the witness is in the output
                 yield f"  it does not follow from what it cites{', and is false' if row.false else ''}"
+                for check in (c for c in row._posed if c.role == "condition" and c.status == "refuted"):
+                    yield f"  {check.trouble.partition(': it fails')[0]}"
             elif row.reason:
                 yield f"  {row.reason}"
         elif row.grade and not proof.repairs_of(row.id):

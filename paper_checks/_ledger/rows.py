@@ -492,9 +492,8 @@ class Row:
         if not is_open or self._entry.defines or self._task is None:
             return None
         cited = [self._entry.scope.steps[id] for id in self._task.known]
-        return self._refuter.in_a_model() or self._refuter.against(
-            [each for each in cited if not each.defines]
-        )
+        statements = [each for each in cited if not each.defines]
+        return self._refuter.in_a_model() or self._refuter.against(statements)
 
     @property
     def false(self) -> bool:

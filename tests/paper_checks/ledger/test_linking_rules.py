@@ -328,7 +328,9 @@ def test_a_proof_under_other_constants_rests_on_all_of_it_and_shows_what_it_assu
 
 
 def test_a_refutation_names_what_was_not_checked_at_its_witness(monkeypatch):
-    monkeypatch.setattr("paper_checks._ledger.rows.Row._proposed", lambda self: iter(()))  # no better witness
+    monkeypatch.setattr(
+        "paper_checks._ledger.refutations.Refuter._trial_runs", lambda *_: ()
+    )  # no better witness
 
     def note(steps, **tables):
         return Proof(SETTING | tables | {"step": [*steps, {"id": "it", "grade": "slip", "claim": "c > 0"}]})[
