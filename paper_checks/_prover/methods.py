@@ -122,5 +122,5 @@ def _costly_with_atoms(goal: Goal) -> Iterator[Method]:
         yield combinations.combine
     yield from (polynomials.cells, atoms.logarithms, variables.reciprocal)
     if goal.depth > 1:
-        yield from (atoms.name_root, atoms.name_angle, algebra.margin)
+        yield from (atoms.name_angle, atoms.name_root, algebra.margin)
     yield from (variables.widen, cuts.halve)

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from .._checker.expressions import ZERO, Expr, Relation, parts, rational, symbol
+from .._checker.expressions import PI, ZERO, Expr, Relation, parts, rational, symbol
 from .._checker.expressions import replace as replaced
 from .._checker.limits import require
 from .counterexample import rounded
@@ -25,7 +25,14 @@ def evident(goal: Goal) -> list[Line] | None:
         return [sentence("the two sides are equal", *goal.by())]
     if form is None or (form is not ZERO and _is_squeezed(goal)):
         return None
-    return [sentence(*has_sign(goal.subject, form, goal.op), *goal.by())]
+    return [sentence(*has_sign(goal.subject, form, goal.op), *_why(form), *goal.by())]
+
+
+def _why(form: Expr) -> list[Part]:
+    """A claim about the range of arctan would otherwise only be repeated."""
+    inside = set(parts(form))
+    is_about_it = PI in inside and any(part.op == "atan" and part.symbols for part in inside)
+    return [", as arctan lies between −π/2 and π/2"] if is_about_it else []
 
 
 def has_sign(subject: Expr, form: Expr, op: str) -> list[Part]:
@@ -63,10 +70,13 @@ def increasing(goal: Goal) -> list[Line] | None:
     removes = node.claim.expr is left - right
     other = a - b if removes else left - right
     main = next((sign for sign in node.signs if sign.claim.expr is other), None)
-    if needs := [need for need in goal.needs() if need is not main]:
+    shown = {sign.claim.expr: closed(sign, setting) for sign in node.signs if sign.claim.expr in (a, b)}
+    if needs := [need for need in goal.needs() if need is not main and not shown.get(need.claim.expr)]:
         return goal.after_lemmas(needs)
     op = goal.op if setting.evident(goal.scale, ">=") else flipped(goal.op)
-    forms = [setting.simplest(a), setting.simplest(b)]
+    forms = [shown.get(side) or setting.simplest(side) for side in (a, b)]
+    goal = goal.knowing(*(sign.claim for sign in node.signs if sign.claim.expr in shown))
+    setting = goal.setting
     names = [goal.story.letter() if length(form) > _SHORT else form for form in forms]
 
     def compared(sides: list[Expr]) -> tuple[list[Expr], list[Expr]]:
@@ -79,7 +89,10 @@ def increasing(goal: Goal) -> list[Line] | None:
     require(setting.same(_less(*in_full[1]), other), UNEQUAL)
     difference = setting.scaled(setting.simplest(goal.scale), _less(*wanted))
     named = [[chain(name, ("=", form))] for name, form in zip(names, forms, strict=True) if name is not form]
-    words = [chain(goal.subject, ("=", difference)), *([", where ", *listed(named)] if named else [])]
+    words: list[Part] = [
+        chain(goal.subject, ("=", difference)),
+        *([", where ", *listed(named)] if named else []),
+    ]
     if difference is names[0] and named:
         words = [chain(goal.subject, ("=", forms[0])), ". Call this ", names[0]]
     if left.op == "^" and removes:
@@ -88,7 +101,9 @@ def increasing(goal: Goal) -> list[Line] | None:
         reason = [names[0], " and ", names[1], " are not negative"]
     else:
         reason = [f"{_FUNCTIONS[left.op]} is increasing"]
-    words += [". As ", *reason, ", it is enough that ", (Relation(enough[0], op, enough[1]),)]
+    is_repeated = difference is goal.subject
+    words = ["as "] if is_repeated else [*words, ". As "]
+    words += [*reason, ", it is enough that ", (Relation(enough[0], op, enough[1]),)]
     if main is None or (removes and not named and setting.evident(_less(*enough), op)):
         return [sentence(*words, ", which is so", *goal.by())]
     rest = replace(goal.lemma(main, _less(*enough)), expr=_less(*in_full[1]), op=op)

@@ -14,14 +14,15 @@ from .._checker.expressions import ONE, ZERO, Expr, Fact, derivative, parts
 from .._checker.expressions import replace as replaced
 from .._checker.limits import require
 from .algebra import has_sign
-from .evidence import flipped, presupposed
+from .evidence import flipped
 from .forms import length
 from .goal import Goal
 from .lines import Line, Part, after, chain, headed, listed, sentence
-from .setting import UNEQUAL, Setting
+from .setting import UNEQUAL, Setting, solved
 from .statement import conditions
 from .tree import Node, below, in_order
 
+_UNPROVED = "unproved"  # in place of a rule, for a slope that the certificate does not treat
 _HIGHEST = 5  # order of a derivative that is tried
 _SHORT, _LONG = 45, 120  # characters of a formula that a reader can differentiate twice unaided, and once
 
@@ -47,9 +48,7 @@ class Climb:
     def between(self) -> Setting:
         """The certificate shows that the function is defined all the way."""
         setting = self.goal.setting.forgetting(self.x).knowing(*self.on_the_way)
-        return setting.knowing(
-            *(f for f in presupposed(self.goal.node.claim.expr) if not setting.evident(*f))
-        )
+        return setting.where_defined(self.goal.node.claim.expr)
 
     @property
     def range(self) -> list[Part]:
@@ -101,14 +100,15 @@ def _climb(goal: Goal) -> Climb | None:
 
 def _as_function(goal: Goal, x: Expr) -> tuple[Line | None, Goal]:
     """A sentence that names the goal as a function of x, unless it has such a name, and the goal so named."""
-    is_function = goal.name is not None and goal.name.args == (x,) and goal.name.op[0] in "gh"
+    known = {function.op for function in goal.story.functions.values()}
+    is_function = goal.name is not None and goal.name.args == (x,) and goal.name.op.rstrip("'") in known
     if is_function and x.value not in goal.scale.symbols:
         return None, goal
     story, setting = goal.story, goal.setting
     is_whole = not goal.scale.symbols
     formula = setting.simplest(goal.expr if is_whole else goal.node.claim.expr)
     if (formula, x) not in story.functions:
-        story.functions[formula, x] = Expr(story.letters.fresh("gh"), x)
+        story.functions[formula, x] = Expr(story.letters.fresh("ghkf"), x)
     name = story.functions[formula, x]
     if not is_whole:
         return goal.bare(name)
@@ -177,7 +177,7 @@ def _join(climbs: Sequence[Climb]) -> Series | None:
         each = [found for climb in climbs if (found := _series(climb, step))]
         if len(each) < len(climbs) or len({len(found.values) for found in each}) > 1:
             continue
-        for found in each:
+        for found in sorted(each, key=lambda found: length(found.derivatives[-1])):
             order, last = len(found.derivatives), found.derivatives[-1]
             pairs = zip(climbs, each, strict=True)
             serves = all(
@@ -278,15 +278,34 @@ def one_side(goal: Goal) -> list[Line] | None:
     return _named(naming, _by_taylor([climb]) or _by_slope(climb))
 
 
-def _branches(goal: Goal) -> tuple[Climb, Climb] | None:
-    """The climbs of a split into two cases, if each is one."""
+def _climbs(goal: Goal) -> list[Climb]:
+    """Those cases of a split into two that are climbs."""
     node = goal.node
     if node.rule != "cases" or len(node.lines) != 2 or goal.needs():
-        return None
+        return []
     facts = [Fact(node.details["on"], op) for op in node.details["ops"]]
     cases = (replace(goal.knowing(fact), node=line) for fact, line in zip(facts, node.lines, strict=True))
-    a, b = (_climb(case.reduced()) for case in cases)
-    return (a, b) if a and b and (a.x, a.side) == (b.x, -b.side) else None
+    return [climb for case in cases if (climb := _climb(case.reduced()))]
+
+
+def _branches(goal: Goal) -> tuple[Climb, Climb] | None:
+    """The two cases of a split, if they are climbs in opposite directions."""
+    climbs = _climbs(goal)
+    if len(climbs) == 2 and (climbs[0].x, climbs[0].side) == (climbs[1].x, -climbs[1].side):
+        return climbs[0], climbs[1]
+    return None
+
+
+def _mirrored(goal: Goal) -> tuple[Climb, Climb] | None:
+    """If only one case is a climb, the same start may still serve for the other side."""
+    climbs = _climbs(goal)
+    if len(climbs) != 1 or goal.op not in (">=", "<=") or not _is_at_the_start(goal, climbs[0]):
+        return None
+    x, start, setting = climbs[0].x, climbs[0].start, goal.setting
+    bounds = (fact for fact in setting.facts if fact.op in (">", ">=") and solved(fact, x))
+    on_the_way = frozenset(f for f in bounds if setting.evident(replaced(f.expr, {x: start}), ">="))
+    slope = Node(_UNPROVED, Fact(ZERO, ">="), on_the_way)  # only `_series` can say anything of this side
+    return climbs[0], replace(climbs[0], side=-climbs[0].side, slope=slope)
 
 
 def _bend(goal: Goal, climb: Climb) -> Node | None:
@@ -308,17 +327,24 @@ def _serves_both(goal: Goal, base: Climb, climbs: Sequence[Climb]) -> bool:
     setting, scale, function = goal.setting, base.goal.scale, base.goal.node.claim.expr
     if not (setting.evident(scale, ">=") or setting.evident(scale, "<=")):
         return False
-    if not all(setting.forgetting(c.x).knowing(*c.on_the_way).is_defined(function) for c in climbs):
-        return False
+    for climb in climbs:
+        is_certified = climb.slope.rule != _UNPROVED and climb.goal.node.claim.expr is function
+        if not (is_certified or setting.forgetting(climb.x).knowing(*climb.on_the_way).is_defined(function)):
+            return False
     shared = replace(base.goal, setting=setting).unscaled()
-    return setting.same(goal.expr, scale * function) and bool(
-        _join([replace(c, goal=shared) for c in climbs])
-    )
+    sides = [replace(climb, goal=shared) for climb in climbs]
+    return setting.same(goal.expr, scale * function) and _join(sides) is not None
+
+
+def _is_at_the_start(goal: Goal, climb: Climb) -> bool:
+    """Whether the split is into the two sides of the climb's start."""
+    on, gap = goal.node.details["on"], climb.x - climb.start
+    return goal.setting.same(on, gap) or goal.setting.same(on, -gap)
 
 
 def _about_a_point(goal: Goal) -> tuple[Climb, Climb] | None:
     climbs = _branches(goal)
-    return climbs if climbs and climbs[0].start is climbs[1].start else None
+    return climbs if climbs and all(_is_at_the_start(goal, climb) for climb in climbs) else None
 
 
 def _with_one_function(goal: Goal, base: Climb, climbs: Sequence[Climb]) -> tuple[Line | None, list[Climb]]:
@@ -328,9 +354,10 @@ def _with_one_function(goal: Goal, base: Climb, climbs: Sequence[Climb]) -> tupl
 
 def both_sides(goal: Goal) -> list[Line] | None:
     """The function is least at a point inside the range, and one derivative shows it."""
-    if not (climbs := _about_a_point(goal)):
+    if not (climbs := _about_a_point(goal) or _mirrored(goal)):
         return None
-    for base in (base for climb in climbs for base in _candidates(climb)):
+    certified = (climb for climb in climbs if climb.slope.rule != _UNPROVED)
+    for base in (base for climb in certified for base in _candidates(climb)):
         if _serves_both(goal, base, climbs):
             naming, sides = _with_one_function(goal, base, climbs)
             lines = _by_taylor(sides)
@@ -347,9 +374,9 @@ def each_side(goal: Goal) -> list[Line] | None:
         return None
     naming, sides = _with_one_function(goal, climbs[0], climbs)
     (value,), argument = _values(sides[0])
-    slope = chain(sides[0].name(1), ("=", sides[0].slope_goal().expr))
-    require(sides[1].between.same(slope[0].rhs, sides[1].slope_goal().expr), UNEQUAL)
-    lines = [sentence(*value, ", so it is enough that ", slope, " has the sign of ", _gap(sides[0]))]
+    lines = [
+        sentence(*value, ", so it is enough that ", sides[0].name(1), " has the sign of ", _gap(sides[0]))
+    ]
     for climb in sides:
         lines += headed(["for ", *climb.range], climb.slope_goal().tell())
     return _named(naming, [*lines, *argument])

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import combinations, pairwise
 
-from .._checker.expressions import ONE, SIGNS, ZERO, Expr, Fact, Relation, symbol
+from .._checker.expressions import ONE, SIGNS, ZERO, Expr, Fact, Relation, parts, symbol
 from .._checker.expressions import replace as replaced
 from .._checker.limits import require
 from . import calculus, sums
@@ -188,14 +188,22 @@ def symmetry(goal: Goal) -> list[Line] | None:
         fact, case = _branches(goal)[0]
         moves: list[list[Part]] = [[x, " → ", y] for x, y in exchange.items() if y.op == "neg"]
         moves += [[x, " ↔ ", y] for x, y in exchange.items() if y.op == "var" and x.value < y.value]
-        words: list[Part] = [
-            "by the symmetry ",
-            *listed(moves, ", "),
-            " we may assume ",
-            (goal.setting.relation(fact),),
-        ]
+        words: list[Part] = ["by the symmetry ", *listed(moves, ", "), " we may assume "]
+        words.append((goal.setting.relation(fact),))
+        if signs := [[(relation,)] for relation in _unbarred(goal, case)]:
+            words += [", so that ", *listed(signs)]
         return after(sentence(*words), case.tell())
     return None
+
+
+def _unbarred(goal: Goal, case: Goal) -> Iterator[Relation]:
+    """The moduli of differences f(x) − f(y) whose signs a case settles, as f is monotonic."""
+    for part in parts(goal.setting.tidy(goal.expr)):
+        terms = summands(part.args[0]) if part.op == "abs" else []
+        if len(terms) == 2 and terms[1].op == "neg" and terms[0].op == terms[1].args[0].op and terms[0].args:
+            op = next((op for op in (">=", "<=") if case.setting.evident(part.args[0], op)), None)
+            if op and terms[0].op != "abs":
+                yield Relation(terms[0], op, terms[1].args[0])
 
 
 def _in_order(order: list[Expr], case: Goal) -> list[Line]:

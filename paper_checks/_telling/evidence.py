@@ -127,6 +127,7 @@ class Evidence(Algebra):
         atoms = dict.fromkeys(pair for monomial in terms for pair in in_order(monomial))
         standard = [fact for atom, _ in atoms for fact in self._standard(atom)]
         standard += [self._compared(a, b, k) for (a, k), (b, j) in combinations(atoms, 2) if k == j > 0]
+        standard += [fact for atom, _ in atoms for fact in self._at_the_bounds(atom)]
         facts = self._facts + _multiplied_out(standard)
         for fact, signs in facts:
             found &= self._as_a_multiple(terms, fact, signs)
@@ -164,6 +165,18 @@ class Evidence(Algebra):
             base, exponent = atom.args
             yield Fact(atom - 1, op_of(times(self.signs(base - 1), self.signs(exponent))))
             yield Fact(atom - base, op_of(times(self.signs(base - 1), self.signs(exponent - 1))))
+
+    def _at_the_bounds(self, atom: Expr) -> Iterator[Fact]:
+        """A logarithm or a power of a symbol, against its value at a bound such as x ≥ exp(a)."""
+        if atom.op not in ("log", "^") or atom.args[0].op != "var":
+            return
+        x = atom.args[0]
+        own = frozenset([(x, 1)])
+        for fact, _ in self._facts:
+            if len(fact) == 2 and own in fact:
+                bound = written({m: -c / fact[own] for m, c in fact.items() if m != own})
+                if bound.symbols and x.value not in bound.symbols and self.has(bound, ">"):
+                    yield self._compared(atom, Expr(atom.op, bound, *atom.args[1:]), 1)
 
     def _compared(self, a: Expr, b: Expr, k: int) -> Fact:
         """The sign of aᵏ − bᵏ, if a and b are one monotonic function at two points."""

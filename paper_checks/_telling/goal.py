@@ -171,7 +171,8 @@ class Goal:
         goal, lines = self, []
         for lemma in lemmas:
             if not goal.setting.evident(goal.setting.tidy(lemma.claim.expr), lemma.claim.op):
-                lines += goal.lemma(lemma).aside()
+                first, *rest = goal.lemma(lemma).aside()
+                lines += [first if rest or first.heads else Line(("note that ", *first.parts)), *rest]
             goal = goal.knowing(lemma.claim)
         return [*lines, *goal.tell()]
 

@@ -23,7 +23,7 @@ from .._checker.expressions import (
 )
 from .._checker.expressions import replace as replaced
 from .._checker.limits import Refused, require
-from .evidence import Evidence, flipped, terms_of
+from .evidence import Evidence, flipped, presupposed, terms_of
 from .forms import LAST, Familiar, Writer, length, negated, summands
 
 UNEQUAL = "a formula was not shown to equal the certified one"
@@ -76,6 +76,10 @@ class Setting:
             self._wider[new] = replace(self, facts=self.facts + new)
         return self._wider[new]
 
+    def where_defined(self, e: Expr) -> "Setting":
+        """For an expression that the certificate shows to be defined."""
+        return self.knowing(*(fact for fact in presupposed(e) if not self.evident(*fact)))
+
     def assuming(self, given: Mapping[Fact, Given]) -> "Setting":
         return replace(self.knowing(*given), given={**self.given, **given})
 
@@ -110,7 +114,13 @@ class Setting:
             f for f in self.facts if f.op == "=" and len(f.expr.symbols) == 1 and f not in self.given
         )
         found = (solved(fact, symbol(*fact.expr.symbols)) for fact in equations)
-        return {each.lhs: self.simplest(each.rhs) for each in found if each}
+        values = {each.lhs: self.simplest(each.rhs) for each in found if each}
+        for fact in (fact for fact in self.facts if fact.op == "=" and fact not in self.given):
+            terms = terms_of(fact.expr) or {}
+            squared = [x for monomial in terms for x, k in monomial if len(monomial) == 1 and k == 2]
+            if len(squared) == len(terms) and all(c > 0 for c in terms.values()):  # as in y² + z² = 0
+                values |= dict.fromkeys((x for x in squared if x.op == "var"), ZERO)
+        return values
 
     def signs(self, e: Expr) -> Signs:
         return self.evidence.signs(basic(e))

@@ -11,7 +11,6 @@ from .._checker.text import parse_expression, show
 from . import algebra, calculus, cases, substitutions, sums
 from .algebra import LHS, RHS
 from .counterexample import counterexample
-from .evidence import presupposed
 from .forms import familiar_sums
 from .goal import Goal, Story
 from .lines import Cited, Line, Part, Telling, capitalised, headed, listed, sentence
@@ -58,6 +57,8 @@ def tell(
         lines = counterexample(checked)
     else:
         in_terms = {name for e in terms.values() for name in _names(e)}
+        if terms:  # in a proof file these are the iteration and, often, the objective
+            in_terms |= {"k", "f"}
         try:
             with within(work=_WORK):
                 lines = list(
@@ -152,8 +153,7 @@ def _goal(relation: Relation, node: Node, setting: Setting, taken: set[str]) -> 
     first, second = (RHS, LHS) if "<" in relation.op else (LHS, RHS)
     name, expr = (first, larger) if smaller is ZERO else (first - second, larger - smaller)
     story = Story(_METHODS, Letters(taken | set(PUT)), name, setting.arranged(expr, {}))
-    defined = [fact for fact in presupposed(expr) if not setting.evident(*fact)]
-    return Goal(story, setting.knowing(*defined), node, expr, node.claim.op, name)
+    return Goal(story, setting.where_defined(expr), node, expr, node.claim.op, name)
 
 
 def _with_citations(lines: list[Line], used: Mapping[Fact, Given]) -> list[Line]:

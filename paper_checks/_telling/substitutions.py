@@ -101,7 +101,8 @@ def _general(goal: Goal) -> tuple[list[Relation], Goal]:
     expr = scale * general.claim.expr
     require(goal.is_equal_to(replaced(expr, values)), UNEQUAL)
     fresh = [fact for fact in in_order(general.assumes) if not setting.evident(*fact)]
-    goal = replace(goal.knowing(*fresh), node=general, expr=expr, scale=scale)
+    inner = setting.knowing(*fresh).where_defined(general.claim.expr)
+    goal = replace(goal, setting=inner, node=general, expr=expr, scale=scale)
     stated = [setting.relation(fact) for fact in fresh if fact.op != "="]
     if (solved := _solved(goal)[1]) is not goal:  # such as x = u², which the definition u = √x says
         return stated, solved.reduced()

@@ -60,6 +60,9 @@ TRUE = {  # each with words that its telling must have
     ("x^(1/x) <= exp(1/E)", "x in P"): "it is enough that exp(x/e) ≥ x.",
     ("sin(x) >= 2*x/pi", "x in [0, pi/2]"): "If x = 0, the two sides are equal.",
     ("log(1 + x) >= log(2)*min(x, 1)", "x in N"): "it is enough that g(x) is concave",
+    ("log(x) <= a/E*x^(1/a)", "x in P, a in P"): "g′(x) = (x^(1/a) − e)/(ex) has the sign of x − exp(a)",
+    ("abs(tanh(x) - tanh(y)) <= abs(x - y)", "x in R, y in R"): "so that tanh(x) ≥ tanh(y).",
+    ("sin(x) + cos(x) <= sqrt(2)", "x in R"): "Put u = sin(x) and v = cos(x), so that u² + v² = 1.",
     ("x^4 - x + 1 > 0", "x in R"): "This is checked by machine",
 }
 
