@@ -57,17 +57,18 @@ class SmallLeastSquares:
         tableau, terms = self._tableau, problem.terms.part(self._columns)
         if start is not self._last or tableau.pivots > _REFACTORISE:
             tableau.load(start[self._columns])
-        # H from the tableau's gradient, which is Gx − b.
-        loss = self._constant + tableau.x.dot((tableau.gradient - self._b)[tableau.support]) / 2
-        for _ in stepwise(tableau, terms, loss):
+        for _ in stepwise(tableau, terms, self._value(tableau.support, tableau.x)):
             pass
         # f is computed afresh, so that the rounding errors of the pivots cannot favour a point.
         support, x = tableau.support, tableau.x
-        loss = self._constant + x.dot(
-            self._gram.take(support, 0).take(support, 1).dot(x) / 2 - self._b[support]
-        )
+        fun = self._value(support, x) + float(terms.part(support).cost(np.abs(x)).sum())
         self._last = spread(x, self._columns[support], problem.size)
-        return Estimate(self._last, float(loss + terms.part(support).cost(np.abs(x)).sum()))
+        return Estimate(self._last, fun)
+
+    def _value(self, places: Index, x: Vector) -> float:
+        """H, if x holds the values of these among the distinct columns."""
+        gram = self._gram.take(places, 0).take(places, 1)
+        return self._constant + float(x.dot(gram.dot(x) / 2 - self._b[places]))
 
     def polish(self, terms: Terms, x: Vector) -> Vector:
         """Newton's method on the support. It has no line search, and gives up if a sign would change."""

@@ -9,10 +9,11 @@
 import math
 from contextlib import suppress
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from .._checks import NotFinite, Vector
+from .._checks import Index, NotFinite, Vector
 from .._result import Result, Status
 from .._stationarity import Certificate
 from .._terms import Terms
@@ -29,7 +30,7 @@ from ._tolerance import NEAR_ROUNDING, Tolerance, gradient_error, residual_error
 from ._verdict import Progress, failed_test, result_of
 from ._working_set import WorkingSet
 
-_ENTRIES_PER_NEWCOMER = 100_000  # of A; see `_support_has_settled`
+_ENTRIES_PER_NEWCOMER = 100_000  # of A; see `_few_newcomers`
 _RENEW = 1e-3  # the relative fall of f after which estimated curvatures are renewed
 
 
@@ -37,6 +38,15 @@ def is_convex(loss: Loss, terms: Terms) -> bool:
     """Whether f is convex, so that every local minimum is global."""
     is_lasso = terms.p == 1 and terms.penalty.is_power
     return loss.convex and (is_lasso or not np.any(terms.lam))
+
+
+class _Tests(NamedTuple):
+    """What step 1 has found."""
+
+    screening: Screening
+    long_move: LongMove | None
+    gain: float  # the most that one coordinate offers
+    residual: float  # of the first-order test
 
 
 class Search:
@@ -59,41 +69,30 @@ class Search:
     def run(self, problem: Problem, start: Vector, max_iter: int) -> Result:
         """Minimise `problem` from `start`."""
         self._begin(problem, start)
-        progress, is_local_minimum = Progress(), False
+        progress = Progress()
+        is_refined = False  # whether the last iteration has placed x accurately, and not just roughly
         while True:
-            # Step 1.
-            found = self._screen()
-            may_end = is_local_minimum or progress.iterations + 1 >= max_iter
-            jump = self._long_move() if may_end and found.gain <= self.point.least_gain else None
-            gain = jump.gain if jump else found.gain
-            residual = self.tolerance.residual(self._terms, self.point)
-            progress.record(self.point, residual, gain, is_local_minimum)
+            tests = self._test(may_end=is_refined or len(progress.funs) >= max_iter)
+            progress.record(self.point, tests.residual, tests.gain, is_refined)
 
-            only_accuracy_is_left = is_local_minimum and gain <= self.point.least_gain
-            is_saddle = False
-            if only_accuracy_is_left and residual <= self.tolerance.eps:
-                certificate = self._certificate(problem, gain)
-                is_saddle = certificate.second_order is False
-                if not is_saddle:
-                    return self._result(certificate, progress, Status.CERTIFIED)
+            # Stop, or choose the moves for what is still wrong.
+            if not is_refined or tests.gain > self.point.least_gain:
+                moves = LOCAL_MOVES if is_convex(self._loss, self._terms) else ALL_MOVES
+            elif tests.residual > self.tolerance.eps:
+                moves = LOCAL_MOVES  # only accuracy is lacking; exchanges would make the minimum depend on ε
+            elif (certificate := self._certificate(problem, tests)).second_order is False:
+                moves = SADDLE_MOVES + ALL_MOVES
+            else:
+                return self._result(certificate, progress, Status.CERTIFIED)
             if progress.has_stalled:
-                return self._stalled_result(problem, gain, progress)
+                return self._stalled_result(problem, tests, progress)
             if progress.iterations >= max_iter:
-                return self._result(self._certificate(problem, gain), progress, Status.MAX_ITER)
+                return self._result(self._certificate(problem, tests), progress, Status.MAX_ITER)
 
-            # Steps 2 to 4.
             try:
-                if jump:
-                    self._move_to(jump.x)
-                    is_local_minimum = False
-                elif self._thin_out(found):
-                    is_local_minimum = False
-                else:
-                    moves = self._choose_moves(found, only_accuracy_is_left, is_saddle)
-                    self._search_working_set(moves)
-                    is_local_minimum = moves is not ROUGH_MOVES
+                is_refined = self._iterate(tests, moves)
             except Unbounded:
-                return self._result(self._certificate(problem, gain), progress, Status.UNBOUNDED)
+                return self._result(self._certificate(problem, tests), progress, Status.UNBOUNDED)
 
     def _begin(self, problem: Problem, start: Vector) -> None:
         self._terms = problem.terms
@@ -105,47 +104,44 @@ class Search:
 
     # Step 1: the tests.
 
-    def _screen(self) -> Screening:
-        if not self.curvature.is_bound:
-            self._threshold = threshold(self._terms, self.curvature.values)
-        quota = self.working_set.quota(self.point.x)
-        return screen(self._terms, self.point, self.curvature.values, self._threshold, quota)
+    def _test(self, may_end: bool) -> _Tests:
+        """The line search of a logistic loss is dear, so it runs only if the search `may_end` here."""
+        point, terms, curvature = self.point, self._terms, self.curvature
+        if not curvature.is_bound:
+            self._threshold = threshold(terms, curvature.values)
+        found = screen(terms, point, curvature.values, self._threshold, self.working_set.quota(point.x))
+        move = None
+        if self._logistic and may_end and found.gain <= point.least_gain and not is_convex(self._loss, terms):
+            move = long_move(self._logistic, terms, point)
+        return _Tests(found, move, move.gain if move else found.gain, self.tolerance.residual(terms, point))
 
-    def _long_move(self) -> LongMove | None:
-        if self._logistic is None or is_convex(self._loss, self._terms):
-            return None
-        return long_move(self._logistic, self._terms, self.point)
-
-    def _certificate(self, problem: Problem, gain: float) -> Certificate:
+    def _certificate(self, problem: Problem, tests: _Tests) -> Certificate:
         hessian = None if self._rounding_matters(self.point.x) else self.working_set.hessian
         certificate = self.tolerance.certificate(problem, self.point, hessian)
-        return replace(certificate, coordinatewise=gain <= self.point.least_gain, coordinate_gain=gain)
+        coordinatewise = tests.gain <= self.point.least_gain
+        return replace(certificate, coordinatewise=coordinatewise, coordinate_gain=tests.gain)
 
     # Steps 2 and 3: the working set.
 
-    def _choose_moves(
-        self, found: Screening, only_accuracy_is_left: bool, is_saddle: bool
-    ) -> tuple[Move, ...]:
-        """Update the working set, and choose how hard to search it."""
-        newcomers = self.working_set.update(found, self.working_set.quota(self.point.x))
-        if is_saddle:
-            return SADDLE_MOVES + ALL_MOVES
-        # If only ε is unmet, further exchanges would make the minimum depend on ε.
-        if only_accuracy_is_left:
-            return LOCAL_MOVES
-        if not self._support_has_settled(newcomers, found.gain):
-            return ROUGH_MOVES
-        return LOCAL_MOVES if is_convex(self._loss, self._terms) else ALL_MOVES
+    def _iterate(self, tests: _Tests, moves: tuple[Move, ...]) -> bool:
+        """Go to a lower point. True if all the `moves` were applied."""
+        if tests.long_move:
+            self._move_to(tests.long_move.x)
+            return False
+        if self._thin_out(tests.screening.support):
+            return False
+        newcomers = self.working_set.update(tests.screening, self.working_set.quota(self.point.x))
+        support_has_settled = tests.gain <= self.point.least_gain or newcomers <= self._few_newcomers()
+        self._search_working_set(moves if support_has_settled else ROUGH_MOVES)
+        return support_has_settled
 
-    def _support_has_settled(self, newcomers: int, gain: float) -> bool:
-        """Whether so few zeros have joined that this iteration may be the last.
+    def _few_newcomers(self) -> float:
+        """How many zeros may join the working set in an iteration that we hope is the last.
 
-        A wrong yes wastes a fine search, and a wrong no wastes a pass. So the larger A, the more are few.
+        A false hope wastes a fine search, and a rough search wastes a pass. So it grows with the size of A.
         """
         linear = self.working_set.linear
-        if linear is None or gain <= self.point.least_gain:
-            return True
-        return newcomers <= 2 + linear.matrix.entries / _ENTRIES_PER_NEWCOMER
+        return 2 + linear.matrix.entries / _ENTRIES_PER_NEWCOMER if linear else math.inf
 
     def _search_working_set(self, moves: tuple[Move, ...]) -> None:
         members, point = self.working_set.members, self.point
@@ -172,11 +168,13 @@ class Search:
         if end is not start:
             self._move_to(spread(end.x, members, len(point.x)))
 
-    def _thin_out(self, found: Screening) -> bool:
-        """A dense start would fill the working set. Try it without the coordinates that want to be zero,
-        and try zero itself. True if one of them is lower."""
+    def _thin_out(self, support: Index) -> bool:
+        """Replace a dense start, which would fill the working set, if a sparse point is lower.
+
+        Two are tried: the start without the coordinates that want to be zero, and zero itself.
+        """
         start, zero = self.point, np.zeros(len(self.point.x))
-        if len(found.support) <= len(self.working_set.members) + 4 * self.working_set.quota(zero):
+        if len(support) <= len(self.working_set.members) + 4 * self.working_set.quota(zero):
             return False
         targets = best_moves(self._terms, start.x, start.gradient, self.curvature.values)[0]
         for x in (np.where(targets != 0, start.x, 0.0), zero):
@@ -217,18 +215,18 @@ class Search:
 
     # The result.
 
-    def _stalled_result(self, problem: Problem, gain: float, progress: Progress) -> Result:
+    def _stalled_result(self, problem: Problem, tests: _Tests, progress: Progress) -> Result:
         """No step helps any more. Loosen a default ε if that is all that fails; else name the cause."""
-        certificate = self._certificate(problem, gain)
         self.curvature.renew(self.point.x)  # the failed moves have inflated it
-        residual, error = certificate.residual, self._residual_error(self.point.x)
-        while (
-            failed_test(certificate) and certificate.coordinatewise and self.tolerance.loosen(residual, error)
-        ):
-            certificate = self._certificate(problem, gain)
+        error = self._residual_error(self.point.x)
+        certificate = self._certificate(problem, tests)
+        while certificate.coordinatewise and failed_test(certificate):
+            if not self.tolerance.loosen(tests.residual, error):
+                break
+            certificate = self._certificate(problem, tests)
         is_rounding = (
-            residual <= self.tolerance.eps + NEAR_ROUNDING * error
-            and gain <= NEAR_ROUNDING * self.point.rounding_error
+            tests.residual <= self.tolerance.eps + NEAR_ROUNDING * error
+            and tests.gain <= NEAR_ROUNDING * self.point.rounding_error
         )
         return self._result(certificate, progress, Status.ROUNDING if is_rounding else Status.NO_DESCENT)
 

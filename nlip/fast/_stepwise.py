@@ -152,9 +152,9 @@ def _reweight(tableau: Tableau, terms: Terms) -> None:
         step = tableau.inverse.dot(change)
         # How many times the step covers each coordinate's way to zero, or to its bound.
         growth = step / x
-        reach = (
-            np.fmax(-growth, growth * sizes / np.maximum(part.upper - sizes, 0)) if terms.boxed else -growth
-        )
+        reach = -growth
+        if terms.boxed:
+            reach = np.fmax(reach, growth * sizes / np.maximum(part.upper - sizes, 0))
         first = int(reach.argmax())
         if reach[first] >= 1:
             tableau.shift(change / reach[first])

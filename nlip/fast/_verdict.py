@@ -21,12 +21,12 @@ class Progress:
         self.residuals: list[float] = []
         self._idle_iterations, self._gain = 0, 0.0
 
-    def record(self, point: Point, residual: float, gain: float, is_local_minimum: bool) -> None:
+    def record(self, point: Point, residual: float, gain: float, is_refined: bool) -> None:
         """An iteration makes progress if it lowers f, or halves the residual or the best coordinate's gain.
 
-        Only one that should have ended at a local minimum counts as idle.
+        One that was only rough does not count as idle.
         """
-        if is_local_minimum:
+        if is_refined:
             has_advanced = (
                 point.fun < self.funs[-1] - point.least_gain
                 or residual < min(self.residuals) / 2
