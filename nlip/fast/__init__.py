@@ -17,8 +17,9 @@ part is to choose the support, as nearly every one holds a local minimum. The me
    certified (`_tolerance`, `_verdict`), or those that fail join the working set.
 
 3. Continuation (`_continuation`). Each λ of a falling sequence is searched from several starts, mostly
-   the minima of its neighbours, and keeps the lowest. `_path` does this for the user's values of λ, and
-   `_solve` for a few that end at the problem's own, with two more starts (`_subsets`, `_smoothing`).
+   the minima of its neighbours, and keeps the lowest. `_path` does this for the user's values of λ.
+   `_solve` follows a short path below its one λ and back, and has two more starts
+   (`_subsets`, `_smoothing`).
 
 For a small least-squares problem the quadratic model is H itself, on all columns. Layer 3 then calls
 stepwise regression directly, and certifies its points together at the end (`_least_squares`).

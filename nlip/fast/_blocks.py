@@ -16,6 +16,7 @@ class Block(Protocol):
     """What the moves need of H. All vectors and indices refer to the working set."""
 
     is_quadratic: bool
+    has_gram: bool  # the Hessian is stored, so that a part of it costs less than an evaluation
     # Numbers of coordinates, which reflect what a Hessian costs in this form:
     factorise_up_to: int  # a Newton step factorises it at once
     fall_back_up_to: int  # a Newton step factorises it if conjugate gradients are slow
@@ -34,7 +35,7 @@ class Block(Protocol):
 class GramBlock:
     """A quadratic H, from its Hessian and from its value and gradient at one point. No step reads A."""
 
-    is_quadratic = True
+    is_quadratic = has_gram = True
     factorise_up_to = 128
     fall_back_up_to = largest_hessian = LARGEST_HESSIAN
 
@@ -58,7 +59,7 @@ class LossBlock:
 
     def __init__(self, loss: Loss, members: Index | None) -> None:
         self._loss, self._members = loss, members
-        self.is_quadratic = loss.constant_hessian
+        self.is_quadratic, self.has_gram = loss.constant_hessian, False
         self.factorise_up_to = 1000
         self.fall_back_up_to = self.largest_hessian = LARGEST_HESSIAN
         if loss.matrix_free:  # each column of the Hessian costs as much as a step of conjugate gradients

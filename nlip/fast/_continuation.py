@@ -13,6 +13,7 @@ Each problem keeps the lowest minimum that any start has reached.
 """
 
 from collections.abc import Callable
+from functools import cached_property
 from typing import Generic, Protocol, TypeVar
 
 import numpy as np
@@ -58,10 +59,13 @@ class Continuation(Generic[M]):
         self, problems: list[Problem], search: Callable[[Problem, Vector], M], minima: list[M]
     ) -> None:
         self.problems, self.best, self._search = problems, list(minima), search
-        self._random = np.random.default_rng(0)
         # A start is not tried twice for one problem. It is known by its signs.
         signs = [_signs(minimum.x) for minimum in minima]
         self._tried = [{signs[k], signs[max(k - 1, 0)]} for k in range(len(minima))]
+
+    @cached_property
+    def _random(self) -> np.random.Generator:
+        return np.random.default_rng(0)
 
     def try_start(self, k: int, start: Vector) -> bool:
         """Search problem k from `start`. True if that has found a lower minimum."""
@@ -112,12 +116,15 @@ class Continuation(Generic[M]):
         return self.try_start(k, start)
 
     def diversify(self, rounds: int) -> None:
-        """What `thorough` adds: in each round every problem gets one more start, and then a sweep follows."""
+        """What `thorough` adds: in each round every problem gets one more start, and then a sweep follows.
+
+        Two starts in three are shakes. The third is a restart, or an overshoot if that finds nothing lower.
+        """
         for turn in range(rounds):
             for k in range(len(self.best)):
-                if (k + turn) % 2 == 1:
+                if (k + turn) % 3 > 0:
                     self.shake(k)
-                elif (k + turn) % 4 == 0 or not self.restart(k):
+                elif not self.restart(k):
                     self.overshoot(k, self._random.uniform(*_OVERSHOOT))
             self.sweep()
 

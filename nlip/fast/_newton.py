@@ -44,15 +44,9 @@ def newton(sub: Subproblem, point: Point) -> Point:
 
 
 def rough_newton(sub: Subproblem, point: Point) -> Point:
-    """Take steps until one is not cut short by a limit. That is enough while the support still changes."""
-    for _ in range(len(point.x)):
-        free = sub.free(point)
-        if len(free.index) == 0:
-            break
-        point, hit_limit = _step(sub, point, free, rough=True)
-        if not hit_limit:
-            break
-    return point
+    """One inexact step, which is enough while the support still changes."""
+    free = sub.free(point)
+    return _step(sub, point, free, rough=True)[0] if len(free.index) else point
 
 
 def leave_saddle(sub: Subproblem, point: Point) -> Point:

@@ -22,7 +22,7 @@ from ._tolerance import EPS, checked
 from ._verdict import appended
 from ._working_set import SPARE
 
-_ROUNDS, _STEPWISE_ROUNDS = 4, 8  # of `thorough`: with either local search, about ten times the cost
+_ROUNDS, _STEPWISE_ROUNDS = 4, 8  # of `thorough`: with the full search, and with stepwise regression
 _HUGE = 1e60  # a λ that no coordinate can pay
 _PROBE = 200  # max_iter of the searches that find the first λ: the default
 _RAISE = 1.25  # so that the first λ is not much above the least that would do
@@ -90,7 +90,7 @@ def path(
     max_iter : int, default 200
         The most iterations of each search.
     thorough : bool, default False
-        Spend up to about ten times as long on other starts. For the same ``lams`` no result is worse.
+        Spend about ten times as long on other starts. For the same ``lams`` no result is worse.
         The random choices have a fixed seed.
 
     Returns

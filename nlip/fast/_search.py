@@ -31,6 +31,7 @@ from ._verdict import Progress, failed_test, result_of
 from ._working_set import WorkingSet
 
 _ENTRIES_PER_NEWCOMER = 100_000  # of A; see `_few_newcomers`
+_WAIT = 0.04  # the share of the best gain that a zero must offer to enter in a rough search
 _RENEW = 1e-3  # the relative fall of f after which estimated curvatures are renewed
 
 
@@ -132,7 +133,10 @@ class Search:
             return False
         newcomers = self.working_set.update(tests.screening, self.working_set.quota(self.point.x))
         support_has_settled = tests.gain <= self.point.least_gain or newcomers <= self._few_newcomers()
-        self._search_working_set(moves if support_has_settled else ROUGH_MOVES)
+        if support_has_settled:
+            self._search_working_set(moves, entry_gain=0.0)
+        else:  # better zeros may still be outside, so those with a small gain wait
+            self._search_working_set(ROUGH_MOVES, entry_gain=_WAIT * tests.gain)
         return support_has_settled
 
     def _few_newcomers(self) -> float:
@@ -143,7 +147,7 @@ class Search:
         linear = self.working_set.linear
         return 2 + linear.matrix.entries / _ENTRIES_PER_NEWCOMER if linear else math.inf
 
-    def _search_working_set(self, moves: tuple[Move, ...]) -> None:
+    def _search_working_set(self, moves: tuple[Move, ...], entry_gain: float) -> None:
         members, point = self.working_set.members, self.point
         if len(members) == 0:
             return
@@ -151,15 +155,17 @@ class Search:
         least_slope = np.full(len(members), self.tolerance.goal)
         if self.tolerance.follows_data:  # or rounding errors would enter the support, in some units of q
             least_slope = np.maximum(least_slope, gradient_error(curvature, point.magnitude + point.loss))
+        linear = self._loss.linear
         sub = Subproblem(
-            terms,
-            self.working_set.block(point, terms.upper),
-            curvature,
-            self.curvature.is_bound,
-            self._threshold[members],
-            self.tolerance.goal,
-            least_slope,
-            self._loss.linear.matrix.shape[0] if self._loss.linear else math.inf,
+            terms=terms,
+            block=self.working_set.block(point, terms.upper),
+            curvature=curvature,
+            curvature_is_bound=self.curvature.is_bound,
+            threshold=self._threshold[members],
+            goal=self.tolerance.goal,
+            least_slope=least_slope,
+            rank=linear.matrix.shape[0] if linear else math.inf,
+            entry_gain=entry_gain,
         )
         start = point._replace(x=point.x[members], gradient=point.gradient[members])
         end = descend(sub, start, moves)

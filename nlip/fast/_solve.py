@@ -24,8 +24,8 @@ from ._tolerance import EPS, checked
 from ._verdict import appended
 from ._working_set import ALL_UP_TO, SMALL_MATRIX, SPARE
 
-_RUGGED = 1e-3  # the share of f that exchanges must have gained, for the short path to be tried
-_ROUNDS, _STEPWISE_ROUNDS = 8, 30  # of `thorough`: with either local search, about ten times the cost
+_RUGGED = 3e-3  # the share of f that exchanges must have gained, for the short path to be tried
+_ROUNDS, _STEPWISE_ROUNDS = 8, 30  # of `thorough`: with the full search, and with stepwise regression
 
 
 def solve(
@@ -58,7 +58,7 @@ def solve(
         The most iterations of a search. Each is a local search on the working set and one pass over A.
         What other starts gain counts as one more iteration.
     thorough : bool, default False
-        Spend up to about ten times as long on other starts. The result is never worse.
+        Spend about ten times as long on other starts. The result is never worse.
 
     Returns
     -------

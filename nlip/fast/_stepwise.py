@@ -6,6 +6,7 @@ no coordinate can lower it alone. Stepwise regression (Efroymson, 1960) searches
     add    a zero enters the support
     drop   a member of the support leaves
     swap   a member leaves, and the zero that best replaces it enters
+    admit  only for p = 1: a zero enters by a short step
 
 `_tableau` gives the refit, which keeps ∇H on the support as it is. At a minimum on the support, that
 gradient balances the slope of the penalty. So if the penalty of the refitted coordinates were its tangent,

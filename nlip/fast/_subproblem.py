@@ -1,6 +1,7 @@
 """The problem on the working set, its points, and the rule by which a step is accepted."""
 
 import math
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -58,39 +59,28 @@ class Free(NamedTuple):
     penalty_curvature: Vector  # g″, which is never positive
 
 
+@dataclass(eq=False)
 class Subproblem:
-    """f as a function of the working set alone. All vectors and indices refer to that set.
+    """f as a function of the working set alone. All vectors and indices refer to that set."""
 
-    terms, block: the penalty with the box, and H.
-    curvature, threshold: of each coordinate's scalar problem. Unless `curvature_is_bound`, it is an
-        estimate, which a failed move raises in place.
-    goal: the first-order residual at which Newton's method may stop.
-    least_slope: a slope of f that is below this does not move a coordinate off zero or a bound.
-    rank: a bound on that of ∇²H.
-    """
+    terms: Terms  # the penalty and the box
+    block: Block  # H
+    curvature: Vector  # of each coordinate's scalar problem
+    curvature_is_bound: bool  # if not, it is an estimate, which a failed move raises in place
+    threshold: Vector  # the slope up to which a zero stays zero
+    goal: float  # the first-order residual at which Newton's method may stop
+    least_slope: Vector  # a smaller slope of f does not move a coordinate off zero or a bound
+    rank: float  # a bound on that of ∇²H
+    entry_gain: float  # a zero that would gain less than this does not enter
 
-    def __init__(
-        self,
-        terms: Terms,
-        block: Block,
-        curvature: Vector,
-        curvature_is_bound: bool,
-        threshold: Vector,
-        goal: float,
-        least_slope: Vector,
-        rank: float,
-    ) -> None:
-        self.terms, self.block = terms, block
-        self.curvature, self.curvature_is_bound = curvature, curvature_is_bound
-        self.threshold = np.where(curvature < 0, -np.inf, threshold)
-        self.goal, self.least_slope, self.rank = goal, least_slope, rank
-        sizes = np.abs(curvature)
+    def __post_init__(self) -> None:
+        self.threshold = np.where(self.curvature < 0, -np.inf, self.threshold)
+        sizes = np.abs(self.curvature)
         self.scales = np.where(sizes > 0, sizes, sizes.max() or 1.0)  # a positive stand-in for ∇²H's diagonal
-        self.upper = np.minimum(terms.upper, FAR) * np.ones(len(curvature))
-        self.exchange_gain = 0.0  # how much exchanges have lowered f
-        self.exchanged_support: Mask = np.zeros(
-            0, dtype=bool
-        )  # one that is known to need no further exchange
+        self.upper = np.full(len(sizes), np.minimum(self.terms.upper, FAR))
+        # Notes of the exchange move:
+        self.exchange_gain = 0.0  # how much it has lowered f
+        self.exchanged_support: Mask = np.zeros(0, dtype=bool)  # where it is known to find nothing
 
     def at(self, x: Vector) -> Point:
         """The point at x. Where H overflows, f is infinite."""

@@ -16,11 +16,10 @@ from ._blocks import spread
 _MOST_VARIABLES = 32  # with more, a dozen of them are too small a part
 _SUBSET_OF = 12  # coordinates; each one more doubles the work
 _REFINED = 48  # fits
-_SLACK = 0.02  # the share of the penalty by which a start may be worse than the known minimum
 
 
 def subset_starts(problem: Problem, x: Vector) -> list[Vector]:
-    """Up to two points whose f is below or near that of the minimum x, and whose signs are not those of x."""
+    """Up to two points whose f on the model is below that of the minimum x, and whose signs are not those of x."""
     loss, terms = problem.loss, problem.terms
     if problem.size > _MOST_VARIABLES or np.count_nonzero(x) > _SUBSET_OF or not loss.has_hessian:
         return []
@@ -45,11 +44,11 @@ def subset_starts(problem: Problem, x: Vector) -> list[Vector]:
     for _ in range(3):  # enough to rank them
         Z = np.clip(_reweighted(part, G, b, Z), lower, part.upper)
 
-    funs, limit = model_f(Z), model_f(x[index]) + _SLACK * terms.total(x)
+    funs, limit = model_f(Z), model_f(x[index])
     starts: list[Vector] = []
     seen = {tuple(np.sign(x[index]))}
     for k in np.argsort(funs, kind="stable"):
-        if len(starts) == 2 or not funs[k] <= limit:
+        if len(starts) == 2 or not funs[k] < limit:
             break
         if (signs := tuple(np.sign(Z[k]))) not in seen:
             seen.add(signs)

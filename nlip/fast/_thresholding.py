@@ -1,8 +1,9 @@
 """Thresholding moves: coordinates jump to the global minimum of their own scalar problem.
 
 This is greedy coordinate descent, except that many coordinates move at once, since a Python loop over
-single ones would be slow. Each gain is computed as if that coordinate moved alone, so on correlated columns
-the moves together can fail. The worse half of them is then left out, and so on down to the best one alone.
+single ones would be slow. Each gain is computed as if that coordinate moved alone. Two steps dᵢ and dⱼ
+together gain dᵢ ∇²Hᵢⱼ dⱼ less than the sum, so a move that a better one makes redundant is left out. If f
+still does not fall, the worse half of the moves is left out, and so on down to the best one alone.
 """
 
 import numpy as np
@@ -12,6 +13,7 @@ from ._newton import rough_newton
 from ._scalar import best_moves, rounded
 from ._subproblem import Point, Subproblem
 
+_PAIRWISE_UP_TO = 1000  # moves; beyond, their interactions are too many to look at
 _LEAST_RANK = 50  # below it, a singular Newton step is too cheap to avoid
 _RAISE = 4  # the most that one failed move multiplies a curvature by, as a far point can mislead
 
@@ -68,6 +70,8 @@ def _wanted_moves(sub: Subproblem, point: Point, index: Index) -> tuple[Index, V
         # can fail however little there is to gain.
         is_tested = (np.abs(x) == terms.upper) | ((x == 0) & terms.lipschitz)
         wanted |= is_tested & (curvature * np.abs(steps) > sub.least_slope[index])
+    if sub.entry_gain:
+        wanted &= (x != 0) | (gains >= sub.entry_gain)
     order = wanted.nonzero()[0]
     if len(order) > 1:
         order = order[rounded(-gains[order]).argsort(kind="stable")]
@@ -76,7 +80,21 @@ def _wanted_moves(sub: Subproblem, point: Point, index: Index) -> tuple[Index, V
         room = max((sub.rank - np.count_nonzero(point.x)) / 2, 2)
         is_zero = x[order] == 0
         order = order[~is_zero | (is_zero.cumsum() <= room)]
+    if sub.block.has_gram and 1 < len(order) <= _PAIRWISE_UP_TO:
+        hessian = sub.block.hessian(point.x, index[order])
+        order = order[_compatible(hessian, steps[order], gains[order])]
     return index[order], targets[order], gains[order]
+
+
+def _compatible(hessian: Vector, steps: Vector, gains: Vector) -> Index:
+    """Of moves in order of gain: those that no better one makes redundant, as far as their total rises."""
+    place = np.arange(len(steps))
+    is_better = place < place[:, None]
+    overlaps = hessian * steps * steps[:, None] * is_better  # row i: what each better move takes from move i
+    is_kept = overlaps.max(axis=1) <= np.abs(gains)
+    totals = (gains - overlaps @ is_kept)[is_kept].cumsum()
+    count = len(totals) - int(totals[::-1].argmax())  # up to the last of the highest totals
+    return place[is_kept][:count]
 
 
 def _raise_curvature(sub: Subproblem, point: Point, index: Index, x: Vector) -> bool:
