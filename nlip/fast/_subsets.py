@@ -19,7 +19,7 @@ _REFINED = 48  # fits
 
 
 def subset_starts(problem: Problem, x: Vector) -> list[Vector]:
-    """Up to two points whose f on the model is below that of the minimum x, and whose signs are not those of x."""
+    """Up to two points with other signs than the minimum x, at which the model's f is lower."""
     loss, terms = problem.loss, problem.terms
     if problem.size > _MOST_VARIABLES or np.count_nonzero(x) > _SUBSET_OF or not loss.has_hessian:
         return []

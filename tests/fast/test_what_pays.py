@@ -1,0 +1,254 @@
+"""Every move, start and short cut must earn its place: switched off, f is higher or more work is done.
+
+Work is a count of calls or iterations, and never a time.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import nlip
+from nlip.fast import (
+    _curvature,
+    _descent,
+    _least_squares,
+    _newton,
+    _search,
+    _solve,
+    _stepwise,
+    _thresholding,
+    _working_set,
+)
+from nlip.fast._continuation import Continuation
+from nlip.fast._subproblem import Subproblem
+from nlip.penalties import Scad
+
+
+def spectra(seed, lam=1.0, m=40, n=60, **options):
+    """Neighbouring columns are nearly equal, as in spectroscopy."""
+    rng = np.random.default_rng(seed)
+    A = np.cumsum(rng.standard_normal((m, n)), axis=1)
+    q = A @ (rng.standard_normal(n) * (rng.random(n) < 0.3)) + rng.standard_normal(m)
+    return nlip.Problem(nlip.LeastSquares(A, q), lam, signed=True, **options)
+
+
+def gaussian(m, n, nonzeros, lam, p, noise=1.0):
+    rng = np.random.default_rng(0)
+    A = rng.standard_normal((m, n))
+    q = A[:, :nonzeros] @ rng.standard_normal(nonzeros) + noise * rng.standard_normal(m)
+    return nlip.Problem(nlip.LeastSquares(A, q), lam, p, signed=True)
+
+
+def mean_log_f(results):
+    return np.mean([np.log(result.fun) for result in results])
+
+
+def local_searches():
+    return mean_log_f(nlip.solve(spectra(seed, 3), x0=0) for seed in range(12))
+
+
+def solves():
+    return mean_log_f(nlip.solve(spectra(seed, 3)) for seed in range(12))
+
+
+def boxed_solves():
+    return mean_log_f(nlip.solve(spectra(seed, 3, upper=1.5)) for seed in range(6))
+
+
+def small_solves():
+    return mean_log_f(nlip.solve(spectra(seed, 1, 10, 12), x0=0) for seed in range(20))
+
+
+def thorough_solves():
+    return mean_log_f(nlip.solve(spectra(seed, 0.3), thorough=True) for seed in range(4))
+
+
+def paths():
+    lams = np.geomspace(100, 1, 8)
+    return mean_log_f(step for seed in range(10) for step in nlip.path(spectra(seed), lams))
+
+
+def wide_searches():
+    return mean_log_f(nlip.solve(spectra(seed, 1000, 100, 1500), x0=0) for seed in range(8))
+
+
+def thorough_boxed_solves():
+    problems = (gaussian(40, 600, 15, lam, 0.5) for lam in (3, 5, 8))
+    return mean_log_f(nlip.solve(replace(problem, upper=10), thorough=True) for problem in problems)
+
+
+def never(*_):
+    return False
+
+
+def no_starts(*_):
+    return []
+
+
+@pytest.mark.parametrize(
+    ("workload", "owner", "name", "off"),
+    [
+        (local_searches, _search, "ALL_MOVES", _descent.LOCAL_MOVES),
+        (local_searches, _stepwise, "add", never),
+        (local_searches, _stepwise, "swap", never),
+        (solves, _solve, "_short_path", never),
+        (boxed_solves, _solve, "_short_path", never),
+        (small_solves, _solve, "subset_starts", no_starts),
+        (thorough_solves, Continuation, "shake", never),
+        (paths, Continuation, "sweep", never),
+        (paths, Continuation, "restart", never),
+        (paths, Continuation, "overshoot", never),
+        (thorough_boxed_solves, _solve, "SPARE", 0),
+        (wide_searches, _working_set, "_SIMILAR", 2),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_f_is_higher_without(workload, owner, name, off, monkeypatch):
+    usual = workload()
+    monkeypatch.setattr(owner, name, off)
+    assert workload() > usual + 1e-3
+
+
+def lasso_path():
+    nlip.path(spectra(0, p=1), count=20)
+
+
+def power_path():
+    nlip.path(spectra(0), count=20)
+
+
+def nearly_interpolating():
+    nlip.solve(gaussian(100, 500, 15, 0.3, 1))
+
+
+def dense_solution():
+    nlip.solve(gaussian(600, 400, 400, 1, 0.5))
+
+
+def recovery():
+    for seed in range(4):
+        data = nlip.datasets.sensing(1024, 20, seed=seed)
+        nlip.solve(nlip.Problem(nlip.LeastSquares(data.A, data.q), 1e-6, signed=True))
+
+
+def wide_path():
+    nlip.path(gaussian(100, 5000, 10, 1, 0.5), count=20)
+
+
+def logistic_search():
+    problem = gaussian(600, 1500, 30, 1, 0.5)
+    loss = nlip.Logistic(problem.loss.matrix.data, np.sign(problem.loss.fitted_to))
+    nlip.solve(nlip.Problem(loss, 2.5, signed=True))
+
+
+FULL_SEARCHES, PASSES = (_search.Search, "run"), (_search.Search, "_evaluate")
+NEWTON_STEPS, EVALUATIONS = (_newton, "_step"), (Subproblem, "at")
+STEPWISE_SEARCHES = (_least_squares.SmallLeastSquares, "search")
+SWAP_SEARCHES = (_stepwise, "swap")
+
+
+def count_calls(workload, owner, name):
+    calls, function = [], getattr(owner, name)
+
+    def counted(*args, **kwargs):
+        calls.append(name)
+        return function(*args, **kwargs)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(owner, name, counted)
+        workload()
+    return len(calls)
+
+
+@pytest.mark.parametrize(
+    ("workload", "work", "owner", "name", "off"),
+    [
+        (power_path, FULL_SEARCHES, _least_squares, "_MOST_COLUMNS", 0),
+        (power_path, FULL_SEARCHES, _least_squares.SmallLeastSquares, "polish", lambda _, terms, x: x),
+        (lasso_path, FULL_SEARCHES, _stepwise, "admit", never),
+        (paths, SWAP_SEARCHES, _stepwise, "drop", never),
+        (nearly_interpolating, NEWTON_STEPS, _newton, "_ACTIVE_SET_ROUNDS", 0),
+        (nearly_interpolating, NEWTON_STEPS, _thresholding, "_LEAST_RANK", np.inf),
+        (local_searches, EVALUATIONS, _thresholding, "_PAIRWISE_UP_TO", 0),
+        (recovery, NEWTON_STEPS, _search, "_WAIT", 0),
+        (recovery, NEWTON_STEPS, _search, "_ENTRIES_PER_NEWCOMER", 1e-9),
+        (dense_solution, PASSES, _working_set, "_GROWTH", 0),
+        (logistic_search, PASSES, _curvature, "_LEAST_SHARE", 1),
+        (wide_path, PASSES, _working_set, "_NEAR", np.inf),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_more_work_is_done_without(workload, work, owner, name, off, monkeypatch):
+    usual = count_calls(workload, *work)
+    monkeypatch.setattr(owner, name, off)
+    assert count_calls(workload, *work) > 1.1 * usual
+
+
+def test_an_easy_problem_gets_one_search():
+    assert count_calls(lambda: nlip.solve(gaussian(200, 100, 8, 20, 0.5)), *FULL_SEARCHES) == 1
+    assert count_calls(lambda: nlip.solve(gaussian(200, 100, 8, 20, 0.5)), *STEPWISE_SEARCHES) == 0
+
+
+def test_a_search_from_x0_stays_with_it():
+    assert count_calls(lambda: nlip.solve(spectra(0, 3), x0=0), *STEPWISE_SEARCHES) == 0
+    assert count_calls(lambda: nlip.solve(spectra(0, 3)), *STEPWISE_SEARCHES) > 0
+
+
+def test_solve_is_about_as_low_as_a_path_on_collinear_columns():
+    lams = np.geomspace(100, 1, 8)
+    single = mean_log_f(nlip.solve(spectra(seed, lam)) for seed in range(10) for lam in lams)
+    assert single < paths() + 0.02
+
+
+def test_a_free_coordinate_jumps_to_its_second_minimum():
+    # 0.1(x − 5.4)² + SCAD(x) has a minimum at 0.4, where f = 2.9, and a lower one at 5.4, where f = 2.35.
+    # The columns of zeros make it too large for the search of all subsets.
+    A = np.append(np.sqrt(0.1), np.zeros(40))[None]
+    problem = nlip.Problem(nlip.LeastSquares(A, 5.4 * A[:, 0]), 1, 1, Scad(3.7))
+    result = nlip.solve(problem, x0=np.append(0.4, np.zeros(40)))
+    assert result.success and result.x[0] == pytest.approx(5.4) and result.fun == pytest.approx(2.35)
+
+
+def test_a_saddle_that_no_exchange_sees_is_left():
+    # H curves down along (1, −1), but up along each axis. At (1, 1) the slope of f is zero.
+    loss = nlip.Quadratic([[2, 3], [3, 2]], [-5.05, -5.05])
+    problem = nlip.Problem(loss, 0.1, 0.5, upper=5)
+    assert nlip.certify(problem, [1, 1], 1e-6).first_order
+    result = nlip.solve(problem, x0=1)
+    assert result.success and len(result.support) == 1
+
+
+def test_thresholding_alone_builds_a_large_support():
+    # Each pass is followed by a rough search, which has no other move.
+    result = nlip.solve(gaussian(600, 400, 400, 1, 0.5))
+    assert result.success and len(result.support) > 300 and result.nit < 15
+
+
+def test_stepwise_regression_from_zero_helps_a_rugged_solve(monkeypatch):
+    monkeypatch.setattr(_solve, "_short_path", never)
+    assert solves() < local_searches() - 0.005
+
+
+def test_a_dense_start_is_thinned_out_before_it_fills_the_working_set(monkeypatch):
+    sizes, descend = [], _search.descend
+
+    def recorded(sub, point, moves):
+        sizes.append(len(point.x))
+        return descend(sub, point, moves)
+
+    monkeypatch.setattr(_search, "descend", recorded)
+    nlip.solve(gaussian(100, 2000, 5, 30, 0.5), x0=0.1)
+    assert max(sizes) < 200
+
+
+def test_equal_columns_are_searched_once():
+    A = np.random.default_rng(0).standard_normal((20, 30))
+    problem = nlip.Problem(nlip.LeastSquares(np.hstack([A, -A] * 20), A[:, 3]), 1, signed=True)
+    assert count_calls(lambda: nlip.path(problem, [1, 0.1]), *FULL_SEARCHES) == 0
+
+
+def test_a_start_beyond_1e154_is_not_made_worse():
+    problem = nlip.Problem(nlip.LeastSquares([[1e-160], [1e-160]], [1, 2]), lam=0)
+    result = nlip.solve(problem, x0=1.5e160)
+    assert result.fun == pytest.approx(problem.objective(result.x)) == pytest.approx(0.5)
