@@ -7,12 +7,14 @@ On correlated columns it can lead into a poor valley, so further starts follow:
     sweep      the minima of the next smaller and the next larger λ
     restart    zero
     overshoot  a minimum for a smaller λ: too many columns enter, and the best of them stay
+    relax      a minimum for a p nearer to 1, where x can slide from a column to a distant one like it
     shake      the best minimum without a random part of its support
 
 Each problem keeps the lowest minimum that any start has reached.
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property
 from typing import Generic, Protocol, TypeVar
 
@@ -108,6 +110,16 @@ class Continuation(Generic[M]):
         problem = self.problems[k]
         below = self._search(with_lam(problem, factor * problem.lam), self.best[k].x)
         return self.try_start(k, below.x)
+
+    def relax(self, k: int, share: float) -> bool:
+        """Move p by this `share` of the way to 1, and come back."""
+        problem, x = self.problems[k], self.best[k].x
+        sizes, p = np.abs(x[x != 0]), problem.p + share * (1 - problem.p)
+        if len(sizes) == 0 or problem.p == 1:
+            return False
+        # Scale λ so that Σ x g′(x), which measures the shrinkage, stays as it is.
+        factor = problem.p * np.sum(sizes**problem.p) / (p * np.sum(sizes**p))
+        return self.try_start(k, self._search(replace(problem, lam=factor * problem.lam, p=p), x).x)
 
     def shake(self, k: int) -> bool:
         start = self.best[k].x.copy()

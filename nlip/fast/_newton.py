@@ -44,9 +44,15 @@ def newton(sub: Subproblem, point: Point) -> Point:
 
 
 def rough_newton(sub: Subproblem, point: Point) -> Point:
-    """One inexact step, which is enough while the support still changes."""
-    free = sub.free(point)
-    return _step(sub, point, free, rough=True)[0] if len(free.index) else point
+    """Take inexact steps until one is not cut short by a limit: enough while the support still changes."""
+    for _ in range(len(point.x)):
+        free = sub.free(point)
+        if len(free.index) == 0:
+            break
+        point, hit_limit = _step(sub, point, free, rough=True)
+        if not hit_limit:
+            break
+    return point
 
 
 def leave_saddle(sub: Subproblem, point: Point) -> Point:

@@ -190,6 +190,8 @@ def _minima(
     if has_many_minima and thorough:
         if small is None:
             search.working_set.spare = SPARE
+            for k in range(len(problems) - 1, -1, -4):  # the sweep spreads what these find
+                certified.relax(k, 0.9)
             certified.diversify(_ROUNDS)
         else:
             estimates.diversify(_STEPWISE_ROUNDS)

@@ -163,6 +163,8 @@ def _explore(
         _short_path(certified, depths)
         if thorough:
             search.working_set.spare = SPARE
+            for share in (0.6, 0.9):
+                certified.relax(0, share)
             certified.diversify(_ROUNDS)
         return
 

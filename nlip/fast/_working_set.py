@@ -114,14 +114,11 @@ class WorkingSet:
 
     def _like_the_support(self, in_use: Mask) -> Mask:
         """Members that are correlated with one in use. Their slope is small, but a swap may want them."""
-        is_kept = np.zeros(len(self.members), dtype=bool)
         if len(self._gram) != len(self.members):
-            return is_kept
+            return np.zeros(len(self.members), dtype=bool)
         norms = np.sqrt(np.abs(self._gram.diagonal())) + 1e-300
-        correlations = (np.abs(self._gram[in_use]) / norms[in_use, None] / norms).max(axis=0, initial=0)
-        similar = np.flatnonzero((correlations > _SIMILAR) & ~in_use)
-        is_kept[highest(correlations, similar, 2 * SPARE)] = True
-        return is_kept
+        correlations = np.abs(self._gram[in_use]) / norms[in_use, None] / norms
+        return correlations.max(axis=0, initial=0) > _SIMILAR
 
     def _keep(self, stays: Mask) -> None:
         """Remove the other members. The last ones move into the gaps, so that few columns are copied."""

@@ -6,7 +6,7 @@ import pytest
 import nlip
 from nlip.fast import _stepwise
 from nlip.fast._tableau import Tableau
-from nlip.penalties import Mcp, Scad, Soft
+from nlip.penalties import Log, Scad, Soft
 
 
 def correlated(seed, m=30, n=12):
@@ -47,14 +47,14 @@ def test_dependent_columns_are_left_out_and_cannot_enter():
 
 
 @pytest.mark.parametrize("move", [_stepwise.add, _stepwise.drop, _stepwise.swap])
-@pytest.mark.parametrize(("p", "penalty"), [(0.5, Soft()), (1, Mcp(3)), (0.7, Scad(3.7))])
+@pytest.mark.parametrize(("p", "penalty"), [(0.5, Soft()), (1, Log(3)), (0.7, Scad(3.7))])
 @pytest.mark.parametrize("signed", [False, True])
 @np.errstate(all="ignore")
 def test_a_move_knows_its_exact_gain(move, p, penalty, signed):
     made = 0
     for seed in range(20):
         A, q = correlated(seed)
-        A = A / 10 ** (seed % 2)
+        A = A / 10 ** (seed % 4)
         problem = nlip.Problem(nlip.LeastSquares(A, q), 3 ** (seed % 5), p, penalty, signed=signed)
         tableau = tableau_at(A, q, (np.arange(12) % 3 != seed % 3) * 1.0)
         _stepwise._reweight(tableau, problem.terms)

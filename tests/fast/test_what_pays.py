@@ -78,6 +78,10 @@ def thorough_boxed_solves():
     return mean_log_f(nlip.solve(replace(problem, upper=10), thorough=True) for problem in problems)
 
 
+def thorough_wide_solve():
+    return mean_log_f([nlip.solve(spectra(2, 30, 20, 4200), thorough=True)])
+
+
 def never(*_):
     return False
 
@@ -100,6 +104,7 @@ def no_starts(*_):
         (paths, Continuation, "restart", never),
         (paths, Continuation, "overshoot", never),
         (thorough_boxed_solves, _solve, "SPARE", 0),
+        (thorough_wide_solve, Continuation, "relax", never),
         (wide_searches, _working_set, "_SIMILAR", 2),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
@@ -143,6 +148,7 @@ def logistic_search():
 
 
 FULL_SEARCHES, PASSES = (_search.Search, "run"), (_search.Search, "_evaluate")
+ITERATIONS = (_search.Search, "_iterate")
 NEWTON_STEPS, EVALUATIONS = (_newton, "_step"), (Subproblem, "at")
 STEPWISE_SEARCHES = (_least_squares.SmallLeastSquares, "search")
 SWAP_SEARCHES = (_stepwise, "swap")
@@ -173,6 +179,7 @@ def count_calls(workload, owner, name):
         (local_searches, EVALUATIONS, _thresholding, "_PAIRWISE_UP_TO", 0),
         (recovery, NEWTON_STEPS, _search, "_WAIT", 0),
         (recovery, NEWTON_STEPS, _search, "_ENTRIES_PER_NEWCOMER", 1e-9),
+        (dense_solution, ITERATIONS, _search, "ROUGH_MOVES", ()),
         (dense_solution, PASSES, _working_set, "_GROWTH", 0),
         (logistic_search, PASSES, _curvature, "_LEAST_SHARE", 1),
         (wide_path, PASSES, _working_set, "_NEAR", np.inf),
@@ -183,6 +190,10 @@ def test_more_work_is_done_without(workload, work, owner, name, off, monkeypatch
     usual = count_calls(workload, *work)
     monkeypatch.setattr(owner, name, off)
     assert count_calls(workload, *work) > 1.1 * usual
+
+
+def test_nearly_the_lasso_on_few_collinear_rows_does_not_crawl():
+    assert count_calls(lambda: nlip.solve(spectra(1, 1, 20, 200, p=0.95), x0=0), *NEWTON_STEPS) < 1000
 
 
 def test_an_easy_problem_gets_one_search():
@@ -217,12 +228,6 @@ def test_a_saddle_that_no_exchange_sees_is_left():
     assert nlip.certify(problem, [1, 1], 1e-6).first_order
     result = nlip.solve(problem, x0=1)
     assert result.success and len(result.support) == 1
-
-
-def test_thresholding_alone_builds_a_large_support():
-    # Each pass is followed by a rough search, which has no other move.
-    result = nlip.solve(gaussian(600, 400, 400, 1, 0.5))
-    assert result.success and len(result.support) > 300 and result.nit < 15
 
 
 def test_stepwise_regression_from_zero_helps_a_rugged_solve(monkeypatch):
