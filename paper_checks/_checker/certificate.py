@@ -93,9 +93,8 @@ def verify(certificate: Any) -> Checked:
 
 def _verify(certificate: dict[str, Any]) -> Checked:
     relation, domain, given = (_text(certificate[key]) for key in ("relation", "domain", "given"))
-    question = Question(
-        parse_relations(relation), parse_domain(domain), parse_relations(given) if given else ()
-    )
+    hypotheses = parse_relations(given) if given else ()
+    question = Question(parse_relations(relation), parse_domain(domain), hypotheses)
     charts = list(question.charts())
     goals = [r.fact() for r in question.relations]
     verdict = certificate["verdict"]
@@ -140,7 +139,7 @@ def _replay(steps: Any) -> list[Line]:
     for step in steps:
         try:
             require(step["rule"] in RULES and step["is"] in SIGNS, "there is no such rule or sign")
-            details = {key: read(step[key]) for key, read in _DETAILS.items() if key in step}
+            details = {key: _DETAILS[key](value) for key, value in step.items() if key in _DETAILS}
             claim, cited = Fact(_expression(step["claim"]), step["is"]), step.get("signs", [])
             lines.append(apply(step["rule"], claim, earlier(step.get("from", [])), earlier(cited), **details))
         except Refused as error:

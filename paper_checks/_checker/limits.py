@@ -88,11 +88,11 @@ def remembered(function: Function) -> Function:
     """Cache results for one task only, so that its count does not depend on what ran before it."""
 
     @wraps(function)
-    def cached(*args: Any) -> Any:
+    def cached(*args: Any, **keywords: Any) -> Any:
         caches = _budget.get().caches
         if function not in caches:
             caches[function] = lru_cache(maxsize=20_000)(function)
-        return caches[function](*args)
+        return caches[function](*args, **keywords)
 
     return cast(Function, cached)
 

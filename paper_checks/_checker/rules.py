@@ -12,7 +12,7 @@ from flint import arb, fmpq
 
 from .cells import Box, cell_points
 from .expressions import SIGNS, Expr, Fact, derivative, replace, symbol
-from .limits import precision, require, tick
+from .limits import precision, remembered, require, tick
 from .normal import Algebra, Form
 from .signs import ball
 from .text import parse_relations
@@ -183,5 +183,15 @@ RULES: dict[str, Callable[..., Facts]] = {
 
 def apply(rule: str, claim: Fact, lines: Lines, signs: Lines, **details: Any) -> Line:
     """The line that a rule yields, or Refused."""
-    known = Algebra(line.claim for line in signs)
-    return Line(claim, RULES[rule](claim, lines, known, **details) | _inherited(signs))
+    facts = tuple(line.claim for line in signs)
+    if rule == "algebra":
+        needs = _by_algebra(claim, facts, **details)
+    else:
+        needs = RULES[rule](claim, lines, Algebra(facts), **details)
+    return Line(claim, needs | _inherited(signs))
+
+
+@remembered
+def _by_algebra(claim: Fact, facts: tuple[Fact, ...], equals: Expr) -> Facts:
+    """Most steps are of this kind, and half of them recur in other certificates."""
+    return algebra(claim, (), Algebra(facts), equals)

@@ -20,6 +20,9 @@ if TYPE_CHECKING:
     from .answer import Attempt
     from .region import Point
 
+# Replays share what they have worked out. Their limit is so wide that their count may depend on their order.
+_REPLAY_CACHES: dict[Any, Any] = {}
+
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
@@ -58,7 +61,8 @@ def accepted(question: Question, certificate: Any) -> Outcome:
 def replay(question: Question, certificate: Any) -> Outcome | None:
     """The outcome that a stored certificate establishes, if any."""
     try:
-        with within(work=CHECKING_WORK):
+        with within(work=CHECKING_WORK) as budget:
+            budget.caches = _REPLAY_CACHES
             return accepted(question, certificate)
     except (Refused, TimeoutError):
         return None
