@@ -1,6 +1,8 @@
 """The `paper-checks` command."""
 
 import argparse
+import atexit
+import gc
 import io
 import os
 import sys
@@ -59,8 +61,16 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
+def _collect_less_garbage() -> None:
+    """Most objects here live to the end, and looking through them again and again took a fifth of a run."""
+    gc.set_threshold(500_000)
+    atexit.register(gc.freeze)
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit status."""
+    if argv is None:  # the process is ours
+        _collect_less_garbage()
     parser = _parser()
     args = parser.parse_intermixed_args(_inequality_command.joined(sys.argv[1:] if argv is None else argv))
     if (args.ref and (args.constants or args.errata)) or (args.errata and (args.set or args.file)):

@@ -26,6 +26,7 @@ DERIVED: dict[str, Any] = {
 
 _made: "WeakValueDictionary[Any, Expr]" = WeakValueDictionary()
 _making = RLock()
+_NO_SYMBOLS: frozenset[str] = frozenset()
 
 
 class Expr:
@@ -49,12 +50,14 @@ class Expr:
         label = "" if value is None else str(value)
         if (known := _made.get((op, args, label))) is not None:
             return known
-        symbols = frozenset([value] if op == "var" else ())
+        symbols = frozenset([value]) if op == "var" else _NO_SYMBOLS
         depth, is_basic = 1, op not in DERIVED
         size = 1 + len(label) // 20  # a long number counts as several parts
         for arg in args:
-            symbols |= arg.symbols
-            depth = max(depth, 1 + arg.depth)
+            if not arg.symbols <= symbols:
+                symbols = symbols | arg.symbols if symbols else arg.symbols
+            if arg.depth >= depth:
+                depth = arg.depth + 1
             size += arg.size
             is_basic &= arg.is_basic
         if depth > DEPTH or size > NODES:
