@@ -87,7 +87,7 @@ def _check(proof: Proof, rows: Sequence[Row], results: Sequence[str]) -> None:
     try:
         for count, row in enumerate(rows, 1):
             show(f"Checking claim {count} of {len(rows)}: {row.id}")
-            _ = row.false
+            _ = row.status
         for result in results:
             show(f"Checking the assumptions of {result}")
             proof.standing(result)

@@ -139,7 +139,7 @@ def _replay(steps: Any) -> list[Line]:
     for step in steps:
         try:
             require(step["rule"] in RULES and step["is"] in SIGNS, "there is no such rule or sign")
-            details = {key: _DETAILS[key](value) for key, value in step.items() if key in _DETAILS}
+            details = {key: DETAILS[key](value) for key, value in step.items() if key in DETAILS}
             claim, cited = Fact(_expression(step["claim"]), step["is"]), step.get("signs", [])
             lines.append(apply(step["rule"], claim, earlier(step.get("from", [])), earlier(cited), **details))
         except Refused as error:
@@ -161,5 +161,5 @@ def _values(values: Any) -> dict[str, Expr]:
     return {_text(name): _expression(value) for name, value in values.items()}
 
 
-_DETAILS: dict[str, Callable[[Any], Any]] = {"by": _text, "bits": int, "ops": list, "values": _values}
-_DETAILS |= dict.fromkeys(("equals", "on", "old", "new", "of", "start", "end", "left", "right"), _expression)
+DETAILS: dict[str, Callable[[Any], Any]] = {"by": _text, "bits": int, "ops": list, "values": _values}
+DETAILS |= dict.fromkeys(("equals", "on", "old", "new", "of", "start", "end", "left", "right"), _expression)

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from itertools import product
 from typing import Any
 
-from .._checker.certificate import Checked, verify
+from .._checker.certificate import DETAILS, Checked, verify
 from .._checker.expressions import ZERO, Expr, Fact, Relation, symbol
 from .._checker.limits import WORK, within
 from .._checker.text import parse_expression, show
@@ -173,9 +173,7 @@ def every_line(certificate: dict[str, Any]) -> list[str]:
     found = []
     for n, step in enumerate(certificate["steps"], 1):
         claim = show(Fact(parse_expression(step["claim"]), step["is"]))
-        details = [
-            _detail(key, step[key]) for key in step if key not in ("rule", "claim", "is", "from", "signs")
-        ]
+        details = [_detail(key, step[key]) for key in step if key in DETAILS]  # no other key was checked
         if cited := [*step.get("from", ()), *step.get("signs", ())]:
             details.append(f"by {', '.join(map(str, cited))}")
         found.append(f"{n}. {claim}  [{step['rule']}] {'; '.join(filter(None, details))}".rstrip())
