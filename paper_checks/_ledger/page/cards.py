@@ -108,9 +108,11 @@ class Cards:
             yield from _proofs(row)
         if row.citations and not row.grade:
             yield paragraph(f"It cites <code>{escape('; '.join(row.citations))}</code>.", "note")
-        if row.found:
-            yield paragraph("The search for citations added:", "note")
-            yield bullets(f"<code>{escape(line)}</code>" for line in row.found)
+        if row.found_in_full:
+            added = [line for line in row.found if line not in row.citations]
+            words = "A search found how to put it together, and the checker confirmed each inference."
+            yield paragraph(f"{words} It uses:" if added else words, "note")
+            yield bullets(f"<code>{escape(line)}</code>" for line in added)
         if self.has_every_line:
             yield fold("Every line that was checked", _every_line(row))
 
