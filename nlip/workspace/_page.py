@@ -19,7 +19,8 @@ h2 { margin-top: 2.2em; padding-bottom: .2em; border-bottom: 1px solid #ccc } h3
 nav ul { columns: 21em; padding: 0; list-style: none } nav li { break-inside: avoid; margin-bottom: .5em }
 nav { border-bottom: 1px solid #ccc; margin-bottom: 2em }
 nav small { display: block } nav small a { color: #555; text-decoration: none }
-.wide { display: block; overflow: auto hidden } span.wide { padding: .4em 0 } math { font-size: 1.08em }
+.wide { display: block; overflow: auto hidden } span.wide { padding: .4em 0 }
+math { font-size: 1.08em; font-family: "STIX Two Math", "Cambria Math", "DejaVu Math TeX Gyre", math }
 .long { display: inline-block; max-width: 100%; overflow: auto hidden; vertical-align: middle }
 mtd[columnalign=left] { text-align: -webkit-left } mtd[columnalign=right] { text-align: -webkit-right }
 pre { font-size: 13px; background: #f6f6f6; padding: .6em; white-space: pre-wrap; max-height: 60em;

@@ -35,7 +35,8 @@ _IN_THE_PAPER = {  # the ledger leaves out the index k, and does not tell an ent
     "x_i + x_i*d_i": "x_i^{k+1}",
     "x_i": "x_i^k",
     "point": "x",
-    "d": "d_i",
+    "d": "d_{k,i}",
+    "d_i": "d_{k,i}",
     "norm(d)": r"\lVert d_k\rVert ",
     "rho": r"\rho_k",
     "eps": r"\epsilon ",
@@ -158,6 +159,10 @@ class _Note:
         words = detail.failure_parts(self._fault(id))
         return "".join(each if isinstance(each, str) else f"${self._latex(each)}$" for each in words)
 
+    def sides(self, id: str) -> str:
+        """The end of that sentence, without the point."""
+        return str(detail.failure_parts(self._fault(id))[-1])
+
     def verdict(self, id: str) -> str:
         return "is false" if self._fault(id).false else "does not follow"
 
@@ -194,6 +199,11 @@ class _Note:
 
     def iteration(self, id: str) -> str:
         return str(self._place(id).k)
+
+    def start(self, id: str) -> str:
+        point = self._ledger[id]._witness
+        assert point and point["k"] == 0
+        return self._latex(number(point["x"]))
 
     def loss(self, id: str) -> str:
         """H in one dimension, with its spline written out."""

@@ -51,6 +51,7 @@ def page(proof: LinkedProof, fragment: bool) -> str:
     parts = [*_opening(proof), f"<nav>{contents}</nav>", fold("How to read this page", bullets(_READING))]
     parts += [f'<h2 id="{id}">{title}</h2>\n{content}' for id, title, content in sections]
     body = f'<style>{style.PROOF}</style><div class="proof">\n' + "\n".join(parts) + "\n</div>"
+    body = re.sub(r"</math>([,.;:])", r"<mtext>\1</mtext></math>", body)  # or a line could start with it
     if fragment:
         return re.sub(r"<(/?)h([2-4])", lambda tag: f"<{tag[1]}h{int(tag[2]) + 1}", body)
     title = escape(proof.title or "A proof")
@@ -136,9 +137,10 @@ def _faults(proof: LinkedProof, cards: Cards) -> Iterator[str]:
     """The errors are shown, and the lesser faults are folded by their grade."""
 
     def pair(row: Row, opened: bool) -> str:
-        fault = cards.card(row)
-        repairs = "".join(cards.card(each, opened=opened) for each in proof.repairs_of(row.id))
-        return f'<div class="pair">{fault}<div>{repairs or paragraph("It has no repair.")}</div></div>'
+        fault, repairs = cards.card(row), proof.repairs_of(row.id)
+        beside = cards.card(repairs[0], opened=opened) if repairs else paragraph("It has no repair.")
+        beside += fold("Further repairs", "".join(map(cards.card, repairs[1:])))
+        return f'<div class="pair">{fault}<div>{beside}</div></div>'
 
     for row in proof.rows:
         if row.grade == "error":

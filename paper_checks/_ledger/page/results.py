@@ -81,18 +81,18 @@ def verdict(
 
 def _notes(standing: Standing, proof: LinkedProof) -> Iterator[str]:
     """Why it is open, and what qualifies it."""
-    yield from map(escape, detail.reservations(standing, proof))
+    yield from map(prose, detail.reservations(standing, proof))
     for title, ids in detail.faults(standing).items():
         yield f"{title}: {step_links(ids)}."
 
 
 def _consistency(standing: Standing, proof: LinkedProof) -> str:
-    words = escape(" ".join(detail.consistency(standing, proof)))
+    words = prose(" ".join(detail.consistency(standing, proof)))
     return f'{words} (<a href="#examples">Examples</a>)' if standing.examples else words
 
 
 def _in_brief(standing: Standing, proof: LinkedProof) -> Iterator[str]:
-    yield verdict(standing, proof)
+    yield verdict(standing, proof, given="the assumptions below")
     groups = {
         "It states": standing.states,
         "It assumes": standing.assumes,

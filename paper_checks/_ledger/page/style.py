@@ -38,7 +38,7 @@ PROOF = """
 .proof :is(article, .entry, .takes, .means) p.formula { padding: .25em 0 .25em 1em }
 .proof .formula > span { display: inline-block; max-width: 100%; box-sizing: border-box;
                          padding-left: 1.5em; text-indent: -1.5em }
-.proof .formula > span math { text-indent: 0 } .proof :is(small, .links) a { display: inline-block }
+.proof .formula > span math { text-indent: 0 } .proof :is(small, .links) a { white-space: nowrap }
 .proof .where { font-size: 14px; color: #4a4a4a; padding-left: 1.1em !important }
 .proof math { math-style: normal; padding: .15em 0;
               font-family: "STIX Two Math", "Cambria Math", "DejaVu Math TeX Gyre", math }

@@ -43,6 +43,7 @@ def read(node):
 
 
 def seen(html):
+    html = re.sub("<mtext>[,.;:]</mtext>", "", html)
     return "".join(read(ElementTree.fromstring(each)) for each in re.findall("<math>.*?</math>", html))
 
 
