@@ -84,12 +84,12 @@ def _featured(proof: LinkedProof) -> list[Standing]:
 
 def _opening(proof: LinkedProof) -> Iterator[str]:
     """The findings, in a few sentences. Whatever is wrong comes first."""
-    if failing := [row.id for row in proof.unexpected]:
-        yield paragraph(f"<b>These steps do not check:</b> {step_links(failing)}.", "alarm")
+    alarms = []
     if still_open := [each.result for each in proof.standings if each.standing == "open" and each.states]:
-        yield paragraph(
-            f"<b>Not proved:</b> {listed([link('result', name) for name in still_open])}.", "alarm"
-        )
+        alarms.append(f"<b>Not proved:</b> {listed([link('result', name) for name in still_open])}.")
+    if failing := [row.id for row in proof.unexpected]:
+        alarms.append(f"<b>These steps do not check:</b> {step_links(failing)}.")
+    yield paragraph(" ".join(alarms), "alarm")
     if proof._is_the_paper:
         yield paragraph(
             "The proofs of the October 2013 manuscript by Bian, Chen and Ye, checked step by step. The "

@@ -96,7 +96,7 @@ class Cards:
             yield paragraph(
                 "That point is not shown to meet every assumption, so the step is not shown to be false."
             )
-        if not row.grade:
+        if not row.grade and row.reason != detail.failure(row):
             yield paragraph(f"The cause: {escape(row.reason)}", "note")
         if len(row.example) > _LONG_EXAMPLE:
             yield fold("The example, and what was checked in it", paragraph(self._prose(row.example)))
