@@ -1,7 +1,7 @@
 """The share of well-known inequalities that is proved, and the time, beside z3 on the algebraic ones.
 Then the length of the printed proofs.
 
-Run: python benchmarks/inequalities.py (needs the bench extra). Each gets the default limit of 10 s.
+Run: python benchmarks/inequalities.py (needs the bench extra). We get the default work, and z3 10 s.
 """
 
 import math
@@ -121,7 +121,7 @@ def main() -> None:
     certificates = {}
     for group, name, question in questions():
         rows = groups.setdefault(group, {"all": [], "algebraic": [], "algebraic, by z3": []})
-        verdict, seconds = timed(settle, question, LIMIT)
+        verdict, seconds = timed(settle, question)
         assert verdict.status != "refuted", name
         if verdict.certificate:
             certificates[name] = verdict.certificate

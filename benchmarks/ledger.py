@@ -1,8 +1,11 @@
-"""The ledger's CPU time, against its budget of 60 s. Run: python benchmarks/ledger.py"""
+"""The CPU time of a search of the whole ledger, against its budget of 60 s. Run: python benchmarks/ledger.py
+
+`replay.py` times the usual run, which has the stored certificates.
+"""
 
 import time
 
-from paper_checks import Ledger
+from paper_checks import Ledger, _store
 
 BUDGET = 60.0
 
@@ -31,4 +34,5 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    with _store.using(_store.Store()):
+        main()

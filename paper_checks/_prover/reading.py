@@ -4,10 +4,12 @@ from collections.abc import Iterable
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+from flint import fmpq
+
 from .._checker.certificate import Checked
-from .._checker.expressions import ZERO, Expr, Fact, Piece, Relation, rational, symbol
+from .._checker.expressions import ZERO, Expr, Fact, Piece, Relation, number, rational, symbol
 from .._checker.text import Domain, parse_expression, show, show_domain
-from .forms import plain_form, solvable
+from .forms import solvable
 from .region import ball_at, enclosure
 
 
@@ -84,21 +86,19 @@ def _reason(step: dict[str, Any]) -> tuple[str, tuple[Any, ...]]:
         return tuple(parse_expression(step[key]) for key in keys)
 
     match step["rule"]:
+        case "algebra" if step["equals"] == step["claim"]:
+            return "by the signs of its parts", ()
         case "algebra":
-            return (
-                ("by the signs of its parts", ())
-                if step["equals"] == step["claim"]
-                else ("it equals {}", terms("equals"))
-            )
+            return "it equals {}", terms("equals")
+        case "cases" if step["ops"]:
+            return "for each sign of {}", terms("on")
         case "cases":
-            return ("for each sign of {}" if step["ops"] else "these hypotheses leave no sign for {}"), terms(
-                "on"
-            )
+            return "these hypotheses leave no sign for {}", terms("on")
+        case "substitution" if step["values"]:
+            pairs = tuple(parse_expression(text) for pair in step["values"].items() for text in pair)
+            return "at " + ", ".join("{} = {}" for _ in step["values"]), pairs
         case "substitution":
-            pairs = [parse_expression(text) for pair in step["values"].items() for text in pair]
-            return "at " + ", ".join(
-                ["{} = {}"] * len(step["values"])
-            ) if pairs else "its hypotheses hold", tuple(pairs)
+            return "its hypotheses hold", ()
         case "equality":
             return "as {} = {}", terms("old", "new")
         case "derivative":
@@ -125,43 +125,55 @@ def witness_entry(checked: Checked) -> Entry:
     if lo is not None and lo == hi and max(map(abs, lo.as_integer_ratio())) < 10**30:
         size = f"is exactly {lo}"
     else:
-        size = (
-            "is 0" if (x := ball_at(gap, point, 4096)).contains(0) else f"is about {x.str(4, radius=False)}"
-        )
-    reason = "false " + "at " * bool(values) + "{} = {}, " * len(values) + f"where left minus right {size}"
-    return Entry(
-        relation, frozenset(), "witness", reason, tuple(term for pair in values.items() for term in pair)
-    )
+        x = ball_at(gap, point, 4096)
+        size = "is 0" if x.contains(0) else f"is about {x.str(4, radius=False)}"
+    place = "at " + "".join("{} = {}, " for _ in values) if values else ""
+    terms = tuple(term for pair in values.items() for term in pair)
+    return Entry(relation, frozenset(), "witness", f"false {place}where left minus right {size}", terms)
 
 
 def confined(hypotheses: Iterable[Fact]) -> tuple[Domain, list[Fact]]:
     """The ranges with numerical ends that some hypotheses state, and the other hypotheses."""
-    ranges: dict[str, Piece] = {}
+    lower: dict[str, list[tuple[fmpq, bool]]] = {}  # each end, and whether it is open
+    upper: dict[str, list[tuple[fmpq, bool]]] = {}
     others = []
     for fact in sorted(hypotheses, key=show):
-        name = min(fact.expr.symbols, default="")
-        pair = (
-            solvable(fact.expr, symbol(name))
-            if fact.op in (">", ">=") and len(fact.expr.symbols) == 1
-            else None
-        )
-        if not pair or None in (a := rational(pair[0]), rational(pair[1])):
+        if line := _as_line(fact):
+            name, a, b = line
+            ends = lower if a > 0 else upper
+            ends.setdefault(name, []).append((-b / a, fact.op == ">"))
+        else:
             others.append(fact)
-            continue
-        old, side = ranges.get(name, Piece(None, None, True, True)), "lo" if a > 0 else "hi"  # type: ignore[operator]
-        end = plain_form(-pair[1] / pair[0]).write()  # type: ignore[union-attr]
-        was = getattr(old, side)
-        if was is None or ((rational(end) - rational(was)) * a, fact.op == ">") > (0, False):  # type: ignore[operator]
-            ranges[name] = old._replace(**{side: end, f"{side}_open": fact.op == ">"})  # type: ignore[arg-type]
-    return {name: (ranges[name],) for name in sorted(ranges)}, others
+    domain: Domain = {}
+    for name in sorted({*lower, *upper}):
+        piece = Piece(None, None, True, True)
+        if name in lower:
+            end, is_open = max(lower[name])
+            piece = piece._replace(lo=number(end), lo_open=is_open)
+        if name in upper:
+            end, is_open = min(upper[name], key=lambda pair: (pair[0], not pair[1]))
+            piece = piece._replace(hi=number(end), hi_open=is_open)
+        domain[name] = (piece,)
+    return domain, others
+
+
+def _as_line(fact: Fact) -> tuple[str, fmpq, fmpq] | None:
+    """x and fractions a and b, if the fact says that a·x + b is positive or not negative."""
+    if fact.op not in (">", ">=") or len(fact.expr.symbols) != 1:
+        return None
+    (name,) = fact.expr.symbols
+    if not (pair := solvable(fact.expr, symbol(name))):
+        return None
+    a, b = map(rational, pair)
+    return None if a is None or b is None else (name, a, b)
 
 
 def said(claim: Fact | Relation, hypotheses: Iterable[Fact]) -> str:
     """A claim and its hypotheses, in words."""
     ranges, others = confined(hypotheses)
     text = "a contradiction" if claim == Fact(ZERO, ">") else show(claim)
-    return (
-        text
-        + f" for {show_domain(ranges)}" * bool(ranges)
-        + f" if {', '.join(map(show, others))}" * bool(others)
-    )
+    if ranges:
+        text += f" for {show_domain(ranges)}"
+    if others:
+        text += f" if {', '.join(map(show, others))}"
+    return text

@@ -152,12 +152,14 @@ class Translation:
         """
         for v, name in self.names.items():
             ops = {sign: _SIGNS[sign] for sign in _declared(v)}
-            ops |= {"nonzero": "!="} if v.is_zero is False else {}
-            pending, ranges = [name] * bool(ops), {}
-            while pending:
+            if v.is_zero is False:
+                ops["nonzero"] = "!="
+            pending, ranges = [name], {}
+            while ops and pending:
                 other = pending.pop()
                 ranges[other] = pieces = self.question.domain[other]
-                pending += {s for p in pieces for end in p[:2] if end for s in end.symbols} - set(ranges)
+                used = {s for p in pieces for end in (p.lo, p.hi) if end for s in end.symbols}
+                pending += sorted(used - set(ranges))
             for sign, op in ops.items():
                 yield f"{v} is {sign}", Question((Relation(symbol(name), op, number(0)),), ranges)
 
@@ -196,13 +198,15 @@ class Translation:
         sign, above, below = 1, [], []
         for node in factors:
             if node.is_Rational:
-                sign *= -1 if node.p < 0 else 1
-                above += [number(abs(node.p))] * (abs(node.p) != 1)
-                below += [number(node.q)] * (node.q != 1)
+                if node.p < 0:
+                    sign = -sign
+                if abs(node.p) != 1:
+                    above.append(number(abs(node.p)))
+                if node.q != 1:
+                    below.append(number(node.q))
             elif _is_below(node):
-                below.append(
-                    self._expr(node.base) if node.exp == -1 else self._expr(node.base) ** -int(node.exp)
-                )
+                base = self._expr(node.base)
+                below.append(base if node.exp == -1 else base ** -int(node.exp))
             else:
                 above.append(self._expr(node))
         size = product(above) / product(below) if below else product(above)
@@ -232,20 +236,24 @@ def to_sympy(x: Expr | Relation | Fact, symbols: Symbols) -> Any:
 def _copy(e: Expr, symbols: tuple[tuple[str, sp.Symbol], ...]) -> Any:
     if (q := rational(e)) is not None:
         return sp.Rational(int(q.p), int(q.q))
-    if not e.args or e is E:
-        return sp.E if e is E else sp.pi if e is PI else dict(symbols).get(e.value) or sp.Symbol(e.value)
+    if e is E:
+        return sp.E
+    if e is PI:
+        return sp.pi
+    if e.op == "var":
+        return dict(symbols).get(e.value) or sp.Symbol(e.value)
     args = [_copy(arg, symbols) for arg in e.args]
     if e.op == "/":
-        args = [
-            *args[:1] * (args[0] != 1),
-            1 / args[1] if args[1].is_Rational and args[1] else sp.Pow(args[1], -1, evaluate=False),
-        ]
-    if e.op in ("*", "/", "neg"):
+        above, below = args
+        inverse = 1 / below if below.is_Rational and below else sp.Pow(below, -1, evaluate=False)
+        args = [above, inverse]
+    if e.op in ("*", "/", "neg"):  # the fractions among the factors become one
         factors = [factor for arg in args for factor in sp.Mul.make_args(arg)]
         scale = sp.Mul(-1 if e.op == "neg" else 1, *(factor for factor in factors if factor.is_Rational))
-        return sp.Mul(
-            *[scale] * (scale != 1), *(factor for factor in factors if not factor.is_Rational), evaluate=False
-        )
+        rest = [factor for factor in factors if not factor.is_Rational]
+        if scale != 1:
+            rest.insert(0, scale)
+        return sp.Mul(*rest, evaluate=False)
     known = {"+": sp.Add, "^": sp.Pow, **_FUNCTIONS}
     return known[e.op](*args, evaluate=False) if e.op in known else sp.Function(e.op)(*args)
 
