@@ -64,11 +64,8 @@ def unmet_condition(check: Check) -> str:
 def undefined(entry: Entry, task: Task, need: Need) -> str:
     """The point is one at which the step's unconditional citations hold."""
     names = entry.scope.notation.quantities
-    by = tuple(
-        c
-        for c in task.hints.by
-        if c.id in task.known and not (c.rule or c.values or task.known[c.id][0].conditions)
-    )
+    unconditional = {id for id, halves in task.known.items() if not halves[0].conditions}
+    by = tuple(each for each in task.hints.by if each.id in unconditional and not (each.rule or each.values))
     check = replace(task, statement=need.statement, argument=Argument(by)).posed[-1]
     term, wanted = pretty(need.term, names), pretty(need.statement.claims, names)
     advice = f"Cite a statement that gives {wanted}, or add that under `if`."

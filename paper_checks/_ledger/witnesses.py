@@ -17,7 +17,7 @@ from .terms import REALS, K, Language, N, expanded
 def values_at(check: Check) -> dict[Expr, fmpq]:
     """The witness of a refuted question, by the terms that its symbols stand for."""
     point = check.outcome.point if check.outcome else None
-    return {check.terms[name]: rational(value) for name, value in (point or {}).items()}
+    return {check.terms[name]: rational(value) or fmpq(0) for name, value in (point or {}).items()}
 
 
 def is_plain(check: Check, argument: Argument, known: Known, language: Language) -> bool:

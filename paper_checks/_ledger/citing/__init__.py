@@ -1,9 +1,14 @@
 """The citation search, which supplies what a paper leaves out of a step. Nothing here is trusted.
 
 It writes a proposal, which `lemmas.py` reads and the rules check. Its effort is limited by a count of work.
+From the top down:
 
-    tactics       the order of attempts: combine, split into cases, induct, telescope
-    instances     the instances of what the step cites, and equal arguments
+    tactics       the order of attempts, and splitting into cases
+    telescoping   from each iteration to the whole run
+    coordinates   from each coordinate to the whole vector
+    context       what may be cited and supposed; induction
+    gathering     the facts at hand for one goal
+    instances     the instances of what the step cites, with `matching` for equal arguments
     vectors       facts about sums: squares, vector equations, Cauchy–Schwarz, Hölder
     runs          facts about total, least, before and qᵏ
     combination   multipliers that add the facts up to the goal, from a linear program

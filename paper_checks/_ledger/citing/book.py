@@ -151,7 +151,7 @@ class Book:
     """vectors: those that the step or a cited statement writes inside a norm or an inner product."""
 
     def __init__(self, language: Language, known: Known) -> None:
-        self.language, self.known = language, dict(known)
+        self.language, self.known, self.cited = language, dict(known), frozenset(known)
         self.lemmas: dict[str, Lemma] = {}
         self.vectors: dict[Expr, None] = {}
         self.memory: dict[Any, Any] = {}

@@ -25,8 +25,7 @@ _FEW = 20  # facts
 
 class Gathered:
     """terms: those of the goal.
-    undecided: conditions that would give a further fact, and so are worth a split into cases; each with its
-    rule.
+    undecided: conditions that would give a further fact, and so are worth a split; each with its citation.
     """
 
     def __init__(
@@ -39,7 +38,7 @@ class Gathered:
     ) -> None:
         self.book, self.language, self.terms = book, book.language, list(terms)
         self.facts = {each.relation: each for each in supposed}
-        self.undecided: list[tuple[Relation, str]] = []
+        self.undecided: list[tuple[Relation, Citation]] = []
         self._seen: set[Expr] = set()
         self._waiting: list[Offer] = []
         self._shown: dict[tuple[Relation, int], Fact | None] = {}
@@ -106,20 +105,23 @@ class Gathered:
             self._about_extreme(e, is_visible)
         if e.op == "sum" and e is not N:
             self._about_sum(e)
-        if is_whole_power(e, language) and not self._is_lowest(e):
-            self._take(Citation("", "whole", term=e))
+        if is_whole_power(e, language):
+            self._about_power(e)
         if e in (K, N) and is_visible:
             for m in self._thresholds(e):
                 self._take(Citation("", "whole", term=e - m if m else e))
                 self._take(Citation("", "whole", term=number(m + 1) - e))
 
-    def _is_lowest(self, power: Expr) -> bool:
-        """Whether qᵐ need not be related to qᵐ⁻¹."""
-        lower = canonical(power.args[1] - 1)
-        is_present = any(
-            e.op == "^" and canonical(e.args[1]) is lower for e in everything_in(*self._all_terms())
-        )
-        return not is_present and not self.language.is_whole(lower, natural=True)
+    def _about_power(self, power: Expr) -> None:
+        """qᵐ is qᵐ⁻¹q, and is equal to a power whose base and exponent are only written differently."""
+        language, (_, exponent) = self.language, power.args
+        others = [e for e in everything_in(*self._all_terms()) if is_whole_power(e, language)]
+        lower = canonical(exponent - 1)
+        if language.is_whole(lower, natural=True) or any(canonical(e.args[1]) is lower for e in others):
+            self._take(Citation("", "whole", term=power))
+        for other in (e for e in others if e in self._seen and e is not power):
+            if canonical(other.args[1]) is canonical(exponent):
+                self._take(Citation("", "equal", relations=(Relation(power, "=", other),)))
 
     def _about_sum(self, e: Expr) -> None:
         """If the ranges give its terms a sign, then it has that sign."""
@@ -157,10 +159,10 @@ class Gathered:
         citation = Citation("", "equal", relations=(equation,))
         found = self.book.instance(citation)
         needs = [self._by_equations(r) for r in found.conditions + found.everywhere]
-        if all(
-            each and holds_everywhere(each, self.language) for each in needs[len(found.conditions) :]
-        ) and all(needs):
-            self._offer(Offer(citation, found), needs=list(filter(None, needs)))
+        shown = list(filter(None, needs))
+        of_vectors = shown[len(found.conditions) :]
+        if len(shown) == len(needs) and all(holds_everywhere(each, self.language) for each in of_vectors):
+            self._offer(Offer(citation, found), needs=shown)
 
     def _by_equations(self, goal: Relation) -> Fact | None:
         """An equation between arguments, from the equations and the facts about constants."""
@@ -194,7 +196,7 @@ class Gathered:
                         )
                     proof = self._shown[r, count]
                     if not proof or (r in everywhere and not holds_everywhere(proof, self.language)):
-                        self.undecided += [(r, offer.citation.rule)] if r in conditions else []
+                        self.undecided += [(r, offer.citation)] if r in conditions else []
                         break
                     needs.append(proof)
                 self._offer(offer, needs=needs)
@@ -332,9 +334,8 @@ class Gathered:
         """One term is at most the sum, if none is negative."""
         book = self.book
         for vector in dict.fromkeys([*space.written, *(e.args[0] for e in space.norms)]):
-            yield from book.cite(Citation("", "term", term=vector**2), book.cite(book.law("square", vector)))[
-                1:
-            ]
+            signs = book.cite(book.law("square", vector))
+            yield book.cite(Citation("", "term", term=vector**2), signs)[1]
         for e in (e for e in space.sums if e is not N and e.args[0].op != "^"):
             sign = Relation(ZERO, "<=", e.args[0])
             if is_evident(sign, self.language) and (proof := Scalars(book, []).prove(sign)):

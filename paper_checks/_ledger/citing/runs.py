@@ -73,6 +73,7 @@ def about_least(
     for weight in weights:
         yield Relation(Expr("total", weight) * least, "<=", Expr("total", weight * e))
     if is_squared:
+        yield Relation(ZERO, "<=", least)
         square = (
             Expr("sum", e.args[0] ** 2) if language.is_norm(e) else e.args[0] ** 2 if e.op == "abs" else e**2
         )
@@ -209,12 +210,11 @@ def signs(language: Language, terms: Sequence[Expr]) -> Iterator[Relation]:
         elif e.op == "total" and is_whole_power(e.args[0], language) and e.args[0].args[1] is K:
             yield Relation((ONE - e.args[0].args[0]) * e, "=", ONE - e.args[0])
             yield Relation(ZERO, "<=", e.args[0])
-        elif (
-            e.op == "least"
-            and language.is_running(e)
-            and (language.is_norm(e.args[0]) or e.args[0].op in ("abs", "sum"))
-        ) or (e.op == "total" and language.is_running(e) and is_plain(e.args[0], language)):
+        elif e.op == "total" and language.is_running(e) and is_plain(e.args[0], language):
             yield Relation(ZERO, "<=", e)
+        elif e.op == "least" and language.is_running(e):
+            if e.args[0].op in ("norm", "abs", "sum") or e**2 in seen:
+                yield Relation(ZERO, "<=", e)
 
 
 def invariants(language: Language, terms: Sequence[Expr]) -> Iterator[Relation]:

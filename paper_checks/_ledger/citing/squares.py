@@ -38,16 +38,16 @@ def completed(space: Space, search: Combination, point: dict[Expr, float]) -> It
     columns = search.columns(point)
     if search.denial not in columns or not gram:
         return
-    needed = _needed(columns, search.denial, gram, free)
-    if needed is None:
+    if (solution := _needed(columns, search.denial, gram, free)) is None:
         return
+    needed, cancelled = solution
     one = field.lift(fmpq(1))
     forms = {f: field.of(f.margin) | {f: one} for f in columns if f in needed or f.kind == "product"}
     linear = {key for form in forms.values() for key in form if key not in gram and key is not ONE}
     elimination = Elimination()
     order = sorted(forms, key=lambda fact: fact.kind != "product")
     open_ = [forms[f] for f in order if not elimination.add(forms[f], linear) and f.kind != "product"]
-    for guess in islice(_guesses(elimination, open_), _MOST_GUESSES):
+    for guess in islice(_guesses(elimination, open_, cancelled), _MOST_GUESSES):
         rest = guess.reduced({key: -c for key, c in field.of(search.denial.margin).items()})
         used = {key: -c for key, c in rest.items() if isinstance(key, Fact)}
         if any(c.value < -TINY for fact, c in used.items() if fact.relation.op != "="):
@@ -73,15 +73,18 @@ def _independent(space: Space, field: Field) -> list[Expr]:
     return [each for each in space.basis if each not in dependent]
 
 
-def _guesses(elimination: Elimination, forms: list[Form]) -> Iterator[Elimination]:
-    """A multiplier that nothing has fixed is chosen to cancel one more term, in each possible way."""
+def _guesses(elimination: Elimination, forms: list[Form], cancelled: set[Expr]) -> Iterator[Elimination]:
+    """A multiplier that nothing has fixed is chosen to cancel one more term, in each possible way.
+
+    The terms come first that `cancelled` in the numerical solution.
+    """
     if not forms:
         yield elimination
         return
     form = elimination.reduced(forms[0])
-    for key in sorted(elimination.choices(form), key=lambda key: key is not ONE):
-        yield from _guesses(Elimination([*elimination.pivots, (key, form)]), forms[1:])
-    yield from _guesses(elimination, forms[1:])
+    for key in sorted(elimination.choices(form), key=lambda key: (key not in cancelled, key is not ONE)):
+        yield from _guesses(Elimination([*elimination.pivots, (key, form)]), forms[1:], cancelled)
+    yield from _guesses(elimination, forms[1:], cancelled)
 
 
 def _factored(matrix: Matrix, field: Field, search: Combination) -> list[Expr] | None:
@@ -103,8 +106,11 @@ def _factored(matrix: Matrix, field: Field, search: Combination) -> list[Expr] |
 
 def _needed(
     columns: dict[Fact, Form], denial: Fact, gram: dict[Expr, tuple[Expr, Expr]], basis: Sequence[Expr]
-) -> set[Fact] | None:
-    """The facts with a weight in goal = Σ weight·fact + constant + ⟨Q, Gram matrix⟩, where Q ⪰ 0."""
+) -> tuple[set[Fact], set[Expr]] | None:
+    """The facts with a weight in goal = Σ weight·fact + constant + ⟨Q, Gram matrix⟩, where Q ⪰ 0.
+
+    With them come the inner products whose entry of Q is 0, and ONE if the constant is.
+    """
     rows = {
         key: place
         for place, key in enumerate(dict.fromkeys([ONE, *gram, *(k for f in columns.values() for k in f)]))
@@ -131,20 +137,26 @@ def _needed(
         ] = 1
     slack = np.eye(len(across))
     costs = [fact.cost * (1 + place / 1000) for place, (fact, _) in enumerate(signed)] + [0.01]
-    x = _semidefinite(
+    x, q = _semidefinite(
         np.hstack([across @ plain, slack, -slack]),
         np.tensordot(across, picks, 1),
         -across @ vector(columns[denial]),
         np.array(costs + [_PENALTY] * (2 * len(across))),
     )
-    if x is None or x[len(costs) :].sum() > 1e-4:
+    if not x[len(costs) :].sum() < 1e-4:
         return None
     weights = x[: len(signed)]
-    return {fact for (fact, _), w in zip(signed, weights, strict=True) if w > 3e-3 * max(weights.max(), 0.1)}
+    needed = {
+        fact for (fact, _), w in zip(signed, weights, strict=True) if w > 3e-3 * max(weights.max(), 0.1)
+    }
+    entries = {atom: q[basis.index(u), basis.index(v)] for atom, (u, v) in gram.items()} | {
+        ONE: x[len(signed)]
+    }
+    return needed, {key for key, entry in entries.items() if abs(entry) < 1e-3 * max(abs(q).max(), 0.1)}
 
 
-def _semidefinite(a: Array, picks: Array, b: Array, costs: Array) -> Array | None:
-    """x, to minimise costs·x + tr(Q)/100 with a·x + ⟨picks, Q⟩ = b, x ≥ 0 and Q ⪰ 0.
+def _semidefinite(a: Array, picks: Array, b: Array, costs: Array) -> tuple[Array, Array]:
+    """x and Q, to minimise costs·x + tr(Q)/100 with a·x + ⟨picks, Q⟩ = b, x ≥ 0 and Q ⪰ 0.
 
     A primal-dual interior point method, with the direction of Helmberg, Kojima and Monteiro.
     """
@@ -170,7 +182,7 @@ def _semidefinite(a: Array, picks: Array, b: Array, costs: Array) -> Array | Non
             break
         x, q, length = x + primal * dx, q + primal * dq, min(primal, dual)
         y, s, z = y + dual * dy, s + dual * ds, z + dual * dz
-    return x if np.isfinite(x).all() and gap < 1e-3 else None
+    return (x if gap < 1e-3 else x * np.nan), q
 
 
 def _longest(x: Array, dx: Array, q: Array, dq: Array) -> float:
