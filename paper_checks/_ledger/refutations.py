@@ -82,6 +82,6 @@ class Refuter:
     def _trial_runs(self, taken: Sequence[Entry]) -> Iterable[Counterexample]:
         """Further places at which the step may be false. Nothing is taken on trust from them."""
         if len(self.bearing.taken) <= _MOST_ASSUMPTIONS:
-            from .trial_runs import counterexamples  # it loads NumPy
+            from .trials import counterexamples  # it loads NumPy
 
             yield from counterexamples(self.entry, list(taken), self.language)

@@ -89,21 +89,16 @@ class Combination:
 
     def _doubtful(self) -> Samples:
         """Samples at which the goal is not yet known to hold."""
+        is_strict = self.goal.op == "<"
         if self.denial is None:
-            if self.goal.op == "<=":
-                return self._samples([Relation(self.goal.rhs, "<", self.goal.lhs)])
-            return self._samples(
-                [
-                    Relation(
-                        self.goal.rhs,
-                        "<" if self.goal.op == "<" and self._finished() else "<=",
-                        self.goal.lhs,
-                    )
-                ]
-            )
-        weak = [each.relation.op == "<=" and self.goal.op == "<" for each in self.bounds]
+            lhs, _, rhs = self.goal
+            clearly = self._samples([Relation(rhs, "<", lhs)])
+            if clearly or not is_strict or self._finished():
+                return clearly
+            return self._samples([Relation(rhs, "<=", lhs)])
         further = [
-            Relation(b.relation.lhs, "<=" if w else "<", ZERO) for b, w in zip(self.bounds, weak, strict=True)
+            Relation(bound, "<=" if is_strict and op == "<=" else "<", ZERO)
+            for bound, op, _ in (each.relation for each in self.bounds)
         ]
         return self._samples(further) if further else self.everywhere
 
@@ -185,7 +180,7 @@ class Combination:
                 elimination.add(field.of(fact.margin) | {fact: one})
         combined = elimination.reduced(field.of(lead.margin) | {lead: one})
         if lead is not self.denial:
-            combined = _without_denominators(combined, field, self.everywhere, point)
+            combined = _without_denominators(combined, field)
         multipliers = {
             key: c for key, c in combined.items() if isinstance(key, Fact) and key is not self.denial
         }
@@ -268,8 +263,8 @@ class Combination:
         return book.cite(citation, [*terms, *equation])[0]
 
 
-def _without_denominators(form: Form, field: Field, samples: Samples, point: dict[Expr, float]) -> Form:
-    """A multiple whose multipliers are polynomials, and are positive at the point for inequalities."""
+def _without_denominators(form: Form, field: Field) -> Form:
+    """A multiple whose multipliers are polynomials, and are positive at the sample for inequalities."""
     for fact in [key for key in form if isinstance(key, Fact)]:
         den = form[fact].den
         if not den.is_one():

@@ -1,4 +1,4 @@
-"""What a part of an argument may cite and suppose, and the two basic ways to a goal: combining and induction."""
+"""What a part of an argument may cite and suppose, and two ways to a goal: combining and induction."""
 
 from __future__ import annotations
 
@@ -197,4 +197,4 @@ class Context:
             underway.remove(relation)
             return found[0] if found else None
 
-        return self.once(("expected", relation), lambda: Fact(relation, pending=prove, cost=2))
+        return Fact(relation, pending=prove, cost=2)

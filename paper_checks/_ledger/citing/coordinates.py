@@ -37,7 +37,7 @@ def term_by_term(context: Context, goal: Relation) -> Fact | None:
 
 
 def _summand(gathered: Gathered, goal: Relation) -> Expr | None:
-    """A term whose sum is what is left of the goal. The facts are chosen by a linear program that sees no sum."""
+    """A term whose sum is what is left of the goal. A linear program that sees no sum picks the facts."""
     search = Combination(gathered.book, gathered.at_hand(goal), goal)
     if not search.denial or not search.everywhere:
         return None

@@ -1,6 +1,7 @@
 """The facts at hand for one goal: what is supposed and cited, and what a paper takes for granted."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 
 from flint import fmpq
@@ -18,7 +19,7 @@ from .scalars import Scalars, is_whole_power
 from .squares import completed
 from .vectors import Space, everything_in, holds_everywhere
 
-_MOST_CONDITIONS = 40
+_MOST_CONDITIONS = 80
 _MOST_NORMS = 12
 _FEW = 20  # facts
 
@@ -52,8 +53,12 @@ class Gathered:
         return frozenset([*self.facts, *(each.instance for each in self._waiting)])
 
     def add(self, *facts: Fact) -> None:
+        """One that is only expected gives way to a sure one, and to another if its proof fails."""
         for fact in facts:
-            self.facts.setdefault(fact.relation, fact)
+            old = self.facts.setdefault(fact.relation, fact)
+            if old.pending and old is not fact:
+                either = partial(_either, old, fact)
+                self.facts[fact.relation] = replace(fact, pending=either, _proof=[]) if fact.pending else fact
 
     def _offer(self, offer: Offer, is_cited: bool = False, needs: Sequence[Fact] = ()) -> None:
         citation, (conditions, everywhere, claims), frame = offer
@@ -180,29 +185,30 @@ class Gathered:
 
     def discharge(self) -> bool:
         """Take the offers whose conditions can be shown. Returns whether there were any."""
-        start, tried = len(self.facts), 0
+        start = len(self.cited)
         while True:
-            count, waiting, self._waiting, self.undecided = len(self.facts), self._waiting, [], []
+            count, waiting, self._waiting, self.undecided = len(self.cited), self._waiting, [], []
             for offer in waiting:
-                conditions, everywhere, claims = offer.instance
-                if all(r in self.facts for r in claims):
-                    continue
-                needs: list[Fact] = []
-                for r in conditions + everywhere:
-                    tried += r not in self.facts and (r, count) not in self._shown
-                    if (r, count) not in self._shown:
-                        self._shown[r, count] = self.facts.get(r) or (
-                            self.show(r) if tried <= _MOST_CONDITIONS else None
-                        )
-                    proof = self._shown[r, count]
-                    if not proof or (r in everywhere and not holds_everywhere(proof, self.language)):
-                        self.undecided += [(r, offer.citation)] if r in conditions else []
-                        break
-                    needs.append(proof)
-                self._offer(offer, needs=needs)
-            if len(self.facts) == count:
+                if not all(r in self.facts and not self.facts[r].pending for r in offer.instance.claims):
+                    self._offer(offer, needs=self._needs(offer, count))
+            if len(self.cited) == count:
                 return count > start
             self._complete()
+
+    def _needs(self, offer: Offer, round: int) -> list[Fact]:
+        """Proofs of its conditions, up to the first that has none."""
+        conditions, everywhere, _ = offer.instance
+        needs = []
+        for r in conditions + everywhere:
+            if (r, round) not in self._shown:
+                may_try = r in self.facts or len(self._shown) < _MOST_CONDITIONS
+                self._shown[r, round] = self.show(r) if may_try else None
+            proof = self._shown[r, round]
+            if not proof or (r in everywhere and not holds_everywhere(proof, self.language)):
+                self.undecided += [(r, offer.citation)] if r in conditions else []
+                break
+            needs.append(proof)
+        return needs
 
     def show(self, goal: Relation, splits: list[Relation] | None = None) -> Fact | None:
         """The goal as a combination of the facts.
@@ -340,6 +346,10 @@ class Gathered:
             sign = Relation(ZERO, "<=", e.args[0])
             if is_evident(sign, self.language) and (proof := Scalars(book, []).prove(sign)):
                 yield from book.cite(Citation("", "term", term=e.args[0]), [proof])[1:]
+
+
+def _either(first: Fact, second: Fact) -> Fact | None:
+    return first.established() or second.established()
 
 
 def has_norm(relation: Relation, language: Language) -> bool:

@@ -201,7 +201,7 @@ def _earlier(later: Expr, language: Language) -> Expr | None:
 
 def signs(language: Language, terms: Sequence[Expr]) -> Iterator[Relation]:
     """Those of qᵏ, of a least norm, and of a total of plain numbers."""
-    seen = visible(language, *terms)
+    seen, leasts = visible(language, *terms), running(language, "least", *terms)
     for e in seen:
         if is_whole_power(e, language) and () not in expanded(e.args[1]):
             yield from (Relation(ZERO, "<=", e), Relation(e, "<=", ONE))
@@ -210,11 +210,10 @@ def signs(language: Language, terms: Sequence[Expr]) -> Iterator[Relation]:
         elif e.op == "total" and is_whole_power(e.args[0], language) and e.args[0].args[1] is K:
             yield Relation((ONE - e.args[0].args[0]) * e, "=", ONE - e.args[0])
             yield Relation(ZERO, "<=", e.args[0])
-        elif e.op == "total" and language.is_running(e) and is_plain(e.args[0], language):
+        elif (e.op == "total" and language.is_running(e) and is_plain(e.args[0], language)) or (
+            e in leasts and (e.args[0].op in ("norm", "abs", "sum") or e**2 in seen)
+        ):
             yield Relation(ZERO, "<=", e)
-        elif e.op == "least" and language.is_running(e):
-            if e.args[0].op in ("norm", "abs", "sum") or e**2 in seen:
-                yield Relation(ZERO, "<=", e)
 
 
 def invariants(language: Language, terms: Sequence[Expr]) -> Iterator[Relation]:

@@ -12,7 +12,8 @@ from ..terms import Language
 from .book import Book, Fact, variable
 from .forms import atoms, range_of, sides, visible, walk
 
-_WORK = WORK // 12  # for one question
+_WORK = WORK // 16  # for one question
+_OVERHEAD = WORK // 2000
 
 
 def abstracted(
@@ -43,7 +44,7 @@ def is_proved(book: Book, question: Question) -> bool:
             book.memory[key] = False
         else:
             book.memory[key] = outcome.status == "proved"
-            tick(outcome.work)
+            tick(_OVERHEAD + outcome.work * (1 if book.memory[key] else 2))  # a failure counts double
     return book.memory[key]
 
 

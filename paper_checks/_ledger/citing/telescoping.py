@@ -1,4 +1,4 @@
-"""Two ways from what holds at each iteration to a claim about the whole run: totals, and a stronger induction."""
+"""Two ways from each iteration to a claim about the whole run: totals, and a stronger induction."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -66,7 +66,7 @@ def _totals(context: Context, goal: Relation, weights: list[Expr]) -> Iterator[F
 
 
 def _about_least(context: Context, least: Expr, weights: list[Expr], terms: list[Expr]) -> list[Fact]:
-    """Its square matters for a norm, or if the squares of its term are totalled. That term must then be ≥ 0."""
+    """Its square matters for a norm, or if the squares of its term are totalled."""
     language, (e,) = context.language, least.args
     has_sign = language.is_norm(e) or e.op == "abs"
     squares = runs.running(language, "total", language.term(Expr("total", e**2)))
