@@ -105,7 +105,7 @@ def missing_citations(
         wider = replace(task, hints=hints, known={**task.known, **{each.id: each.meant for each in offered}})
         ids = {
             citation.id
-            for lemma in wider.searched(_WORK)[0].lemmas
+            for lemma in replace(wider, work=_WORK).searched()[0].lemmas
             for citation in citations_of(lemma.argument)
         }
         return [each for each in offered if each.id in ids]

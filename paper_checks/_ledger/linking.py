@@ -21,7 +21,6 @@ from .setting import ends, sides
 from .terms import REALS, Language
 
 _FIRST_TRY = WORK // 40  # for each question of a step as it is written, before the citation search
-_SEARCH = WORK
 CONTRADICTORY = "its conditions and citations contradict each other"
 _NOTHING = Relation(ZERO, "<=", ZERO)
 
@@ -56,6 +55,7 @@ class Task:
     definitions: frozenset[str]
     language: Language
     timeout: float | None
+    work: int = WORK  # for the citation search, unless there is a timeout
 
     @cached_property
     def posed(self) -> tuple[Check, ...]:
@@ -183,12 +183,12 @@ class Task:
             return None
         return Linked(checks, tuple(found)) if all(each.status == "proved" for each in checks) else None
 
-    def searched(self, work: int = _SEARCH) -> tuple[Linked, Any]:
+    def searched(self) -> tuple[Linked, Any]:
         """What the citation search finds, with the proposal if the rules accept it."""
         from .citing.tactics import Contradictory, propose  # it loads NumPy and SciPy
 
         try:
-            with within(self.timeout, work=work if self.timeout is None else None):
+            with within(self.timeout, work=self.work if self.timeout is None else None):
                 proposal = propose(self.statement, self.hints, self._picked, self._for_lemmas)
             if proposal and (found := self._accepted(json.loads(json.dumps(proposal)))):
                 return found, proposal

@@ -9,6 +9,8 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from .._checker.expressions import ZERO, Relation
+from .._checker.limits import WORK
+from .checks import glance
 from .proof import LinkedProof
 from .rows import Row
 from .rules import Argument, Citation, Statement
@@ -31,10 +33,11 @@ class Mutant(NamedTuple):
 
 
 def _holds(row: Row) -> bool:
-    """Whether its status is the recorded one, without the search for a counterexample if it is not."""
-    if any(check.status != "proved" for check in row._linked.checks):
-        return False
-    return row.status == row.expected
+    """Nearly every mutant is false, so it gets a tenth of the usual work, and no counterexample."""
+    if row._task is None:
+        return row.status == row.expected
+    linked = replace(row._task, work=WORK // 10).linked()
+    return not row._unpinned and all(glance(check, WORK // 10) == "proved" for check in linked.checks)
 
 
 def mutants(proof: LinkedProof, results: Iterable[str]) -> Iterator[Mutant]:

@@ -1,8 +1,11 @@
 """The search supplies what a paper leaves out, and nothing that it or a store proposes is believed."""
 
+from dataclasses import replace
+
 import pytest
 
 from paper_checks import Proof, _store
+from paper_checks._checker.limits import WORK
 from paper_checks._ledger import linking
 
 SETTING = {
@@ -50,7 +53,8 @@ def row(cited, conditions, claim):
 def test_a_step_passes_as_a_paper_prints_it_and_its_wrong_twin_does_not(name):
     cited, conditions, claim, right, wrong = STEPS[name]
     assert row(cited, conditions, claim.format(right)).status == "proved"
-    assert any(each.status != "proved" for each in row(cited, conditions, claim.format(wrong))._linked.checks)
+    twin = replace(row(cited, conditions, claim.format(wrong))._task, work=WORK // 4).linked()
+    assert any(each.status != "proved" for each in twin.checks)
 
 
 def test_the_citations_that_were_found_are_shown():

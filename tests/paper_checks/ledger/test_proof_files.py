@@ -180,7 +180,7 @@ def test_the_worked_example(capsys):
 
 
 def test_every_part_of_the_worked_example_is_needed():
-    proof, results = Proof(EXAMPLE, timeout=0.5), ["Rate of gradient descent"]
+    proof, results = Proof(EXAMPLE), ["Rate of gradient descent"]
     assert [
         (each.step, each.change) for each in mutants(proof, results) if not each.broken(proof, results)
     ] == []
