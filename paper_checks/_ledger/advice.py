@@ -16,7 +16,7 @@ from .linking import Linked, Task
 from .rules import Argument, Citation, citations_of
 from .setting import names_in
 from .steps import Entry
-from .witnesses import values_at
+from .witnesses import doubt, values_at
 
 _MOST_CANDIDATES = 10
 _WORK = WORK // 3
@@ -69,7 +69,7 @@ def undefined(entry: Entry, task: Task, need: Need) -> str:
     check = replace(task, statement=need.statement, argument=Argument(by)).posed[-1]
     term, wanted = pretty(need.term, names), pretty(need.statement.claims, names)
     advice = f"Cite a statement that gives {wanted}, or add that under `if`."
-    if check.status != "refuted":
+    if check.status != "refuted" or doubt(check, Argument(), task.known, task.language):
         return f"{term} may be undefined. {advice}"
     own = {check.terms[name] for r in check.question.relations for name in r.lhs.symbols | r.rhs.symbols}
     point = {e: number(x) for e, x in values_at(check).items() if e in own}

@@ -148,12 +148,15 @@ def behind(facts: Iterable[Fact], frame: object = None) -> tuple[tuple[Citation,
 
 
 class Book:
-    """vectors: those that the step or a cited statement writes inside a norm or an inner product."""
+    """vectors: those that the step or a cited statement writes inside a norm or an inner product.
+    totals: those of the step's claims, as they are written.
+    """
 
     def __init__(self, language: Language, known: Known) -> None:
         self.language, self.known, self.cited = language, dict(known), frozenset(known)
         self.lemmas: dict[str, Lemma] = {}
         self.vectors: dict[Expr, None] = {}
+        self.totals: list[Expr] = []
         self.memory: dict[Any, Any] = {}
         self._ids: dict[Any, str] = {}
 

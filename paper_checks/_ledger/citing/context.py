@@ -98,7 +98,7 @@ class Context:
         return found
 
     def signs(self, terms: Sequence[Expr]) -> Iterator[Fact]:
-        for r in runs.signs(self.language, terms):
+        for r in runs.signs(self.book, terms):
             if r.rhs.op != "least":
                 yield self.expected(r, self.cited_about_numbers)
             else:

@@ -116,6 +116,8 @@ class Instances:
         own = list(everything_in(*self._terms(replace(source, citation=replace(source.citation, when="")))))
         reach = max(ahead for from_start, ahead in map(time_of, own) if not from_start)
         times = set(map(time_of, self.present))
+        if any(e.op == "least" for e in self.present) and any(e.op == "total" for e in own):
+            times.add((False, reach + 1))  # a least value includes k itself, and so does the next total
         for from_start in (False, True):
             latest = max((ahead for start, ahead in times if start == from_start), default=-1)
             last = latest - reach if self.breadth < 2 else latest

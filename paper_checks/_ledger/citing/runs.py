@@ -11,6 +11,7 @@ from flint import fmpq
 from ..._checker.expressions import ONE, ZERO, Expr, Relation, parts, replace, total
 from ..defined import is_evident, requirements
 from ..terms import K, Language, canonical, expanded, written
+from .book import Book
 from .forms import atoms, symbol_under, visible
 from .scalars import is_whole_power
 from .vectors import everything_in, grouped
@@ -28,11 +29,12 @@ def running(language: Language, op: str, *terms: Expr) -> list[Expr]:
 
 
 def at_any_iteration(language: Language, *terms: Expr) -> list[Expr]:
-    """The terms at k that a goal's totals, least values and first values are about."""
+    """The terms at k that a goal's totals, least values and first values are about; and its constant ones."""
     found = [e.args[0] for op in ("total", "least", "before") for e in running(language, op, *terms)]
     for atom in atoms(language, *terms):
         starts = {e: e.args[0] for e in everything_in(atom) if e.op == "first"}
-        found += [language.term(replace(atom, starts))] if starts else []
+        if starts or "k" not in language.varies(atom):
+            found.append(language.term(replace(atom, starts)))
     return found
 
 
@@ -110,6 +112,49 @@ def potentials(language: Language, fact: Relation, goal: Relation) -> Iterator[R
         return
     yield Relation(Expr("first", size) + kept - Expr("first", kept), "<=", size)
     yield Relation(kept, "<=", size)
+
+
+def by_parts(language: Language, written_total: Expr, goal: Relation) -> Iterator[Relation]:
+    """Stronger goals for a total of w·(d − d'), as it was written. They keep the last w·d."""
+    size = goal.rhs - goal.lhs
+    own, stated = (_by_totals(e, language) for e in (written_total, size))
+    scales = [stated[key] / c for key, c in own.items() if key in stated]
+    for counter in (K - 1, K) if scales else ():
+        if passed_on := _one_earlier(written_total.args[0], counter, language):
+            kept = language.term(scales[0] * passed_on)
+            yield from (Relation(kept, "<=", size), Relation(Expr("first", size - kept) + kept, "<=", size))
+
+
+def _by_totals(e: Expr, language: Language) -> dict[Expr, Expr]:
+    """The coefficient of each total that is a factor of a single term."""
+    terms = expanded(language.term(e)).items()
+    return {
+        each: written({tuple(other for other in factors if other is not each): c})
+        for factors, c in terms
+        for each in factors
+        if each.op == "total"
+    }
+
+
+def _one_earlier(e: Expr, counter: Expr, language: Language) -> Expr | None:
+    """The terms of a written e that are about k + 1, moved back to k. `counter` takes the place of k."""
+    timed = [each for each in everything_in(e) if each.op in ("var", "next")]
+    timed = [each for each in timed if each is not K and "k" in language.varies(each)]
+    if all(each.op == "next" for each in timed):
+        return replace(e, {each: each.args[0] for each in timed} | {K: counter}) if timed else None
+    moved = [_one_earlier(each, counter, language) for each in e.args]
+    if not any(moved):
+        return None
+    if e.op in ("+", "neg"):
+        return Expr(e.op, *(each or ZERO for each in moved))
+    is_weight = [
+        is_plain(language.term(each), language) or "k" not in language.varies(each) for each in e.args
+    ]
+    if e.op in ("*", "/") and all(each or weight for each, weight in zip(moved, is_weight, strict=True)):
+        return Expr(
+            e.op, *(each or replace(arg, {K: counter}) for each, arg in zip(moved, e.args, strict=True))
+        )
+    return None
 
 
 def _by_unknowns(e: Expr, language: Language) -> dict[Expr, Expr]:
@@ -199,21 +244,28 @@ def _earlier(later: Expr, language: Language) -> Expr | None:
     return e if canonical(language.term(e, 1) - later) is ZERO else None
 
 
-def signs(language: Language, terms: Sequence[Expr]) -> Iterator[Relation]:
-    """Those of qᵏ, of a least norm, and of a total of plain numbers."""
-    seen, leasts = visible(language, *terms), running(language, "least", *terms)
-    for e in seen:
-        if is_whole_power(e, language) and () not in expanded(e.args[1]):
-            yield from (Relation(ZERO, "<=", e), Relation(e, "<=", ONE))
-            if any(each.op in ("exp", "log") for each in seen):
-                yield Relation(e, "<=", Expr("exp", e.args[1] * (e.args[0] - 1)))
-        elif e.op == "total" and is_whole_power(e.args[0], language) and e.args[0].args[1] is K:
-            yield Relation((ONE - e.args[0].args[0]) * e, "=", ONE - e.args[0])
-            yield Relation(ZERO, "<=", e.args[0])
-        elif (e.op == "total" and language.is_running(e) and is_plain(e.args[0], language)) or (
-            e in leasts and (e.args[0].op in ("norm", "abs", "sum") or e**2 in seen)
-        ):
-            yield Relation(ZERO, "<=", e)
+def signs(book: Book, terms: Sequence[Expr]) -> Iterator[Relation]:
+    """Those of qᵏ, of a least norm, and of a total of squares or plain numbers."""
+    language = book.language
+    seen = visible(language, *terms)
+    totals = running(language, "total", *seen)
+    for power in (e for e in seen if is_whole_power(e, language) and () not in expanded(e.args[1])):
+        yield from (Relation(ZERO, "<=", power), Relation(power, "<=", ONE))
+        if any(each.op in ("exp", "log") for each in seen):
+            yield Relation(power, "<=", Expr("exp", power.args[1] * (power.args[0] - 1)))
+    for each in totals:
+        (e,) = each.args
+        if is_whole_power(e, language) and e.args[1] is K:  # a geometric series
+            yield from (Relation((ONE - e.args[0]) * each, "=", ONE - e), Relation(ZERO, "<=", e))
+        elif is_plain(e, language) or is_evident(Relation(ZERO, "<=", e), language):
+            yield Relation(ZERO, "<=", each)
+    for vector in list(book.vectors) if totals else ():
+        squares = language.term(Expr("total", Expr("sum", vector**2)))
+        if (own := running(language, "total", squares)) and set(own) <= set(totals):
+            yield Relation(ZERO, "<=", squares)
+    for least in running(language, "least", *terms):
+        if least.args[0].op in ("norm", "abs", "sum") or least**2 in seen:
+            yield Relation(ZERO, "<=", least)
 
 
 def invariants(language: Language, terms: Sequence[Expr]) -> Iterator[Relation]:

@@ -10,7 +10,7 @@ import numpy as np
 from ..._checker.expressions import ONE, Expr, Relation
 from ..rules import Argument, Case, Known, Statement, citations_of, normal, opposite
 from ..terms import K, Language
-from . import coordinates, telescoping
+from . import coordinates, runs, telescoping
 from .book import Book, Fact, behind
 from .context import QUICK, Attempt, Context
 from .forms import PIECEWISE, sides, visible
@@ -33,6 +33,7 @@ def propose(
     book = Book(language, known)
     for when in ("", "next", "first") if "k" in language.quantities else ("",):
         note_vectors(book, statement, when)
+    book.totals = runs.running(language, "total", *sides(statement.claims))
     conditions, claims = normal(statement, language)
     cases = [language.relation(case.condition) for case in argument.cases if case.condition]
     context = Context(book, partial(_attempts, cases), _sources(argument, known), conditions)

@@ -80,9 +80,12 @@ def _about_least(context: Context, least: Expr, weights: list[Expr], terms: list
 def strengthened(context: Context, goal: Relation) -> Fact | None:
     """Prove more by induction: the goal, with a term that one iteration passes on to the next."""
     inequalities = [each.relation for each in _earlier(context, goal).cited if each.relation.op != "="]
-    hopes = [hope for r in inequalities for hope in runs.potentials(context.language, r, goal)]
+    hopes = [hope for r in inequalities for hope in runs.potentials(context.language, r, goal)][
+        :_MOST_POTENTIALS
+    ]
+    hopes += [hope for each in context.book.totals for hope in runs.by_parts(context.language, each, goal)]
     kept = _befores(context) + _started(context)
-    for hope in list(dict.fromkeys(hopes))[:_MOST_POTENTIALS]:
+    for hope in dict.fromkeys(map(context.language.relation, hopes)):
         if found := _combined_with(context, goal, [context.expected(hope, context.cited, kept)]):
             return found
     return None
