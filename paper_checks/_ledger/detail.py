@@ -60,11 +60,13 @@ def failure_parts(row: Row) -> list[str | tuple[Relation, ...]]:
     """The same as words and formulas."""
     found = row._refutation
     assert found and found.check.outcome and found.check.outcome.checked
+    if row._entry.again:
+        return [f"Under its constants, the step {found.check.about} fails."]
     if found.place and not found.place.example.name:  # a run that the search found
         return [row.reason]
     checked = found.check.outcome.checked
     relation, which = failing(checked), None
-    claims = row._entry.meant[0].claims if row._entry.kind == "step" and not row._entry.again else ()
+    claims = row._entry.meant[0].claims if row._entry.kind == "step" else ()
     if found.place:
         which = row.statements[0].claims[found.claim] if len(claims) > 1 else None
     elif len(claims) == 1 and in_terms(relation, found.check) == row._language.relation(claims[0]):
