@@ -93,8 +93,8 @@ def verify(certificate: Any) -> Checked:
 
 def _verify(certificate: dict[str, Any]) -> Checked:
     relation, domain, given = (_text(certificate[key]) for key in ("relation", "domain", "given"))
-    hypotheses = parse_relations(given) if given else ()
-    question = Question(parse_relations(relation), parse_domain(domain), hypotheses)
+    assumed = parse_relations(given) if given else ()
+    question = Question(parse_relations(relation), parse_domain(domain), assumed)
     charts = list(question.charts())
     goals = [r.fact() for r in question.relations]
     verdict = certificate["verdict"]

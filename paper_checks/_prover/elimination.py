@@ -10,15 +10,25 @@ from .._checker.limits import Refused
 from .forms import by_powers, minus, power, times, used
 from .polynomials import assemble
 from .ranges import Bound, guessed, numeric, stated
-from .search import Goal, Proof, positive
+from .search import Goal, Proof, positive, rationed
 
-_LINKED, _NUMBER, _GUESSED = range(3)  # kinds of bound, in the order in which they are tried
+_LINKED, _NUMBER, _GUESSED, _ROUGH = range(4)  # kinds of bound, in the order in which they are tried
 
 
 def eliminate(goal: Goal) -> Proof | None:
     """Expand in the distances of one atom from its bounds. The first way that looks true costs no depth."""
-    failures = 0
-    for atom, ends, terms in _expansions(goal):
+    kinds = (_LINKED, _NUMBER, _GUESSED) if goal.depth else (_LINKED, _NUMBER)
+    return _eliminate(goal, kinds, failures=0)
+
+
+@rationed
+def estimate(goal: Goal) -> Proof | None:
+    """The same with tangents and rounded extremes, such as log(1 + x) ≤ x, which give more away."""
+    return _eliminate(goal, (_ROUGH,), failures=1)
+
+
+def _eliminate(goal: Goal, kinds: tuple[int, ...], failures: int) -> Proof | None:
+    for atom, ends, terms in _expansions(goal, kinds):
         if not (facts := _needed_signs(goal, ends, terms)):
             continue
         try:
@@ -46,16 +56,15 @@ def _needed_signs(goal: Goal, ends: tuple[Bound, ...], terms: list[Expr]) -> lis
     return facts if any(fact.op == ">" for fact in facts) else None
 
 
-def _expansions(goal: Goal) -> Iterator[tuple[Expr, tuple[Bound, ...], list[Expr]]]:
+def _expansions(goal: Goal, kinds: tuple[int, ...]) -> Iterator[tuple[Expr, tuple[Bound, ...], list[Expr]]]:
     """Each atom with one or two of its bounds, and the coefficients of f there."""
     form, context = goal.form, goal.context
     atoms = sorted(used(form), key=lambda pair: form.num.degrees()[pair[0]])
-    kinds = (_LINKED, _NUMBER, _GUESSED) if goal.depth else (_LINKED, _NUMBER)
     for kind, (i, atom) in product(kinds, atoms):
         known = list(dict.fromkeys([*stated(context, atom), *numeric(context, atom).values()]))
         guesses = []
-        if kind == _GUESSED:
-            guesses = list(guessed(context, atom, [other for _, other in atoms], rough=False))
+        if kind in (_GUESSED, _ROUGH):
+            guesses = list(guessed(context, atom, [other for _, other in atoms], rough=kind == _ROUGH))
         bounds = [b for b in known + guesses if (goal.spent | {atom}).isdisjoint(parts(b.value))]
         weights: list[Expr] = []
         for ends in _choices(bounds, int(form.num.degrees()[i])):

@@ -120,7 +120,7 @@ def _costly_with_atoms(goal: Goal) -> Iterator[Method]:
     yield from (algebra.factor_cases, atoms.zero_base, cuts.cut, analysis.concave, polynomials.balls)
     if len(goal.form.num) <= 8 or goal.context.is_linked:
         yield combinations.combine
-    yield from (polynomials.cells, atoms.logarithms, variables.reciprocal)
+    yield from (elimination.estimate, polynomials.cells, atoms.logarithms, variables.reciprocal)
     if goal.depth > 1:
         yield from (atoms.name_angle, atoms.name_root, algebra.margin)
     yield from (variables.widen, cuts.halve)

@@ -107,6 +107,10 @@ TRUE = {
         {x: Interval.Lopen(0, 3), y: POS, p: UNIT},
     ),
     "exp of a reciprocal": ((sqrt(c) - 1) / (sqrt(c) + 1) <= exp(-2 / c), {c: Interval(1, oo)}),
+    "tangents in several variables": (
+        log(1 + x) * log(1 + y) + 8 * x * y * z <= (x + y) * (y + z) * (z + x) + x * y,
+        on(NONNEG, x, y, z),
+    ),
     "conjunction": ((x**2 <= x) & (x <= sqrt(x)), {x: UNIT}),
 }
 
