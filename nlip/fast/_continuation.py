@@ -45,11 +45,13 @@ class Minimum(Protocol):
 M = TypeVar("M", bound=Minimum)
 
 
-def warm_starts(problems: list[Problem], search: Callable[[Problem, Vector], M], start: Vector) -> list[M]:
+def warm_starts(
+    problems: list[Problem], local_search: Callable[[Problem, Vector], M], start: Vector
+) -> list[M]:
     """Search each problem from the minimum of the one before."""
     minima = []
     for problem in problems:
-        minima.append(search(problem, start))
+        minima.append(local_search(problem, start))
         start = minima[-1].x
     return minima
 
@@ -58,10 +60,11 @@ class Continuation(Generic[M]):
     """`best[k]` is the lowest minimum known for `problems[k]`. These differ only in λ, which falls."""
 
     def __init__(
-        self, problems: list[Problem], search: Callable[[Problem, Vector], M], minima: list[M]
+        self, problems: list[Problem], local_search: Callable[[Problem, Vector], M], minima: list[M]
     ) -> None:
-        self.problems, self.best, self._search = problems, list(minima), search
-        # A start is not tried twice for one problem. It is known by its signs.
+        self.problems, self.best, self._local_search = problems, list(minima), local_search
+        # A start is not tried twice for one problem. It is known by its signs, which nearly
+        # always decide where a search ends.
         signs = [_signs(minimum.x) for minimum in minima]
         self._tried = [{signs[k], signs[max(k - 1, 0)]} for k in range(len(minima))]
 
@@ -75,8 +78,8 @@ class Continuation(Generic[M]):
             return False
         self._tried[k].add(signs)
         try:
-            return self.offer(k, self._search(self.problems[k], start))
-        except NotFinite:
+            return self.offer(k, self._local_search(self.problems[k], start))
+        except NotFinite:  # a user's loss may overflow at a new start
             return False
 
     def offer(self, k: int, found: M) -> bool:
@@ -108,7 +111,7 @@ class Continuation(Generic[M]):
     def overshoot(self, k: int, factor: float) -> bool:
         """Go down to `factor` times λ, and come back."""
         problem = self.problems[k]
-        below = self._search(with_lam(problem, factor * problem.lam), self.best[k].x)
+        below = self._local_search(with_lam(problem, factor * problem.lam), self.best[k].x)
         return self.try_start(k, below.x)
 
     def relax(self, k: int, share: float) -> bool:
@@ -119,7 +122,7 @@ class Continuation(Generic[M]):
             return False
         # Scale λ so that Σ x g′(x), which measures the shrinkage, stays as it is.
         factor = problem.p * np.sum(sizes**problem.p) / (p * np.sum(sizes**p))
-        return self.try_start(k, self._search(replace(problem, lam=factor * problem.lam, p=p), x).x)
+        return self.try_start(k, self._local_search(replace(problem, lam=factor * problem.lam, p=p), x).x)
 
     def shake(self, k: int) -> bool:
         start = self.best[k].x.copy()
@@ -128,27 +131,34 @@ class Continuation(Generic[M]):
         return self.try_start(k, start)
 
     def diversify(self, rounds: int) -> None:
-        """What `thorough` adds: in each round every problem gets one more start, and then a sweep follows.
+        """What `thorough` adds: rounds of further starts for every problem, each followed by a sweep.
 
-        Two starts in three are shakes. The third is a restart, or an overshoot if that finds nothing lower.
+        In two rounds of three a problem is shaken. In the third it is restarted, and unless that has found
+        a lower minimum, it overshoots.
         """
         for turn in range(rounds):
             for k in range(len(self.best)):
                 if (k + turn) % 3 > 0:
                     self.shake(k)
-                elif not self.restart(k):
+                    continue
+                has_improved = self.restart(k)
+                if not has_improved:
                     self.overshoot(k, self._random.uniform(*_OVERSHOOT))
             self.sweep()
 
     def share(self) -> None:
-        """Wherever the point of another problem has a lower f, go on from that; until this is nowhere so."""
+        """Wherever the point of another problem has a lower f, go on from that; until this is nowhere so.
+
+        This keeps the promise of `path` that no point is beaten by another. So, unlike `offer`, it takes
+        any lower point, however little lower, and even without a certificate.
+        """
         for _ in range(len(self.best) + _MOST_SWEEPS):
             funs_under, has_improved = self._evaluator(), False
             for k in reversed(range(len(self.best))):
                 funs = funs_under(self.problems[k])
                 lowest = int(funs.argmin())
                 if funs[lowest] < funs[k] - 1e-13 * abs(funs[k]):  # by more than rounding
-                    found = self._search(self.problems[k], self.best[lowest].x)
+                    found = self._local_search(self.problems[k], self.best[lowest].x)
                     if found.fun < self.best[k].fun:
                         self.best[k] = found
                         funs_under, has_improved = self._evaluator(), True

@@ -2,7 +2,9 @@
 
 If cᵢ is at least ∂²H/∂xᵢ² everywhere, the parabola lies above H, and a move gains at least what it
 predicts. A quadratic H has such a bound, and it is exact. For other losses cᵢ is an estimate, which is
-renewed as f falls, and increased whenever f falls by less than predicted.
+renewed as f falls, and increased whenever f falls by less than predicted. A point that passes the
+coordinate test with one c passes with every larger c. So it passes for an upper model of H even if the
+estimate is too low.
 """
 
 import numpy as np
@@ -54,5 +56,6 @@ class Curvature:
         else:  # the mean of a sample serves for all
             sample = np.linspace(0, loss.size - 1, PROBES).astype(np.intp)
             values = np.full(loss.size, block.hessian(x, sample).diagonal().mean())
-        values = np.maximum(values, 1e-3 * np.abs(values).min() or 1e-3)
+        small_positive = 1e-3 * np.abs(values).min() or 1e-3
+        values = np.maximum(values, small_positive)
         return np.minimum(values, loss.beta) if loss.beta else values

@@ -29,7 +29,7 @@ from ._tolerance import residual_error
 from ._verdict import result_of
 
 _MOST_COLUMNS = 1024  # distinct ones; a move costs as much as a product with their Gram matrix
-_COLUMNS_PER_LAM = 64  # that matrix must cost no more than a few passes over A for each λ,
+_COLUMNS_PER_SEARCH = 64  # that matrix must cost no more than a few passes over A for each search,
 _SMALL = 2**20  # unless A has no more entries than this
 _REFACTORISE = 200  # pivots, after which their rounding errors are cleared
 
@@ -92,7 +92,7 @@ class SmallLeastSquares:
                 break
         return spread(z, support, len(x))
 
-    def certify(
+    def finish(
         self,
         problems: list[Problem],
         estimates: list[Estimate],
@@ -118,7 +118,7 @@ class SmallLeastSquares:
         funs, residuals, scaled_gradients = _first_order(terms, X, losses, gradients, eps)
         curvature = self._loss.coordinate_curvature()[0]
         gains = best_moves(terms, X, gradients, curvature)[1].max(axis=1, initial=0.0)
-        # `certify` multiplies in another order. To be sure that it agrees, leave room for rounding.
+        # `nlip.certify` multiplies in another order. To be sure that it agrees, leave room for rounding.
         passes = (residuals + residual_error(curvature, X, losses) <= eps) & (gains <= LEAST_GAIN * funs)
 
         results: list[Result | None] = [None] * len(problems)
@@ -160,15 +160,15 @@ def _first_order(
     return funs, residuals.max(axis=1, initial=0.0), scaled.max(axis=1, initial=0.0)
 
 
-def small_least_squares(problem: Problem, count: int) -> SmallLeastSquares | None:
-    """The short cut, if the problem allows it and searches at `count` values of λ will pay for it."""
+def small_least_squares(problem: Problem, searches: int) -> SmallLeastSquares | None:
+    """The short cut, if the problem allows it and about so many `searches` will pay for its Gram matrix."""
     loss = problem.loss.linear
     if loss is None or loss.fitted_to is None or loss.matrix_free or problem.terms.boxed:
         return None
     if problem.size > 4 * _MOST_COLUMNS:
         return None
     columns = _distinct_columns(problem, loss)
-    is_affordable = len(columns) <= _COLUMNS_PER_LAM * count or loss.matrix.entries <= _SMALL
+    is_affordable = len(columns) <= _COLUMNS_PER_SEARCH * searches or loss.matrix.entries <= _SMALL
     if not (0 < len(columns) <= _MOST_COLUMNS and is_affordable):
         return None
     return SmallLeastSquares(loss, loss.fitted_to, columns)

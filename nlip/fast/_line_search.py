@@ -22,7 +22,7 @@ from .._terms import Terms
 from ..losses import LinearLoss
 from ._subproblem import Point
 
-_ROUNDS = 60  # a safeguard: each round quarters the gap, and few columns outlast the second
+_MOST_CUTS = 60  # a safeguard: each round quarters the gap, and few columns outlast the second
 _CHUNK = 2**16  # entries of A that are worked on at a time
 _LEAST_BUDGET = 2**20  # entries; it binds only for a centred sparse matrix, whose columns are dense
 
@@ -106,6 +106,7 @@ def _doubtful_zeros(lines: _Lines, terms: Terms, point: Point) -> tuple[Index, V
     crossing = np.minimum(ceiling / rate, part.upper)  # of the ceiling with the tangent at 0
     doubtful = np.flatnonzero(rate * crossing - part.cost(crossing) > point.least_gain + point.rounding_error)
 
+    # The work is limited to one pass over A. Only the dense columns of a centred sparse A can exceed that.
     best_first = doubtful[np.argsort(-(rate * rate / c)[doubtful], kind="stable")]
     entries = lines.matrix.column_lengths(zeros[best_first]).cumsum()
     affordable = best_first[entries <= max(lines.matrix.entries, _LEAST_BUDGET)]
@@ -126,7 +127,7 @@ def _entering(lines: _Lines, terms: Terms, point: Point) -> tuple[Index, Vector,
     right = np.array([ceiling, np.zeros(len(zeros))])
     t = np.minimum(ceiling / rate, terms.part(zeros).upper)
     t = np.minimum(t, 2 * rate / lines.curvatures[zeros])  # twice Newton's step is likely past the top of F
-    for _ in range(_ROUNDS):
+    for _ in range(_MOST_CUTS):
         if len(owner) == 0:
             break
         fall, slope = lines.at(zeros[owner], signs[owner] * t)

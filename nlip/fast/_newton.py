@@ -1,9 +1,9 @@
 """Newton's method on the free coordinates, where f is smooth.
 
-A step follows a direction from `_directions`. Each coordinate must stay between zero and its bound, so
-the step is projected onto those limits (Bertsekas, "Projected Newton methods", 1982), and shortened until
-Armijo's rule accepts it. A coordinate that lands on a limit is no longer free. That is how exact zeros
-and exact bounds arise.
+A step follows a direction from `_directions`. Each coordinate must stay between two *limits*: zero and its
+upper bound. So the step is projected onto them (Bertsekas, "Projected Newton methods", 1982), and
+shortened until Armijo's rule accepts it. A coordinate that lands on a limit is no longer free. That is how
+exact zeros and exact bounds arise.
 """
 
 import math

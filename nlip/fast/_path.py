@@ -22,10 +22,11 @@ from ._tolerance import EPS, checked
 from ._verdict import appended
 from ._working_set import SPARE
 
-_ROUNDS, _STEPWISE_ROUNDS = 4, 8  # of `thorough`: with the full search, and with stepwise regression
+_THOROUGH_ROUNDS = 4
+_STEPWISE_ROUNDS = 8  # of a thorough search by stepwise regression, which is cheaper
 _HUGE = 1e60  # a λ that no coordinate can pay
 _PROBE = 200  # max_iter of the searches that find the first λ: the default
-_RAISE = 1.25  # so that the first λ is not much above the least that would do
+_STEP_UP = 1.25  # so that the first λ is not much above the least that would do
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -84,7 +85,7 @@ def path(
     eps : float or None, default 1e-6
         As for `solve`. Once the default has been raised, it stays so along the path.
     count : int, default 50
-        The number of default values.
+        The number of default values. Like ``ratio``, it is ignored if ``lams`` is given.
     ratio : float, optional
         The last default value divided by the first: 1e-3, or 1e-2 if A has more columns than rows.
     max_iter : int, default 200
@@ -176,32 +177,33 @@ def _minima(
         if has_many_minima:
             last = len(problems) - 1
             estimates.overshoot(last, 1 / 2)  # the sweep can offer it no smaller λ
+            # On real tables, restarts at two values of λ have found as much as more did.
             estimates.restart(2 * last // 3)
             estimates.restart(last // 3)
             estimates.sweep()
-        first = small.certify(problems, estimates.best, start, search.tolerance.eps, run)
+        first = small.finish(problems, estimates.best, start, search.tolerance.eps, run)
 
     # 2. No point may be beaten by another.
-    certified = Continuation(problems, run, first)
+    minima = Continuation(problems, run, first)
     if has_many_minima:
-        certified.share()
+        minima.share()
 
     # 3. The starts of `thorough`.
     if has_many_minima and thorough:
         if small is None:
             search.working_set.spare = SPARE
             for k in range(len(problems) - 1, -1, -4):  # the sweep spreads what these find
-                certified.relax(k, 0.9)
-            certified.diversify(_ROUNDS)
+                minima.relax(k, 0.9)
+            minima.diversify(_THOROUGH_ROUNDS)
         else:
             estimates.diversify(_STEPWISE_ROUNDS)
             for k, found in enumerate(
-                small.certify(problems, estimates.best, start, search.tolerance.eps, run)
+                small.finish(problems, estimates.best, start, search.tolerance.eps, run)
             ):
-                certified.offer(k, found)
-        certified.share()
+                minima.offer(k, found)
+        minima.share()
 
-    results = [appended(one, best) for one, best in zip(first, certified.best, strict=True)]
+    results = [appended(one, best) for one, best in zip(first, minima.best, strict=True)]
     return [results[k] for k in np.argsort(order)]
 
 
@@ -212,13 +214,13 @@ def _default_path(
     lams, empty = _default_grid(problem, count, ratio, search)
     is_penalised = np.broadcast_to(_at(problem, 1.0).lam > 0, problem.size)
     found = _minima(problem, lams, search, empty, max_iter, thorough)
-    for _ in range(3):
+    for _ in range(3):  # a safeguard: one raise is rarely needed, and a second hardly ever
         top = found[0].x
         if not top[is_penalised].any():
             break
         # A model from further down has beaten the empty one. Raise the grid to where that ends.
         saved = problem.loss.value_at(empty) - problem.loss.value_at(top)
-        lams = lams * _RAISE * max(saved / _at(problem, lams[0]).terms.total(top), 1)
+        lams = lams * _STEP_UP * max(saved / _at(problem, lams[0]).terms.total(top), 1)
         found = _minima(problem, lams, search, empty, max_iter, thorough)
     return lams, found
 
@@ -244,10 +246,10 @@ def _default_grid(problem: Problem, count: int, ratio: float | None, search: Sea
     empty = search.point
     lam = _lam_for_single_moves(unit, np.flatnonzero(is_penalised), empty, search.curvature.values)
     # Several coordinates together, or one by a long move, can still pay.
-    for _ in range(100):
+    for _ in range(100):  # a safeguard, far beyond any factor that has been needed
         if not search.run(_at(problem, lam), empty.x, _PROBE).x[is_penalised].any():
             break
-        lam *= _RAISE
+        lam *= _STEP_UP
     return lam * np.geomspace(1, ratio, count), empty.x
 
 

@@ -32,7 +32,7 @@ def threshold(terms: Terms, c: Vector) -> Vector:
     """A slope |∂H/∂xᵢ| up to which a zero stays zero, for c ≥ 0. It is positive.
 
     A zero stays if h(t) ≥ 0 for all t, that is if |w| ≤ min over t of ct/2 + g(t)/t. That minimum has a
-    closed form for ℓp, and for φ₄–φ₆ at p = 1. For the other penalties we give a lower bound.
+    closed form for ℓp, and for hard, SCAD and MCP at p = 1. Otherwise we give a lower bound.
     """
     p, c = terms.p, np.maximum(c, 1e-300)
     if terms.penalty.is_power:
@@ -88,7 +88,10 @@ def _power_minimiser(terms: Terms, w: Vector, c: Vector) -> Vector:
 
 
 def _piecewise_minimiser(terms: Terms, w: Vector, c: Vector, height: float, a: float, b: float) -> Vector:
-    """For φ₄–φ₆ at p = 1. Then g is linear up to aλ, a parabola up to bλ, and constant beyond."""
+    """For the hard, SCAD and MCP penalties at p = 1.
+
+    Their `knees` say that g has the slope `height`·λ up to aλ, is a parabola up to bλ, and constant beyond.
+    """
     middle_curvature = c - height / (b - a)
     middle = (w - height * b / (b - a) * terms.lam) / middle_curvature
     middle = np.where(middle_curvature > 0, middle, np.inf)
@@ -101,7 +104,7 @@ def _piecewise_minimiser(terms: Terms, w: Vector, c: Vector, height: float, a: f
 
 
 def _general_minimiser(terms: Terms, w: Vector, c: Vector) -> Vector:
-    """For any penalty. Between its `shoulders` g′ is convex, so each piece holds at most one minimum."""
+    """For any penalty. Its `shoulders`, where φ″ jumps down, cut t into pieces with one minimum each."""
     start = np.clip(np.where(c > 0, w / c, FAR), 0, np.minimum(terms.upper, FAR))
     t = _first_minimum_below(terms, w, c, start)
     for shoulder in terms.penalty.shoulders(terms.lam):

@@ -59,9 +59,9 @@ class Search:
         self.working_set = WorkingSet(problem.loss)
         linear = self.working_set.linear
         self._logistic = linear if linear and linear.self_concordant else None
-        # With all coordinates in the working set, the bound keeps none out, and can stay.
-        fading = None if self.working_set.holds_all else self._logistic
-        self.curvature = Curvature(problem.loss, x, problem.upper, fading)
+        # A logistic curvature is scaled down only to let more zeros into the working set; see `Curvature`.
+        to_scale = None if self.working_set.holds_all else self._logistic
+        self.curvature = Curvature(problem.loss, x, problem.upper, to_scale)
         self.point = self._point(x, *self._loss.evaluate(x))
         self.exchange_gain = 0.0  # how much exchanges have lowered f, in all runs
         if not (math.isfinite(self.point.fun) and np.isfinite(self.curvature.values).all()):
@@ -71,7 +71,7 @@ class Search:
         """Minimise `problem` from `start`."""
         self._begin(problem, start)
         progress = Progress()
-        is_refined = False  # whether the last iteration has placed x accurately, and not just roughly
+        is_refined = False  # whether the last iteration applied all its moves, and not only the rough ones
         while True:
             tests = self._test(may_end=is_refined or len(progress.funs) >= max_iter)
             progress.record(self.point, tests.residual, tests.gain, is_refined)
@@ -180,7 +180,8 @@ class Search:
         Two are tried: the start without the coordinates that want to be zero, and zero itself.
         """
         start, zero = self.point, np.zeros(len(self.point.x))
-        if len(support) <= len(self.working_set.members) + 4 * self.working_set.quota(zero):
+        growth_in_four_passes = 4 * self.working_set.quota(zero)
+        if len(support) <= len(self.working_set.members) + growth_in_four_passes:
             return False
         targets = best_moves(self._terms, start.x, start.gradient, self.curvature.values)[0]
         for x in (np.where(targets != 0, start.x, 0.0), zero):
@@ -212,7 +213,7 @@ class Search:
         return point_at(self._terms, self.curvature.values, x, loss, gradient)
 
     def _rounding_matters(self, x: Vector) -> bool:
-        """Whether rounding could decide a test at x. We then compute just as `certify` does, to agree."""
+        """Whether rounding could decide a test at x. We then compute exactly as `nlip.certify` does."""
         return self._residual_error(x) > self.tolerance.goal
 
     def _residual_error(self, x: Vector) -> float:
@@ -246,11 +247,12 @@ def _raise_if_unbounded(loss: Loss, terms: Terms, point: Point) -> None:
 
     The ridge on the Gram matrix stops the local search far out on such a ray, where nearly all of H cancels.
     """
-    if not abs(point.fun) < 1e-10 * point.magnitude:
+    has_cancelled = abs(point.fun) < 1e-10 * point.magnitude
+    if not has_cancelled:
         return
     ray = np.where(np.isinf(terms.upper), point.x, 0.0)
     product = loss.hessian_operator(point.x)(ray)
     slope = float(ray @ (point.gradient - product)) + terms.total(ray)  # as g(tx) ≤ t g(x) for t ≥ 1
-    negligible = 1e-15 * point.magnitude
+    negligible = 1e-15 * point.magnitude  # a few rounding errors
     if ray @ product <= negligible and slope < -negligible:
         raise Unbounded

@@ -1,8 +1,8 @@
 """`solve`: one problem. It is searched directly, and then from other starts as far as it rewards them.
 
 If exchanges have hardly lowered f, the columns compete little, and the first minimum stands. Otherwise
-the problem is *rugged*, and a short path follows: down to λ/2, and back to λ. On the way down, columns
-enter that pay only in company, and on the way back they can push out others.
+the problem is *rugged*, and a short path follows: down to λ/2, and back to λ. At the smaller λ, columns
+can enter one by one that at λ would lower f only as a group. Back at λ, that group may replace others.
 """
 
 import warnings
@@ -25,7 +25,8 @@ from ._verdict import appended
 from ._working_set import ALL_UP_TO, SMALL_MATRIX, SPARE
 
 _RUGGED = 3e-3  # the share of f that exchanges must have gained, for the short path to be tried
-_ROUNDS, _STEPWISE_ROUNDS = 8, 30  # of `thorough`: with the full search, and with stepwise regression
+_THOROUGH_ROUNDS = 8
+_STEPWISE_ROUNDS = 30  # of a thorough search by stepwise regression, which is cheaper
 
 
 def solve(
@@ -51,9 +52,9 @@ def solve(
         where ‖q‖² < 1, and it is raised where rounding errors put it out of reach.
         ``result.certificate.eps`` tells what was used.
     x0 : float or array_like, optional
-        A start in the box, which may lie on its boundary. The result is never worse. The search stays with
-        this start, so it can end higher than without one; by default it begins at 0, and on correlated
-        columns also follows a short path in λ.
+        A start in the box, which may lie on its boundary. The result is never worse. Without it the search
+        begins at 0, and on correlated columns goes on through smaller values of λ. With it, that is left
+        out, so even ``x0=0`` can end higher than the default.
     max_iter : int, default 200
         The most iterations of a search. Each is a local search on the working set and one pass over A.
         What other starts gain counts as one more iteration.
@@ -64,9 +65,10 @@ def solve(
     -------
     Result
         If ``success`` is true, ``x`` satisfies the paper's Definition 1 (or (18), where λ = 0 or p = 1) and
-        Definition 2 at ``eps``, and no single coordinate can be moved to lower f. That does not prove a
-        global minimum. ``history.fun`` never rises. The same input, BLAS and number of threads give the
-        same bits.
+        Definition 2 at ``eps``, and no single coordinate can be moved to lower f. Definition 2 is untested
+        where ``certificate.second_order`` is None, as for a loss without a Hessian. Unless H is quadratic,
+        the coordinates are tested on an upper model of H, as ``message`` says. None of this proves a global
+        minimum. ``history.fun`` never rises. The same input, BLAS and number of threads give the same bits.
 
     Raises
     ------
@@ -130,16 +132,16 @@ def minimised(
         return first
     is_rugged = search.exchange_gain > _RUGGED * abs(first.fun)
 
-    certified = Continuation([problem], run, [first])
+    results = Continuation([problem], run, [first])
     for start in subset_starts(problem, first.x):
-        certified.try_start(0, start)
+        results.try_start(0, start)
     if x0 is None:
         for start in smoothed_starts(problem, first.x):
-            certified.try_start(0, start)
+            results.try_start(0, start)
     depths = _affordable_depths(problem) if x0 is None and is_rugged else ()
     if depths or thorough:
-        _explore(certified, search, depths, thorough)
-    return appended(first, certified.best[0])
+        _explore(results, search, depths, thorough)
+    return appended(first, results.best[0])
 
 
 def _affordable_depths(problem: Problem) -> tuple[float, ...]:
@@ -154,28 +156,28 @@ def _affordable_depths(problem: Problem) -> tuple[float, ...]:
 
 
 def _explore(
-    certified: Continuation[Result], search: Search, depths: tuple[float, ...], thorough: bool
+    results: Continuation[Result], search: Search, depths: tuple[float, ...], thorough: bool
 ) -> None:
     """The short path, and the starts of `thorough`; by stepwise regression alone where that is possible."""
-    problem = certified.problems[0]
-    small = small_least_squares(problem, count=4)
+    problem = results.problems[0]
+    small = small_least_squares(problem, searches=4)  # the two starts below, and down and back
     if small is None:
-        _short_path(certified, depths)
+        _short_path(results, depths)
         if thorough:
             search.working_set.spare = SPARE
             for share in (0.6, 0.9):
-                certified.relax(0, share)
-            certified.diversify(_ROUNDS)
+                results.relax(0, share)
+            results.diversify(_THOROUGH_ROUNDS)
         return
 
     # Stepwise regression from zero often ends in a better valley than thresholding did.
     estimates = Continuation([problem], small.search, [small.search(problem, np.zeros(problem.size))])
-    estimates.try_start(0, certified.best[0].x)
+    estimates.try_start(0, results.best[0].x)
     _short_path(estimates, depths)
-    certified.try_start(0, small.polish(problem.terms, estimates.best[0].x))
+    results.try_start(0, small.polish(problem.terms, estimates.best[0].x))
     if thorough:
         estimates.diversify(_STEPWISE_ROUNDS)
-        certified.try_start(0, small.polish(problem.terms, estimates.best[0].x))
+        results.try_start(0, small.polish(problem.terms, estimates.best[0].x))
 
 
 def _short_path(continuation: Continuation, depths: tuple[float, ...]) -> None:

@@ -26,14 +26,14 @@ from ._scalar import rounded
 from ._tableau import Tableau
 
 _SHORTLIST = 12  # additions or drops whose exact gain is computed
-_LEAST_GAIN = 1e-9  # the share of f that a move must gain
+_WORTH_A_PIVOT = 1e-9  # the share of f that a move must gain
 _CONVERGED = 1e-3  # reweighting ends with the step that gains less than this share of the penalty
 _REWEIGHTINGS = 10  # or after so many steps, beside those in which a coordinate leaves
 
 
 def stepwise(tableau: Tableau, terms: Terms, fun: float) -> Iterator[None]:
     """Make moves in `tableau` until none lowers f, and yield after each. `fun` is the size of f."""
-    least_gain = _LEAST_GAIN * abs(fun)
+    least_gain = _WORTH_A_PIVOT * abs(fun)
     moves: tuple[Callable[[Tableau, Terms, float], bool], ...] = (add, drop, swap)
     if terms.p == 1:
         is_lasso = terms.penalty.is_power
@@ -50,7 +50,7 @@ def stepwise(tableau: Tableau, terms: Terms, fun: float) -> Iterator[None]:
 
 def add(tableau: Tableau, terms: Terms, least_gain: float) -> bool:
     """Let the best zero enter, if that pays."""
-    values, estimates = _entries(terms, tableau.gradient, tableau.curvatures())
+    values, estimates = _entering_values(terms, tableau.gradient, tableau.curvatures())
     zeros = _shortlist(estimates, least_gain)
     if len(zeros) == 0:
         return False
@@ -121,7 +121,7 @@ def swap(tableau: Tableau, terms: Terms, least_gain: float) -> bool:
     falls /= curvatures
     partners = rounded(falls).argmax(axis=1)
     pairs = members, partners
-    values, estimates = _entries(terms.part(partners), gradients[pairs], curvatures[pairs])
+    values, estimates = _entering_values(terms.part(partners), gradients[pairs], curvatures[pairs])
 
     # The support refits to the partner, and then moves along inverse[i] until xᵢ is zero.
     steps = (coefficients.take(partners, 1) * -values).T
@@ -151,23 +151,23 @@ def _reweight(tableau: Tableau, terms: Terms) -> None:
         sizes = np.abs(x)
         change = -np.copysign(part.slopes(sizes), x) - tableau.gradient[tableau.support]
         step = tableau.inverse.dot(change)
-        # How many times the step covers each coordinate's way to zero, or to its bound.
-        growth = step / x
-        reach = -growth
+        # Which coordinate meets a limit first? `covered` is the step, as a share of the way to that limit.
+        outward = step / x  # negative if the coordinate moves towards zero
+        covered = -outward
         if terms.boxed:
-            reach = np.fmax(reach, growth * sizes / np.maximum(part.upper - sizes, 0))
-        first = int(reach.argmax())
-        if reach[first] >= 1:
-            tableau.shift(change / reach[first])
-            bound = terms.part(tableau.support[first]).upper
-            tableau.leave(first, 0.0 if growth[first] < 0 else np.copysign(bound, x[first]))
+            covered = np.fmax(covered, outward * sizes / np.maximum(part.upper - sizes, 0))
+        first = int(covered.argmax())
+        if covered[first] >= 1:
+            tableau.shift(change / covered[first])
+            bound = np.copysign(terms.part(tableau.support[first]).upper, x[first])
+            tableau.leave(first, 0.0 if outward[first] < 0 else bound)
             continue
         tableau.shift(change)
         if change.dot(step) <= _CONVERGED * np.add.reduce(part.cost(sizes)):
             return
 
 
-def _entries(terms: Terms, gradient: Vector, curvature: Vector) -> tuple[Vector, Vector]:
+def _entering_values(terms: Terms, gradient: Vector, curvature: Vector) -> tuple[Vector, Vector]:
     """The values with which zeros would enter, and their estimated gains.
 
     The size t should solve curvature·t = rate − g′(t). Two fixed-point steps from rate / curvature come

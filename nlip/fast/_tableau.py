@@ -22,23 +22,26 @@ _DEPENDENT = 1e-10  # a column counts as dependent on the support if schur[j] / 
 
 
 class Tableau:
-    """A point and the three arrays above. `x` holds the values on `support`; `gradient` is all of ∇H."""
+    """A point and the three arrays above. `x` holds the values on `support`; `gradient` is all of ∇H.
+
+    It must be given a point by `load` first.
+    """
 
     def __init__(self, gram: Vector, b: Vector) -> None:
         self.gram, self.b = gram, b
-        self.least_schur = _DEPENDENT * np.abs(gram.diagonal())
         self.support: Index = np.zeros(0, dtype=np.intp)
         self.x: Vector = np.zeros(0)
-        self._held = np.zeros(len(b))  # the coordinates that have left for an upper bound
 
     def point(self) -> Vector:
         """x with its zeros."""
-        whole = self._held.copy()
+        whole: Vector = self._held.copy()
         whole[self.support] = self.x
         return whole
 
     def load(self, point: Vector) -> None:
         """Factorise afresh at `point`. Coordinates whose columns depend on the others are set to zero."""
+        self.least_schur = _DEPENDENT * np.abs(self.gram.diagonal())
+        self._held = np.zeros(len(point))  # the coordinates that have left for an upper bound
         support = point.nonzero()[0]
         factor = self._factor(support)
         if factor is None:

@@ -1,4 +1,9 @@
-"""The tolerance ε of the certificate: absolute if the user gave it, and otherwise suited to the data."""
+"""The tolerance ε of the certificate: absolute if the user gave it, and otherwise suited to the data.
+
+Three tolerances are on slopes: the certificate accepts a residual of `eps`; Newton's method aims at the
+`goal` ε/10; and a slope below `Subproblem.least_slope`, which is that goal or a rounding error, moves
+nothing. Two are on values of f, and belong to a `Point`: `least_gain` and `rounding_error`.
+"""
 
 import math
 from collections.abc import Callable
@@ -20,7 +25,7 @@ _PRODUCT_ERROR = 2e-14  # generous, for the relative error of a product with A
 
 
 class _Default(float):
-    """A number that can be told apart from an equal one that the user wrote."""
+    """The default of `eps`. It reads 1e-6, but unlike a 1e-6 that the user wrote, it follows the data."""
 
 
 EPS = _Default(1e-6)

@@ -28,7 +28,7 @@ _SIMILAR = 0.8  # the correlation from which an idle column might replace one of
 
 
 class WorkingSet:
-    """`members` lists the coordinates. `linear` is the loss, if it has the form Σ ℓᵢ(aᵢ·x) on a stored A."""
+    """`members` lists the coordinates. `linear` is `loss.linear` if A's columns can be copied, else None."""
 
     def __init__(self, loss: Loss) -> None:
         if loss.matrix and loss.matrix_free and loss.matrix.entries <= SMALL_MATRIX:
@@ -60,7 +60,7 @@ class WorkingSet:
         if self.spare:
             is_wanted[highest(score, np.flatnonzero(score > 0), self.spare)] = True
         stays = is_wanted[self.members]
-        is_new = is_wanted
+        is_new = is_wanted.copy()
         is_new[self.members] = False
 
         is_crowded = np.count_nonzero(~stays) > max(quota, self.spare)
@@ -149,7 +149,7 @@ class WorkingSet:
             self._restricted = self._columns = None
             return
         if self._columns is None:
-            self._columns, copied = np.empty((min(8 * size, most), m)), 0
+            self._columns, copied = np.empty((min(8 * size, most), m)), 0  # with room to grow
         elif size > len(self._columns):
             larger = np.empty((min(2 * size, most), m))
             larger[:copied] = self._columns[:copied]
