@@ -33,9 +33,10 @@ TABLES = {
     "Caravan": Table("ISLR", "Purchase", 0.02, False, ("Yes",)),
     "wagepan": Table("wooldridge", "lwage", 1e-3, False, left_out=("nr",)),
     "chem_proc_yield": Table("modeldata", "yield", 1e-3, False),
-    "pd_speech": Table("modeldata", "class", 0.1, False, ("PD",)),
+    "pd_speech": Table("modeldata", "class", 0.1, True, ("PD",)),
     "crime4": Table("wooldridge", "lcrmrte", 1e-4, False, left_out=("crmrte", "county")),
-    "NCI60": Table("ISLR", "data.1", 1e-2, False),
+    "NCI60": Table("ISLR", "data.1", 1e-2, True),
+    "tissue_gene_expression": Table("dslabs", "x.MAML1", 3e-3, False),
 }
 
 

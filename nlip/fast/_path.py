@@ -24,6 +24,7 @@ from ._working_set import SPARE
 
 _THOROUGH_ROUNDS = 4
 _STEPWISE_ROUNDS = 8  # of a thorough search by stepwise regression, which is cheaper
+_SPARE_UP_TO = 2**20  # entries of A; on a larger one, gathering spare zeros costs too much
 _HUGE = 1e60  # a λ that no coordinate can pay
 _PROBE = 200  # max_iter of the searches that find the first λ: the default
 _STEP_UP = 1.25  # so that the first λ is not much above the least that would do
@@ -171,6 +172,9 @@ def _minima(
 
     # 1. A certified minimum for each λ. Stepwise regression is so cheap that it can afford more starts.
     if small is None:
+        matrix = problem.loss.matrix
+        if has_many_minima and matrix and matrix.entries <= _SPARE_UP_TO:
+            search.working_set.spare = SPARE
         first = warm_starts(problems, run, start)
     else:
         estimates = Continuation(problems, small.search, warm_starts(problems, small.search, start))

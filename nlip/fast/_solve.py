@@ -1,6 +1,6 @@
 """`solve`: one problem. It is searched directly, and then from other starts as far as it rewards them.
 
-If exchanges have hardly lowered f, the columns compete little, and the first minimum stands. Otherwise
+If exchanges have hardly lowered f and the support is not collinear, the first minimum stands. Otherwise
 the problem is *rugged*, and a short path follows: down to λ/2, and back to λ. At the smaller λ, columns
 can enter one by one that at λ would lower f only as a group. Back at λ, that group may replace others.
 """
@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from .. import _checks
 from .._checks import Vector
+from .._linalg.spectrum import inverse_factor
 from .._result import ConvergenceWarning, Result
 from ..problem import Problem, feasible, require_problem
 from ._continuation import Continuation
@@ -25,6 +26,7 @@ from ._verdict import appended
 from ._working_set import ALL_UP_TO, SMALL_MATRIX, SPARE
 
 _RUGGED = 3e-3  # the share of f that exchanges must have gained, for the short path to be tried
+_COLLINEAR = 100  # or the variance inflation factor that a column of the support must have
 _THOROUGH_ROUNDS = 8
 _STEPWISE_ROUNDS = 30  # of a thorough search by stepwise regression, which is cheaper
 
@@ -130,7 +132,9 @@ def minimised(
     first = run(problem, start)
     if not first.success or first.nit == max_iter or is_convex(problem.loss, problem.terms):
         return first
-    is_rugged = search.exchange_gain > _RUGGED * abs(first.fun)
+    depths = _affordable_depths(problem) if x0 is None else ()
+    if depths and not _is_rugged(search, first):
+        depths = ()
 
     results = Continuation([problem], run, [first])
     for start in subset_starts(problem, first.x):
@@ -138,7 +142,6 @@ def minimised(
     if x0 is None:
         for start in smoothed_starts(problem, first.x):
             results.try_start(0, start)
-    depths = _affordable_depths(problem) if x0 is None and is_rugged else ()
     if depths or thorough:
         _explore(results, search, depths, thorough)
     return appended(first, results.best[0])
@@ -147,12 +150,25 @@ def minimised(
 def _affordable_depths(problem: Problem) -> tuple[float, ...]:
     """The multiples of λ to which the short path may go down."""
     loss = problem.loss
-    if not loss.constant_hessian:  # it would take five times as long, and gain little
-        return ()
     if problem.size <= ALL_UP_TO:
-        return (1 / 2, 1 / 4, 1 / 8)
+        # Unless H is quadratic, it would take five times as long, and gain little.
+        return (1 / 2, 1 / 4, 1 / 8) if loss.constant_hessian else ()
     # With many columns the support grows quickly as λ falls, and each move is dear.
     return (1 / 2,) if loss.matrix and loss.matrix.entries <= SMALL_MATRIX else ()
+
+
+def _is_rugged(search: Search, first: Result) -> bool:
+    """Whether the first search suggests that other supports compete with its own."""
+    if search.exchange_gain > _RUGGED * abs(first.fun):
+        return True
+    if len(first.support) < 2:
+        return False
+    hessian = search.working_set.hessian(first.x, first.support)
+    factor = inverse_factor(hessian)
+    if factor is None:
+        return True
+    inflation = hessian.diagonal() * np.square(factor).sum(axis=0)  # Gᵢᵢ (G⁻¹)ᵢᵢ
+    return bool(inflation.max() > _COLLINEAR)
 
 
 def _explore(
@@ -160,11 +176,11 @@ def _explore(
 ) -> None:
     """The short path, and the starts of `thorough`; by stepwise regression alone where that is possible."""
     problem = results.problems[0]
-    small = small_least_squares(problem, searches=4)  # the two starts below, and down and back
+    small = small_least_squares(problem, searches=4)  # from zero, down, back, and from the first minimum
     if small is None:
+        search.working_set.spare = SPARE
         _short_path(results, depths)
         if thorough:
-            search.working_set.spare = SPARE
             for share in (0.6, 0.9):
                 results.relax(0, share)
             results.diversify(_THOROUGH_ROUNDS)
@@ -172,8 +188,8 @@ def _explore(
 
     # Stepwise regression from zero often ends in a better valley than thresholding did.
     estimates = Continuation([problem], small.search, [small.search(problem, np.zeros(problem.size))])
-    estimates.try_start(0, results.best[0].x)
     _short_path(estimates, depths)
+    estimates.try_start(0, results.best[0].x)
     results.try_start(0, small.polish(problem.terms, estimates.best[0].x))
     if thorough:
         estimates.diversify(_STEPWISE_ROUNDS)

@@ -17,7 +17,7 @@ from ._blocks import LARGEST_HESSIAN, Block, DifferenceBlock, GramBlock, LossBlo
 from ._screening import Screening, highest
 from ._subproblem import Point
 
-SPARE = 128  # zeros that a thorough search keeps at hand: as many as an exchange looks at
+SPARE = 128  # idle zeros that are kept at hand where that is affordable: as many as an exchange looks at
 ALL_UP_TO = 256  # variables; so few are cheaper to search than to choose from
 _SPARSE_GRAM_UP_TO = 400  # members; beyond, products with sparse columns are cheaper than with their Gram
 SMALL_MATRIX = 2**18  # entries; so few may always be copied, or written out from an operator

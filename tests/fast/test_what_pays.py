@@ -14,6 +14,7 @@ from nlip.fast import (
     _descent,
     _least_squares,
     _newton,
+    _path,
     _search,
     _solve,
     _stepwise,
@@ -82,6 +83,10 @@ def thorough_wide_solve():
     return mean_log_f([nlip.solve(spectra(2, 30, 20, 4200), thorough=True)])
 
 
+def wide_paths():
+    return mean_log_f(nlip.path(gaussian(40, 4200, 10, 1, 0.5), count=10))
+
+
 def never(*_):
     return False
 
@@ -105,6 +110,7 @@ def no_starts(*_):
         (paths, Continuation, "overshoot", never),
         (thorough_boxed_solves, _solve, "SPARE", 0),
         (thorough_wide_solve, Continuation, "relax", never),
+        (wide_paths, _path, "SPARE", 0),
         (wide_searches, _working_set, "_SIMILAR", 2),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
@@ -138,7 +144,7 @@ def recovery():
 
 
 def wide_path():
-    nlip.path(gaussian(100, 5000, 10, 1, 0.5), count=20)
+    nlip.path(gaussian(250, 5000, 20, 1, 0.5), count=20)
 
 
 def logistic_search():
@@ -194,6 +200,16 @@ def test_more_work_is_done_without(workload, work, owner, name, off, monkeypatch
 
 def test_nearly_the_lasso_on_few_collinear_rows_does_not_crawl():
     assert count_calls(lambda: nlip.solve(spectra(1, 1, 20, 200, p=0.95), x0=0), *NEWTON_STEPS) < 1000
+
+
+def test_a_collinear_support_counts_as_rugged_although_no_exchange_gains():
+    rng = np.random.default_rng(0)
+    A = rng.standard_normal((50, 40))
+    A[:, 1] = A[:, 0] + 0.05 * A[:, 1]
+    problem = nlip.Problem(nlip.LeastSquares(A, 50 * (A[:, 0] - A[:, 1])), 0.1, signed=True)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(_solve, "_RUGGED", np.inf)
+        assert count_calls(lambda: nlip.solve(problem), *STEPWISE_SEARCHES) > 0
 
 
 def test_an_easy_problem_gets_one_search():
