@@ -5,27 +5,27 @@ A move takes a point and returns a lower one, or the same. The loop is variable 
 back to the first. So it ends at a point that none of them can improve.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 
 from ._exchange import exchange
 from ._newton import leave_saddle, newton
 from ._subproblem import Point, Subproblem
 from ._thresholding import change_support, move_any_coordinate
 
-Move = Callable[[Subproblem, Point], Point]
+Moves = tuple[Callable[[Subproblem, Point], Point], ...]
 
 # While the working set still grows quickly, the next pass would undo any finer work.
-ROUGH_MOVES = (change_support,)
+ROUGH_MOVES: Moves = (change_support,)
 # These reach a point at which no single coordinate lowers f: the global minimum, if f is convex.
-LOCAL_MOVES = (change_support, newton, move_any_coordinate)
-ALL_MOVES = (*LOCAL_MOVES, exchange)
+LOCAL_MOVES: Moves = (change_support, newton, move_any_coordinate)
+ALL_MOVES: Moves = (*LOCAL_MOVES, exchange)
 # This needs an eigenvector, so it is tried only where the second-order test has failed.
-SADDLE_MOVES = (leave_saddle,)
+SADDLE_MOVES: Moves = (leave_saddle,)
 
 _MOST_MOVES = 400  # a safeguard: what is left undone, the next iteration of `Search` finds
 
 
-def descend(sub: Subproblem, point: Point, moves: Sequence[Move]) -> Point:
+def descend(sub: Subproblem, point: Point, moves: Moves) -> Point:
     """Apply `moves` until none of them lowers f."""
     for _ in range(_MOST_MOVES):
         for move in moves:

@@ -21,7 +21,7 @@ from ..losses import Loss
 from ..problem import Problem
 from ._blocks import spread
 from ._curvature import Curvature
-from ._descent import ALL_MOVES, LOCAL_MOVES, ROUGH_MOVES, SADDLE_MOVES, Move, descend
+from ._descent import ALL_MOVES, LOCAL_MOVES, ROUGH_MOVES, SADDLE_MOVES, Moves, descend
 from ._line_search import LongMove, long_move
 from ._scalar import best_moves, threshold
 from ._screening import Screening, screen
@@ -124,7 +124,7 @@ class Search:
 
     # Steps 2 and 3: the working set.
 
-    def _iterate(self, tests: _Tests, moves: tuple[Move, ...]) -> bool:
+    def _iterate(self, tests: _Tests, moves: Moves) -> bool:
         """Go to a lower point. True if all the `moves` were applied."""
         if tests.long_move:
             self._move_to(tests.long_move.x)
@@ -147,7 +147,7 @@ class Search:
         linear = self.working_set.linear
         return 2 + linear.matrix.entries / _ENTRIES_PER_NEWCOMER if linear else math.inf
 
-    def _search_working_set(self, moves: tuple[Move, ...], entry_gain: float) -> None:
+    def _search_working_set(self, moves: Moves, entry_gain: float) -> None:
         members, point = self.working_set.members, self.point
         if len(members) == 0:
             return
