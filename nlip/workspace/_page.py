@@ -13,7 +13,8 @@ from ._story import Record, Section, page_link, section
 _CSS = """
 body { font: 16px/1.5 system-ui, sans-serif; color: #1b1b1b; background: #fff; max-width: 66em;
        margin: 2em auto; padding: 0 1em; overflow-wrap: break-word }
-p, li { max-width: 50em } a { color: #00598c } h1, h2, h3 { line-height: 1.25 }
+p, li { max-width: 50em } p:has(> .wide > math > mrow > mtable) { max-width: none }
+a { color: #00598c } h1, h2, h3 { line-height: 1.25 }
 h2 { margin-top: 2.2em; padding-bottom: .2em; border-bottom: 1px solid #ccc } h3 { margin-top: 1.8em }
 #findings + ul li { margin-bottom: .5em }
 nav ul { columns: 21em; padding: 0; list-style: none } nav li { break-inside: avoid; margin-bottom: .5em }
@@ -29,7 +30,7 @@ pre { font-size: 13px; background: #f6f6f6; padding: .6em; white-space: pre-wrap
 table { border-collapse: collapse; margin-bottom: 1em; font-size: 14px; font-variant-numeric: tabular-nums }
 th, td { text-align: right; vertical-align: top; padding: .3em .6em; border-bottom: 1px solid #ddd }
 th { border-bottom: 2px solid #888 } .verdicts { width: 100% } .verdicts :is(th, td) { text-align: left }
-.verdicts small { display: block; color: #555 }
+.verdicts small { display: block; color: #555 } .verdicts td:first-child { min-width: 6em }
 figure { margin: 1.5em 0; max-width: 54em } figcaption { font-size: 14px }
 img { max-width: 100% } .recorded img { width: 100% }
 .failed, .note { border-left: 5px solid #d55e00; padding-left: .7em; white-space: pre-wrap }
