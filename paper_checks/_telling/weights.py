@@ -78,7 +78,7 @@ def divided(e: Expr, op: str, hypotheses: list[Fact], setting: Setting) -> Sum |
     if not start or len(hypotheses) > _MOST_HYPOTHESES or len(start) > _MOST_TERMS:
         return None
     pending: list[tuple[dict[Fact, Expr], Terms]] = [({}, start)]
-    seen = set()
+    seen: set[object] = set()
     while pending and len(seen) < _MOST_TRIALS:
         weights, left = pending.pop()
         if (key := (frozenset(weights), frozenset(left.items()))) in seen:
