@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from typing import ClassVar
 
-from .._checker.expressions import HALF, ONE, E, Expr, Relation, parts, product, rational
+from .._checker.expressions import HALF, ONE, E, Expr, Relation, number, parts, product, rational
 
 Formula = Expr | Relation | tuple[Relation, ...]
 
@@ -90,7 +90,9 @@ def one_storey(top: Expr, bottom: Expr) -> tuple[Expr, Expr]:
     if first.op != "/" or any(each.op != "num" for each in first.args):
         return top, bottom
     above, below = first.args
-    return product(others if others and above is ONE else [above, *others]), Expr("*", below, bottom)
+    lead, *rest = _factors(bottom)
+    lower = [number(below.value * lead.value), *rest] if lead.op == "num" else [below, bottom]
+    return product(others if others and above is ONE else [above, *others]), product(lower)
 
 
 class Unicode:

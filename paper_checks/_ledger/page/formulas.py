@@ -11,7 +11,7 @@ from ..._telling.statement import joined
 from .. import detail
 from ..notation import BUILT_IN, HOLDS, Notation
 from ..rows import Row, with_numbers
-from ..rules import Statement
+from ..rules import HYPOTHESIS, Statement
 from ..terms import REALS, Language, Quantity
 from .markup import paragraph, step_link
 from .mathml import COORDINATE, MathML
@@ -86,7 +86,7 @@ class Formulas:
 
     def _part(self, part: Part) -> str:
         if isinstance(part, Cited):
-            return step_link(part.id)
+            return "the induction hypothesis" if part.id == HYPOTHESIS else step_link(part.id)
         return escape(part) if isinstance(part, str) else self.formula(part)
 
     def _indexed(self, e: Expr) -> Expr:

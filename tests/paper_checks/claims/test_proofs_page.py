@@ -14,10 +14,12 @@ ERRORS = ["33-lower", "within-R", "44", "45-sign"]
 
 @pytest.fixture(scope="module")
 def page():
-    """Telling every proof is slow, so only the repairs are told."""
+    """Telling every proof is slow, so only those of the repairs and inductions are told."""
     with pytest.MonkeyPatch.context() as patch:
         is_told = detail.is_told
-        patch.setattr(detail, "is_told", lambda row: row.repairs and is_told(row))
+        patch.setattr(
+            detail, "is_told", lambda row: (row.repairs or "induction" in row.rules) and is_told(row)
+        )
         return Ledger().page()
 
 

@@ -67,6 +67,17 @@ def test_a_typeset_formula_reads_as_the_one_that_was_written():
     assert compared > 500
 
 
+def test_a_fraction_has_one_storey():
+    assert seen(MathML().html(parse_expression("3/4*a/(2*b)"))) == "((3*a)/(8*b))"
+
+
+def test_an_induction_names_its_hypothesis_without_a_link():
+    step = {"id": "s", "claim": "x >= 1", "base": "start", "by": ["hypothesis", "grows"]}
+    file = {"symbols": {"x": {"over": "k"}}, "assume": {"start": "first(x) >= 1", "grows": "x' >= x"}}
+    page = Proof(file | {"step": [step]}).page()
+    assert "the induction hypothesis" in words(page) and "#step-hypothesis" not in page
+
+
 def test_names_and_chains():
     def shown(text, names=()):
         return seen(MathML(names).html(parse_relations(text)))
