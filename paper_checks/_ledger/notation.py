@@ -159,7 +159,7 @@ class Notation:
 
     def _is_number(self, parameters: tuple[str, ...], text: str) -> bool:
         with suppress(ValueError):
-            term = parse_expression(text, self.arities)
+            term = self.parsed(text, parameters)
             if term.symbols.isdisjoint(parameters):
                 return "i" not in Language(self.quantities, {}).varies(self.expanded(term))
         return False

@@ -19,7 +19,7 @@ T = TypeVar("T")
 
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
 _NUMERIC_FRACTION = re.compile(r"\\frac(\d\d|\{\d+\}\{\d+\})")
-_ITERATIONS = ("k", "(k)", "((k))", "(k + 1)", "((k + 1))", "(0)", "((0))")  # as in x^{k+1} and x^{(0)}
+_ITERATIONS = ("k", "(k)", "((k))", "(k + 1)", "((k + 1))", "0", "(0)", "((0))")  # as in x^{k+1} and x^{(0)}
 _OTHER_ITERATION = re.compile(r"\(+k [-+] \d\)+")
 _NORMS = {"": "norm", "2": "norm", "1": "norm1", "oo": "norminf"}
 _ADVICE = {
@@ -94,9 +94,9 @@ class Reader:
         self.fail(f"expected {wanted}")
 
     def ambiguous(self, start: int, *readings: str) -> NoReturn:
-        self.fail(f"{self._typed_from(start)} is ambiguous: write {' or '.join(readings)}", start)
+        self.fail(f"{self.typed_from(start)} is ambiguous: write {' or '.join(readings)}", start)
 
-    def _typed_from(self, start: int) -> str:
+    def typed_from(self, start: int) -> str:
         return self.text[self.tokens[start].start : self.tokens[self.at - 1].end]
 
     def is_spaced(self, count: int = 0) -> bool:
@@ -128,7 +128,11 @@ class Reader:
         start, found = self.at, self.power()
         while True:
             if self.skip("*"):
-                found += f"*{self.power()}"
+                is_dot = self.typed_from(self.at - 1) in ("·", "⋅", "∙", "•", r"\cdot")
+                other = self.power()
+                if is_dot and self._may_be_vector(found) and self._may_be_vector(other):
+                    self.ambiguous(start, f"dot({found}, {other})", f"{found}*{other} for each coordinate")
+                found += f"*{other}"
             elif self.skip("/"):
                 below = self.power()
                 # In L/2 ‖x‖² the fraction is a coefficient, but not in ⟨u, v⟩/‖u‖ ‖v‖.
@@ -142,6 +146,9 @@ class Reader:
                 found += f"*{self.power()}"
             else:
                 return found
+
+    def _may_be_vector(self, term: str) -> bool:
+        return "norm" in self.names.functions and not self.names.is_number(term)
 
     def has_factor(self) -> bool:
         """Whether a factor comes next. A bar closes the last bracket if it can, and otherwise opens one."""
@@ -182,7 +189,7 @@ class Reader:
             self.ambiguous(start, f"{iterate} for the iterate", f"({base})^{exponent} for the power")
         if _OTHER_ITERATION.fullmatch(exponent) and self.names.is_sequence(base):
             self.ambiguous(start, "primes for an iterate", f"({base})^{exponent} for the power")
-        if re.search(r"[⁰¹²³⁴-⁹]\^", self._typed_from(start)):
+        if re.search(r"[⁰¹²³⁴-⁹]\^", self.typed_from(start)):
             self.fail("a power of a power needs brackets", start)
         if exponent in ("T", "(T)") and self.has_factor() and not self.names.declares("T"):
             self.fail(_ADVICE[r"\top"], start)
@@ -228,11 +235,13 @@ class Reader:
 
     def _symbol(self) -> str:
         start, name = self.at, self.take()
-        if self.next == "[" and (name == "E" or not self.is_spaced()):
+        is_expectation = name == "E" and self.next in ("(", "[")
+        if is_expectation or (self.next == "[" and not self.is_spaced()):
             self.fail(
-                f"{name}[...] is no index or expectation here: for a product, write {name}*(...)", start
+                f"{name}{self.next}... is no index or expectation here: for a product, write {name}*(...)",
+                start,
             )
-        if self.next != "(" or name in ("pi", "E") or name.endswith(")"):
+        if self.next != "(" or name == "pi" or name.endswith(")"):
             return name
         uses = [at for at, token in enumerate(self.tokens) if token.text == name]
         if not self.names.declares(name) and all(self.tokens[at + 1].text == "(" for at in uses):

@@ -58,7 +58,7 @@ class Names:
             return None
         return f"first({name})" if found[2] == "0" else name + "'" * int(found[2][2:] or 0)
 
-    def factors(self, word: str) -> list[list[str]]:
+    def factors(self, word: str, keep_subscript: bool = False) -> list[list[str]]:
         """Each way to write the word as several names. A Greek letter's name is never split."""
 
         def ways(rest: str, after_function: bool) -> Iterator[list[str]]:
@@ -66,6 +66,8 @@ class Names:
                 yield []
             for end in range(1, len(rest) + 1):
                 head = rest[:end]
+                if keep_subscript and "_" in head and end < len(rest):
+                    continue
                 is_literal = head == "e" or (after_function and head.isascii() and head.isdigit())
                 if name := self.meaning(head) or (head if is_literal else None):
                     yield from ([name, *others] for others in ways(rest[end:], name in FUNCTIONS))
@@ -109,7 +111,7 @@ class Names:
                 fail(text, token.start, f"{word} is ambiguous: write log({found[3]}) or log_{found[3]}(...)")
             base = unicodedata.normalize("NFKC", found[1] or found[2] or found[3])
             return ["log", "_", self.meaning(base) or base]
-        ways = self.factors(word)
+        ways = self.factors(word, keep_subscript="_{" in text[token.start : token.end])
         if len(ways) > 1:
             fail(text, token.start, f"{word} is ambiguous: write {' or '.join(map(_product, ways[:2]))}")
         if ways and "e" not in ways[0] and not set(ways[0]) & set(FUNCTIONS):

@@ -103,6 +103,8 @@ def _setting(
 def _with_clauses(text: str) -> list[str]:
     """The claim, and then its conditions, from "claim for x > 0" or "for all x > 0: claim"."""
     claim, *clauses = _CONDITION.split(" " + _ASIDE.sub(r" for \1", text))
+    if any(re.search(r"[,;&]|\band\b", clause) for clause in clauses[:-1]):
+        raise Refused("give one claim at a time, with all its conditions after one 'for'")
     if clauses and not claim.strip(" $") and ":" in clauses[0]:
         clauses[0], _, claim = clauses[0].partition(":")
     elif clauses and not claim.strip(" $"):

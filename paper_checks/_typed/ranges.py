@@ -34,7 +34,8 @@ _KIND_LAST = re.compile(rf"(?<=\S) +(?:(?:is|are|in) +)?(?:an? +)?{_KIND}")
 _COUNTING = re.compile(
     r"(?<![<>!=])= *((?:\d+ *, *)+(?:\.\.\.|…|\\[lc]?dots)(?: *, *[^\s,<>=]+(?= *$| +and\b))?)"
 )
-_UNCLEAR_END = re.compile(r"(?:\.\.\.|…|dots)\} *, *([^\s,<>=]+) *,")  # k = 1, ..., n, m > 0
+_GAP = re.compile(r"\$|\\[; ]|\d\.\s")  # what may part two relations, and is otherwise dropped
+_UNCLEAR_END = re.compile(r"(?:\.\.\.|…|dots)\} *, *((?:(?! in )[^,<>=])+?) *,")  # k = 1, ..., n, m > 0
 
 
 @dataclass
@@ -72,6 +73,8 @@ class _Clauses(Reader):
         while self.next == "," and not self._has_decimal_comma():
             self.take()
             subjects.append(self._parsed(self.sum()))
+        if len(subjects) > 1 and not all(each.symbols for each in subjects):
+            self.fail("a list of values is written as a set, such as p in {1, 2}", start)
         if self.skip("in"):
             self._membership(subjects)
             if self.skip("in"):  # as from "whole n in [1, 5]"
@@ -80,7 +83,9 @@ class _Clauses(Reader):
             self.unexpected("a comparison such as <=, or 'in'")
         left, links = subjects, 0
         while op := self.skip(*COMPARISONS):
-            right = self._parsed(self.sum())
+            first, right = self.at, self._parsed(self.sum())
+            if self.next in COMPARISONS and _GAP.search(self.typed_from(first)):
+                self.fail("write a comma between two relations, or no gap inside a chain", first)
             self.found.relations += (Relation(each, op, right) for each in left)
             left, links = [right], links + 1
         if self._has_decimal_comma():
@@ -194,8 +199,10 @@ def in_symbols(text: str) -> str:
 def _kind_after_names(found: re.Match[str]) -> str:
     """In "integers n, m > 0" both are whole. In "whole n, x > 0" that is in doubt."""
     kind, (first, *others) = found["kind"], re.split(" *, *", found["names"])
-    goes_on = not re.match(r" *(?:$|and\b)", found.string[found.end() :])
-    if others and goes_on and not kind.endswith("s") and kind != "real":
+    rest = found.string[found.end() :]
+    is_complete = re.match(r" *(?:$|and\b)", rest)
+    shares_bound = kind.endswith("s") and re.match(r" *(?:[<>≤≥]|\\[lg]e)", rest)
+    if others and not is_complete and not shares_bound:
         readings = " or ".join(f"'{names} in {_set_of(kind)}'" for names in (found["names"], first))
         raise Refused(f"{kind} {found['names']} is ambiguous: write {readings}")
     return f"{found['before']}{found['names']} in {_set_of(kind)}"

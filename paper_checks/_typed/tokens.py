@@ -68,7 +68,7 @@ SPELLINGS |= {f"\\{name}": name for name in FUNCTIONS if name != "sqrt"}
 _FONTS = "text|textrm|textit|mbox|mathrm|mathit|mathbf|mathbb|boldsymbol|bm|operatorname"
 _SIZES = "left|right|[bB]igg?[lr]?|displaystyle|textstyle|nonumber|notag"
 _FONT = re.compile(rf"\\(?:{_FONTS})\s*\{{([^{{}}]*)\}}")
-_MARKED = re.compile(r"\\(?:mathbf|boldsymbol|bm)\s*\{([A-Za-z])\}|\\ell(?![A-Za-z])|ℓ")
+_MARKED = re.compile(r"\\(?:mathbf|boldsymbol|bm)\s*[{ ](\\[A-Za-z]+|[A-Za-z])\}?|\\ell(?![A-Za-z])|[ℓ𝐀-𝐳]")
 _LAYOUT = re.compile(
     rf"\\(?:label|tag|begin|end)\*?\{{[^{{}}]*\}}|\\(?:{_SIZES}|{_FONTS})(?![A-Za-z])|\\[,;:!()\[\]]|\\ "
     r"|[$\u00ad\u200b\u2061\u2062\ufeff]"
@@ -154,10 +154,10 @@ def _check_escapes(text: str) -> None:
 
 def _check_fonts(text: str) -> None:
     """Fonts are dropped, so a letter may not stand for one thing in bold and another without."""
-    plain = re.sub(r"\\[A-Za-z]+", " ", _MARKED.sub(" ", text))
+    plain = re.findall(r"\\[A-Za-z]+|[A-Za-z]+", _MARKED.sub(" ", text))
     for found in _MARKED.finditer(text):
-        letter = found[1] or "l"
-        if re.search(rf"(?<![A-Za-z]){letter}(?![A-Za-z])", plain):
+        letter = found[1] or SPELLINGS.get(found[0]) or _plain_letter(found[0])
+        if letter in plain:
             fail(text, found.start(), f"{found[0]} and {letter} would be read as one symbol: rename one")
 
 
@@ -218,6 +218,17 @@ def _has_comparison(found: list[Token]) -> bool:
     return any(token.text in COMPARISONS for token in line)
 
 
+def _may_open(found: list[Token], index: int) -> bool:
+    """Whether this is a < that may be a bracket. That of "a < 1, b > 0" follows an operand, and is none."""
+    before = found[index - 1].text if index else "("
+    follows_operand = WORD.match(before) or NUMBER.fullmatch(before) or before in (")", "}", "|", "‖")
+    if found[index].text != "<" or index + 1 == len(found):
+        return False
+    is_spaced = found[index].end < found[index + 1].start
+    is_coefficient = not is_spaced and not NUMBER.fullmatch(found[index + 1].text)  # as in 2<u, v>
+    return before == "and" or not follows_operand or is_coefficient
+
+
 def _with_inner_products(found: list[Token]) -> list[Token]:
     """A < and the next comparison are brackets if that is a >, with one comma between at their own depth."""
     opening, depth, commas = None, 0, 0
@@ -225,7 +236,7 @@ def _with_inner_products(found: list[Token]) -> list[Token]:
         if token.text == ">" and opening is not None and (depth, commas) == (0, 1):
             found[opening], found[index] = found[opening]._replace(text="⟨"), token._replace(text="⟩")
         if token.text in (*COMPARISONS, "and"):
-            opening, depth, commas = (index if token.text == "<" else None), 0, 0
+            opening, depth, commas = (index if _may_open(found, index) else None), 0, 0
         depth += (token.text in ("(", "[", "{")) - (token.text in (")", "]", "}"))
         commas += token.text == "," and depth == 0
     return found

@@ -101,13 +101,31 @@ def test_bars_keep_their_meaning_beside_a_files_own_norm(tmp_path):
 
 
 def test_double_bars_around_a_number_stay_its_modulus():
-    steps = [{"id": "number", "claim": "||q|| = |q|"}, {"id": "vector", "claim": "||v||^2 = sum(v^2)"}]
+    steps = [
+        {"id": "number", "claim": "||q|| + ||2q|| = 3|q|"},
+        {"id": "vector", "claim": "||v||^2 = sum(v^2)"},
+    ]
     proof = Proof({"symbols": {"q": "R", "v": {"over": "i"}}, "step": steps})
     assert [row.status for row in proof.rows] == ["proved", "proved"]
 
 
-@pytest.mark.parametrize("claim", ["⟨v, v⟩/‖v‖ ‖v‖ <= 1", "a^{k-1} > 0", "a^{k+2} > 0"])
+@pytest.mark.parametrize(
+    "claim", ["⟨v, v⟩/‖v‖ ‖v‖ <= 1", "a^{k-1} > 0", "a^{k+2} > 0", "‖a^0‖ > 0", r"v \cdot v = 0"]
+)
 def test_a_norm_after_a_quotient_and_a_raised_index_are_ambiguous(claim):
     symbols = {"a": {"over": "k"}, "v": {"over": "i"}}
     with pytest.raises(ValueError, match="is ambiguous"):
         Proof({"symbols": symbols, "step": [{"id": "one", "claim": claim}]})
+
+
+@pytest.mark.parametrize("condition", ["0 < a < 1, b > -1", "0<a<1, b>-1", "a < 1, b > -1"])
+def test_two_comparisons_around_a_comma_are_no_inner_product(condition):
+    step = {"id": "one", "if": condition, "claim": "a - b < 2"}
+    assert Proof({"symbols": {"a": "R", "b": "R"}, "step": [step]})["one"].status == "proved"
+
+
+def test_a_subscript_in_braces_is_not_split_into_factors():
+    symbols = {"x": {"over": "k"}, "L": "> 0"}
+    assert Proof({"symbols": symbols, "step": [{"id": "a", "claim": "Lx_{k} = L*x"}]})["a"].status == "proved"
+    with pytest.raises(ValueError, match="x_kL"):
+        Proof({"symbols": symbols, "step": [{"id": "a", "claim": "x_{kL} = L*x"}]})
