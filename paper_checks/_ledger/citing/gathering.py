@@ -241,7 +241,8 @@ class Gathered:
         ]
         if norms and (found := self._without_norms(goal, splits)):
             return found
-        return self._from(self._all(), goal, splits) if len(norms) <= _MOST_NORMS else None
+        most = _MOST_NORMS if has_norm(goal, self.language) else _MOST_NORMS // 2
+        return self._from(self._all(), goal, splits) if len(norms) <= most else None
 
     def _all(self) -> list[Fact]:
         return [each for each in self.facts.values() if not each.has_failed]

@@ -183,7 +183,8 @@ def about_falling(
         [fact.lhs, language.term(_later_part(excess, language)), *_of_values(excess, language)]
     ):
         e = _earlier(later, language)
-        if e and any(key in terms and "k" in language.varies(key) for key in _by_unknowns(e, language)):
+        keys = [key for key in _by_unknowns(e, language) if "k" in language.varies(key)] if e else []
+        if e and keys and all(key in terms for key in keys):
             yield from _if_it_falls(language, e, fact, goal, weights)
 
 

@@ -75,9 +75,10 @@ def _attempts(
     if effort == QUICK:
         return
     if may_induct and is_about_a_run:
-        yield "telescope", partial(telescoping.telescoped, context, goal)
+        yield "telescope", partial(telescoping.telescoped, context, goal, may_fall=False)
         yield "quick induction", partial(_by_induction, context, goal, QUICK)
         yield "strengthen", partial(telescoping.strengthened, context, goal)
+        yield "fall", partial(telescoping.telescoped, context, goal, may_fall=True)
     yield "combine more", partial(_combined, context, goal, 1)
     yield "term by term", partial(coordinates.term_by_term, context, goal)
     yield "maximum", partial(coordinates.at_a_maximum, context, goal)

@@ -25,12 +25,20 @@ class _Earlier(NamedTuple):
     cited: list[Fact]
 
 
-def telescoped(context: Context, goal: Relation) -> Fact | None:
-    """Combine the facts at k with the totals of those at every earlier iteration."""
+def telescoped(context: Context, goal: Relation, may_fall: bool) -> Fact | None:
+    """Combine the facts at k with the totals of those at every earlier iteration.
+
+    With `may_fall`, there are also guesses that some terms fall or contract from one iteration to the next.
+    """
     language = context.language
     terms = [goal.lhs, goal.rhs, *sides(each.relation for each in context.supposed)]
     weights = runs.weights(language, *terms)
     facts = list(_totals(context, goal, weights))
+    if may_fall:
+        own = [each.relation for each in _earlier(context, goal).facts if not each.kind]
+        if not (hopes := [hope for r in own for hope in runs.about_falling(language, r, goal, weights)]):
+            return None
+        facts += [context.expected(hope, context.cited, _befores(context)) for hope in hopes]
 
     def so_far() -> list[Expr]:
         return [*terms, *sides(each.relation for each in facts)]
@@ -60,9 +68,6 @@ def _totals(context: Context, goal: Relation, weights: list[Expr]) -> Iterator[F
         if started and fact.relation.op == goal.op == "<":
             strict = runs.totalled(fact.relation, ONE, language, strictly=True)
             yield context.expected(strict, sources, befores + started)
-        if not fact.kind:
-            for hope in runs.about_falling(language, fact.relation, goal, weights):
-                yield context.expected(hope, context.cited, befores)
 
 
 def _about_least(context: Context, least: Expr, weights: list[Expr], terms: list[Expr]) -> list[Fact]:
