@@ -368,7 +368,8 @@ class Row:
         try:
             if entry.again:
                 checks = [replace(c, about=row.id) for row in self._moved for c in row.checks]
-                return tuple(checks), self._again._unpinned
+                troubles = [f"{row.id}: {row._checked[1]}" for row in self._moved if row._checked[1]]
+                return tuple(checks), self._again._unpinned or "; ".join(troubles)
             if self._on_a_run:
                 return (self._on_a_run.check,), self._unpinned
             if not entry.counterexample:
