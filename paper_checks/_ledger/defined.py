@@ -9,7 +9,7 @@ about one coordinate may be used for it. Inside total, least or before, the same
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from .._checker.expressions import ZERO, Expr, Relation, rational
+from .._checker.expressions import ZERO, Expr, Relation, parts, rational
 from .._checker.signs import Known
 from .rules import Statement, normal
 from .terms import Language, under_norm
@@ -95,4 +95,8 @@ def is_evident(relation: Relation, language: Language) -> bool:
     fact = question.relations[0].fact()
     if relation.rhs.op == "max" and relation.lhs is ZERO and relation.op == "<":
         return any(is_evident(Relation(ZERO, "<", each), language) for each in relation.rhs.args)
-    return all(Known(chart).has(*fact) for chart in question._replace(given=()).charts())
+    bases = [
+        e.args[0] for e in parts(fact.expr) if e.op == "^" and rational(e.args[1]) is None
+    ]  # 0ᵏ may be 1
+    charts = map(Known, question._replace(given=()).charts())
+    return all(known.has(*fact) and all(known.has(base, ">") for base in bases) for known in charts)

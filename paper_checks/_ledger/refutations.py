@@ -44,11 +44,12 @@ class Refuter:
         """A complete one, or else a proposed run that meets the assumptions for as long as it is read."""
         runs = ((place, self.entry.scope) for place in self._trial_runs(self._visible))
         short = None
+        is_about_k = any("k" in self.language.varies(e) for e in sides(*self.entry.meant))
         for place, scope in chain(self._in_the_examples(), runs):
             found = self._at(place, scope)
             if found and not found.unchecked:
                 return found
-            if found and place.example.meets:
+            if found and place.example.meets and is_about_k:  # any other claim may hold by the long run alone
                 short = short or found
         return short
 

@@ -19,7 +19,6 @@ from .found import in_full, outline
 from .linking import CONTRADICTORY, Linked, Task
 from .refutations import Refuter
 from .rules import HYPOTHESIS, Argument, Citation, Statement, normal
-from .setting import closure, names_in, sides
 from .steps import Document, Entry, Scope
 from .terms import REALS, Language, node
 
@@ -302,27 +301,14 @@ class Row:
 
     @cached_property
     def _moved(self) -> list[Row]:
-        """The steps behind `again` that the other constants change."""
+        """The steps behind `again` that the other constants visibly change. Its verdict covers all."""
         rows = [row for row in self._again._proof._reached([self._again]) if not row.grade]
         return [row for row in rows if row._asked != self._proof[row.id]._asked]
 
     @property
     def _asked(self) -> list[object]:
-        """Its questions, and the constants that a search or the needs of its terms could meet besides."""
-        entry, task = self._entry, self._task
-        if task is None:
-            return []
-        steps = [entry, *(entry.scope.steps[id] for id in task.known)]
-        written = [
-            e
-            for c in entry.citations
-            for e in (c.term, *c.values.values(), *sides(Statement((), c.relations)))
-        ]
-        names = closure(
-            entry.scope, {name for e in written for name in e.symbols}.union(*map(names_in, steps))
-        )
-        values = {name: value for name, value in self._constants.items() if name in names}
-        return [values, *((check.question, check.terms) for check in task.posed)]
+        """Its statement and its questions as they are written."""
+        return [self._task and self._normal, *((check.question, check.terms) for check in self._posed)]
 
     @cached_property
     def _task(self) -> Task | None:
@@ -367,9 +353,7 @@ class Row:
         entry, timeout = self._entry, self._proof._timeout
         try:
             if entry.again:
-                checks = [replace(c, about=row.id) for row in self._moved for c in row.checks]
-                troubles = [f"{row.id}: {row._checked[1]}" for row in self._moved if row._checked[1]]
-                return tuple(checks), self._again._unpinned or "; ".join(troubles)
+                return self._checked_again()
             if self._on_a_run:
                 return (self._on_a_run.check,), self._unpinned
             if not entry.counterexample:
@@ -380,6 +364,22 @@ class Row:
             return (), str(error)
         except RecursionError:
             return (), "the values of its example depend on each other in a circle"
+
+    def _checked_again(self) -> tuple[tuple[Check, ...], str]:
+        """Every step behind it is judged anew. One that is unchanged, and failed before, is its own fault."""
+        behind = [row for row in self._again._proof._reached([self._again]) if not row.grade]
+        failing = [
+            row
+            for row in behind
+            if row.status != row.expected
+            and (row in self._moved or self._proof[row.id].status == row.expected)
+        ]
+        shown = [row for row in behind if row in self._moved or row in failing]
+        checks = tuple(replace(check, about=row.id) for row in shown for check in row.checks)
+        undecided = ", ".join(row.id for row in failing if row.status != "refuted")
+        return checks, self._again._unpinned or (
+            undecided and f"with these constants, {undecided} is not proved"
+        )
 
     @property
     def _doubt(self) -> str:

@@ -59,6 +59,9 @@ def doubt(check: Check, argument: Argument, known: Known, language: Language) ->
         return "it need not lie on any run"
     if any(e.op == "next" for e in terms) and any(e.op == "first" or e is K for e in terms):
         return "it need not lie on any run"
+    goal = [check.terms[name] for r in check.question.relations for name in r.lhs.symbols | r.rhs.symbols]
+    if any(e.op == "next" for e in terms) and not any("k" in language.varies(e) for e in goal):
+        return "it need not lie on any run"  # a recursion may rule the value out only in the long run
     has_equation = any(r.op == "=" for r in check.question.given)
     calls = [e.op for e in values if language.is_function(e)]
     if has_equation and len(set(calls)) < len(calls):

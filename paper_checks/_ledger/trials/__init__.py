@@ -24,7 +24,7 @@ from .choosing import Trial
 from .model import Model
 from .writing import Written, written
 
-_WORK = WORK // 4
+_WORK = WORK * 2 // 5
 _TRIALS = 200
 _ITERATIONS = [0, 1, 0, 2, 1, 0, 3, 1, 2, 6]  # at which the claim is to fail, in turn
 _DIMENSIONS = [1, 1, 2, 1, 1, 1, 2, 1, 1, 2, 3]

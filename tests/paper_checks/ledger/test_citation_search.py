@@ -90,7 +90,7 @@ def test_a_counterexample_may_need_two_dimensions():
 
 
 def test_a_run_that_cannot_go_on_is_no_counterexample():
-    assert not row(["s >= 0", "s' = s - c"], [], "c <= 0").false
+    assert row(["s >= 0", "s' = s - c"], [], "c <= 0").status != "refuted"
 
 
 def test_a_second_run_replays_the_citations(tmp_path, monkeypatch):
@@ -150,6 +150,14 @@ def test_a_step_that_is_called_hypothesis_does_not_prove_itself():
         (
             {"symbols": {"q": {}}, "define": {"d": {"if": "q > 0", "is": "1", "otherwise": "c"}}},
             {"claim": "d > 0", "by": ["d"]},
+        ),
+        (
+            {"symbols": {"q": {}, "y": {"over": "i", "range": "(c, q)"}}},
+            {"claim": "q > 1", "cases": [{"if": "sum(y) > 0"}, {}]},
+        ),
+        (
+            {"symbols": {"x": {"over": "i"}}},
+            {"claim": "c + sum(1/(1/(x^2 + 1) + c + 1)) > sum(1/(1/(x^2 + 1) + c + 1))"},
         ),
     ],
 )

@@ -112,6 +112,10 @@ def test_a_hidden_term_must_be_defined_wherever_it_is_read():
     assert row("least(1/s) = least(1/s)", **{"if": "before(s > 0)"}).status == "undecided"
 
 
+def test_zero_to_the_power_k_is_not_always_zero():
+    assert row("sum(a^2*sqrt(-0^k)) = sum(a^2*sqrt(-0^k))").status == "undecided"
+
+
 def test_a_cited_definition_must_be_defined_too():
     setting = SETTING | {"define": {"u": "sum(1/a)", "w": "sum(1/(2*a))"}}
     assert row("u = 2*w", setting=setting, by=["u", "w"]).status == "undecided"
