@@ -6,8 +6,8 @@ Each file in proofs/ ends with a comment that makes its twin, by changing one cl
 
     # Wrong twin: in STEP, write `NEW` for `OLD`.
 
-Nothing is taken from a store. Times are CPU seconds, and include the standing. The exit status is 1 if a twin
-passes.
+Those in proofs/independent/ were written by a model from the manual alone. Nothing is taken from a store.
+Times are CPU seconds, and include the standing. The exit status is 1 if a twin passes.
 """
 
 import re
@@ -46,12 +46,17 @@ def of_the_proof(text: str) -> str:
 
 def of_the_twin(text: str) -> str:
     id, wrong = twin(text)
-    row = Proof(tomllib.loads(wrong))[id]
+    proof = Proof(tomllib.loads(wrong))
+    row = proof[id]
     if row.status != "refuted":
         return "PASSES" if row.status == "proved" else "undecided"
     if row.false:
         return "false, on a real run"
-    return "fails on a short real run" if row._on_a_run else "does not follow"
+    place = row._refutation.place if row._refutation else None
+    left_out = {each.id for each in proof.rows if each.kind == "assumption"} & set(row.unchecked)
+    if place and left_out <= set(place.example.meets):  # all the assumptions hold for as long as it is read
+        return "fails on a short real run"
+    return "does not follow"
 
 
 def main(paths: list[Path]) -> int:

@@ -178,7 +178,7 @@ def about_falling(
 ) -> Iterator[Relation]:
     """If a fact bounds some e' from above, then e may fall at every iteration, or contract."""
     excess = Expr("+", fact.lhs, -fact.rhs)
-    terms = _by_unknowns(excess, language)
+    terms = _by_unknowns(fact.lhs, language) | _by_unknowns(fact.rhs, language)
     for later in dict.fromkeys(
         [fact.lhs, language.term(_later_part(excess, language)), *_of_values(excess, language)]
     ):
