@@ -135,9 +135,14 @@ def _sharpest(question: Question, name: str, timeout: float | None, full: bool) 
             print(f"The {end.side} {name} is exactly {_number(end.value)}.")
         else:
             print(f"It is proved for {name} = {_number(end.value)}. {seen}")
-        if end.fails is not None:
+        verdicts = [end.holds, end.fails, end.exact]
+        if end.exact is not None and not full:
+            past = f"{name} {'<' if end.side == 'least' else '>'} {_number(end.value or end.beyond)}"
+            print(f"It is proved to fail for every {past}; --full shows how.")
+            verdicts = [end.holds]
+        elif end.fails is not None:
             print(f"It is refuted for {name} = {_number(end.beyond)}.")
-        shown = (verdict for verdict in (end.holds, end.fails, end.exact) if verdict is not None)
+        shown = (verdict for verdict in verdicts if verdict is not None)
         print(*(f"\n{_shown(verdict, full)}" for verdict in shown), "", sep="\n")
     return ends[0].holds if all(end.holds is not None for end in ends) else None
 

@@ -6,7 +6,19 @@ from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from typing import ClassVar
 
-from .._checker.expressions import HALF, ONE, E, Expr, Relation, number, parts, product, rational
+from .._checker.expressions import (
+    HALF,
+    ONE,
+    E,
+    Expr,
+    Relation,
+    number,
+    parts,
+    product,
+    rational,
+    replace,
+    symbol,
+)
 
 Formula = Expr | Relation | tuple[Relation, ...]
 
@@ -100,6 +112,7 @@ class Unicode:
 
     signs: ClassVar = {"<=": "≤", ">=": "≥", "!=": "≠"}
     plus, minus, comma, conjunction = "+", "−", ", ", " and "
+    at_start = "|ₖ₌₀"
     fences: ClassVar = {
         "": ("(", ")"),
         "abs": ("|", "|"),
@@ -165,7 +178,7 @@ class Unicode:
             case "next":
                 return self._marked(e.args[0], "next") + self.primes(1)
             case "first":
-                return self._marked(e.args[0]) + self.start()
+                return self._at_start(e.args[0])
         if e.op in REACHING:
             return f"{self.operators[e.op]} {self.enclosed(e.args[0], '+', 'neg')}"
         if is_hessian_product(e):
@@ -184,6 +197,17 @@ class Unicode:
             sign, size = (self.minus, term.args[0]) if term.op == "neg" else (self.plus, term)
             text += f" {sign} {self.enclosed(size, '+', 'neg')}"
         return text
+
+    def _at_start(self, e: Expr) -> str:
+        """f(x⁰) for first(f(x)). With several symbols, it is not known here which of them vary with k."""
+        if e.op == "var":
+            return self._marked(e) + self.start()
+        moves_in_time = any(part.op in ("next", "first", "total", "least") for part in parts(e))
+        if len(e.symbols) != 1 or "k" in e.symbols or moves_in_time:
+            return self.fenced(self.term(e)) + self.at_start
+        (name,) = e.symbols
+        moved = replace(e, {symbol(name): Expr("first", symbol(name))})
+        return self.enclosed(moved, "+", "neg", "*", "/", *REACHING)
 
     def _marked(self, e: Expr, *bare: str) -> str:
         has_a_sign = e.op == "var" and marked(e.value)[2]
@@ -320,6 +344,8 @@ class Latex(Unicode):
 
     def primes(self, count: int) -> str:
         return "'" * count if count < 4 else f"^{{({count})}}"
+
+    at_start = "|_{k=0}"
 
     def start(self) -> str:
         return "^{0}"

@@ -28,6 +28,7 @@ FUNCTIONS = {"f": 1, "sum": 1, "largest": 1, "next": 1, "first": 1, "norm": 1, "
         ("x*y <= xy", "x·y ≤ xy"),
         ("eps < epsilon", "eps < epsilon"),
         ("e*E > E*x", "e exp(1) > exp(1)x"),
+        ("first(f(x)) <= 2*first(x + 1) + first(norm(x - u))", "f(x⁰) ≤ 2(x⁰ + 1) + (‖x − u‖)|ₖ₌₀"),
         ("f(next(x)) <= f(first(x)) - dot(u, v) + norm(v)^2", "f(x′) ≤ f(x⁰) − ⟨u, v⟩ + ‖v‖²"),
         ("sum(x)*y + largest(x)/2 = sum(x + y)", "(Σᵢ x)y + (maxᵢ x)/2 = Σᵢ (x + y)"),
     ],
