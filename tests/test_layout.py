@@ -14,25 +14,8 @@ import nlip
 
 ROOT = Path(__file__).parents[1]
 MODEL = ("problem", "losses", "penalties", "_terms", "_stationarity", "_result")
-# Each part may import itself, the parts listed for it, and whatever those may import.
-USES = {
-    "_checks": [],
-    "_linalg": ["_checks"],
-    "tables": ["_checks"],
-    "baselines": ["_checks"],  # it checks the solvers, so it shares no code with them
-    "datasets": ["tables", "model"],
-    "model": ["_linalg"],
-    "interior": ["model"],
-    "fast": ["model"],
-    "exact": ["interior", "fast"],
-    "regression": ["fast", "datasets"],
-    "analysis": ["regression"],
-    "estimators": ["regression"],
-    "_moved": ["interior", "fast", "tables"],
-    "__init__": ["_moved", "exact", "datasets"],
-    "workspace": ["__init__", "analysis"],
-    "__main__": ["workspace"],
-}
+ARCHITECTURE = (ROOT / "docs" / "architecture.md").read_text("utf-8")
+FRONTS = ("__init__", "__main__", "_moved", "analysis")  # they only gather names for users
 SOLVERS = ("interior", "fast", "exact", "regression", "_stationarity")
 TREES = {
     ".".join(path.relative_to(ROOT).with_suffix("").parts): ast.parse(path.read_text("utf-8"))
@@ -59,14 +42,16 @@ def part(module):
     return "model" if name in MODEL else name
 
 
-def allowed(name):
-    return {name}.union(*map(allowed, USES[name]))
-
-
-def test_imports_run_one_way():
-    pairs = [(module, other) for module in TREES for other in imports(module) if other in TREES]
-    assert ("nlip.fast._search", "nlip._stationarity") in pairs
-    assert [(module, other) for module, other in pairs if part(other) not in allowed(part(module))] == []
+def test_the_maps_arrows_are_the_imports_between_the_parts():
+    """Any part may use `_checks`. The arrows run one way, since their graph can be sorted."""
+    drawn = {user: set(used.split(", ")) for user, used in re.findall(r"^(\w+) +→ (.+)$", ARCHITECTURE, re.M)}
+    found = {}
+    for module in TREES:
+        used = {part(other) for other in imports(module) if other in TREES} - {part(module), "_checks"}
+        if used and part(module) not in FRONTS:
+            found.setdefault(part(module), set()).update(used - {"__init__"})
+    assert {user: used for user, used in found.items() if used} == drawn
+    assert next(graphlib.TopologicalSorter(drawn).static_order()) in ("_linalg", "tables")
 
 
 def test_no_modules_import_each_other_in_a_circle():
@@ -105,6 +90,5 @@ def test_solvers_ask_for_capabilities_and_not_for_classes_or_private_members(mod
 
 
 def test_the_map_names_every_part():
-    page = (ROOT / "docs" / "architecture.md").read_text("utf-8")
     names = {module.split(".")[1] for module in TREES} - {"__init__", "__main__"}
-    assert [name for name in names if not re.search(rf"`{name}(\.py|/)`", page)] == []
+    assert [name for name in names if not re.search(rf"`{name}(\.py|/)`", ARCHITECTURE)] == []

@@ -1,6 +1,7 @@
 """The manual: its examples run and print what it shows, and it covers the public names."""
 
 import doctest
+import importlib
 import os
 import re
 import shlex
@@ -66,3 +67,22 @@ def test_the_readmes_links_lead_somewhere():
     """Sphinx checks those of the other pages."""
     targets = re.findall(r"\]\((?!http)([\w./-]+)(?:#[^)]*)?\)", PAGES[0].read_text("utf-8"))
     assert targets and [target for target in targets if not (ROOT / target).exists()] == []
+
+
+def test_the_manual_builds_without_a_warning_and_has_every_public_name(tmp_path):
+    build = [sys.executable, "-m", "sphinx", "--quiet", "--fail-on-warning", str(DOCS), str(tmp_path)]
+    done = subprocess.run(build, capture_output=True, encoding="utf-8", timeout=600)
+    assert done.returncode == 0, done.stderr
+    reference = "".join(page.read_text("utf-8") for page in tmp_path.glob("api/*.html"))
+    names = [f"{module}.{name}" for module in PUBLIC for name in importlib.import_module(module).__all__]
+    assert [name for name in names if not re.search(rf'id="(module-)?{name}"', reference)] == []
+    assert "<math" in (tmp_path / "index.html").read_text("utf-8") and (tmp_path / "searchindex.js").exists()
+
+
+def test_no_docstring_or_message_points_to_the_docs_which_a_wheel_lacks():
+    sources = [path for package in ("nlip", "paper_checks") for path in (ROOT / package).rglob("*.py")]
+    assert [path.name for path in sources if re.search(r"docs/[\w-]+\.md", path.read_text("utf-8"))] == []
+
+
+def test_the_manual_stays_short():
+    assert sum(len(page.read_text("utf-8").split()) for page in DOCS.glob("*.md")) <= 20_000
