@@ -105,15 +105,20 @@ def _output(
         write = errata.errata if args.errata else sharpest.constants
         yield write(proof) if isinstance(proof, Ledger) else text.limits(proof)
         return
+    if proof._altered:
+        yield f"All of this is {proof._altered}.\n"
     if args.full or (args.ref and not args.all):
         yield from (f"{detail.step(row, proof, args.full)}\n" for row in rows)
     elif args.all:
         for result, group in groupby(rows, lambda row: row.result):
             yield "\n".join([text.harmless(result), *(overview.claim(row, proof) for row in group), ""])
     if args.ref:
+        named = [result for result in results if set(proof._own(result)) <= set(rows)]
         blocks = []
-        for result in results:  # of the paper's results, one that was asked for is shown in full
-            brief = isinstance(proof, Ledger) and not set(proof._own(result)) <= set(rows)
+        for result in sorted(
+            results, key=lambda result: result in named
+        ):  # those asked for: last, and in full
+            brief = isinstance(proof, Ledger) and result not in named
             blocks.append(detail.result(proof.standing(result), proof, brief))
         yield "\n\n".join(blocks)
         return

@@ -136,8 +136,10 @@ def _heading(row: Row, proof: LinkedProof) -> str:
     about = [row.ref] if row.ref != row.id else []
     if row.repairs:
         about.append(f"the repair of {row.repairs}")
-    elif proof._is_the_paper:
+    elif proof._is_the_paper and (row.origin == "ours" or row.grade or not proof._altered):
         about.append("as printed" if row.origin == "paper" else "ours")
+    if proof._altered and not row.grade:  # a graded step keeps the file's own constants
+        about.append(proof._altered)
     heading = f"{row.id}: {', '.join(about)}: {verdict(row)}" if about else f"{row.id}: {verdict(row)}"
     if row.status == "proved" and row.rests_on and not row.grade:
         heading += ", given the steps that it rests on"

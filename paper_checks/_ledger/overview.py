@@ -39,7 +39,7 @@ def _errors(proof: LinkedProof) -> Iterator[str]:
     known = [row for row in proof.rows if row.grade and row.status == row.expected]
     errors = [row for row in known if row.grade == "error"]
     theorems = _theorems(proof)
-    if all(each.statement == "true as stated" for each in theorems):
+    if not proof._altered and all(each.statement == "true as stated" for each in theorems):
         faulty = [each.result for each in theorems if any(row.id in each.repaired for row in errors)]
         headline = f"all {len(theorems)} theorems are true as stated. The proof of {listed(faulty)} has"
         yield paragraph(f"Bian, Chen and Ye: {headline} {len(errors)} errors, each with a repair.", "", "")
@@ -58,6 +58,8 @@ def _theorems(proof: LinkedProof) -> list[Standing]:
 def _finding(row: Row, proof: LinkedProof) -> Iterator[str]:
     place = row.ref if row.ref.startswith(row.result) else f"{row.ref} in {row.result}"
     repairs = [each.id for each in proof.repairs_of(row.id) if each.status == "proved"]
+    if proof._altered and not row.grade:
+        place += f", {proof._altered}"
     heading = f"{row.id}, {place}: {detail.verdict(row)}"
     if row.grade:
         heading += f"; repaired by {listed(repairs)}" if repairs else "; not repaired"
@@ -114,7 +116,9 @@ def complaints(proof: LinkedProof, rows: Sequence[Row], standings: Iterable[Stan
     for row in rows:
         step = f"{row.id}, in {row.result},"
         if row.status != row.expected:
-            if paper:
+            if proof._altered and not row.grade:
+                yield f"{row._entry.file}: step {step} is {row.status} {proof._altered}"
+            elif paper:
                 yield f"NOT AS RECORDED: {step} is {row.status} and not {row.expected}, in {row._entry.file}"
             else:
                 outcome = "has a `grade`, but is not refuted" if row.grade else f"is {row.status}"

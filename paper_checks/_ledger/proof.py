@@ -18,7 +18,7 @@ from .rules import RULES
 from .setting import Setting, together
 from .standing import Standing, judge, stated
 from .steps import Document, ProofError, Scope
-from .tables import constant, hint
+from .tables import constant, hint, listed
 
 if TYPE_CHECKING:
     import sympy as sp
@@ -87,6 +87,13 @@ class LinkedProof:
     def values(self) -> "dict[str, sp.Expr]":
         """Those of the constants."""
         return {name: limits.as_sympy(value) for name, value in self._values.items()}
+
+    @property
+    def _altered(self) -> str:
+        """Such as "with theorem_1 = 16", if a constant is not the file's own. Nothing is then as printed."""
+        own = self._document.constants
+        others = [f"{name} = {show(e)}" for name, e in self._values.items() if e is not own[name]]
+        return f"with {listed(others)}" if others else ""
 
     def find(self, ref: str) -> tuple[Row, ...]:
         """The rows for a reference such as "(33)", "33" or "Lemma 3", or for an id, with their repairs."""
@@ -158,7 +165,10 @@ class LinkedProof:
         return self._standings[name]
 
     def _settings(self, result: str) -> list[Setting]:
-        return list(assumptions.settings(self.behind(result), stated(self._own(result))))
+        """What stands in the place of a false statement is stated too."""
+        states = stated(self._own(result))
+        states += [each for row in states for each in self.repairs_of(row.id) if each not in states]
+        return list(assumptions.settings(self.behind(result), states))
 
     def _proof_of(self, again: str) -> Self:
         """The same proof under the constants of an `again` step, if one is named."""

@@ -71,6 +71,8 @@ def standing_words(standing: Standing, proof: LinkedProof) -> str:
     words = standing.standing
     if not proof._is_the_paper and words in ("holds as printed", "holds (ours)"):
         words = "holds after repair" if standing.repaired else "holds"
+    if proof._altered and words == "holds as printed":
+        words = "holds"
     if standing.standing == "open":
         return words
     if any(proof[id].grade for id in standing.states):

@@ -268,7 +268,10 @@ def test_nlip_reports_the_proved_bound_of_theorem_1(ledger):
 
 def test_the_docs_list_exactly_the_files_that_a_standing_trusts():
     """Those are all that `proof.py` loads, short of the files that only propose or print."""
-    folder, untrusted = Path(reader.__file__).parent, {"citing", "contradictions", "found", "limits"}
+    folder, untrusted = (
+        Path(reader.__file__).parent,
+        {"advice", "citing", "contradictions", "found", "limits", "trials"},
+    )
     pending, loaded = ["proof"], set()
     while pending:
         if (name := pending.pop()) not in loaded | untrusted:
@@ -346,7 +349,10 @@ def test_one_reference_shows_its_standing_and_fails_if_that_is_open(capsys):
 
 def test_a_verdict_other_than_the_recorded_one_fails_the_command(capsys):
     assert main(["--set", "theorem_1=16", "case-1"]) == 1
-    assert re.search(r"case-1, in Theorem 1, is refuted.*does not follow", capsys.readouterr().err, re.S)
+    out, err = capsys.readouterr()
+    assert re.search(r"case-1, in Theorem 1, is refuted with theorem_1 = 16.*does not follow", err, re.S)
+    assert "Case 1, with theorem_1 = 16: " in out
+    assert not re.search("as printed|RECORDED", out + err)
 
 
 @pytest.mark.parametrize(

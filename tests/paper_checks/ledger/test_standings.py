@@ -161,6 +161,13 @@ def test_a_pin_covers_the_range_that_a_definition_states(run):
     assert run(text.replace('range = "(0, 1)', 'range = "(0, 9)') + run(text, "--pin")[1])[0] == 1
 
 
+def test_a_pin_covers_an_amendment_in_another_result(run):
+    text = 'symbols.x = "(0, 1)"\nstep = [{ id = "a", claim = "x > 1/2", grade = "slip" },'
+    text += '{ id = "b", result = "Errata", repairs = "a", claim = "x > 0" }]\n'
+    tables = run(text, "--pin")[1].partition('[pinned."Errata"]')[0]
+    assert (run(text + tables)[0], run(text.replace("x > 0", "1 > 0") + tables)[0]) == (0, 1)
+
+
 def test_a_result_of_remarks_alone_fails_the_command(run):
     text = 'step = [{ id = "a", claim = "1 < 0", grade = "remark" },'
     text += '{ id = "b", repairs = "a", claim = "1 > 0" }]'
