@@ -1,6 +1,6 @@
 """How much faster `paper-checks` is than at an earlier commit, from a clone and from a read-only wheel.
 
-Run: python benchmarks/replay.py [COMMIT], in a git clone. It takes about four minutes.
+Run: python benchmarks/replay.py [COMMIT], in a git clone. It takes about three minutes.
 No run has a cache, so each pays for all that the package does not ship. Times are CPU seconds, on Unix.
 """
 

@@ -1,6 +1,7 @@
 """The numbers in the proofs that a user may change."""
 
-from dataclasses import dataclass, fields
+from collections.abc import Mapping
+from dataclasses import dataclass
 from fractions import Fraction
 from numbers import Real
 from typing import Any
@@ -58,17 +59,24 @@ class Constants:
     k_fraction: Any = "2/3"
 
     def __post_init__(self) -> None:
-        for each in fields(self):
-            object.__setattr__(self, each.name, _exact(each.name, getattr(self, each.name)))
-        if self.radius >= 1:
-            raise ValueError(f"radius must be below 1, or a step could leave x > 0; got {self.radius}")
+        import sympy as sp  # slow to import, and the command does without it
+
+        for name, value in vars(self).items():
+            if isinstance(value, bool) or not isinstance(value, str | Real | sp.Number):
+                raise TypeError(f"{name} must be a number, or text such as '2/9'; got {value!r}")
+        for name, exact in as_fractions(vars(self)).items():
+            object.__setattr__(self, name, sp.Rational(exact.numerator, exact.denominator))
 
 
-def _exact(name: str, value: Any) -> Any:
-    import sympy as sp  # slow to import, and the paper's own constants do without it
+def as_fractions(values: Mapping[str, Any]) -> dict[str, Fraction]:
+    """Some of the constants, by name. Raises ValueError for one that is out of range."""
+    exact = {name: _exact(name, value) for name, value in values.items()}
+    if exact.get("radius", 0) >= 1:
+        raise ValueError(f"radius must be below 1, or a step could leave x > 0; got {exact['radius']}")
+    return exact
 
-    if isinstance(value, bool) or not isinstance(value, str | Real | sp.Number):
-        raise TypeError(f"{name} must be a number, or text such as '2/9'; got {value!r}")
+
+def _exact(name: str, value: Any) -> Fraction:
     text = str(value).strip()  # a float means the decimal that it prints as
     try:
         exact = Fraction(text) if 1e-12 <= abs(float(text.partition("/")[0])) <= 1e30 else None
@@ -76,4 +84,4 @@ def _exact(name: str, value: Any) -> Any:
         exact = None
     if exact is None or not 1e-12 <= exact <= 1e12:
         raise ValueError(f"{name} must be a positive number such as 16 or 2/9, within 1e±12; got {value!r}")
-    return sp.Rational(exact.numerator, exact.denominator)
+    return exact

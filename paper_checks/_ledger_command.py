@@ -37,18 +37,16 @@ def run(parser: argparse.ArgumentParser, args: argparse.Namespace) -> int:
 
 
 def _proof(args: argparse.Namespace) -> Proof:
-    values, options = {}, {} if args.timeout is None else {"timeout": args.timeout}
+    values = {}
     for setting in args.set:
         name, equals, value = setting.partition("=")
         if not equals or (args.file is None and name.strip() not in _NAMES):
             names = f", with one of {', '.join(_NAMES)}" if args.file is None else ""
             raise ValueError(f"--set takes NAME=VALUE{names}; got {setting!r}")
         values[name.strip()] = value
-    return (
-        Ledger(Constants(**values) if values else None, **options)
-        if args.file is None
-        else Proof(args.file, values, **options)
-    )
+    if args.file is None:
+        return Ledger._from_text(values, args.timeout)
+    return Proof(args.file, values, timeout=args.timeout)
 
 
 def _save(rows: Sequence[Row], folder: Path) -> None:

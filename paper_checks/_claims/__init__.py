@@ -1,9 +1,12 @@
 """This paper's claims: proof files, one for each lemma or theorem, which paper.toml lists."""
 
+from collections.abc import Mapping
+from dataclasses import fields
 from functools import cache, cached_property
 from pathlib import Path
+from typing import Self
 
-from .._constants import Constants
+from .._constants import Constants, as_fractions
 from .._ledger import Proof, reader
 from .._ledger.limits import as_sympy
 from .._ledger.steps import Document
@@ -42,10 +45,17 @@ class Ledger(Proof):
             self.constants = constants
         self._start(_document(), vars(constants) if constants else {}, timeout)
 
+    @classmethod
+    def _from_text(cls, values: Mapping[str, str], timeout: float | None) -> Self:
+        """The same from the words of `--set`, which then needs no sympy."""
+        ledger = cls.__new__(cls)
+        ledger._start(_document(), as_fractions(values), timeout)
+        return ledger
+
     @cached_property
     def constants(self) -> Constants:
         """Those that it is checked for."""
-        return Constants()
+        return Constants(**{each.name: self.values[each.name] for each in fields(Constants)})
 
 
 def best_constants() -> Constants:
