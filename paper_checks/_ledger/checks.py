@@ -28,10 +28,6 @@ _LEAN_WORK = WORK // 20  # for a first try without some of the facts
 class Check:
     """One question about real numbers that a step comes down to.
 
-    role: "claim"; "condition", for those of a citation; or "premise", of a counterexample.
-    about: the citation, the case, or the assumption that it concerns.
-    terms: what each symbol of the question stands for.
-    cited: the id that each of the question's given relations comes from, if it is cited by id alone.
     Attributes
     ----------
     role : str
@@ -42,6 +38,8 @@ class Check:
         Its `relations`, their `domain`, and what is `given`. `str` writes it out.
     terms : dict
         What each symbol of the question stands for.
+    cited : dict
+        The id that each given relation comes from, if it is cited by id alone.
     timeout, work : optional
         Other limits on its search than the usual count of work.
 
