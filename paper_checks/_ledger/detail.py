@@ -205,10 +205,13 @@ def result(standing: Standing, proof: LinkedProof, brief: bool = False) -> str:
         taken = {"It assumes": standing.assumes, "It takes on trust": standing.trusts}
         said = [f"{title} {listed(ids)}." for title, ids in taken.items() if ids]
         return "\n".join([*lines, _indented(" ".join([*said, *consistency(standing, proof)]), 1)])
+    lines += [_indented(note, 1) for note in _places(standing, proof)]
     for title, items in _sections(standing, proof).items():
         if items:
             lines += [f"  {title}", *(_indented(item, 2) for item in items)]
     lines += [_indented(note, 1) for note in consistency(standing, proof)]
+    described = {example.name: example.says for example, _ in proof._document.examples if example.says}
+    lines += [_indented(f"{name}: {described[name]}", 2) for name in standing.examples if name in described]
     return "\n".join(lines)
 
 
@@ -235,6 +238,20 @@ def reservations(standing: Standing, proof: LinkedProof) -> Iterator[str]:
         if amended and not proof._is_the_paper:
             words += ", and nothing checks that this is a fair substitute"
         yield f"{words}."
+
+
+def _places(standing: Standing, proof: LinkedProof) -> Iterator[str]:
+    """What was changed, and where the paper has it."""
+    if standing.repaired and standing.statement == "true as stated":
+        yield "Only steps of its proof are repaired. What it states is unchanged."
+    rows = [proof[id] for id in standing.repaired]
+    if places := [
+        f"{row.id} is at {row.ref}" for row in rows if row.ref not in (standing.result, f"({row.id})")
+    ]:
+        yield f"Among the repaired steps, {listed(places)}."
+    yield from (
+        f"Likely misread at {proof[id].ref}: {proof[id].why}" for id in standing.misread if proof[id].why
+    )
 
 
 def faults(standing: Standing) -> dict[str, tuple[str, ...]]:
@@ -283,7 +300,22 @@ def _stated(row: Row) -> str:
     marks = [] if row.status == "proved" and not row.grade else [verdict(row)]
     if row._entry.again:
         marks.append(row._changes.removesuffix(".") or "under other constants")
-    return f"{row.id}: {formula(row)}" + (f"   ({'; '.join(marks)})" if marks else "")
+    if row.origin == "ours" and row._proof._is_the_paper:
+        marks.append("ours")
+    return _in_full(row) + (f"   ({'; '.join(marks)})" if marks else "") + _in_words(row)
+
+
+def _in_full(row: Row) -> str:
+    """Its id and its statement, with the ranges of its variables."""
+    notation = row._entry.scope.notation
+    _, quantities = words_in(sides(*row._entry.written), notation, deep=True)
+    variables = [each for each in quantities if each.kind == "variable"]
+    bound = [_range(each, notation) or _pretty(symbol(each.name), notation) for each in variables]
+    return f"{row.id}: {formula(row)}" + (f",   for all {' and all '.join(bound)}" if bound else "")
+
+
+def _in_words(row: Row) -> str:
+    return f"   [{row._entry.says}]" if row._entry.says else ""
 
 
 def _taken(setting: Setting, proof: LinkedProof) -> dict[str, list[str]]:
@@ -297,16 +329,15 @@ def _taken(setting: Setting, proof: LinkedProof) -> dict[str, list[str]]:
 
     def lines(kind: str) -> list[str]:
         rows = [proof[each.id] for each in dict.fromkeys(entries) if each.kind == kind]
-        return [f"{row.id}: {formula(row)}{_source(row)}" for row in rows]
+        return [_in_full(row) + _source(row) for row in rows]
 
     def limits(kind: str) -> list[str]:
         return [text for each in quantities if each.kind == kind and (text := _range(each, notation))]
 
     where = lines("definition") + [_abbreviation(name, notation) for name in abbreviations]
-    constants = [(each.name, setting.constants[each.name]) for each in quantities if each.kind == "constant"]
+    named = {name for each in abbreviations for name in meaning(each, notation).rhs.symbols}
+    constants = [(name, value) for name, value in setting.constants.items() if name in named]
     where += [_pretty((Relation(symbol(name), "=", value),), notation) for name, value in constants]
-    if limits("variable"):
-        where.append(",  ".join(limits("variable")))
     assumed = lines("assumption")
     if limits("symbol"):
         assumed.append(",  ".join(limits("symbol")))
@@ -318,8 +349,11 @@ def _taken(setting: Setting, proof: LinkedProof) -> dict[str, list[str]]:
 
 
 def _source(row: Row) -> str:
-    """Its place in a paper, if the file gives one."""
-    return f"   [{row.ref}]" if row.ref != row.result else ""
+    """Its place in a paper, if the file gives one. A trusted fact also says why it holds."""
+    notes = [row.ref] if row.ref != row.result else []
+    if row.kind == "fact" and row.why:
+        notes.append(row.why)
+    return f"   [{'. '.join(notes)}]" if notes else ""
 
 
 def _legend(quantities: Sequence[Quantity], notation: Notation) -> list[str]:
@@ -331,8 +365,9 @@ def _legend(quantities: Sequence[Quantity], notation: Notation) -> list[str]:
 def _shapes(quantities: Sequence[Quantity], notation: Notation) -> list[str]:
     """What each name ranges over, since a statement is made for all of that."""
     groups = {
-        "For all": [each for each in quantities if each.kind == "variable"],
-        "Vectors:": [each for each in quantities if "i" in each.over],
+        "Vectors, which are compared entry by entry:": [
+            each for each in quantities if "i" in each.over and each.kind != "function"
+        ],
         "At every k:": [each for each in quantities if "k" in each.over and each.kind != "counter"],
     }
     names = {
