@@ -315,7 +315,8 @@ def _in_full(row: Row) -> str:
 
 
 def _in_words(row: Row) -> str:
-    return f"   [{row._entry.says}]" if row._entry.says else ""
+    """Nothing checks a sentence, so that of a user's file does not stand beside what is proved."""
+    return f"   [{row._entry.says}]" if row._proof._is_the_paper else ""
 
 
 def _taken(setting: Setting, proof: LinkedProof) -> dict[str, list[str]]:
