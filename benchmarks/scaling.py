@@ -16,9 +16,9 @@ import nlip
 def cost(instance: Instance) -> tuple[float, int]:
     lam, times = instance.lams(0.5)[0], []
     for _ in range(5):
-        start = time.perf_counter()
+        start = time.process_time()
         result = nlip.solve(instance.problem(lam, 0.5))
-        times.append(time.perf_counter() - start)
+        times.append(time.process_time() - start)
     assert result.success
     tracemalloc.start()
     nlip.solve(instance.problem(lam, 0.5))
