@@ -28,9 +28,9 @@ def backward(r: np.ndarray) -> np.ndarray:
 
 if __name__ == "__main__":
     A, q = LinearOperator((len(rows), N), forward, backward, dtype=float), forward(signal)
-    start = time.perf_counter()
+    start = time.process_time()
     result = nlip.solve(nlip.Problem(nlip.LeastSquares(A, q), 6e-4, signed=True))
-    seconds = time.perf_counter() - start
+    seconds = time.process_time() - start
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
     error = np.linalg.norm(result.x - signal) / np.linalg.norm(signal)
     print(result.message, result.certificate, sep="\n")
