@@ -26,13 +26,12 @@ class Progress:
 
         One that was only rough does not count as idle.
         """
-        if is_refined:
-            has_advanced = (
-                point.fun < self.funs[-1] - point.least_gain
-                or residual < min(self.residuals) / 2
-                or gain + point.least_gain < self._gain / 2
-            )
-            self._idle_iterations = 0 if has_advanced else self._idle_iterations + 1
+        has_fallen = not self.funs or point.fun < self.funs[-1] - point.least_gain
+        if has_fallen:
+            self._idle_iterations = 0
+        elif is_refined:
+            has_halved = residual < min(self.residuals) / 2 or gain + point.least_gain < self._gain / 2
+            self._idle_iterations = 0 if has_halved else self._idle_iterations + 1
         self.funs.append(point.fun)
         self.residuals.append(residual)
         self._gain = gain

@@ -7,6 +7,8 @@ from sklearn.datasets import load_digits
 from sklearn.preprocessing import scale
 
 import nlip
+from nlip.fast._subproblem import Point
+from nlip.fast._verdict import Progress
 from nlip.penalties import Fraction, Mcp, Soft
 
 
@@ -54,3 +56,15 @@ def test_an_unfinished_search_does_not_claim_that_no_coordinate_helps():
         stopped = nlip.solve(problem, x0=[0, 40], max_iter=0)
     assert problem.objective([2, 40]) < stopped.fun and stopped.certificate.coordinatewise is False
     assert nlip.solve(problem).fun <= problem.objective([2, 40])
+
+
+def test_long_moves_count_as_progress_although_the_searches_between_them_gain_nothing():
+    progress = Progress()
+    for fun in (4.0, 3.0, 2.0, 1.0):
+        point = Point(np.zeros(1), fun, 0.0, np.zeros(1), 0.0)
+        progress.record(point, residual=0.0, gain=0.0, is_refined=False)
+        progress.record(point, residual=0.0, gain=1.0, is_refined=True)
+        assert not progress.has_stalled
+    for _ in range(2):
+        progress.record(point, residual=0.0, gain=1.0, is_refined=True)
+    assert progress.has_stalled
