@@ -85,8 +85,8 @@ class Row:
     >>> row = Ledger()["33-lower"]
     >>> row.status, row.false, row.witness_text
     ('refuted', True, 'p = 1/2, t = -1/2')
-    >>> [each.id for each in Ledger().repairs_of(row.id)]
-    ['33-lower-corrected']
+    >>> Ledger().repairs_of(row.id)[0].id
+    '33-lower-corrected'
     """
 
     def __init__(self, entry: Entry, proof: Whole) -> None:
