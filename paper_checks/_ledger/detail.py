@@ -1,7 +1,7 @@
 """One step, or one result with all that it assumes, written out for a reader."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from .._checker.expressions import Expr, Relation, number, parts, replace, symbol
 from .._checker.text import show
@@ -14,7 +14,7 @@ from .checks import Check
 from .notation import Notation
 from .proof import LinkedProof
 from .rows import Row
-from .setting import Setting, sides
+from .setting import Setting, ends, sides
 from .standing import Standing
 from .steps import GRADES
 from .tables import listed
@@ -98,6 +98,7 @@ def step(row: Row, proof: LinkedProof, full: bool = False) -> str:
     abbreviations, quantities = words_in(written, notation, deep=False)
     where = [_abbreviation(name, notation) for name in abbreviations]
     where += [text for each in quantities if (text := _range(each, notation))]
+    where += _constants(abbreviations, quantities, notation, (row._again if entry.again else row)._constants)
     statement, meanings = formula(row), f"where {';  '.join(where)}" if where else ""
     if meanings and len(statement + meanings) < WIDTH - 6:
         statement, meanings = f"{statement},   {meanings}", ""
@@ -336,9 +337,7 @@ def _taken(setting: Setting, proof: LinkedProof) -> dict[str, list[str]]:
         return [text for each in quantities if each.kind == kind and (text := _range(each, notation))]
 
     where = lines("definition") + [_abbreviation(name, notation) for name in abbreviations]
-    named = {name for each in abbreviations for name in meaning(each, notation).rhs.symbols}
-    constants = [(name, value) for name, value in setting.constants.items() if name in named]
-    where += [_pretty((Relation(symbol(name), "=", value),), notation) for name, value in constants]
+    where += _constants(abbreviations, quantities, notation, setting.constants)
     assumed = lines("assumption")
     if limits("symbol"):
         assumed.append(",  ".join(limits("symbol")))
@@ -347,6 +346,21 @@ def _taken(setting: Setting, proof: LinkedProof) -> dict[str, list[str]]:
         "It takes on trust": lines("fact"),
         "Here": where + _shapes(quantities, notation) + _legend(quantities, notation),
     }
+
+
+def _constants(
+    abbreviations: Iterable[str],
+    quantities: Iterable[Quantity],
+    notation: Notation,
+    values: Mapping[str, Expr],
+) -> list[str]:
+    """A statement is shown with the constants' values. An abbreviation or a range has their names."""
+    terms = [meaning(name, notation).rhs for name in abbreviations]
+    terms += [end for each in quantities for end in ends(each)]
+    named = {name for e in terms for name in e.symbols}
+    return [
+        _pretty((Relation(symbol(name), "=", values[name]),), notation) for name in values if name in named
+    ]
 
 
 def _source(row: Row) -> str:

@@ -108,6 +108,12 @@ def test_the_range_of_a_symbol_that_no_step_mentions_may_be_an_assumption():
     assert found.contradiction == "the range of x and the range of z cannot both hold"
 
 
+def test_a_constant_in_a_range_is_shown_with_its_value(run):
+    text = 'constants.c = 1\nsymbols.x = "(c, oo)"\nstep = [{ id = "a", claim = "x^2 > x" }]'
+    assert re.search(r"x > c\s+Here\s+c = 1", run(text)[1])
+    assert "where x > c;  c = 1" in run(text, "a")[1]
+
+
 def test_other_constants_show_what_they_change_and_may_contradict(run):
     assert re.search(r"proved +big +size >= 200.*x >= 100 \(A\)", run(BOUND + AGAIN, "--all")[1])
     assert "A: x ≥ 100   (for big)" in run(BOUND + AGAIN)[1]
