@@ -102,7 +102,8 @@ class LinkedProof:
         if _number(key) and (key.isdigit() or not ids):  # (11) has (11a) and (11b), and (23a) is in (23)
             ids |= {row.id for row in self.rows if _number(_key(row.ref)) == _number(key)}
         if ids:
-            return tuple(row for row in self.rows if row.id in ids or row.repairs in ids)
+            unrepaired = ids - {self[id].repairs for id in ids}
+            return tuple(row for row in self.rows if row.id in ids or row.repairs in unrepaired)
         names = {name: row for row in self.rows for name in (row.id, row.result)}
         raise ValueError(
             f"no claim has the reference {ref!r}{hint(ref, names)}: give an id, a result, or a number"

@@ -380,4 +380,4 @@ def test_the_command_runs_in_an_ascii_locale_without_nlip(tmp_path):
         [sys.executable, "-c", code], cwd=tmp_path, env=env, capture_output=True, timeout=100
     )
     assert (done.returncode, done.stderr) == (0, b"")
-    assert "f ≥ 0 on Ω" in done.stdout.decode("utf-8")
+    assert "f(y) ≥ 0" in done.stdout.decode("utf-8")
