@@ -19,7 +19,17 @@ T = TypeVar("T")
 
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
 _NUMERIC_FRACTION = re.compile(r"\\frac(\d\d|\{\d+\}\{\d+\})")
-_ITERATIONS = ("k", "(k)", "((k))", "(k + 1)", "((k + 1))", "0", "(0)", "((0))")  # as in x^{k+1} and x^{(0)}
+_ITERATIONS = (
+    "((1))",
+    "k",
+    "(k)",
+    "((k))",
+    "(k + 1)",
+    "((k + 1))",
+    "0",
+    "(0)",
+    "((0))",
+)  # as in x^{k+1} and x^{(0)}
 _OTHER_ITERATION = re.compile(r"\(+k [-+] \d\)+")
 _NORMS = {"": "norm", "2": "norm", "1": "norm1", "oo": "norminf"}
 _ADVICE = {
@@ -270,6 +280,8 @@ class Reader:
         start, _ = self.at, self.take()
         with self.inside("⟨"):
             left, _, right, _ = self.sum(), self.expect(","), self.sum(), self.expect("⟩")
+        if self.typed_from(start).startswith("<") and not any(map(self._may_be_vector, (left, right))):
+            self.fail("< and > around numbers are no inner product: join the relations with 'and'", start)
         return self._of_vectors("dot", start, u=left, v=right)
 
     def _of_vectors(self, function: str, start: int, **vectors: str) -> str:

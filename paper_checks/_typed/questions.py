@@ -103,7 +103,7 @@ def _setting(
 def _with_clauses(text: str) -> list[str]:
     """The claim, and then its conditions, from "claim for x > 0" or "for all x > 0: claim"."""
     claim, *clauses = _CONDITION.split(" " + _ASIDE.sub(r" for \1", text))
-    if any(re.search(r"[,;&]|\band\b", clause) for clause in clauses[:-1]):
+    if any(map(_has_several, clauses[:-1])):
         raise Refused("give one claim at a time, with all its conditions after one 'for'")
     if clauses and not claim.strip(" $") and ":" in clauses[0]:
         clauses[0], _, claim = clauses[0].partition(":")
@@ -112,12 +112,17 @@ def _with_clauses(text: str) -> list[str]:
     return [claim.removeprefix(" "), *clauses]
 
 
+def _has_several(clause: str) -> bool:
+    """Whether it has more than one relation. A break between two is an "and" by now."""
+    return _has_list(clause) or any(token.text == "and" for token in words(clause, Names()))
+
+
 def _has_list(claim: str) -> bool:
     """Whether a comma stands outside all brackets, after a whole relation."""
     depth, has_relation = 0, False
     for token in words(claim, Names()):
         depth += _depth_change(token.text)
-        has_relation = has_relation or token.text in COMPARISONS
+        has_relation = has_relation or token.text in (*COMPARISONS, "in")
         if token.text == "," and depth == 0 and has_relation:
             return True
     return False

@@ -34,7 +34,7 @@ _KIND_LAST = re.compile(rf"(?<=\S) +(?:(?:is|are|in) +)?(?:an? +)?{_KIND}")
 _COUNTING = re.compile(
     r"(?<![<>!=])= *((?:\d+ *, *)+(?:\.\.\.|…|\\[lc]?dots)(?: *, *[^\s,<>=]+(?= *$| +and\b))?)"
 )
-_GAP = re.compile(r"\$|\\[; ]|\d\.\s")  # what may part two relations, and is otherwise dropped
+_GAP = re.compile(r"\$|\\[;: )]|\d\.\s")  # what may part two relations, and is otherwise dropped
 _UNCLEAR_END = re.compile(r"(?:\.\.\.|…|dots)\} *, *((?:(?! in )[^,<>=])+?) *,")  # k = 1, ..., n, m > 0
 
 

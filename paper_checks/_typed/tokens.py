@@ -68,7 +68,9 @@ SPELLINGS |= {f"\\{name}": name for name in FUNCTIONS if name != "sqrt"}
 _FONTS = "text|textrm|textit|mbox|mathrm|mathit|mathbf|mathbb|boldsymbol|bm|operatorname"
 _SIZES = "left|right|[bB]igg?[lr]?|displaystyle|textstyle|nonumber|notag"
 _FONT = re.compile(rf"\\(?:{_FONTS})\s*\{{([^{{}}]*)\}}")
-_MARKED = re.compile(r"\\(?:mathbf|boldsymbol|bm)\s*[{ ](\\[A-Za-z]+|[A-Za-z])\}?|\\ell(?![A-Za-z])|[ℓ𝐀-𝐳]")
+_MARKED = re.compile(
+    r"\\(?:mathbf|boldsymbol|bm)\s*\{?(\\[A-Za-z]+|[A-Za-z])\}?|\\ell(?![A-Za-z])|[ℓ𝐀-𝐳𝑨-𝒛𝚨-𝛡]"
+)
 _LAYOUT = re.compile(
     rf"\\(?:label|tag|begin|end)\*?\{{[^{{}}]*\}}|\\(?:{_SIZES}|{_FONTS})(?![A-Za-z])|\\[,;:!()\[\]]|\\ "
     r"|[$\u00ad\u200b\u2061\u2062\ufeff]"
@@ -154,7 +156,9 @@ def _check_escapes(text: str) -> None:
 
 def _check_fonts(text: str) -> None:
     """Fonts are dropped, so a letter may not stand for one thing in bold and another without."""
-    plain = re.findall(r"\\[A-Za-z]+|[A-Za-z]+", _MARKED.sub(" ", text))
+    plain = re.findall(r"\\[A-Za-z]+|[A-Za-z]+|\w", _MARKED.sub(" ", text))
+    if found := re.search(r"\\mathbb\s*\{?E|𝔼", text):
+        fail(text, found.start(), "expectations are out of scope; Euler's number is E")
     for found in _MARKED.finditer(text):
         letter = found[1] or SPELLINGS.get(found[0]) or _plain_letter(found[0])
         if letter in plain:

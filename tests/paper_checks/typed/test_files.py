@@ -129,3 +129,9 @@ def test_a_subscript_in_braces_is_not_split_into_factors():
     assert Proof({"symbols": symbols, "step": [{"id": "a", "claim": "Lx_{k} = L*x"}]})["a"].status == "proved"
     with pytest.raises(ValueError, match="x_kL"):
         Proof({"symbols": symbols, "step": [{"id": "a", "claim": "x_{kL} = L*x"}]})
+
+
+def test_comparisons_without_blanks_are_not_taken_for_an_inner_product():
+    step = {"id": "one", "if": "0<a<L, b>L", "claim": "a < b"}
+    with pytest.raises(ValueError, match="no inner product"):
+        Proof({"symbols": dict.fromkeys("abL", "R"), "step": [step]})
