@@ -62,7 +62,9 @@ def _report(proof: Proof, rows: Sequence[Row], args: argparse.Namespace) -> int:
     results = list(dict.fromkeys(row.result for row in rows))
     if args.pin:
         return _pin(proof, results)
-    judged = proof._reached(row for result in results for row in proof.behind(result))
+    if _asks_for_an_equation(args):
+        results = []
+    judged = proof._reached([*rows, *(row for result in results for row in proof.behind(result))])
     _check(proof, judged, results)
     for block in _output(proof, rows, results, args):
         print(block)
@@ -72,6 +74,15 @@ def _report(proof: Proof, rows: Sequence[Row], args: argparse.Namespace) -> int:
     if args.html:
         page.save(proof, args.html)
     return _complain(proof, judged, [proof.standing(result) for result in results])
+
+
+def _asks_for_an_equation(args: argparse.Namespace) -> bool:
+    """Such as `paper-checks 33`, which need not wait for the rest of Lemma 4.
+
+    With a file or a constant of the user's own, the whole result is judged, as they may have broken it.
+    """
+    is_number = re.fullmatch(r"\(?\d+[ab]?\)?", " ".join(args.ref))
+    return bool(is_number) and not (args.file or args.set or args.json)
 
 
 def _check(proof: Proof, rows: Sequence[Row], results: Sequence[str]) -> None:
@@ -110,6 +121,10 @@ def _output(
     elif args.all:
         for result, group in groupby(rows, lambda row: row.result):
             yield "\n".join([text.harmless(result), *(overview.claim(row, proof) for row in group), ""])
+    if args.ref and not results:
+        others = dict.fromkeys(f"paper-checks {row.result}" for row in rows)
+        yield f"For the standing, and all that is assumed: {', '.join(others)}"
+        return
     if args.ref:
         named = [result for result in results if set(proof._own(result)) <= set(rows)]
         blocks = []

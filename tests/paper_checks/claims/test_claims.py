@@ -347,6 +347,13 @@ def test_one_reference_shows_its_standing_and_fails_if_that_is_open(capsys):
     assert "lemma-5-chain, in Lemma 5, is refuted" in shown.err
 
 
+def test_an_equation_points_to_its_standing_unless_a_constant_is_changed(capsys):
+    assert main(["44"]) == 0
+    assert capsys.readouterr().out.endswith("all that is assumed: paper-checks Lemma 5\n")
+    assert main(["44", "--set", "threshold=1/4"]) == 1
+    assert re.search(r"Lemma 5 +open", capsys.readouterr().out)
+
+
 def test_a_verdict_other_than_the_recorded_one_fails_the_command(capsys):
     assert main(["--set", "theorem_1=16", "case-1"]) == 1
     out, err = capsys.readouterr()
