@@ -28,6 +28,7 @@ def runs():
     )
     run.iterations = [0] + [len(run.symbols["d"]) - 2] * 6  # from there, f hardly falls
     run.samples |= {"v": lambda rng, k: rng.choice([[0, 1], [0, 1], [0.125, 0.25]]), "r": lambda rng, k: 0.5}
+    run.fixed["t"] = [4] * len(run.symbols["x"])  # above every loss in (41); the other runs draw t
     yield completed(run, flat, 3, 81 / 128, (*_PROBLEM_7, *_ADAPTIVE))
     for name, loss, lam, x0, R, eps in (
         ("p = 1", paper.bowl(), 0.125, [1, 0.5], 2, 0.25),
