@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
+from itertools import islice
 
 from .._checker.expressions import Expr, Relation, number, parts, symbol
 from .._checker.expressions import replace as replaced
@@ -12,7 +13,7 @@ from .._telling.counterexample import both_sides, failing
 from .checks import Check
 from .coverage import Refutation
 from .defined import Need
-from .linking import Linked, Task
+from .linking import CONTRADICTORY, Linked, Task
 from .rules import Argument, Citation, citations_of
 from .setting import names_in
 from .steps import Entry
@@ -38,22 +39,26 @@ def resisted(entry: Entry, linked: Linked, failed: Check) -> str:
     """For a step that is neither proved nor refuted."""
     names = entry.scope.notation.quantities
     lines = [f"It is neither proved nor refuted: {linked.gave_up}, and no counterexample was found."]
-    if failed.role == "condition":
-        lines.append(unmet_condition(failed))
-    elif failed.outcome and failed.status == "undecided":
-        from .._prover.outcome import search
-        from .._prover.undefined import gaps
-
-        for gap in gaps(failed.question, lambda question, work: search(question, work=work)):
-            term = pretty(_in_terms(Relation(gap.term, "=", gap.term), failed).lhs, names)
-            point = {
-                failed.terms[name]: x for name, x in (gap.point or {}).items() if name in gap.term.symbols
-            }
-            lines.append(f"{term} is undefined{_at(point, names)}." if point else f"{term} may be undefined.")
-            break
-    elif failed.outcome is None:
-        lines.append(failed.trouble)
+    if failed.outcome is None:
+        return f"{lines[0]} {failed.trouble}"
+    if failed.role == "claim" and failed.status == "undecided":
+        lines += _undefined_point(failed, names)
+    if linked.gave_up != CONTRADICTORY:
+        lines.append("Split it into smaller steps, or name the instance of a “for all” by `with`.")
     return " ".join(lines)
+
+
+def _undefined_point(check: Check, names: Collection[str]) -> list[str]:
+    """Only a point of plain symbols is named. A sum's value there might be one that it cannot have."""
+    from .._prover.outcome import search
+    from .._prover.undefined import gaps
+
+    for gap in islice(gaps(check.question, lambda question, work: search(question, work=work)), 1):
+        term = _in_terms(Relation(gap.term, "=", gap.term), check).lhs
+        point = {check.terms[name]: x for name, x in (gap.point or {}).items() if name in gap.term.symbols}
+        if point and all(e.op in ("var", "next", "first") for e in point):
+            return [f"{pretty(term, names)} is undefined{_at(point, names)}."]
+    return []
 
 
 def unmet_condition(check: Check) -> str:

@@ -55,7 +55,7 @@ class Task:
     definitions: frozenset[str]
     language: Language
     timeout: float | None
-    work: int = WORK  # for the citation search, unless there is a timeout
+    work: int = WORK * 3 // 2  # for the citation search, unless there is a timeout
 
     @cached_property
     def posed(self) -> tuple[Check, ...]:

@@ -4,7 +4,7 @@ It writes a proposal, which `lemmas.py` reads and the rules check. Its effort is
 From the top down:
 
     tactics       the order of attempts, and splitting into cases
-    telescoping   from each iteration to the whole run
+    telescoping   from each iteration to the whole run, with `averages` for Jensen's inequality
     coordinates   from each coordinate to the whole vector
     context       what may be cited and supposed; induction
     gathering     the facts at hand for one goal

@@ -149,6 +149,7 @@ def behind(facts: Iterable[Fact], frame: object = None) -> tuple[tuple[Citation,
 
 class Book:
     """vectors: those that the step or a cited statement writes inside a norm or an inner product.
+    pairs: the two vectors of each such inner product.
     totals: those of the step's claims, as they are written.
     """
 
@@ -156,6 +157,7 @@ class Book:
         self.language, self.known, self.cited = language, dict(known), frozenset(known)
         self.lemmas: dict[str, Lemma] = {}
         self.vectors: dict[Expr, None] = {}
+        self.pairs: dict[tuple[Expr, ...], None] = {}
         self.totals: list[Expr] = []
         self.memory: dict[Any, Any] = {}
         self._ids: dict[Any, str] = {}

@@ -18,7 +18,7 @@ from ..terms import canonical, expanded, written
 from .book import Book, spend
 from .forms import is_arithmetic, sides
 from .matching import Toy
-from .vectors import everything_in, grouped, note_vectors
+from .vectors import everything_in, grouped, note_vectors, products_in
 
 _MOST_INSTANCES = 64  # of one statement at one iteration
 _MOST_MATCHES = 8  # instances that fit a compound argument, whatever else they bring
@@ -73,6 +73,7 @@ class Instances:
             before = dict(self.present)
             stated = [*supposed, *(r for each in self.offers.values() for r in each.instance.claims)]
             self.equations = [r for r in stated if r.op == "="]
+            self._pairs = list(book.pairs)
             self.toy = Toy(self.language, self.equations)
             for source in (each for each in sources if each.statement and not each.is_fixed):
                 for timed in self._times(source):
@@ -139,6 +140,8 @@ class Instances:
         if not (names := self._variables(source)):
             self._enter(source, {}, spreads=is_as_cited or self.breadth > 0)
             return
+        if self._by_inner_products(source, names, present) and not self.breadth:
+            return
         toy, variables = self.toy, list(map(symbol, names))
         calls = [
             e for e in everything_in(*self._terms(source, claims_only=True)) if self.language.is_function(e)
@@ -178,6 +181,39 @@ class Instances:
         if self.breadth == 2 and is_as_cited:
             for _, values in ordinary[:4]:
                 self._at_the_extreme(source, values)
+
+    def _by_inner_products(self, source: Source, names: list[str], present: dict[Expr, None]) -> bool:
+        """For a vector variable that no function takes: match an inner product that is written elsewhere."""
+        assert source.statement
+        language, toy = self.language, self.toy
+        calls = [e for e in everything_in(*self._terms(source)) if language.is_function(e)]
+        free = [n for n in names if language.quantities[n].over and not any(n in e.symbols for e in calls)]
+        products = products_in(self.book, source.statement, source.citation.when)
+        patterns = [
+            u * v for u, v in (each for each in products if len(each) == 2) if (u * v).symbols & set(free)
+        ]
+        if not patterns:
+            return False
+        pairs = [
+            pair
+            for pair in self._pairs
+            if all(e in present for e in everything_in(*pair) if language.is_atom(e))
+        ]
+        known = {round(abs(toy.value(u) * toy.value(v)), 8) for u, v in pairs} - {0}
+        vectors = list(dict.fromkeys(each for pair in pairs for each in pair))[: 2 * _MOST_VALUES]
+        signed = [*vectors, *(canonical(-each) for each in vectors)]
+        options = [signed if name in free else self._values(name, source, present) for name in names]
+        numbers = {value: toy.value(value) for each in options for value in each}
+        given = {symbol(name): toy.value(value) for name, value in source.citation.values.items()}
+        found = []
+        for chosen in islice(product(*options), 4000):
+            spend(0.01)
+            at = given | {symbol(name): numbers[value] for name, value in zip(names, chosen, strict=True)}
+            if all(round(abs(toy.value(each, at)), 8) in known for each in patterns):
+                found.append(dict(zip(names, chosen, strict=True)))
+        for values in found[: _MOST_INSTANCES // 2]:
+            self._enter(source, values, spreads=False)
+        return bool(found)
 
     def _at_the_extreme(self, source: Source, values: dict[str, Expr]) -> None:
         """A bound that is quadratic in a vector is often wanted at its least, such as y − ∇f(y)/L."""
@@ -247,7 +283,10 @@ class Instances:
             found += [e for e in symbols if ("i" in language.varies(e)) == is_vector]
             if not is_vector:
                 found += [e for e in present if e.symbols and not is_arithmetic(e)]
-            elif self.breadth > 1 or not any(map(language.is_function, patterns)):
+            elif not any(language.is_function(e) for e in patterns):  # it is in inner products alone
+                found[:0] = [v for v in self.book.vectors if v.symbols.isdisjoint(others) and v.op == "+"][:4]
+                found += [e for e in calls if "i" in language.varies(e)] + list(self.book.vectors)
+            elif self.breadth > 1:
                 found += [e for e in calls if "i" in language.varies(e)] + list(self.book.vectors)
         return list(dict.fromkeys(filter(None, found)))[: _MOST_VALUES + 3 * self.breadth] or [x]
 
@@ -259,7 +298,13 @@ class Instances:
         for vector in dict.fromkeys(each for each in vectors if "i" in language.varies(each)):
             for basis, c in grouped(vector, "i", language).items():
                 is_vector = bool(language.quantities[name].over)
-                found += [basis, canonical(c * basis)] if is_vector else [c] if c is not ONE else []
+                found += (
+                    [basis, canonical(c * basis)]
+                    if is_vector
+                    else [c, canonical(ONE - c)]
+                    if c is not ONE
+                    else []
+                )
         return list(dict.fromkeys(found))[:_MOST_VALUES]
 
 

@@ -246,7 +246,7 @@ def _earlier(later: Expr, language: Language) -> Expr | None:
 
 
 def signs(book: Book, terms: Sequence[Expr]) -> Iterator[Relation]:
-    """Those of qᵏ, of a least norm, and of a total of squares or plain numbers."""
+    """Those of qᵏ, of a least norm, and of a total of squares or plain numbers; and two identities."""
     language = book.language
     seen = visible(language, *terms)
     totals = running(language, "total", *seen)
@@ -264,6 +264,16 @@ def signs(book: Book, terms: Sequence[Expr]) -> Iterator[Relation]:
         squares = language.term(Expr("total", Expr("sum", vector**2)))
         if (own := running(language, "total", squares)) and set(own) <= set(totals):
             yield Relation(ZERO, "<=", squares)
+    for each in (e for e in seen if e.op == "sum"):  # a sum of totals is the total of the sums
+        (factors,) = expanded(each.args[0]) or [()]
+        timed = [factor for factor in factors if "k" in language.varies(factor)]
+        if len(timed) == 1 and timed[0].op == "total" and language.is_running(timed[0]):
+            summand = replace(each.args[0], {timed[0]: timed[0].args[0]})
+            yield Relation(each, "=", Expr("total", Expr("sum", summand)))
+    for each in totals:
+        summed = language.term(Expr("total", Expr("sum", each.args[0])))
+        if "i" in language.varies(each) and set(running(language, "total", summed)) <= set(totals):
+            yield Relation(Expr("sum", each), "=", summed)
     for least in running(language, "least", *terms):
         if least.args[0].op in ("norm", "abs", "sum") or least**2 in seen:
             yield Relation(ZERO, "<=", least)

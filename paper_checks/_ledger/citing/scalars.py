@@ -83,10 +83,30 @@ class Scalars:
         for facts in self._selections([goal, *(each.relation for each in bounds)], unknown):
             if facts not in tried:
                 tried.append(facts)
+                chosen = facts + bounds
+                if found := self._abbreviated(chosen, goal, unknown):
+                    return found
                 for keep_powers in (False, True):
-                    if found := self._from(facts + bounds, goal, unknown, keep_powers):
+                    if found := self._from(chosen, goal, unknown, keep_powers):
                         return found
         return None
+
+    def _abbreviated(self, facts: list[Fact], goal: Relation, unknown: Collection[Expr]) -> Fact | None:
+        """A long positive constant in the goal and in a fact, such as L/(2μ²), becomes one variable."""
+        language = self.language
+        elsewhere = set(visible(language, *sides(each.relation for each in facts)))
+
+        def is_constant(e: Expr) -> bool:
+            is_plain = all(each.op == "var" and not language.varies(each) for each in atoms(language, e))
+            is_long = e.op in ("*", "/") and len(e.symbols) > 1 and e.size > 5
+            return is_long and is_plain and e in elsewhere and is_evident(Relation(ZERO, "<", e), language)
+
+        parts = walk([goal.lhs, goal.rhs], lambda e: not language.is_atom(e) and not is_constant(e))
+        constants = [e for e in parts if is_constant(e)]
+        signs = [Scalars(self.book, []).prove(Relation(ZERO, "<", e)) for e in constants]
+        if not constants or not all(signs):
+            return None
+        return self._from([*filter(None, signs), *facts], goal, [*unknown, *constants], keep_powers=False)
 
     def _selections(self, relations: list[Relation], unknown: Collection[Expr]) -> list[list[Fact]]:
         """The facts about no other atoms; then those that share an atom; then all that are linked."""

@@ -68,28 +68,47 @@ def _attempts(
     cases: Sequence[Relation], context: Context, goal: Relation, effort: int, may_induct: bool
 ) -> Iterator[Attempt]:
     """`cases` are those that the step itself distinguishes."""
-    terms = everything_in(goal.lhs, goal.rhs, *sides(each.relation for each in context.supposed))
-    is_about_a_run = any(e is K or e.op == "first" or context.language.is_running(e) for e in terms)
+    own = everything_in(goal.lhs, goal.rhs)
+    is_one_step = any(e.op == "next" for e in own) and not _is_about_a_run(context, own)
     yield "combine", partial(_combined, context, goal, 0)
     yield "prover", partial(_by_the_prover, context, goal)
     if effort == QUICK:
         return
-    if may_induct and is_about_a_run:
-        yield "telescope", partial(telescoping.telescoped, context, goal, may_fall=False)
-        yield "quick induction", partial(_by_induction, context, goal, QUICK)
-        yield "strengthen", partial(telescoping.strengthened, context, goal)
-        yield "fall", partial(telescoping.telescoped, context, goal, may_fall=True)
+    if may_induct and not is_one_step:
+        yield from _over_the_run(context, goal)
     yield "combine more", partial(_combined, context, goal, 1)
     yield "term by term", partial(coordinates.term_by_term, context, goal)
     yield "maximum", partial(coordinates.at_a_maximum, context, goal)
-    if may_induct and (is_about_a_run or context.cites("first")):
+    if (
+        may_induct
+        and not is_one_step
+        and (_is_about_a_run(context, _terms(context, goal)) or context.cites("first"))
+    ):
         yield ("induction", effort), partial(_by_induction, context, goal, effort)
     if effort:
         yield ("cases", effort, may_induct), partial(_by_cases, cases, context, goal, effort, may_induct)
     if effort == _MOST_SPLITS or (effort and not context.splits.get(goal)):
         yield "combine all", partial(_combined, context, goal, 2)
-    if may_induct and effort == _MOST_SPLITS and context.cites("next"):
-        yield ("induction", 0), partial(_by_induction, context, goal, 0)
+    if may_induct and effort == _MOST_SPLITS and context.cites("next", "first"):
+        yield from _over_the_run(context, goal)  # a claim about one iteration seldom needs these
+        for splits in (0, 2) if context.cites("first") else (0,):
+            yield ("induction", splits), partial(_by_induction, context, goal, splits)
+
+
+def _over_the_run(context: Context, goal: Relation) -> Iterator[Attempt]:
+    if _is_about_a_run(context, _terms(context, goal)):
+        yield "telescope", partial(telescoping.telescoped, context, goal, may_fall=False)
+        yield "quick induction", partial(_by_induction, context, goal, QUICK)
+        yield "strengthen", partial(telescoping.strengthened, context, goal)
+        yield "fall", partial(telescoping.telescoped, context, goal, may_fall=True)
+
+
+def _terms(context: Context, goal: Relation) -> list[Expr]:
+    return everything_in(goal.lhs, goal.rhs, *sides(each.relation for each in context.supposed))
+
+
+def _is_about_a_run(context: Context, terms: Sequence[Expr]) -> bool:
+    return any(e is K or e.op == "first" or context.language.is_running(e) for e in terms)
 
 
 def _combined(context: Context, goal: Relation, breadth: int) -> Fact | None:
@@ -126,8 +145,9 @@ def _by_cases(
         if context.once(("denied", goal, condition), partial(gathered.show, denial)):
             continue
         holds, fails = context.supposing(condition), context.supposing(denial)
-        first = holds.prove(goal, effort - 1, may_induct)
-        if first and (second := fails.prove(goal, effort - 1, may_induct)):
+        is_lasting = not context.varies(condition) or condition.lhs.symbols | condition.rhs.symbols == {"k"}
+        first = holds.prove(goal, effort - 1, may_induct and is_lasting)
+        if first and (second := fails.prove(goal, effort - 1, may_induct and is_lasting)):
             (by, outside), (otherwise, more) = behind([first], holds), behind([second], fails)
             argument = Argument(cases=(Case(condition, by), Case(None, otherwise)))
             (found,) = context.book.concluded([goal], list(dict.fromkeys(outside + more)), argument)

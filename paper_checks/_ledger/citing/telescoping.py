@@ -8,6 +8,7 @@ from ..._checker.expressions import ONE, ZERO, Expr, Relation
 from ..defined import at_earlier_iterations
 from ..rules import Argument, Citation, Statement, is_false
 from . import runs
+from .averages import at_averages
 from .book import Fact, behind
 from .context import Context
 from .forms import atoms, sides, visible
@@ -33,7 +34,7 @@ def telescoped(context: Context, goal: Relation, may_fall: bool) -> Fact | None:
     language = context.language
     terms = [goal.lhs, goal.rhs, *sides(each.relation for each in context.supposed)]
     weights = runs.weights(language, *terms)
-    facts = list(_totals(context, goal, weights))
+    facts = [*_totals(context, goal, weights), *at_averages(context, goal)]
     if may_fall:
         own = [each.relation for each in _earlier(context, goal).facts if not each.kind]
         if not (hopes := [hope for r in own for hope in runs.about_falling(language, r, goal, weights)]):

@@ -6,38 +6,48 @@ from itertools import combinations, combinations_with_replacement, product
 from flint import fmpq
 
 from ..._checker.expressions import HALF, ONE, ZERO, Expr, Relation, replace
+from ..defined import is_evident
 from ..rules import Citation, Statement
 from ..terms import Language, N, canonical, expanded, written
 from .book import Book, Fact, behind
 from .forms import atoms, sides, walk
+from .scalars import Scalars
 
 _MOST_BASIS, _MOST_WRITTEN, _MOST_PAIRED, _MOST_NORMS = 24, 40, 5, 10
 
 
-def note_vectors(book: Book, statement: Statement, when: str = "", values: Mapping[Expr, Expr] = {}) -> None:
-    """Keep the vectors in its norms and inner products, which the normal form will multiply out."""
+def products_in(book: Book, statement: Statement, when: str = "") -> list[tuple[Expr, ...]]:
+    """The vectors in each of its norms and inner products, which the normal form will multiply out."""
     language = book.language
 
-    def visit(e: Expr, times: tuple[str, ...]) -> Iterator[Expr]:
+    def visit(e: Expr, times: tuple[str, ...]) -> Iterator[tuple[Expr, ...]]:
         if e.op == "sum":
-            summand = e.args[0]
-            for factor in summand.args if summand.op == "*" else [summand]:
-                vector = factor.args[0] if factor.op == "^" else factor
-                for time in times:
-                    vector = Expr(time, vector)
-                yield vector
+            (summand,) = e.args
+            factors = summand.args if summand.op == "*" else [summand]
+            vectors = [each.args[0] if each.op == "^" else each for each in factors]
+            for time in times:
+                vectors = [Expr(time, each) for each in vectors]
+            yield tuple(language.term(each) for each in vectors if "i" in language.varies(each))
         for each in e.args:
             yield from visit(each, (e.op, *times) if e.op in ("next", "first") else times)
 
-    key = ("vectors", statement, when)
+    key = ("products", statement, when)
     if key not in book.memory:
         terms = sides(statement.conditions + statement.claims)
-        found = (vector for e in terms for vector in visit(e, (when,) if when else ()))
-        book.memory[key] = list(dict.fromkeys(map(language.term, found)))
-    for vector in book.memory[key]:
-        vector = canonical(language.term(replace(vector, values)))
-        if "i" in language.varies(vector) and canonical(-vector) not in book.vectors:
-            book.vectors[vector] = None
+        book.memory[key] = list(
+            dict.fromkeys(each for e in terms for each in visit(e, (when,) if when else ()))
+        )
+    return book.memory[key]
+
+
+def note_vectors(book: Book, statement: Statement, when: str = "", values: Mapping[Expr, Expr] = {}) -> None:
+    for factors in products_in(book, statement, when):
+        vectors = tuple(canonical(book.language.term(replace(each, values))) for each in factors)
+        if len(vectors) == 2:
+            book.pairs[vectors] = None
+        for vector in vectors:
+            if "i" in book.language.varies(vector) and canonical(-vector) not in book.vectors:
+                book.vectors[vector] = None
 
 
 def holds_everywhere(fact: Fact, language: Language) -> bool:
@@ -107,10 +117,12 @@ class Space:
     def facts(self) -> Iterator[Fact]:
         for vector in dict.fromkeys([*self.written, *self.basis, *(e.args[0] for e in self.norms)]):
             yield self.square(vector, 0.3)
-        for equation, vector in product(self.equations, self.basis):
-            yield self._inside(equation, vector)
+        products = [
+            self._inside(equation, vector) for equation, vector in product(self.equations, self.basis)
+        ]
+        yield from products
         yield from self._of_norms()
-        yield from self._of_inequalities()
+        yield from self._of_inequalities(products)
 
     def paired_squares(self) -> Iterator[Fact]:
         for u, v in combinations(self.written[:_MOST_PAIRED], 2):
@@ -149,9 +161,12 @@ class Space:
             if (a.op, b.op) == ("largest", "sum"):
                 yield from book.cite(book.law("Hölder", a.args[0].args[0], b.args[0].args[0]))
 
-    def _of_inequalities(self) -> Iterator[Fact]:
+    def _of_inequalities(self, products: Sequence[Fact]) -> Iterator[Fact]:
         """The sums of inequalities, and of their products, that bring no new sum."""
-        book, present = self.book, {*self.sums, N}
+        if not self.inequalities or not self.sums:
+            return
+        book = self.book
+        present = {*self.sums, N, *atoms(self.language, *sides(each.relation for each in products))}
 
         def is_wanted(summand: Expr) -> bool:
             found = [
@@ -159,18 +174,26 @@ class Space:
             ]
             return bool(found) and set(found) <= present
 
-        inequalities = self.inequalities[:12] if self.sums else []
+        inequalities = self.inequalities[:12]
         for fact in inequalities:
             if is_wanted(fact.margin):
                 yield from book.cite(Citation("", "sum", relations=(fact.relation,)), [fact])
         factors = [
             *inequalities,
-            *(book.cite(book.law("square", v))[0] for v in self.written[:6] if inequalities),
+            *(book.cite(book.law("square", v))[0] for v in self.written[:6]),
+            *self._positive_vectors(),
         ]
         for a, b in combinations_with_replacement(factors, 2):
             if a in inequalities and is_wanted(a.margin * b.margin):
                 (sign,) = times(book, b, ONE, book.cite(book.general(_ONE_IS_POSITIVE, []))[0])
                 yield from times(book, a, sign.relation.rhs, sign, summed=True)
+
+    def _positive_vectors(self) -> Iterator[Fact]:
+        """Those of the basis that are ≥ 0 by their form, such as exp(v), and so can weigh an inequality."""
+        for vector in self.basis:
+            sign = Relation(ZERO, "<=", vector)
+            if vector is not ONE and not self.language.is_atom(vector) and is_evident(sign, self.language):
+                yield from filter(None, [Scalars(self.book, []).prove(sign)])
 
 
 _ONE_IS_POSITIVE = Statement((), (Relation(ZERO, "<=", ONE),))

@@ -39,6 +39,17 @@ STEPS = {
         2,
         "1/8",
     ),
+    "the next total": (["total(s) <= G"], [], "least(s) <= G/(k + {})", 1, 2),
+    "an average": (
+        ["f(z) >= f(y) + dot(grad(y), z - y)"],
+        ["k >= 1"],
+        "{}*k*f(total(x)/k) <= total(f(x))",
+        1,
+        2,
+    ),
+    "a weighted sum": (["b <= 1", "a >= 0"], [], "{}*dot(a, b) <= sum(a)", 1, 2),
+    "a difference": (["dot(grad(y), z) <= norm(z)^2"], [], "{}*dot(grad(x), a - b) <= norm(a - b)^2", 1, 2),
+    "a total of squares": ([], [], "sqrt(1 + total(norm(x - a)^2)) >= {}", 1, 2),
     "the least": ([], [], "(k + {})*least(s) <= total(s) + s", 1, 2),
 }
 
