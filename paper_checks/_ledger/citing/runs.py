@@ -5,6 +5,7 @@ total(e) + e − first(e). The linear program then adds those totals up like any
 """
 
 from collections.abc import Iterator, Sequence
+from itertools import product
 
 from flint import fmpq
 
@@ -12,7 +13,7 @@ from ..._checker.expressions import ONE, ZERO, Expr, Relation, parts, replace, t
 from ..defined import is_evident, requirements
 from ..terms import K, Language, canonical, expanded, written
 from .book import Book
-from .forms import atoms, symbol_under, visible
+from .forms import atoms, sides, symbol_under, visible
 from .scalars import is_whole_power
 from .vectors import everything_in, grouped
 
@@ -82,6 +83,53 @@ def about_least(
         yield Relation(least**2, "<=", square)
         for weight in weights:
             yield Relation(Expr("total", weight) * least**2, "<=", Expr("total", weight * square))
+
+
+def powers_of_least(language: Language, least: Expr, terms: Sequence[Expr]) -> Iterator[Relation]:
+    """For a total of powers of a norm: the same power of the least norm is below each."""
+    for each in running(language, "total", *terms):
+        (power,) = each.args
+        if power.op == "^" and power.args[0] is least.args[0] and language.is_norm(least.args[0]):
+            lowest = least ** power.args[1]
+            yield from (Relation(lowest, "<=", power), Relation(K * lowest, "<=", each))
+
+
+def between_least_values(language: Language, goal: Relation, facts: Sequence[Relation]) -> Iterator[Relation]:
+    """The goal's least(a) against a cited least(b): if b is the square of a, or if a fact says a ≤ cb."""
+    cited = running(language, "least", *sides(facts))
+    for own, other in product(running(language, "least", goal.lhs, goal.rhs), cited):
+        a, b = own.args[0], other.args[0]
+        if language.is_norm(a) and canonical(language.term(Expr("sum", a.args[0] ** 2))) is b:
+            yield Relation(own**2, "<=", other)
+        lower, upper = grouped(a, "k", language), grouped(b, "k", language)
+        for fact in facts if own is not other else ():
+            left, right = grouped(fact.lhs, "k", language), grouped(fact.rhs, "k", language)
+            if left.keys() == lower.keys() and right.keys() == upper.keys():
+                small, large = next(iter(left)), next(iter(right))
+                yield Relation(left[small] / lower[small] * own, "<=", right[large] / upper[large] * other)
+
+
+def at_bounds(language: Language, facts: Sequence[Relation]) -> Iterator[Relation]:
+    """The totals of facts in which a step size is replaced by a constant that equals or bounds it."""
+    bounds = [
+        (size, bound)
+        for r in facts
+        for size, bound in ((r.lhs, r.rhs), (r.rhs, r.lhs))
+        if size.op == "var"
+        and size is not K
+        and language.varies(size) == {"k"}
+        and not language.varies(bound)
+    ]
+    for (size, bound), (lhs, op, rhs) in product(bounds, facts):
+        if size not in (lhs, rhs) and size in everything_in(lhs, rhs) and bound is not ZERO:
+            lhs, rhs = (_at_k(e, size, bound) for e in (lhs, rhs))
+            yield totalled(Relation(lhs, op, rhs), ONE, language)
+
+
+def _at_k(e: Expr, name: Expr, value: Expr) -> Expr:
+    """With the value for a symbol at k, but not at other iterations."""
+    kept = {each: each for each in everything_in(e) if each.op in ("next", "first", "total", "least")}
+    return replace(e, kept | {name: value})
 
 
 def potentials(language: Language, fact: Relation, goal: Relation) -> Iterator[Relation]:

@@ -7,7 +7,8 @@ to cite.
 """
 
 from collections.abc import Iterator, Sequence
-from itertools import islice
+from fractions import Fraction
+from itertools import chain, combinations_with_replacement, islice, product
 
 import numpy as np
 from flint import fmpq
@@ -16,7 +17,7 @@ from scipy.linalg import null_space
 from ..._checker.expressions import ONE, ZERO, Expr, Relation, total
 from .book import Fact, spend
 from .combination import Combination
-from .forms import TINY, Elimination, Field, Form, added
+from .forms import TINY, Elimination, Field, Form, Quotient, added
 from .samples import Array
 from .vectors import Space
 
@@ -46,9 +47,14 @@ def completed(space: Space, search: Combination, point: dict[Expr, float]) -> It
     linear = {key for form in forms.values() for key in form if key not in gram and key is not ONE}
     elimination = Elimination()
     order = sorted(forms, key=lambda fact: fact.kind != "product")
-    open_ = [forms[f] for f in order if not elimination.add(forms[f], linear) and f.kind != "product"]
-    for guess in islice(_guesses(elimination, open_, cancelled), _MOST_GUESSES):
-        rest = guess.reduced({key: -c for key, c in field.of(search.denial.margin).items()})
+    open_ = [f for f in order if not elimination.add(forms[f], linear) and f.kind != "product"]
+    target = {key: -c for key, c in field.of(search.denial.margin).items()}
+    guesses = islice(_guesses(elimination, [forms[f] for f in open_], cancelled), _MOST_GUESSES)
+    rests = (guess.reduced(target) for guess in guesses)
+    recognised = (
+        elimination.reduced(each) for each in _recognised(target, {f: forms[f] for f in open_}, needed, field)
+    )
+    for rest in chain(rests, recognised):
         used = {key: -c for key, c in rest.items() if isinstance(key, Fact)}
         if any(c.value < -TINY for fact, c in used.items() if fact.relation.op != "="):
             continue
@@ -87,6 +93,30 @@ def _guesses(elimination: Elimination, forms: list[Form], cancelled: set[Expr]) 
     yield from _guesses(elimination, forms[1:], cancelled)
 
 
+def _recognised(
+    target: Form, forms: dict[Fact, Form], weights: dict[Fact, float], field: Field
+) -> Iterator[Form]:
+    """The target less multiples of the forms, if each weight is near a fraction times a simple product.
+
+    A weight that only just keeps the form semidefinite, as in Young's inequality, cancels no term.
+    """
+    one = field.lift(fmpq(1))
+    powers = [each**power for each in field.values.values() if each.value > TINY for power in (1, -1)][:10]
+    products = [one, *powers, *(a * b for a, b in combinations_with_replacement(powers, 2))]
+
+    def near(weight: float) -> Iterator[Quotient]:
+        for each in products:
+            fraction = Fraction(weight / each.value).limit_denominator(4)
+            if fraction and abs(fraction) <= 8 and abs(fraction * each.value - weight) < 3e-3 * abs(weight):
+                yield each * field.lift(fmpq(fraction.numerator, fraction.denominator))
+
+    for chosen in islice(product(*(islice(near(weights[fact]), 3) for fact in forms)), 9 if forms else 0):
+        rest = target
+        for form, weight in zip(forms.values(), chosen, strict=True):
+            rest = added(rest, form, -weight)
+        yield rest
+
+
 def _factored(matrix: Matrix, field: Field, search: Combination) -> list[Expr] | None:
     """Vectors whose squares make up the form, with weights that are ≥ 0 at the sample."""
     vectors = []
@@ -106,7 +136,7 @@ def _factored(matrix: Matrix, field: Field, search: Combination) -> list[Expr] |
 
 def _needed(
     columns: dict[Fact, Form], denial: Fact, gram: dict[Expr, tuple[Expr, Expr]], basis: Sequence[Expr]
-) -> tuple[set[Fact], set[Expr]] | None:
+) -> tuple[dict[Fact, float], set[Expr]] | None:
     """The facts with a weight in goal = Σ weight·fact + constant + ⟨Q, Gram matrix⟩, where Q ⪰ 0.
 
     With them come the inner products whose entry of Q is 0, and ONE if the constant is.
@@ -116,10 +146,13 @@ def _needed(
         for place, key in enumerate(dict.fromkeys([ONE, *gram, *(k for f in columns.values() for k in f)]))
     }
 
+    def size(form: Form) -> float:
+        return float(np.linalg.norm(list(form.values()))) or 1.0
+
     def vector(form: Form) -> Array:
         found = np.zeros(len(rows))
         found[[rows[key] for key in form]] = list(form.values())
-        return found / (np.linalg.norm(found) or 1)
+        return found / size(form)
 
     products = [vector(form) for fact, form in columns.items() if fact.kind == "product"]
     across = (
@@ -147,7 +180,9 @@ def _needed(
         return None
     weights = x[: len(signed)]
     needed = {
-        fact for (fact, _), w in zip(signed, weights, strict=True) if w > 3e-3 * max(weights.max(), 0.1)
+        fact: sign * w * size(columns[denial]) / size(columns[fact])
+        for (fact, sign), w in zip(signed, weights, strict=True)
+        if w > 3e-3 * max(weights.max(), 0.1)
     }
     entries = {atom: q[basis.index(u), basis.index(v)] for atom, (u, v) in gram.items()} | {
         ONE: x[len(signed)]

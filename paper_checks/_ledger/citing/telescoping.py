@@ -10,7 +10,7 @@ from ..rules import Argument, Citation, Statement, is_false
 from . import runs
 from .averages import at_averages
 from .book import Fact, behind
-from .context import Context
+from .context import QUICK, Context
 from .forms import atoms, sides, visible
 from .instances import Source
 from .vectors import Space
@@ -29,7 +29,8 @@ class _Earlier(NamedTuple):
 def telescoped(context: Context, goal: Relation, may_fall: bool) -> Fact | None:
     """Combine the facts at k with the totals of those at every earlier iteration.
 
-    With `may_fall`, there are also guesses that some terms fall or contract from one iteration to the next.
+    With `may_fall`, there are also guesses: that a term falls or contracts from one iteration to the next,
+    that a step size may be replaced by its bound, or that one least value bounds another.
     """
     language = context.language
     terms = [goal.lhs, goal.rhs, *sides(each.relation for each in context.supposed)]
@@ -37,9 +38,14 @@ def telescoped(context: Context, goal: Relation, may_fall: bool) -> Fact | None:
     facts = [*_totals(context, goal, weights), *at_averages(context, goal)]
     if may_fall:
         own = [each.relation for each in _earlier(context, goal).facts if not each.kind]
-        if not (hopes := [hope for r in own for hope in runs.about_falling(language, r, goal, weights)]):
+        hopes = [hope for r in own for hope in runs.about_falling(language, r, goal, weights)]
+        hopes += runs.at_bounds(language, own)
+        hopes += runs.between_least_values(language, goal, own)
+        if not hopes:
             return None
-        facts += [context.expected(hope, context.cited, _befores(context)) for hope in hopes]
+        for hope in hopes:
+            splits = 2 if runs.running(language, "least", hope.lhs) else QUICK
+            facts.append(context.expected(hope, context.cited, _befores(context), splits))
 
     def so_far() -> list[Expr]:
         return [*terms, *sides(each.relation for each in facts)]
@@ -78,9 +84,11 @@ def _about_least(context: Context, least: Expr, weights: list[Expr], terms: list
     squares = runs.running(language, "total", language.term(Expr("total", e**2)))
     is_squared = has_sign or set(squares) <= set(runs.running(language, "total", *terms))
     sources = context.cited if is_squared and not has_sign else context.cited_about_numbers
-    return [
-        context.expected(r, sources, effort=1) for r in runs.about_least(language, least, weights, is_squared)
+    hopes = [
+        *runs.about_least(language, least, weights, is_squared),
+        *runs.powers_of_least(language, least, terms),
     ]
+    return [context.expected(r, sources, effort=1) for r in hopes]
 
 
 def strengthened(context: Context, goal: Relation) -> Fact | None:
