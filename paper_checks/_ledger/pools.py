@@ -16,6 +16,7 @@ _ABSURD = Relation(ZERO, "<", ZERO)
 _WORK = WORK // 25  # for each question; a plain contradiction takes far less
 _MOST_SYMBOLS, _MOST_RELATIONS = 8, 24  # in a question that is asked on the off chance
 _MOST_SUSPECTS = 16  # such questions about one pool
+_MOST_UNDECIDED = 4  # questions about one pool, each of which takes all its work
 Sources = frozenset[str]  # the entries and ranges that a relation comes from
 
 
@@ -32,6 +33,7 @@ class Pool:
     ) -> None:
         self.domain, self.timeout, self.thorough = dict(domain), timeout, thorough
         self.known: dict[Relation, Sources] = {}
+        self._patience = _MOST_UNDECIDED
         for name, pieces in domain.items():
             if len(pieces) == 1:
                 self.domain[name] = REALS
@@ -56,6 +58,8 @@ class Pool:
             if len(suspects) <= _MOST_SUSPECTS and not any(relation in each for each in suspects):
                 suspects.append(self._near(_symbols(relation), binding))
         for suspect in filter(None, map(self._binding, suspects)):
+            if self._patience <= 0:
+                break
             if self._seems_impossible(suspect) and (core := self._certified(suspect)):
                 return self._sources(core)
         return None
@@ -74,7 +78,11 @@ class Pool:
             return None
 
         def proves(given: list[Relation]) -> bool:
-            return self._ask(goal, given).status == "proved"
+            if self._patience <= 0:
+                return False
+            status = self._ask(goal, given).status
+            self._patience -= status == "undecided"
+            return status == "proved"
 
         attempts = [self._guessed(binding)]
         if near is not None and self.thorough:
@@ -119,6 +127,7 @@ class Pool:
     def _seems_impossible(self, relations: Sequence[Relation]) -> bool:
         """The prover refuses hypotheses that it finds to contradict each other."""
         check = self._ask(_ABSURD, relations)
+        self._patience -= check.outcome is not None and check.status == "undecided"
         return check.outcome is None or check.status == "proved"
 
     def _certified(self, relations: list[Relation]) -> list[Relation] | None:

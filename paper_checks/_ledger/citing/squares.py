@@ -22,7 +22,7 @@ from .samples import Array
 from .vectors import Space
 
 _PENALTY = 1e4  # for a term that does not cancel
-_MOST_VECTORS, _MOST_STEPS, _MOST_GUESSES = 14, 40, 40
+_MOST_VECTORS, _MOST_STEPS, _MOST_GUESSES = 14, 60, 40
 Matrix = dict[Expr, Form]  # symmetric, by rows
 
 
@@ -196,8 +196,8 @@ def _semidefinite(a: Array, picks: Array, b: Array, costs: Array) -> tuple[Array
     A primal-dual interior point method, with the direction of Helmberg, Kojima and Monteiro.
     """
     size, flat = picks.shape[1], picks.reshape(len(picks), -1)
-    x, s, y = 1 / costs.clip(1), costs.copy(), np.zeros(len(b))
-    q, z = 100 * np.eye(size), np.eye(size) / 100  # the dual starts feasible, and stays so
+    x, s, y = 1e3 / costs, costs.copy(), np.zeros(len(b))
+    q, z = 1e5 * np.eye(size), np.eye(size) / 100  # the dual starts feasible, and stays so
     length = 0.0
     for _ in range(_MOST_STEPS):
         spend(0.5 + len(b) ** 2 * (len(x) + size**2) / 2e6)

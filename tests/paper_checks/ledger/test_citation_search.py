@@ -48,8 +48,15 @@ STEPS = {
         2,
     ),
     "a weighted sum": (["b <= 1", "a >= 0"], [], "{}*dot(a, b) <= sum(a)", 1, 2),
-    "a difference": (["dot(grad(y), z) <= norm(z)^2"], [], "{}*dot(grad(x), a - b) <= norm(a - b)^2", 1, 2),
+    "a difference": (
+        ["dot(grad(y), z) <= norm(z)^2 + G"],
+        [],
+        "{}*dot(grad(x), a - b) <= norm(a - b)^2 + G",
+        1,
+        2,
+    ),
     "a total of squares": ([], [], "sqrt(1 + total(norm(x - a)^2)) >= {}", 1, 2),
+    "a tight weight": (["dot(a, b) >= L*norm(b)^2"], [], "{}*L*dot(a, b) <= norm(a)^2", 1, 2),
     "the least": ([], [], "(k + {})*least(s) <= total(s) + s", 1, 2),
 }
 
