@@ -296,7 +296,9 @@ def expanded(e: Expr) -> Polynomial:
         if len(bottom) != 1:
             return _product(top, {(ONE / written(bottom),): fmpq(1)})
         ((factors, coefficient),) = bottom.items()
-        inverses = [expanded(ONE / each) if each.op == "/" else {(ONE / each,): fmpq(1)} for each in factors]
+        inverses: list[Polynomial] = [
+            expanded(ONE / each) if each.op == "/" else {(ONE / each,): fmpq(1)} for each in factors
+        ]
         return reduce(_product, inverses, _product(top, {(): 1 / coefficient}))
     return {(Expr(e.op, *map(canonical, e.args)) if e.args else e,): fmpq(1)}
 
