@@ -159,7 +159,7 @@ def _by_cases(
 
 
 def _choices(cases: Sequence[Relation], context: Context, goal: Relation) -> list[Relation]:
-    """The step's own cases; then those of a modulus or maximum in the goal; and last those about k."""
+    """The step's own cases; then those of a modulus or maximum in the goal; and those about k last."""
     language = context.language
     settled = {
         r for each in context.supposed for r in (each.relation, language.relation(opposite(each.relation)))
@@ -167,7 +167,9 @@ def _choices(cases: Sequence[Relation], context: Context, goal: Relation) -> lis
     pieces = {arg for e in visible(language, goal.lhs, goal.rhs) if e.op in PIECEWISE for arg in e.args}
 
     def rank(r: Relation) -> tuple[bool, ...]:
-        return r not in cases, pieces.isdisjoint((r.lhs, r.rhs)), r.lhs.symbols | r.rhs.symbols <= {"k"}
+        is_about_k = r.lhs.symbols | r.rhs.symbols <= {"k"}
+        is_later = any(e.op == "next" for e in everything_in(r.lhs, r.rhs))
+        return r not in cases, pieces.isdisjoint((r.lhs, r.rhs)), is_about_k, is_later
 
     choices = dict.fromkeys([*cases, *context.splits.get(goal, [])])
     return sorted((r for r in choices if r not in settled), key=rank)[:12]
