@@ -67,9 +67,8 @@ class Instances:
         self.offers: dict[str, Offer] = {}
         for source in sources:
             self._seed(source)
-        for _ in range(
-            3 if breadth else 2
-        ):  # the instances of one statement can bring the points for another
+        rounds = 3 if breadth else 2  # the instances of one statement can bring the points for another
+        for _ in range(rounds):
             before = dict(self.present)
             stated = [*supposed, *(r for each in self.offers.values() for r in each.instance.claims)]
             self.equations = [r for r in stated if r.op == "="]

@@ -78,9 +78,8 @@ class Space:
             basis += [each for fact in linked for each in self.coordinates(fact.margin)]
         self.equations = linked
         self.basis = list(dict.fromkeys(basis))[:_MOST_BASIS]
-        self.written = [v for v in book.vectors if set(self.coordinates(v)) <= set(self.basis)][
-            :_MOST_WRITTEN
-        ]
+        spanned = [v for v in book.vectors if set(self.coordinates(v)) <= set(self.basis)]
+        self.written = spanned[:_MOST_WRITTEN]
 
     @property
     def is_quadratic(self) -> bool:

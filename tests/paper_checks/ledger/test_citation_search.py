@@ -1,6 +1,7 @@
 """The search supplies what a paper leaves out, and nothing that it or a store proposes is believed."""
 
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
@@ -73,6 +74,11 @@ def test_a_step_passes_as_a_paper_prints_it_and_its_wrong_twin_does_not(name):
     assert row(cited, conditions, claim.format(right)).status == "proved"
     twin = replace(row(cited, conditions, claim.format(wrong))._task, work=WORK // 4).linked()
     assert any(each.status != "proved" for each in twin.checks)
+
+
+@pytest.mark.parametrize("name", ["subgradient", "douglas_rachford", "fista"])
+def test_the_examples_of_the_manual_pass(name):
+    assert Proof(Path(__file__).parents[3] / "benchmarks" / "proofs" / f"{name}.toml").unexpected == ()
 
 
 def test_the_citations_that_were_found_are_shown():
