@@ -197,12 +197,19 @@ def test_a_needless_citation_survives_mutation():
 
 def test_a_row_exposes_its_statement_and_links():
     row = Proof(EXAMPLE, {"c": "3/2"})["rate"]
-    assert row.statement_text == "if k > 0, then gap <= L*first(distance)/(3/2*k)"
-    assert row.glossary["distance"] == "short for sum((x - u)^2)"
-    energy = Proof(EXAMPLE)["energy"]
+    assert row.statement_text == "if k >= 1, then gap <= L*first(distance)/(3/2*k)"
+    assert row.glossary["distance"] == "short for norm(x - u)^2"
+    tables = tomllib.loads(EXAMPLE.read_text(encoding="utf-8"))
+    tables["assume"]["monotone"] = "gap' <= gap"
+    claim = "k*gap + L/2*distance <= L/2*first(distance)"
+    tables["step"] += [
+        {"id": "energy", "claim": claim, "base": [], "by": ["hypothesis", "monotone", "closer"]},
+        {"id": "weaker", "claim": "k*gap <= L/2*first(distance)", "by": ["energy"]},
+    ]
+    energy = Proof(tables)["energy"]
     assert (energy.rests_on, energy.used_by, energy.rules) == (
         ("monotone", "closer"),
-        ("rate",),
+        ("weaker",),
         ("induction",),
     )
     assert [check.about for check in energy.checks] == ["at k = 0", "at k + 1"]
