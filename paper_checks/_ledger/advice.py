@@ -44,7 +44,9 @@ def resisted(entry: Entry, linked: Linked, failed: Check) -> str:
     if failed.role == "claim" and failed.status == "undecided":
         lines += _undefined_point(failed, names)
     if linked.gave_up != CONTRADICTORY:
-        lines.append("Split it into smaller steps, or name the instance of a “for all” by `with`.")
+        lines.append(
+            "Split it into smaller steps; if it needs a “for all” at a new point, name that by `with`."
+        )
     return " ".join(lines)
 
 

@@ -366,14 +366,9 @@ class Row:
             return (), "the values of its example depend on each other in a circle"
 
     def _checked_again(self) -> tuple[tuple[Check, ...], str]:
-        """Every step behind it is judged anew. One that is unchanged, and failed before, is its own fault."""
+        """Every step behind it is judged anew, under its constants."""
         behind = [row for row in self._again._proof._reached([self._again]) if not row.grade]
-        failing = [
-            row
-            for row in behind
-            if row.status != row.expected
-            and (row in self._moved or self._proof[row.id].status == row.expected)
-        ]
+        failing = [row for row in behind if row.status != row.expected]
         shown = [row for row in behind if row in self._moved or row in failing]
         checks = tuple(replace(check, about=row.id) for row in shown for check in row.checks)
         undecided = ", ".join(row.id for row in failing if row.status != "refuted")

@@ -14,7 +14,7 @@ from ..._checker import expressions
 from ..._checker.expressions import ONE, ZERO, Expr, Relation, symbol
 from ..found import spelt
 from ..rules import HYPOTHESIS, Argument, Citation, Instance, Statement, normal
-from ..terms import canonical, expanded, written
+from ..terms import K, canonical, expanded, written
 from .book import Book, spend
 from .forms import is_arithmetic, sides
 from .matching import Toy
@@ -116,8 +116,8 @@ class Instances:
         own = list(everything_in(*self._terms(replace(source, citation=replace(source.citation, when="")))))
         reach = max(ahead for from_start, ahead in map(time_of, own) if not from_start)
         times = set(map(time_of, self.present))
-        if any(e.op == "least" for e in self.present) and any(e.op == "total" for e in own):
-            times.add((False, reach + 1))  # a least value includes k itself, and so does the next total
+        if any(e.op == "least" or e is K for e in self.present) and any(e.op == "total" for e in own):
+            times.add((False, reach + 1))  # a least or last value includes k, as the next total does
         for from_start in (False, True):
             latest = max((ahead for start, ahead in times if start == from_start), default=-1)
             last = latest - reach if self.breadth < 2 else latest

@@ -9,7 +9,7 @@ from itertools import product
 
 from flint import fmpq
 
-from ..._checker.expressions import ONE, ZERO, Expr, Relation, parts, replace, total
+from ..._checker.expressions import HALF, ONE, ZERO, Expr, Relation, parts, replace, total
 from ..defined import is_evident, requirements
 from ..terms import K, Language, canonical, expanded, written
 from .book import Book
@@ -107,6 +107,29 @@ def between_least_values(language: Language, goal: Relation, facts: Sequence[Rel
             if left.keys() == lower.keys() and right.keys() == upper.keys():
                 small, large = next(iter(left)), next(iter(right))
                 yield Relation(left[small] / lower[small] * own, "<=", right[large] / upper[large] * other)
+
+
+def below_its_mean(book: Book, facts: Sequence[Relation]) -> Iterator[Relation]:
+    """A squared norm whose total is bounded may be falling, and is then at most its mean."""
+    language = book.language
+    totals = set(running(language, "total", *sides(facts)))
+    for vector in list(book.vectors):
+        square = Expr("sum", vector**2)
+        own = running(language, "total", language.term(Expr("total", square)))
+        if own and set(own) == totals:
+            yield Relation(K * square, "<=", Expr("total", square))
+
+
+def standard_sums(language: Language, terms: Sequence[Expr], is_started: bool) -> Iterator[Relation]:
+    """The bounds on Σ 1/j and Σ 1/√j that come from an integral. `is_started` says that k ≥ 1."""
+    totals = running(language, "total", *terms)
+    bounds = {
+        ONE / (K + 1): ONE + Expr("log", K if is_started else K + 1),
+        ONE / (K + 1) ** HALF: K**HALF * 2,
+    }
+    for summand, bound in bounds.items():
+        if (known := language.term(Expr("total", summand))) in totals:
+            yield Relation(known, "<=", bound)
 
 
 def at_bounds(language: Language, facts: Sequence[Relation]) -> Iterator[Relation]:

@@ -40,6 +40,7 @@ def telescoped(context: Context, goal: Relation, may_fall: bool) -> Fact | None:
         own = [each.relation for each in _earlier(context, goal).facts if not each.kind]
         hopes = [hope for r in own for hope in runs.about_falling(language, r, goal, weights)]
         hopes += runs.at_bounds(language, own)
+        hopes += runs.below_its_mean(context.book, own)
         hopes += runs.between_least_values(language, goal, own)
         if not hopes:
             return None
@@ -54,6 +55,9 @@ def telescoped(context: Context, goal: Relation, may_fall: bool) -> Fact | None:
         facts += _about_least(context, least, weights, so_far())
     facts += [context.expected(r, list) for r in runs.shifts(language, so_far())]
     started = _started(context)
+    cited = sides(each.relation for each in _earlier(context, goal).cited)
+    sums = runs.standard_sums(language, [*so_far(), *cited], bool(started))
+    facts += [context.expected(r, list, started) for r in sums]
     for weight in weights[1:]:
         positive = Relation(ZERO, "<" if started else "<=", Expr("total", weight))
         facts.append(context.expected(positive, context.cited_about_numbers, started))

@@ -322,7 +322,7 @@ def test_a_proof_under_other_constants_rests_on_all_of_it_and_shows_what_it_assu
     data = {"constants": {"c": 2}, "symbols": {"a": {}}, "assume": {"A": "a >= c"}}
     again = {"id": "it", "result": "Again", "again": "C", "constants": {"c": 3}}
     proof = Proof(data | {"step": [*steps, again]})
-    assert (proof.standing("Again").broken, proof["it"].why) == (("C",), "It now takes a >= 3 (A).")
+    assert (proof.standing("Again").broken, proof["it"].why) == (("C", "it"), "It now takes a >= 3 (A).")
     with pytest.raises(ProofError, match="argument of its own"):
         Proof(data | {"step": [*steps, again | {"again": "A"}]})
 
