@@ -117,7 +117,9 @@ def parameters(terms: list[Expr], book: Book) -> dict[Expr, None]:
     for e in (e for e in found if e.op == "*"):
         factors = [each for each in map(unknowns, e.args) if each]
         if len(factors) > 1:
-            for factor in sorted(factors, key=lambda each: max(map(reluctance, each)))[:-1]:
+            factors.sort(key=lambda each: max(map(reluctance, each)))
+            are_constants = not any(map(reluctance, factors[-1]))  # then none is kept as an unknown
+            for factor in factors if are_constants else factors[:-1]:
                 for leaf in factor:
                     choose(leaf)
     for e in (e for e in found if e.op in PIECEWISE):
