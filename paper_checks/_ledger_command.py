@@ -122,7 +122,9 @@ def _output(
         yield write(proof) if isinstance(proof, Ledger) else text.limits(proof)
         return
     if proof._altered:
-        yield f"All of this is {proof._altered}.\n"
+        unaffected = any(row.grade or row._entry.again for row in rows)
+        but = ", except the steps that have a grade or constants of their own" if unaffected else ""
+        yield f"All of this is {proof._altered}{but}.\n"
     if args.full or (args.ref and not args.all):
         yield from (f"{detail.step(row, proof, args.full)}\n" for row in rows)
     elif args.all:
@@ -161,4 +163,7 @@ def _complain(proof: Proof, rows: Sequence[Row], standings: Sequence[Standing]) 
     failed = [
         each.broken or each.contradiction or each.changed or text.is_empty(each, proof) for each in standings
     ]
-    return 1 if any(failed) else 0
+    failed_steps = [
+        row for row in rows if row.status != row.expected or (row.grade and not proof.repairs_of(row.id))
+    ]
+    return 1 if any(failed) or failed_steps else 0

@@ -21,6 +21,7 @@ from .tables import listed
 from .terms import REALS, Quantity
 from .text import WIDTH, harmless, paragraph, standing_words
 
+_OWN_CONSTANTS = "not affected by --set"
 _SHORT = 40  # characters
 
 
@@ -139,14 +140,18 @@ def _heading(row: Row, proof: LinkedProof) -> str:
         about.append(f"the repair of {row.repairs}")
     elif proof._is_the_paper and (row.origin == "ours" or row.grade or not proof._altered):
         about.append("as printed" if row.origin == "paper" else "ours")
-    if proof._altered and not row.grade:  # a graded step keeps the file's own constants
-        about.append(proof._altered)
+    if proof._altered:
+        about.append(_OWN_CONSTANTS if _ignores_set(row) else proof._altered)
     heading = f"{row.id}: {', '.join(about)}: {verdict(row)}" if about else f"{row.id}: {verdict(row)}"
     if row.status == "proved" and row.rests_on and not row.grade:
         heading += ", given the steps that it rests on"
     if row.grade:
         heading += f"; graded as {GRADES[row.grade]}"
     return f"{heading} (arithmetic only)" if row.arithmetic else heading
+
+
+def _ignores_set(row: Row) -> bool:
+    return bool(row.grade or row._entry.again)
 
 
 def is_told(row: Row) -> bool:
@@ -251,8 +256,14 @@ def _places(standing: Standing, proof: LinkedProof) -> Iterator[str]:
     ]:
         yield f"Among the repaired steps, {listed(places)}."
     yield from (
-        f"Likely misread at {proof[id].ref}: {proof[id].why}" for id in standing.misread if proof[id].why
+        f"Likely misread: {id}, {_at(proof[id].ref)}. {proof[id].why}"
+        for id in standing.misread
+        if proof[id].why
     )
+
+
+def _at(ref: str) -> str:
+    return ref if ref.startswith(("after ", "before ")) else f"at {ref}"
 
 
 def faults(standing: Standing) -> dict[str, tuple[str, ...]]:
@@ -301,6 +312,8 @@ def _stated(row: Row) -> str:
     marks = [] if row.status == "proved" and not row.grade else [verdict(row)]
     if row._entry.again:
         marks.append(row._changes.removesuffix(".") or "under other constants")
+    if row._proof._altered and _ignores_set(row):
+        marks.append(_OWN_CONSTANTS)
     if row.origin == "ours" and row._proof._is_the_paper:
         marks.append("ours")
     return _in_full(row) + (f"   ({'; '.join(marks)})" if marks else "") + _in_words(row)
@@ -308,11 +321,17 @@ def _stated(row: Row) -> str:
 
 def _in_full(row: Row) -> str:
     """Its id and its statement, with the ranges of its variables."""
-    notation = row._entry.scope.notation
-    _, quantities = words_in(sides(*row._entry.written), notation, deep=True)
+    entry = (row._again if row._entry.again else row)._entry
+    notation = entry.scope.notation
+    _, quantities = words_in(sides(*entry.written), notation, deep=True)
     variables = [each for each in quantities if each.kind == "variable"]
     bound = [_range(each, notation) or _pretty(symbol(each.name), notation) for each in variables]
-    return f"{row.id}: {formula(row)}" + (f",   for all {' and all '.join(bound)}" if bound else "")
+    if not bound:
+        return f"{row.id}: {formula(row)}"
+    quantifier = f"for all {' and all '.join(bound)}"
+    if any(half.conditions for half in entry.written):  # at the end, it would read as part of the condition
+        return f"{row.id}: {quantifier}:  {formula(row)}"
+    return f"{row.id}: {formula(row)},   {quantifier}"
 
 
 def _in_words(row: Row) -> str:
@@ -364,9 +383,9 @@ def _constants(
 
 
 def _source(row: Row) -> str:
-    """Its place in a paper, if the file gives one. A trusted fact also says why it holds."""
+    """Its place in a paper, if the file gives one. A fact, or an assumption of the paper, adds its `why`."""
     notes = [row.ref] if row.ref != row.result else []
-    if row.kind == "fact" and row.why:
+    if row.why and (row.kind == "fact" or (row.kind == "assumption" and row._proof._is_the_paper)):
         notes.append(row.why)
     return f"   [{'. '.join(notes)}]" if notes else ""
 
@@ -379,16 +398,20 @@ def _legend(quantities: Sequence[Quantity], notation: Notation) -> list[str]:
 
 def _shapes(quantities: Sequence[Quantity], notation: Notation) -> list[str]:
     """What each name ranges over, since a statement is made for all of that."""
+    functions = [each for each in quantities if each.kind == "function"]
+    vectors = [each for each in quantities if "i" in each.over and each not in functions]
     groups = {
-        "Vectors, which are compared entry by entry:": [
-            each for each in quantities if "i" in each.over and each.kind != "function"
-        ],
-        "At every k:": [each for each in quantities if "k" in each.over and each.kind != "counter"],
+        "Vectors:": vectors,
+        "Sequences in k:": [each for each in quantities if "k" in each.over and each.kind != "counter"],
+        "Functions with vector values:": [each for each in functions if "i" in each.over],
+        "Functions with number values:": [each for each in functions if "i" not in each.over],
     }
     names = {
         title: [_pretty(symbol(each.name), notation) for each in group] for title, group in groups.items()
     }
     said = " ".join(f"{title} {', '.join(each)}." for title, each in names.items() if each)
+    if vectors:
+        said += " Outside a norm or a sum, a statement and its conditions are about one entry at a time."
     return [said] if said else []
 
 

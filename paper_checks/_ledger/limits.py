@@ -98,8 +98,4 @@ def limit(row: Row, name: str, side: str, step_at: Callable[[Expr], Row]) -> Lim
         return Limit(name, row.id, side, None, certified=False)
     beyond = value + (abs(value) or 1) * (-_PAST if side == "least" else _PAST)
     at, past = (step_at(constant(name, each)) for each in (value, beyond))
-    if at.status != "proved":
-        return Limit(name, row.id, side, value, certified=False)
-    if at.found_in_full:  # its questions as written fail at every value, which shows nothing
-        return Limit(name, row.id, side, value, past.status == "refuted")
-    return Limit(name, row.id, side, value, any(each.status == "refuted" for each in past._posed))
+    return Limit(name, row.id, side, value, at.status == "proved" and past.status == "refuted")

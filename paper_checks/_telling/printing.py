@@ -107,6 +107,14 @@ def one_storey(top: Expr, bottom: Expr) -> tuple[Expr, Expr]:
     return product(others if others and above is ONE else [above, *others]), product(lower)
 
 
+def _summand(e: Expr) -> Expr:
+    """Under a sum or a minimum over the iterations j, the counter is j."""
+    (term,) = e.args
+    if e.op in ("total", "least") and "j" not in term.symbols:
+        return replace(term, {symbol("k"): symbol("j")})
+    return term
+
+
 class Unicode:
     """Writes formulas in which these names may occur."""
 
@@ -180,7 +188,7 @@ class Unicode:
             case "first":
                 return self._at_start(e.args[0])
         if e.op in REACHING:
-            return f"{self.operators[e.op]} {self.enclosed(e.args[0], '+', 'neg')}"
+            return f"{self.operators[e.op]} {self.enclosed(_summand(e), '+', 'neg')}"
         if is_hessian_product(e):
             point, vector = self.term(e.args[0]), self.enclosed(e.args[1], "+", "neg", "/")
             return self.function(e.op) + self.fenced(point) + vector

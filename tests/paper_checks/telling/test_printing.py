@@ -11,7 +11,7 @@ from paper_checks._checker.text import parse_expression, parse_relations
 from paper_checks._telling import Cited, Line, Telling, latex, pretty
 from paper_checks._typed import Names, expression
 
-FUNCTIONS = {"f": 1, "sum": 1, "largest": 1, "next": 1, "first": 1, "norm": 1, "dot": 2}
+FUNCTIONS = {"f": 1, "sum": 1, "largest": 1, "next": 1, "first": 1, "total": 1, "norm": 1, "dot": 2}
 
 
 @pytest.mark.parametrize(
@@ -29,6 +29,7 @@ FUNCTIONS = {"f": 1, "sum": 1, "largest": 1, "next": 1, "first": 1, "norm": 1, "
         ("eps < epsilon", "eps < epsilon"),
         ("e*E > E*x", "e exp(1) > exp(1)x"),
         ("first(f(x)) <= 2*first(x + 1) + first(norm(x - u))", "f(x⁰) ≤ 2(x⁰ + 1) + (‖x − u‖)|ₖ₌₀"),
+        ("total(1/(k + 1)) <= k", "Σ_{j<k} 1/(j + 1) ≤ k"),
         ("f(next(x)) <= f(first(x)) - dot(u, v) + norm(v)^2", "f(x′) ≤ f(x⁰) − ⟨u, v⟩ + ‖v‖²"),
         ("sum(x)*y + largest(x)/2 = sum(x + y)", "(Σᵢ x)y + (maxᵢ x)/2 = Σᵢ (x + y)"),
     ],
