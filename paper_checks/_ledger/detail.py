@@ -411,7 +411,7 @@ def _shapes(quantities: Sequence[Quantity], notation: Notation) -> list[str]:
     }
     said = " ".join(f"{title} {', '.join(each)}." for title, each in names.items() if each)
     if vectors:
-        said += " Outside a norm or a sum, a statement and its conditions are about one entry at a time."
+        said += " Outside ‖·‖, Σᵢ and maxᵢ, a statement and its conditions are about one entry at a time."
     return [said] if said else []
 
 

@@ -35,7 +35,8 @@ class Limit:
     value : sympy.Expr or None
         It is solved from the step's `tight`, or else searched for. None if no value makes the step tight.
     certified : bool
-        Whether the step is proved at `value`, and does not follow one part in a million beyond it.
+        Whether the step is proved at `value`, while one part in a million beyond it that argument is
+        refuted and the search for citations finds no other. The claim itself may still be true there.
 
     Examples
     --------
@@ -98,4 +99,12 @@ def limit(row: Row, name: str, side: str, step_at: Callable[[Expr], Row]) -> Lim
         return Limit(name, row.id, side, None, certified=False)
     beyond = value + (abs(value) or 1) * (-_PAST if side == "least" else _PAST)
     at, past = (step_at(constant(name, each)) for each in (value, beyond))
-    return Limit(name, row.id, side, value, at.status == "proved" and past.status == "refuted")
+    return Limit(name, row.id, side, value, at.status == "proved" and _fails_beyond(at, past))
+
+
+def _fails_beyond(at: Row, past: Row) -> bool:
+    """The argument that proves the step at the limit is refuted past it, and the search finds no other."""
+    if at.found_in_full:  # its questions as written fail at every value, which shows nothing
+        return past.status == "refuted"
+    has_another_proof = all(check.status == "proved" for check in past._linked.checks)
+    return any(check.status == "refuted" for check in past._posed) and not has_another_proof

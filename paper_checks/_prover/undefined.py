@@ -139,7 +139,7 @@ def _asked(ask: Ask, question: Question, work: float) -> Outcome | None:
 
 
 def _value(e: Expr, point: dict[str, Expr]) -> Fraction | None:
-    return enclosure(e, {name: Fraction(str(rational(x))) for name, x in point.items()}, 12)[0]
+    return enclosure(basic(e), {name: Fraction(str(rational(x))) for name, x in point.items()}, 12)[0]
 
 
 def _sides(refuted: Outcome) -> str:

@@ -25,7 +25,7 @@ import paper_checks
 from nlip import analysis, baselines, estimators
 
 RELEASE = Path(nlip.__file__).parents[1]
-STORED = Path(__file__).parent / "stored" / sys.argv[1]
+STORED = Path(__file__).parent / "stored" / sys.argv[-1]
 QUESTIONS = [  # between them, their certificates use each of the checker's rules
     ("(1+t)^p <= 1 + p*t", "p in (0, 1), t in [-1/2, oo)"),
     ("(1+t)^p >= 1 + p*t - p*(1-p)*t^2/2", "p in (0, 1), t in [-1/2, oo)"),
