@@ -21,7 +21,7 @@ from .tables import listed
 from .terms import REALS, Quantity
 from .text import WIDTH, harmless, paragraph, standing_words
 
-_OWN_CONSTANTS = "not affected by --set"
+_OWN_CONSTANTS = "with the file's constants, not those of --set"
 _SHORT = 40  # characters
 
 
@@ -405,13 +405,15 @@ def _shapes(quantities: Sequence[Quantity], notation: Notation) -> list[str]:
         "Sequences in k:": [each for each in quantities if "k" in each.over and each.kind != "counter"],
         "Functions with vector values:": [each for each in functions if "i" in each.over],
         "Functions with number values:": [each for each in functions if "i" not in each.over],
+        "Functions of a whole vector:": [each for each in functions if "vector" in each.takes],
     }
     names = {
         title: [_pretty(symbol(each.name), notation) for each in group] for title, group in groups.items()
     }
     said = " ".join(f"{title} {', '.join(each)}." for title, each in names.items() if each)
     if vectors:
-        said += " Outside ‖·‖, Σᵢ and maxᵢ, a statement and its conditions are about one entry at a time."
+        said += " A statement and its conditions are about one entry at a time,"
+        said += " except inside ‖·‖, ⟨·,·⟩, Σᵢ, maxᵢ or a function of a whole vector."
     return [said] if said else []
 
 

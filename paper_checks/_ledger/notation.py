@@ -107,6 +107,8 @@ class Notation:
                 return self.expanded(body, dict(zip(short.parameters, args, strict=True)))
             finally:
                 self._expanding.pop()
+        if e.op in RUNNING and e.op not in self._declared and "k" in arguments:
+            raise ValueError(f"{e.op} runs up to the iteration k, so k cannot be a parameter here")
         if e.op != "var":
             return self._applied(e.op, args) if args else e
         if name in self.quantities and not self.quantities[name].takes:

@@ -97,6 +97,7 @@ def limits(proof: LinkedProof) -> str:
     return "\n".join(
         [
             "The sharpest value that each step allows, the other constants being fixed",
+            "Certified: it is proved there, and that argument fails beyond. Another argument may go further.",
             *aligned(limits_table(proof)),
         ]
     )

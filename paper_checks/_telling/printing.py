@@ -107,12 +107,13 @@ def one_storey(top: Expr, bottom: Expr) -> tuple[Expr, Expr]:
     return product(others if others and above is ONE else [above, *others]), product(lower)
 
 
+_RUNNING = ("total", "least")
+
+
 def _summand(e: Expr) -> Expr:
     """Under a sum or a minimum over the iterations j, the counter is j."""
     (term,) = e.args
-    if e.op in ("total", "least") and "j" not in term.symbols:
-        return replace(term, {symbol("k"): symbol("j")})
-    return term
+    return replace(term, {symbol("k"): symbol("j")}) if e.op in _RUNNING else term
 
 
 class Unicode:
@@ -187,7 +188,7 @@ class Unicode:
                 return self._marked(e.args[0], "next") + self.primes(1)
             case "first":
                 return self._at_start(e.args[0])
-        if e.op in REACHING:
+        if e.op in REACHING and not self._needs_another_index(e):
             return f"{self.operators[e.op]} {self.enclosed(_summand(e), '+', 'neg')}"
         if is_hessian_product(e):
             point, vector = self.term(e.args[0]), self.enclosed(e.args[1], "+", "neg", "/")
@@ -205,6 +206,14 @@ class Unicode:
             sign, size = (self.minus, term.args[0]) if term.op == "neg" else (self.plus, term)
             text += f" {sign} {self.enclosed(size, '+', 'neg')}"
         return text
+
+    def _needs_another_index(self, e: Expr) -> bool:
+        """Then the sum or minimum is shown as it is written, as total(...) or least(...)."""
+        if e.op not in _RUNNING:
+            return False
+        inner = [part for part in parts(e.args[0]) if part.op in _RUNNING]
+        fixed = [part for part in parts(e.args[0]) if part.op == "first" and "k" in part.symbols]
+        return "j" in e.symbols or bool(inner or fixed)
 
     def _at_start(self, e: Expr) -> str:
         """f(x⁰) for first(f(x)). With several symbols, it is not known here which of them vary with k."""

@@ -83,7 +83,7 @@ def constants(proof: LinkedProof) -> str:
     cells = [[*map(escape, row[:2]), step_link(row[2]), *map(escape, row[3:])] for row in rows]
     words = (
         "The other constants stay as they are. A limit is certified if the step is proved at that value, and "
-        "does not follow one part in a million beyond it."
+        "that argument fails one part in a million beyond it. Another argument may go further."
     )
     parts = [fold("The sharpest value that each step allows", paragraph(words) + table(head, cells))]
     for row in proof.rows:

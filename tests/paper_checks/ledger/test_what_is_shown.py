@@ -51,7 +51,7 @@ def test_a_step_that_is_not_proved_is_not_proved_again_either():
 
 def test_a_step_under_other_constants_keeps_its_ranges_and_says_that_set_does_not_reach_it(shown):
     assert "for all 0 ≤ t ≤ 1" in shown(SQUARE).partition("B holds")[2].partition("It assumes")[0]
-    assert "b: B, not affected by --set: proved" in shown(SQUARE, "b", "--set", "d=0")
+    assert "b: B, with the file's constants, not those of --set: proved" in shown(SQUARE, "b", "--set", "d=0")
 
 
 def test_for_all_stands_before_a_condition_and_each_functions_shape_is_shown(shown):
@@ -65,3 +65,9 @@ def test_for_all_stands_before_a_condition_and_each_functions_shape_is_shown(sho
     output = shown(text)
     assert "stop: for all y: x = 0 if f(x) ≤ f(y)" in output
     assert "Functions with number values: f." in output
+
+
+def test_a_parameter_cannot_pose_as_the_limit_of_a_total():
+    tables = {"symbols": {"x": {"over": "k"}}, "let": {"S(k)": "total(x)"}}
+    with pytest.raises(ValueError, match="k cannot be a parameter"):
+        Proof(tables | {"step": [{"id": "a", "claim": "S(k + 1) <= S(k)"}]})
