@@ -63,7 +63,7 @@ def _report(proof: Proof, rows: Sequence[Row], args: argparse.Namespace) -> int:
     if args.pin:
         return _pin(proof, results)
     if _asks_for_an_equation(args):
-        rows, results = [row for row in rows if not _is_further_repair(proof, row)], []
+        results = []
     judged = proof._reached([*rows, *(row for result in results for row in proof.behind(result))])
     _check(proof, judged, results)
     for block in _output(proof, rows, results, args):
@@ -83,13 +83,6 @@ def _asks_for_an_equation(args: argparse.Namespace) -> bool:
     """
     is_number = re.fullmatch(r"\(?\d+[ab]?\)?", " ".join(args.ref))
     return bool(is_number) and not (args.file or args.set or args.json)
-
-
-def _is_further_repair(proof: Proof, row: Row) -> bool:
-    """Whether it restates, for another equation, a repair that the false step has under its own number."""
-    if row.repairs is None or row.ref == (ref := proof[row.repairs].ref):
-        return False
-    return any(other.ref == ref for other in proof.repairs_of(row.repairs))
 
 
 def _check(proof: Proof, rows: Sequence[Row], results: Sequence[str]) -> None:

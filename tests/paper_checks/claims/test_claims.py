@@ -324,8 +324,8 @@ def test_saved_certificates_verify_and_overwrite_nothing(tmp_path, capsys):
 @pytest.mark.parametrize(
     ("ref", "ids"),
     [
-        ("33", {"33-upper", "33-lower", "33-lower-corrected", "33-in-phi"}),
-        ("(44)", {"44", "44-corrected", "44-in-phi"}),
+        ("33", {"33-upper", "33-lower", "33-lower-corrected"}),
+        ("(44)", {"44", "44-corrected"}),
         ("(11)", {"11a", "11a-corrected", "11b"}),
         ("(23a)", {"23"}),
         ("theorem 2", {"theorem-2", "best-theorem-2"}),
