@@ -47,6 +47,7 @@ def _supported(latex: str) -> str:
         latex = begin.join(re.split(rf"\\begin\{{(?:{names})\*?\}}", latex))
         latex = end.join(re.split(rf"\\end\{{(?:{names})\*?\}}", latex))
     latex = re.sub(r"\\label\{[^}]*\}|\\nonumber\b|\\notag\b", "", latex)
+    latex = re.sub(r"\\arg(?![A-Za-z])", r"\\operatorname{arg}", latex)
     return re.sub(r"\\tag\{([^}]*)\}", r"\\qquad \\text{(\1)}", latex)
 
 

@@ -95,6 +95,10 @@ def test_lines_of_equations_become_rows(name, around):
     assert [row.text for row in rows] == ["a=b", "c=d"]
 
 
+def test_an_operator_that_the_converter_lacks_is_typeset():
+    assert converted(r"$\arg\min_x f$").math.text == "argminxf"
+
+
 def test_macros_hold_in_later_formulas_and_prices_are_no_formula():
     soup = converted("$\\newcommand{\\R}{\\mathbb{R}}$\n\n$x \\in \\R$\n\nCosts $5 and $10.")
     assert soup.find_all("math")[-1].text == "x∈ℝ" and "Costs $5 and $10." in soup.text
