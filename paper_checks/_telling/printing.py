@@ -217,7 +217,7 @@ class Unicode:
 
     def _at_start(self, e: Expr) -> str:
         """f(x⁰) for first(f(x)). With several symbols, it is not known here which of them vary with k."""
-        if e.op == "var":
+        if e.op == "var" and e.value != "k":
             return self._marked(e) + self.start()
         moves_in_time = any(part.op in ("next", "first", "total", "least") for part in parts(e))
         if len(e.symbols) != 1 or "k" in e.symbols or moves_in_time:
