@@ -13,6 +13,7 @@ from pathlib import Path
 from ._claims import Ledger, errata, sharpest
 from ._constants import Constants
 from ._ledger import Proof, ProofError, Row, Standing, detail, overview, page, pins, text
+from ._ledger.results import result as result_in_full
 
 _NAMES = [each.name for each in fields(Constants)]
 
@@ -134,7 +135,7 @@ def _output(
             results, key=lambda result: result in named
         ):  # those asked for: last, and in full
             brief = isinstance(proof, Ledger) and result not in named
-            blocks.append(detail.result(proof.standing(result), proof, brief))
+            blocks.append(result_in_full(proof.standing(result), proof, brief))
         yield "\n\n".join(blocks)
         return
     if args.all or args.full:
@@ -150,13 +151,8 @@ def _pin(proof: Proof, results: Sequence[str]) -> int:
 
 
 def _complain(proof: Proof, rows: Sequence[Row], standings: Sequence[Standing]) -> int:
-    """A result that is open only because it has no step is a mere list of assumptions, and no failure."""
-    for line in overview.complaints(proof, rows, standings):
+    """The exit status. Each reason for a failure is also a line on stderr."""
+    complaints = list(overview.complaints(proof, rows, standings))
+    for line in complaints:
         print(text.harmless(line), file=sys.stderr)
-    failed = [
-        each.broken or each.contradiction or each.changed or text.is_empty(each, proof) for each in standings
-    ]
-    failed_steps = [
-        row for row in rows if row.status != row.expected or (row.grade and not proof.repairs_of(row.id))
-    ]
-    return 1 if any(failed) or failed_steps else 0
+    return 1 if complaints else 0

@@ -10,10 +10,11 @@ from .._checker.limits import WORK
 from .._checker.text import show
 from .._telling import pretty
 from .._telling.counterexample import both_sides, failing
-from .checks import Check
+from .checks import Check, glance
 from .coverage import Refutation
 from .defined import Need
 from .linking import CONTRADICTORY, Linked, Task
+from .rows import Row
 from .rules import Argument, Citation, citations_of
 from .setting import names_in
 from .steps import Entry
@@ -23,7 +24,38 @@ _MOST_CANDIDATES = 10
 _WORK = WORK // 3
 
 
-def on_a_run(entry: Entry, found: Refutation) -> str:
+def reason(row: Row) -> str:
+    """Why it is not proved, and what may help."""
+    unproved = [check for check in row.checks if check.status != "proved"]
+    if not unproved:
+        return row._checked[1]
+    failed = min(unproved, key=lambda check: (check.role == "claim", check.status != "refuted"))
+    if row._task is None or row.grade:
+        return failed.trouble
+    found = row._refutation
+    if found and found.place and not found.place.example.name:
+        lacking = [c for c in row._posed if c.role == "condition" and glance(c, WORK // 100) == "refuted"]
+        notes = [_on_a_run(row._entry, found), *map(_unmet_condition, lacking[:1]), row._hint]
+        return " ".join(filter(None, notes))
+    if row._linked.undefined:
+        return _undefined(row._entry, row._task, row._linked.undefined[0])
+    if row.status == "undecided" and row._linked.gave_up:
+        return " ".join(filter(None, [_resisted(row._entry, row._linked, failed), row._hint]))
+    return ". ".join(filter(None, [failed.trouble, row._hint]))
+
+
+def hint(row: Row) -> str:
+    """Earlier statements that would close the gap. None is sought if other constants are being tried."""
+    entry, proof = row._entry, row._proof
+    if row._task is None or row.false or entry.defines or proof._values != proof._document.constants:
+        return ""
+    steps = list(entry.scope.steps.values())
+    earlier = [each for each in steps[: steps.index(entry)] if each.meant and not each.grade]
+    ids = _missing_citations(entry, row._task, earlier, lambda id: proof[id].status == proof[id].expected)
+    return f"It would follow if it also cited {' and '.join(map(repr, ids))}." if ids else ""
+
+
+def _on_a_run(entry: Entry, found: Refutation) -> str:
     """A counterexample that the search found, and the two sides there."""
     assert found.place and found.check.outcome and found.check.outcome.checked
     checked, place, names = found.check.outcome.checked, found.place, entry.scope.notation.quantities
@@ -32,10 +64,13 @@ def on_a_run(entry: Entry, found: Refutation) -> str:
     where = [f"at k = {place.k}"] if "k" in varies or place.k else []
     if len(entry.written[0].claims) > 1:
         where.append(f"in {pretty((entry.written[0].claims[found.claim],), names)}")
-    return f"{place.example.says} Then {', '.join([*where, both_sides(failing(checked), checked)])}."
+    outcome = ", ".join([*where, both_sides(failing(checked), checked)])
+    if not place.example.says:
+        return f"{outcome[0].upper()}{outcome[1:]}."
+    return f"{place.example.says} Then {outcome}."
 
 
-def resisted(entry: Entry, linked: Linked, failed: Check) -> str:
+def _resisted(entry: Entry, linked: Linked, failed: Check) -> str:
     """For a step that is neither proved nor refuted."""
     names = entry.scope.notation.quantities
     lines = [f"It is neither proved nor refuted: {linked.gave_up}, and no counterexample was found."]
@@ -63,12 +98,12 @@ def _undefined_point(check: Check, names: Collection[str]) -> list[str]:
     return []
 
 
-def unmet_condition(check: Check) -> str:
+def _unmet_condition(check: Check) -> str:
     goal = " and ".join(show(_in_terms(each, check)) for each in check.question.relations)
     return f"As it is written, the condition {goal} ({check.about}) was not shown."
 
 
-def undefined(entry: Entry, task: Task, need: Need) -> str:
+def _undefined(entry: Entry, task: Task, need: Need) -> str:
     """The point is one at which the step's unconditional citations hold."""
     names = entry.scope.notation.quantities
     unconditional = {id for id, halves in task.known.items() if not halves[0].conditions}
@@ -94,7 +129,7 @@ def _in_terms(relation: Relation, check: Check) -> Relation:
     return Relation(replaced(relation.lhs, terms), relation.op, replaced(relation.rhs, terms))
 
 
-def missing_citations(
+def _missing_citations(
     entry: Entry, task: Task, earlier: Sequence[Entry], holds: Callable[[str], bool]
 ) -> list[str]:
     """Earlier statements that would close the gap: those of the likeliest that the search uses."""

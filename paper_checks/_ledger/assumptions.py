@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+from .again import Again
 from .coverage import model_of
 from .every_k import unmet
 from .examples import Example
@@ -20,8 +21,8 @@ def settings(rows: Sequence[Row], states: Sequence[Row], again: str = "") -> Ite
         stands_for = tuple(row._entry for row in states if row in seen)
         yield Setting(scope, rows[0]._proof._values, entries, stands_for, read, again)
     for row in rows:
-        if row._entry.again:
-            yield from settings(row._again._proof._reached([row._again]), [row._again], row.id)
+        if isinstance(row, Again):
+            yield from settings(row._behind, [row._source], row.id)
 
 
 def needs_a_model(setting: Setting) -> bool:

@@ -8,14 +8,15 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from .. import _typed
-from .._checker.expressions import ONE, ZERO, Expr, Relation, rational, symbol
+from .._checker.expressions import ONE, ZERO, Expr, Relation, parts, rational, replace, symbol
 from .._checker.text import is_name, parse_expression, show
 from .rules import Citation, Statement, opposite
-from .terms import COUNTER, OPERATORS, RUNNING, Language, Quantity, under_norm
+from .terms import COUNTER, OPERATORS, RUNNING, K, Language, Quantity, under_norm
 
 HOLDS = "holds"  # before(a < b), as written, is Relation(Expr("before", Expr("<", a, b)), HOLDS, ONE)
 _CONDITIONS = {"before": "before", "not_yet": "least"}  # each with the term that it speaks of
 _NOT_FUNCTIONS = (*OPERATORS, "num", "var", "neg", "diff")
+_ANYTHING = symbol("?")  # an argument of which nothing is known
 _CLASH = "{0} is declared here, but the built-in {0} is in use too: give yours another name"
 _CITED = re.compile(
     r"(?:(?P<rule>sum) +)?(?:(?P<when>next|first) +)?(?P<otherwise>otherwise +)?"
@@ -61,7 +62,8 @@ class Notation:
         if not is_name(name) or (takes and name in _NOT_FUNCTIONS):
             raise ValueError(f"{name!r} cannot be a name")
         if self.quantities.get(name, self.abbreviations.get(name, meaning)) is not meaning:
-            raise ValueError(f"{name} is declared twice" + " (k counts the iterations)" * (name == "k"))
+            note = " (k counts the iterations)" if name == "k" else ""
+            raise ValueError(f"{name} is declared twice{note}")
         if name in self.built_in and takes:
             raise ValueError(_CLASH.format(name))
         table: Any = self.quantities if isinstance(meaning, Quantity) else self.abbreviations
@@ -99,16 +101,8 @@ class Notation:
             return arguments[name]
         short = self.abbreviations.get(name)
         if short and bool(short.parameters) == (e.op != "var"):
-            if name in self._expanding:
-                raise ValueError(f"the abbreviations {' → '.join([*self._expanding, name])} form a circle")
-            self._expanding.append(name)
-            try:
-                body = self.parsed(short.text, short.parameters)
-                return self.expanded(body, dict(zip(short.parameters, args, strict=True)))
-            finally:
-                self._expanding.pop()
-        if e.op in RUNNING and e.op not in self._declared and "k" in arguments:
-            raise ValueError(f"{e.op} runs up to the iteration k, so k cannot be a parameter here")
+            self._refuse_an_index(name, args)
+            return self._written_out(name, args)
         if e.op != "var":
             return self._applied(e.op, args) if args else e
         if name in self.quantities and not self.quantities[name].takes:
@@ -119,6 +113,47 @@ class Notation:
         if now.symbols - set(self.quantities) or not self._varies_with_k(now):
             raise ValueError(f"{name} has no meaning, as {name[:-1]} does not vary with k")
         return Expr("next", now)
+
+    def _written_out(self, name: str, args: list[Expr]) -> Expr:
+        if name in self._expanding:
+            raise ValueError(f"the abbreviations {' → '.join([*self._expanding, name])} form a circle")
+        parameters, text, _ = self.abbreviations[name]
+        self._expanding.append(name)
+        try:
+            return self.expanded(self.parsed(text, parameters), dict(zip(parameters, args, strict=True)))
+        finally:
+            self._expanding.pop()
+
+    def _refuse_an_index(self, name: str, args: list[Expr]) -> None:
+        """With "gap(k)" = "f(x)", gap(k + 1) would be f(x) as well. Nobody who writes it means that."""
+        value = dict(zip(self.abbreviations[name].parameters, args, strict=True)).get("k", K)
+        if (
+            value is not K
+            and value.symbols <= self.quantities.keys()
+            and self.has_a_sequence_of_its_own(name)
+        ):
+            raise ValueError(
+                f"the parameter k of {name} does not choose the iteration, so {show(value)} in its place "
+                f"would leave the sequences in {name} at k: use a prime, next(…) or first(…)"
+            )
+
+    def _at_any_arguments(self, name: str) -> Expr | None:
+        """An abbreviation's formula. None if it puts a prime on a parameter."""
+        with suppress(ValueError):
+            return self._written_out(name, [_ANYTHING for _ in self.abbreviations[name].parameters])
+        return None
+
+    def has_a_sequence_of_its_own(self, name: str) -> bool:
+        """Whether an abbreviation varies with k, also where its arguments do not."""
+        formula = self._at_any_arguments(name)
+        return formula is not None and self._varies_with_k(replace(formula, {_ANYTHING: ZERO}))
+
+    def is_like_a_function(self, name: str) -> bool:
+        """Whether an abbreviation depends on k only through the present values of its arguments."""
+        formula = self._at_any_arguments(name)
+        if formula is None or self.has_a_sequence_of_its_own(name):
+            return False
+        return not any(e.op in ("next", "first") and _ANYTHING.value in e.symbols for e in parts(formula))
 
     def _applied(self, op: str, args: list[Expr]) -> Expr:
         if is_name(op) and op != "neg" and op not in self.arities:

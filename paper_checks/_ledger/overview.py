@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
-from . import detail, text
+from . import detail, results, text
 from .proof import LinkedProof
 from .rows import Row
 from .standing import Standing
@@ -17,7 +17,7 @@ def summary(proof: LinkedProof) -> str:
     if not proof._is_the_paper:
         known = [row for row in proof.rows if row.grade and row.status == row.expected]
         findings = [line for row in (*proof.unexpected, *known) for line in _finding(row, proof)]
-        blocks = ["\n".join(findings), *(detail.result(each, proof) for each in proof.standings)]
+        blocks = ["\n".join(findings), *(results.result(each, proof) for each in proof.standings)]
         return "\n\n".join(filter(None, [*blocks, f"{tally} For more, add a step's id, or --all."]))
     closing = f"{tally} For more: paper-checks 33, paper-checks Theorem 1, or --all."
     blocks = ["\n".join(lines) for lines in (_troubles(proof), _errors(proof), [*_table(proof), closing])]
@@ -31,7 +31,7 @@ def _troubles(proof: LinkedProof) -> Iterator[str]:
     for row in proof.unexpected:
         yield from _finding(row, proof)
     for each in (each for each in unsettled if each.contradiction or each.changed):
-        yield paragraph(f"{each.result}: {' '.join(detail.reservations(each, proof))}", "", "    ")
+        yield paragraph(f"{each.result}: {' '.join(results.reservations(each, proof))}", "", "    ")
 
 
 def _errors(proof: LinkedProof) -> Iterator[str]:
@@ -58,8 +58,8 @@ def _theorems(proof: LinkedProof) -> list[Standing]:
 def _finding(row: Row, proof: LinkedProof) -> Iterator[str]:
     place = row.ref if row.ref.startswith(row.result) else f"{row.ref} in {row.result}"
     repairs = [each.id for each in proof.repairs_of(row.id) if each.status == "proved"]
-    if proof._altered and not row.grade:
-        place += f", {proof._altered}"
+    if constants := detail.own_constants(row) or ("" if row.grade else proof._altered):
+        place += f", {constants}"
     heading = f"{row.id}, {place}: {detail.verdict(row)}"
     if row.grade:
         heading += f"; repaired by {listed(repairs)}" if repairs else "; not repaired"
@@ -96,6 +96,7 @@ def claim(row: Row, proof: LinkedProof) -> str:
     notes = []
     if row._entry.says and not proof._is_the_paper:
         notes += [row.statement_text, row._changes]
+    notes.append(detail.own_constants(row))
     if row.status == "refuted":
         notes.append(f"{detail.verdict(row).capitalize()}. {detail.failure(row)}")
     if row.grade:
@@ -111,37 +112,44 @@ def appendix(proof: LinkedProof) -> list[str]:
 
 
 def complaints(proof: LinkedProof, rows: Sequence[Row], standings: Iterable[Standing]) -> Iterator[str]:
-    """Why the exit status is not 0. `rows` has all that the results rest on."""
-    paper = proof._is_the_paper
-    for row in rows:
-        step = f"{row.id}, in {row.result},"
-        if row.status != row.expected:
-            if proof._altered and not row.grade:
-                yield f"{row._entry.file}: step {step} is {row.status} {proof._altered}"
-            elif paper:
-                yield f"NOT AS RECORDED: {step} is {row.status} and not {row.expected}, in {row._entry.file}"
-            else:
-                outcome = "has a `grade`, but is not refuted" if row.grade else f"is {row.status}"
-                yield f"{row._entry.file}: step {step} {outcome}"
-            if row.status == "refuted":  # the witness is in the output
-                yield f"  it does not follow from what it cites{', and is false' if row.false else ''}"
-                for check in (c for c in row._posed if c.role == "condition" and c.status == "refuted"):
-                    yield f"  {check.trouble.partition(': it fails')[0]}"
-            elif row.reason:
-                yield f"  {row.reason}"
-        elif row.grade and not proof.repairs_of(row.id):
-            lead = "NOT REPAIRED:" if paper else f"{row._entry.file}: step"
-            yield f"{lead} {step} has a `grade`, and no step `repairs` it"
+    """Why the exit status is not 0. `rows` has all that the results rest on.
+
+    Each open result gives a line, unless it has no step: that is a mere list of assumptions.
+    """
+    failed = {row.id: lines for row in rows if (lines := list(_about_a_step(row, proof)))}
+    yield from (line for lines in failed.values() for line in lines)
     for standing in standings:
-        lead = (
-            standing.result if paper else f"{proof._own(standing.result)[0]._entry.file}: {standing.result}"
-        )
+        lead = standing.result
+        if not proof._is_the_paper:
+            lead = f"{proof._own(standing.result)[0]._entry.file}: {lead}"
         if text.is_empty(standing, proof):
             yield f"{lead}: it has only remarks, and so states nothing"
         if standing.contradiction:
             yield f"{lead}: its assumptions contradict each other: {standing.contradiction}"
         if standing.changed:
             yield f"{lead}: it is no longer the result that was pinned: {'; '.join(standing.changed)}"
-        for row in (proof[id] for id in standing.broken if proof[id].pinned and proof[id].grade):
-            if row.result == standing.result and row.status == "refuted" and proof.repairs_of(row.id):
-                yield f"{lead}: it states {row.id}, which is not proved, and pins no repair in its place"
+        for id in (id for id in standing.broken if id not in failed):
+            yield f"{lead}: it states {id}, which is not proved, and pins no repair in its place"
+
+
+def _about_a_step(row: Row, proof: LinkedProof) -> Iterator[str]:
+    step, file = f"{row.id}, in {row.result},", row._entry.file
+    if row.status == row.expected:
+        if row.grade and not proof.repairs_of(row.id):
+            lead = "NOT REPAIRED:" if proof._is_the_paper else f"{file}: step"
+            yield f"{lead} {step} has a `grade`, and no step `repairs` it"
+        return
+    if proof._altered and not row.grade:
+        yield f"{file}: step {step} is {row.status} {detail.own_constants(row) or proof._altered}"
+    elif proof._is_the_paper:
+        yield f"NOT AS RECORDED: {step} is {row.status} and not {row.expected}, in {file}"
+    elif row.grade:
+        yield f"{file}: step {step} has a `grade`, but is not refuted"
+    else:
+        yield f"{file}: step {step} is {row.status}"
+    if row.status == "refuted":  # the witness is in the output
+        yield f"  it does not follow from what it cites{', and is false' if row.false else ''}"
+        for check in (c for c in row._posed if c.role == "condition" and c.status == "refuted"):
+            yield f"  {check.trouble.partition(': it fails')[0]}"
+    elif row.reason:
+        yield f"  {row.reason}"

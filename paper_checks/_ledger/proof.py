@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING, Any, Self, cast
 
 from .._checker.expressions import Expr, rational
 from .._checker.text import show
-from . import assumptions, contradictions, limits, pins, reader
+from . import advice, assumptions, contradictions, limits, pins, reader
+from .again import Again
 from .examples import Example
 from .limits import Limit
 from .rows import Row
@@ -44,7 +45,7 @@ class LinkedProof:
         for row in self.rows:
             try:
                 # Posing the questions finds a misused rule, which is bad input, before any proving.
-                _ = row._moved if row._entry.again else row._posed
+                _ = row._moved if isinstance(row, Again) else row._posed
             except ValueError as error:
                 raise ProofError(f"{row._entry.file}: step {row.id!r}: {error}") from None
 
@@ -67,7 +68,7 @@ class LinkedProof:
         self.open_questions = tuple(document.open_questions)
         results = [*document.results, *dict.fromkeys(entry.result for entry in document.entries.values())]
         entries = sorted(document.entries.values(), key=lambda entry: results.index(entry.result))
-        self.rows = tuple(Row(entry, self) for entry in entries)
+        self.rows = tuple(Again(entry, self) if entry.again else Row(entry, self) for entry in entries)
         self._by_id = {row.id: row for row in self.rows}
         for result in sorted(document.pinned.keys() - {row.result for row in self.rows}):
             raise ProofError(f"the result {result!r} has a [pinned] table, but no step or assumption")
@@ -173,7 +174,7 @@ class LinkedProof:
 
     def _proof_of(self, again: str) -> Self:
         """The same proof under the constants of an `again` step, if one is named."""
-        return cast(Self, self[again]._again._proof) if again else self
+        return cast(Self, self[again]._source._proof) if again else self
 
     def _contradiction(self, settings: list[Setting], unshown: list[Setting], consistent: bool) -> str:
         """The first that is found: among assumptions without a model, or with a statement's own terms.
@@ -212,6 +213,12 @@ class LinkedProof:
             for name, side in row._entry.limits
         ]
         return tuple(sorted(found, key=lambda limit: list(self._values).index(limit.constant)))
+
+    def _reason(self, row: Row) -> str:
+        return advice.reason(row)
+
+    def _hint(self, row: Row) -> str:
+        return advice.hint(row)
 
     def _written_out(self, row: Row) -> str:
         """What `print(row)` shows."""

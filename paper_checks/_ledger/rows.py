@@ -4,15 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, Protocol
 
-from .._checker import expressions
-from .._checker.expressions import Expr, Relation, symbol
-from .._checker.limits import WORK
+from .._checker.expressions import Expr, symbol
 from .._checker.text import show
 from . import coverage, witnesses
-from .checks import Check, glance
+from .checks import Check
 from .coverage import Refutation
 from .examples import Example
 from .found import in_full, outline
@@ -20,7 +18,8 @@ from .linking import CONTRADICTORY, Linked, Task
 from .refutations import Refuter
 from .rules import HYPOTHESIS, Argument, Citation, Statement, normal
 from .steps import Document, Entry, Scope
-from .terms import REALS, Language, node
+from .terms import REALS, Language
+from .wording import Wording, glossary
 
 if TYPE_CHECKING:
     import sympy as sp
@@ -47,6 +46,8 @@ class Whole(Protocol):
     def __getitem__(self, id: str) -> Row: ...
     def _reached(self, rows: Iterable[Row], repairs: bool = True) -> tuple[Row, ...]: ...
     def _written_out(self, row: Row) -> str: ...
+    def _reason(self, row: Row) -> str: ...
+    def _hint(self, row: Row) -> str: ...
     def _with(self, values: Mapping[str, Expr]) -> Whole: ...
 
 
@@ -116,18 +117,8 @@ class Row:
 
     @cached_property
     def _changes(self) -> str:
-        if not self._entry.again:
-            return ""
-        taken = [row for row in self._again._proof._reached([self._again]) if row.kind != "step"]
-        changed = [f"{r.statement_text} ({r.id})" for r in taken if r._normal != self._proof[r.id]._normal]
-        for name, quantity in self._again._language.quantities.items():
-            old, new = (
-                [show(p._replace(lo=p.lo and term(p.lo), hi=p.hi and term(p.hi))) for p in quantity.range]
-                for term in (self._proof[self._again.id]._language.term, self._again._language.term)
-            )
-            if old != new:
-                changed.append(f"{name} in {' or '.join(new)}")
-        return f"It now takes {'; '.join(changed)}." if changed else ""
+        """The assumptions, definitions and ranges that other constants change, as a sentence."""
+        return ""
 
     # The statement, and its links
 
@@ -138,21 +129,10 @@ class Row:
     @cached_property
     def statements(self) -> tuple[Statement, ...]:
         """Its conditions and claims as written, with the constants' values. Two, for one made by cases."""
-        if self._entry.again:
-            return self._again.statements
-        return self._with_constants(self._entry.written)
+        return self._source._with_constants(self._source._entry.written)
 
     def _with_constants(self, statements: Iterable[Statement]) -> tuple[Statement, ...]:
-        quantities = self._entry.scope.notation.quantities
-        values = {
-            symbol(k): v
-            for k, v in self._constants.items()
-            if k in quantities and quantities[k].kind == "constant"
-        }
-
-        def read(r: Relation) -> Relation:
-            return Relation(with_numbers(r.lhs, values), r.op, with_numbers(r.rhs, values))
-
+        read = partial(Wording(self._entry.scope).with_constants, constants=self._constants)
         return tuple(Statement(*(tuple(map(read, side)) for side in each)) for each in statements)
 
     @property
@@ -185,30 +165,13 @@ class Row:
 
         from .._prover.symbolic import to_implication
 
-        if self._entry.again:
-            return self._again.as_sympy()
-        statements = self._with_constants(self._entry.meant)
+        statements = self._source._with_constants(self._source._entry.meant)
         return sp.And(*(to_implication(*each) for each in statements), evaluate=False)
 
     @cached_property
     def glossary(self) -> dict[str, str]:
         """What each name in the statement stands for, and its range."""
-        notation, found = self._entry.scope.notation, {}
-        sides = [e for each in self._entry.written for side in each for r in side for e in (r.lhs, r.rhs)]
-        for e in expressions.parts(*sides):
-            name = e.value if e.op == "var" else e.op
-            name = name if name in notation.quantities else name.rstrip("'")
-            if short := notation.abbreviations.get(name):
-                head = f"{name}({', '.join(short.parameters)})" if short.parameters else name
-                found[head] = "; ".join(filter(None, [short.says, f"short for {short.text}"]))
-            elif (quantity := notation.quantities.get(name)) and quantity.kind != "constant":
-                notes = [quantity.says]
-                if quantity.kind == "variable":
-                    notes.append("any value")
-                if quantity.range != REALS:
-                    notes.append(f"in {' or '.join(map(show, quantity.range))}")
-                found[name] = "; ".join(filter(None, notes))
-        return found
+        return glossary(self._entry)
 
     @property
     def citations(self) -> tuple[str, ...]:
@@ -232,10 +195,6 @@ class Row:
     def rests_on(self) -> tuple[str, ...]:
         """The ids of the rows that it cites or whose proved range it uses, and names of trusted facts."""
         entry, steps = self._entry, self._entry.scope.steps
-        if entry.again:
-            moved = {row.id for row in self._moved}
-            found = [self._again.id, *(id for row in self._moved for id in row.rests_on)]
-            return tuple(dict.fromkeys(id for id in found if id not in moved))
         inductive = "induction" in self.rules
         found = [c.id for c in entry.citations if c.id and not (inductive and c.id == HYPOTHESIS)]
         names = {
@@ -271,8 +230,6 @@ class Row:
     @property
     def arithmetic(self) -> bool:
         """Whether its statement says less than its sentence."""
-        if self._entry.again and any(row.arithmetic for row in self._moved):
-            return True
         return self._entry.arithmetic
 
     # Its questions
@@ -296,21 +253,9 @@ class Row:
         return scope.languages[key]
 
     @cached_property
-    def _again(self) -> Row:
-        assert self._entry.again
-        id, values = self._entry.again
-        return self._proof._with(self._proof._document.constants | dict(values))[id]
-
-    @cached_property
-    def _moved(self) -> list[Row]:
-        """The steps behind `again` that the other constants visibly change. Its verdict covers all."""
-        rows = [row for row in self._again._proof._reached([self._again]) if not row.grade]
-        return [row for row in rows if row._asked != self._proof[row.id]._asked]
-
-    @property
-    def _asked(self) -> list[object]:
-        """Its statement and its questions as they are written."""
-        return [self._task and self._normal, *((check.question, check.terms) for check in self._posed)]
+    def _source(self) -> Row:
+        """The row that has its statement and its constants."""
+        return self
 
     @cached_property
     def _task(self) -> Task | None:
@@ -352,31 +297,22 @@ class Row:
 
     @cached_property
     def _checked(self) -> tuple[tuple[Check, ...], str]:
-        entry, timeout = self._entry, self._proof._timeout
+        """Its questions, and any other reason why it is not proved."""
         try:
-            if entry.again:
-                return self._checked_again()
-            if self._on_a_run:
-                return (self._on_a_run.check,), self._unpinned
-            if not entry.counterexample:
-                return self._linked.checks, self._unpinned or self._doubt
-            model = coverage.model_of(entry.counterexample.example, entry.scope, self._language, timeout)
-            return tuple(coverage.questions(entry, entry.counterexample, model, timeout)), self._unpinned
+            return self._questions()
         except ValueError as error:
             return (), str(error)
         except RecursionError:
             return (), "the values of its example depend on each other in a circle"
 
-    def _checked_again(self) -> tuple[tuple[Check, ...], str]:
-        """Every step behind it is judged anew, under its constants."""
-        behind = [row for row in self._again._proof._reached([self._again]) if not row.grade]
-        failing = [row for row in behind if row.status != row.expected]
-        shown = [row for row in behind if row in self._moved or row in failing]
-        checks = tuple(replace(check, about=row.id) for row in shown for check in row.checks)
-        undecided = ", ".join(row.id for row in failing if row.status != "refuted")
-        return checks, self._again._unpinned or (
-            undecided and f"with these constants, {undecided} is not proved"
-        )
+    def _questions(self) -> tuple[tuple[Check, ...], str]:
+        entry, timeout = self._entry, self._proof._timeout
+        if self._on_a_run:
+            return (self._on_a_run.check,), self._unpinned
+        if not entry.counterexample:
+            return self._linked.checks, self._unpinned or self._doubt
+        model = coverage.model_of(entry.counterexample.example, entry.scope, self._language, timeout)
+        return tuple(coverage.questions(entry, entry.counterexample, model, timeout)), self._unpinned
 
     @property
     def _doubt(self) -> str:
@@ -429,42 +365,12 @@ class Row:
     @cached_property
     def reason(self) -> str:
         """Why it is not proved, and what may help; empty if it is proved, or if it needs no proof."""
-        failed = sorted(
-            (c for c in self.checks if c.status != "proved"),
-            key=lambda c: (c.role == "claim", c.status != "refuted"),
-        )
-        if not failed:
-            return self._checked[1]
-        if self._task is None or self.grade:
-            return failed[0].trouble
-        from . import advice
-
-        if self._refutation and self._refutation.place and not self._refutation.place.example.name:
-            lacking = [
-                c for c in self._posed if c.role == "condition" and glance(c, WORK // 100) == "refuted"
-            ]
-            notes = [*map(advice.unmet_condition, lacking[:1]), self._hint]
-            return " ".join(filter(None, [advice.on_a_run(self._entry, self._refutation), *notes]))
-        if self._linked.undefined:
-            return advice.undefined(self._entry, self._task, self._linked.undefined[0])
-        if self.status == "undecided" and self._linked.gave_up:
-            return " ".join(filter(None, [advice.resisted(self._entry, self._linked, failed[0]), self._hint]))
-        return ". ".join(filter(None, [failed[0].trouble, self._hint]))
+        return self._proof._reason(self)
 
     @cached_property
     def _hint(self) -> str:
-        """Earlier statements that would close the gap. None is sought if other constants are being tried."""
-        from . import advice
-
-        entry, proof = self._entry, self._proof
-        if self._task is None or self.false or entry.defines or proof._values != proof._document.constants:
-            return ""
-        steps = list(entry.scope.steps.values())
-        earlier = [each for each in steps[: steps.index(entry)] if each.meant and not each.grade]
-        ids = advice.missing_citations(
-            entry, self._task, earlier, lambda id: proof[id].status == proof[id].expected
-        )
-        return f"It would follow if it also cited {' and '.join(map(repr, ids))}." if ids else ""
+        """Earlier statements that would close the gap."""
+        return self._proof._hint(self)
 
     # What a refutation shows
 
@@ -537,10 +443,3 @@ class Row:
 def statement_text(statement: Statement) -> str:
     conditions, claims = (" and ".join(map(show, side)) for side in statement)
     return f"if {conditions}, then {claims}" if conditions else claims
-
-
-def with_numbers(e: Expr, values: Mapping[Expr, Expr]) -> Expr:
-    """Only what a constant enters is worked out, so the rest keeps its shape."""
-    if e in values or not any(symbol(name) in values for name in e.symbols):
-        return values.get(e, e)
-    return node(e.op, *(with_numbers(each, values) for each in e.args))

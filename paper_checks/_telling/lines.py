@@ -50,9 +50,9 @@ class Telling:
         )
         return set().union(*map(names_in, formulas))
 
-    def text(self, width: int = WIDTH) -> list[str]:
-        """The proof alone, as a terminal's lines."""
-        printer = Unicode(self.names)
+    def text(self, width: int = WIDTH, names: Iterable[str] = ()) -> list[str]:
+        """The proof alone, as a terminal's lines. `names` are the others in use."""
+        printer = Unicode({*self.names, *names})
         return [row for line in self.lines for row in _wrapped(line, printer, width)]
 
     def __str__(self) -> str:

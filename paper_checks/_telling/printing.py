@@ -1,26 +1,19 @@
 """Formulas in Unicode for a terminal, and in LaTeX. Nothing is simplified or reordered."""
 
+import copy
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from itertools import pairwise
-from typing import ClassVar
+from itertools import chain, count, pairwise
+from string import Template
+from typing import ClassVar, Self
 
-from .._checker.expressions import (
-    HALF,
-    ONE,
-    E,
-    Expr,
-    Relation,
-    number,
-    parts,
-    product,
-    rational,
-    replace,
-    symbol,
-)
+from .._checker.expressions import HALF, ONE, E, Expr, Relation, number, parts, product, rational
 
 Formula = Expr | Relation | tuple[Relation, ...]
+
+COORDINATE = "[i]"  # Expr(COORDINATE, v) is coordinate i of the vector v
+ITERATION = "[j]"  # Expr(ITERATION, x) is the sequence x at the index of the total or minimum around it
 
 _LOWER = "alpha beta gamma delta epsilon zeta eta iota kappa lambda mu nu xi rho sigma tau phi chi psi omega"
 _UPPER = "Gamma Delta Theta Lambda Xi Phi Psi Omega"
@@ -32,7 +25,10 @@ _COMMANDS = {letter: name for name, letter in _GREEK.items()} | {
     "θ": "theta",
 }
 _GREEK |= {"theta": "ϑ", "eps": "ε", "lam": "λ"}  # the paper's theta is ϑ
-_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_RAISED = str.maketrans("-0123456789jlmnrst", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹ʲˡᵐⁿʳˢᵗ")
+_SCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹ᵢ"  # these end a name
+MARKS = ("next", "first", COORDINATE, ITERATION)
+_COMPARISONS = ("<", "<=", ">", ">=", "=", "!=")
 _FRACTIONS = {"1/2": "½", "1/3": "⅓", "2/3": "⅔", "1/4": "¼", "3/4": "¾"}
 REACHING = ("sum", "largest", "total", "least")  # as written, these take in all that follows them
 _PREFIXES = {"grad_": ("∇", ""), "hess_": ("∇²", ""), "inv_": ("", "⁻¹")}
@@ -107,21 +103,11 @@ def one_storey(top: Expr, bottom: Expr) -> tuple[Expr, Expr]:
     return product(others if others and above is ONE else [above, *others]), product(lower)
 
 
-_RUNNING = ("total", "least")
-
-
-def _summand(e: Expr) -> Expr:
-    """Under a sum or a minimum over the iterations j, the counter is j."""
-    (term,) = e.args
-    return replace(term, {symbol("k"): symbol("j")}) if e.op in _RUNNING else term
-
-
 class Unicode:
     """Writes formulas in which these names may occur."""
 
     signs: ClassVar = {"<=": "≤", ">=": "≥", "!=": "≠"}
     plus, minus, comma, conjunction = "+", "−", ", ", " and "
-    at_start = "|ₖ₌₀"
     fences: ClassVar = {
         "": ("(", ")"),
         "abs": ("|", "|"),
@@ -130,12 +116,19 @@ class Unicode:
         "norminf": ("‖", "‖∞"),
         "dot": ("⟨", "⟩"),
     }
-    operators: ClassVar = {"sum": "Σᵢ", "largest": "maxᵢ", "total": "Σ_{j<k}", "least": "min_{j≤k}"}
-    iterations: ClassVar = {"before": "at every iteration before k: ", "not_yet": "at no iteration up to k: "}
+    operators: ClassVar = {  # $j runs up to $k
+        "sum": "Σᵢ",
+        "largest": "maxᵢ",
+        "total": "Σ_{$j<$k}",
+        "least": "min_{$j≤$k}",
+        "before": "at every iteration $j < $k:",
+        "not_yet": "at no iteration $j ≤ $k:",
+    }
 
     def __init__(self, names: Iterable[str] = ()) -> None:
         self._names = frozenset(names)
         self._looks = Counter(_greek(name) for name in {name.rstrip("'") for name in self._names})
+        self._counters: tuple[str, ...] = ("k",)  # k, and the index of each total or minimum around the term
 
     def formula(self, formula: Formula) -> str:
         """Relations that share a side make a chain, such as 0 < p < 1."""
@@ -159,11 +152,15 @@ class Unicode:
         return text
 
     def term(self, e: Expr) -> str:
+        if e.op == COORDINATE:
+            return self.coordinate(e.args[0])
+        if e.op == ITERATION:
+            return self.at_iteration(self._at_k()._marked(e.args[0], "next"), self._counters[-1])
         match e.op:
             case "num":
                 return str(e.value)
             case "var":
-                return self.name(e.value)
+                return self.name(self._counters[-1] if e.value == "k" else e.value)
             case "pi":
                 return self.letter("π")
             case "exp" if e is E and "e" not in self._names:
@@ -180,23 +177,24 @@ class Unicode:
                 return self.root(e.args[0]) if _is_root(e) else self.power(*e.args)
             case "<" | "<=" | ">" | ">=" | "=" | "!=":
                 return self.formula(Relation(e.args[0], e.op, e.args[1]))
-            case "before" | "not_yet" if e.args[0].op in ("<", "<=", ">", ">=", "=", "!=", "and"):
-                return self.fenced(self.iterations[e.op] + self.term(e.args[0]))
+            case "before" | "not_yet" if e.args[0].op in (*_COMPARISONS, "and"):
+                return self.fenced(self._reaching(e))
             case "and":
                 return self.conjunction.join(map(self.term, e.args))
             case "next":
                 return self._marked(e.args[0], "next") + self.primes(1)
             case "first":
-                return self._at_start(e.args[0])
-        if e.op in REACHING and not self._needs_another_index(e):
-            return f"{self.operators[e.op]} {self.enclosed(_summand(e), '+', 'neg')}"
+                return self._at_k()._at_start(e.args[0])
+        is_built_in = e.op not in self._names  # a file may have a function of its own called total, or norm
+        if e.op in REACHING and is_built_in:
+            return self._reaching(e)
         if is_hessian_product(e):
             point, vector = self.term(e.args[0]), self.enclosed(e.args[1], "+", "neg", "/")
             return self.function(e.op) + self.fenced(point) + vector
         arguments = self.comma.join(map(self.term, e.args))
         if e.op == "abs" and any(part.op == "abs" for part in parts(e.args[0])):
             arguments = f" {arguments} "
-        if e.op in self.fences:
+        if e.op in self.fences and is_built_in:
             return self.fenced(arguments, e.op)
         return self.function(e.op) + self.fenced(arguments)
 
@@ -207,24 +205,28 @@ class Unicode:
             text += f" {sign} {self.enclosed(size, '+', 'neg')}"
         return text
 
-    def _needs_another_index(self, e: Expr) -> bool:
-        """Then the sum or minimum is shown as it is written, as total(...) or least(...)."""
-        if e.op not in _RUNNING:
-            return False
-        inner = [part for part in parts(e.args[0]) if part.op in _RUNNING]
-        fixed = [part for part in parts(e.args[0]) if part.op == "first" and "k" in part.symbols]
-        return "j" in e.symbols or bool(inner or fixed)
+    def _reaching(self, e: Expr) -> str:
+        """Under an operator over the iterations, k is its index: a letter that has no other meaning."""
+        inner = self._with_counters(self._counters)
+        if e.op not in ("sum", "largest"):
+            letters = chain("jlmnrst", (f"j{n}" for n in count(1)))
+            index = next(each for each in letters if each not in self._names and each not in self._counters)
+            inner = self._with_counters((*self._counters, index))
+        indices = {"j": self.letter(inner._counters[-1]), "k": self.letter(self._counters[-1])}
+        return f"{Template(self.operators[e.op]).substitute(indices)} {inner.enclosed(e.args[0], '+', 'neg')}"
+
+    def _with_counters(self, counters: tuple[str, ...]) -> Self:
+        other = copy.copy(self)
+        other._counters = counters
+        return other
+
+    def _at_k(self) -> Self:
+        """For a term whose own mark says at which iteration it is taken."""
+        return self._with_counters((*self._counters, "k"))
 
     def _at_start(self, e: Expr) -> str:
-        """f(x⁰) for first(f(x)). With several symbols, it is not known here which of them vary with k."""
-        if e.op == "var" and e.value != "k":
-            return self._marked(e) + self.start()
-        moves_in_time = any(part.op in ("next", "first", "total", "least") for part in parts(e))
-        if len(e.symbols) != 1 or "k" in e.symbols or moves_in_time:
-            return self.fenced(self.term(e)) + self.at_start
-        (name,) = e.symbols
-        moved = replace(e, {symbol(name): Expr("first", symbol(name))})
-        return self.enclosed(moved, "+", "neg", "*", "/", *REACHING)
+        is_a_name = e.op == "var" and e.value != "k" and not e.value.endswith("'")
+        return self.at_start(self._marked(e) if is_a_name else self.fenced(self.term(e)), is_a_name=is_a_name)
 
     def _marked(self, e: Expr, *bare: str) -> str:
         has_a_sign = e.op == "var" and marked(e.value)[2]
@@ -257,8 +259,15 @@ class Unicode:
     def primes(self, count: int) -> str:
         return ["", "′", "″", "‴"][count] if count < 4 else f"⁽{str(count).translate(_RAISED)}⁾"
 
-    def start(self) -> str:
-        return "⁰"
+    def at_start(self, text: str, *, is_a_name: bool) -> str:
+        return f"{text}⁰" if is_a_name else f"{text}|ₖ₌₀"
+
+    def coordinate(self, vector: Expr) -> str:
+        text = self.term(vector)
+        return f"{text}ᵢ" if vector.op in ("var", *MARKS) else f"[{text}]ᵢ"
+
+    def at_iteration(self, text: str, index: str) -> str:
+        return f"{text}⁽{index.translate(_RAISED)}⁾"
 
     def product(self, factors: Sequence[Expr]) -> str:
         first = factors[0]
@@ -281,10 +290,10 @@ class Unicode:
             return " " if re.match(r"[^\W\d]\w*[A-Za-z0-9_]|Σ", after) else ""
         if left.op == "^" and before[-1] not in "⁰¹²³⁴⁵⁶⁷⁸⁹":
             return " "
-        ending = re.search(r"[^\W⁰¹²³⁴⁵⁶⁷⁸⁹]*$", before.rstrip("′″‴⁰¹²³⁴⁵⁶⁷⁸⁹⁻"))
-        opening = re.match(r"[^\W⁰¹²³⁴⁵⁶⁷⁸⁹]*", after)
+        ending = re.search(rf"[^\W{_SCRIPTS}]*$", before.rstrip(f"′″‴⁻{_SCRIPTS}"))
+        opening = re.match(rf"[^\W{_SCRIPTS}]*", after)
         assert ending and opening
-        is_call = right.args and right.op not in ("*", "^", "next", "first", "exp") and opening[0]
+        is_call = right.args and right.op not in ("*", "^", "exp", *MARKS) and opening[0]
         if len(ending[0]) > 1 or len(opening[0]) > 1 or is_call:
             return "·" if after[0] == "(" else " "
         could_be_a_name = any(
@@ -303,7 +312,9 @@ class Unicode:
         return "√" + (self.fenced(self.term(base)) if base.args and base.op != "abs" else self.term(base))
 
     def _base(self, base: Expr) -> str:
-        loose = base.op in ("+", "neg", "*", "/", "^", "first", *REACHING)
+        if base.op == COORDINATE and self._base(base.args[0]) != self.term(base.args[0]):
+            return self.fenced(self.term(base))
+        loose = base.op in ("+", "neg", "*", "/", "^", "first", ITERATION, *REACHING)
         loose = loose or is_hessian_product(base) or (base.op == "var" and bool(marked(base.value)[2]))
         return self.fenced(self.term(base)) if loose else self.term(base)
 
@@ -339,10 +350,11 @@ class Latex(Unicode):
     operators: ClassVar = {
         "sum": r"\sum_i",
         "largest": r"\max_i",
-        "total": r"\sum_{j \lt k}",
-        "least": r"\min_{j \le k}",
+        "total": r"\sum_{$j \lt $k}",
+        "least": r"\min_{$j \le $k}",
+        "before": r"\text{at every iteration } $j \lt $k:",
+        "not_yet": r"\text{at no iteration } $j \le $k:",
     }
-    iterations: ClassVar = {op: rf"\text{{{words}}}" for op, words in Unicode.iterations.items()}
 
     def fenced(self, text: str, kind: str = "") -> str:
         return f"({text})" if not kind and r"\frac" not in text else super().fenced(text, kind)
@@ -362,10 +374,8 @@ class Latex(Unicode):
     def primes(self, count: int) -> str:
         return "'" * count if count < 4 else f"^{{({count})}}"
 
-    at_start = "|_{k=0}"
-
-    def start(self) -> str:
-        return "^{0}"
+    def at_start(self, text: str, *, is_a_name: bool) -> str:
+        return text + ("^{0}" if is_a_name else "|_{k=0}")
 
     def product(self, factors: Sequence[Expr]) -> str:
         text = ""

@@ -18,8 +18,6 @@ def _bounded(relation: Relation) -> Relation | None:
     """With the symbol on the left, if it compares a symbol with a constant."""
     if relation.op not in SIGNS:  # a proof file's before(a < b)
         return None
-    if relation.op == "holds":  # a proof file's before(a < b)
-        return None
     for each in (relation, _turned(relation)):
         if each.lhs.op == "var" and not each.rhs.symbols and each.op not in ("=", "!="):
             return each

@@ -11,6 +11,7 @@ from ..proof import LinkedProof
 from ..rows import Row
 from ..setting import sides
 from ..steps import GRADES
+from ..wording import words_in
 from .formulas import Formulas, ToldFormulas
 from .markup import anchor, bullets, fold, link, paragraph, prose, step_link, step_links
 
@@ -67,6 +68,8 @@ class Cards:
             notes.append(f"the repair of {step_link(row.repairs)}")
         elif row.origin == "ours" and self._proof._is_the_paper:
             notes.append("ours")
+        if constants := detail.own_constants(row):
+            notes.append(escape(constants))
         if row.grade:
             notes.append(GRADES[row.grade])
         if row.arithmetic:
@@ -75,13 +78,10 @@ class Cards:
 
     def _where(self, row: Row, formulas: Formulas) -> str:
         """The abbreviations in its statement, and the ranges."""
-        entry = (row._again if row._entry.again else row)._entry
-        written, notation = sides(*entry.written), entry.scope.notation
-        abbreviations, _ = detail.words_in(written, notation, deep=True)
-        _, quantities = detail.words_in(written, notation, deep=False)
-        if row._entry.again:
-            formulas = Formulas.of(row._again)
-        items = [formulas.abbreviation(name) for name in abbreviations]
+        entry = row._source._entry
+        written = sides(*entry.written)
+        _, quantities = words_in(written, entry.scope.notation, deep=False)
+        items = list(formulas.abbreviations(written).values())
         items += [formulas.range(each) for each in quantities if detail.has_range(each)]
         return f"where {';&ensp; '.join(items)}" if items else ""
 

@@ -10,9 +10,17 @@ from html import escape, unescape
 from typing import ClassVar
 
 from ..._checker.expressions import E, Expr, rational
-from ..._telling.printing import REACHING, Formula, Unicode, marked, one_storey, starts_with_number
+from ..._telling.printing import (
+    COORDINATE,
+    MARKS,
+    REACHING,
+    Formula,
+    Unicode,
+    marked,
+    one_storey,
+    starts_with_number,
+)
 
-COORDINATE = "[i]"  # Expr(COORDINATE, v) is coordinate i of the vector v
 _BREAK = "\n"
 _SHORT = 24  # characters that are always kept on one line
 _THIN = '<mspace width=".17em"/>'
@@ -48,10 +56,11 @@ class MathML(Unicode):
     operators: ClassVar = {
         "sum": f"<msub>{_SUM}<mi>i</mi></msub>",
         "largest": f"<msub><mi>max</mi><mi>i</mi></msub>{_THIN}",
-        "total": f"<msub>{_SUM}<mrow><mi>j</mi><mo>&lt;</mo><mi>k</mi></mrow></msub>",
-        "least": f"<msub><mi>min</mi><mrow><mi>j</mi><mo>≤</mo><mi>k</mi></mrow></msub>{_THIN}",
+        "total": f"<msub>{_SUM}<mrow>$j<mo>&lt;</mo>$k</mrow></msub>",
+        "least": f"<msub><mi>min</mi><mrow>$j<mo>≤</mo>$k</mrow></msub>{_THIN}",
+        "before": f"{_words('at every iteration ')}$j<mo>&lt;</mo>$k{_words(': ')}{_BREAK}",
+        "not_yet": f"{_words('at no iteration ')}$j<mo>≤</mo>$k{_words(': ')}{_BREAK}",
     }
-    iterations: ClassVar = {op: _words(words) + _BREAK for op, words in Unicode.iterations.items()}
 
     def html(self, formula: Formula) -> str:
         markup = self.formula(formula).replace("> ", ">").replace(f" {_BREAK}", _BREAK)
@@ -61,8 +70,6 @@ class MathML(Unicode):
         return "<wbr>".join(f"<math>{piece}</math>" for piece in pieces)
 
     def term(self, e: Expr) -> str:
-        if e.op in self._names and (e.op in self.fences or e.op in REACHING):  # the file's own function
-            return self.function(e.op) + self.fenced(self.comma.join(map(self.term, e.args)))
         match e.op:
             case "num":
                 return f"<mn>{e.value}</mn>"
@@ -70,18 +77,23 @@ class MathML(Unicode):
                 return '<mi mathvariant="normal">e</mi>'
             case "neg":
                 return '<mo form="prefix">−</mo>' + self.enclosed(e.args[0], "+", "neg")
-            case "first":  # (f(x))⁰ would look like a power
-                mark = "<mn>0</mn>" if e.args[0].op == "var" else _words("(0)")
-                return f"<msup>{_unit(self._marked(e.args[0]))}{mark}</msup>"
-        if e.op == COORDINATE:
-            return self._coordinate(e.args[0])
         return super().term(e)
 
-    def _coordinate(self, vector: Expr) -> str:
+    def at_start(self, text: str, *, is_a_name: bool) -> str:
+        if is_a_name:
+            return f"<msup>{_unit(text)}<mn>0</mn></msup>"
+        return (
+            f'{text}<msub><mo lspace="0" rspace="0">|</mo><mrow><mi>k</mi><mo>=</mo><mn>0</mn></mrow></msub>'
+        )
+
+    def at_iteration(self, text: str, index: str) -> str:
+        return f"<msup>{_unit(text)}{_unit(self.fenced(self.letter(index)))}</msup>"
+
+    def coordinate(self, vector: Expr) -> str:
         markup = self.term(vector)
         if raised := re.fullmatch(r"<msup>(<mi>[^<]*</mi>)(.*)</msup>", markup):  # such as x⁰ and b⁻¹
             return f"<msubsup>{raised[1]}<mi>i</mi>{raised[2]}</msubsup>"
-        if vector.op not in ("var", "next", "first"):
+        if vector.op not in ("var", *MARKS):
             markup = self._between("[", markup, "]")
         return f"<msub>{_unit(markup)}<mi>i</mi></msub>"
 

@@ -3,7 +3,8 @@
 from collections.abc import Iterator, Mapping, Sequence
 from html import escape
 
-from .. import detail, text
+from .. import detail, results, text
+from ..cautions import cautions
 from ..graph import COLOURS, graph, look_of_result
 from ..picture import svg
 from ..proof import LinkedProof
@@ -19,12 +20,11 @@ _TITLES = {"assumption": "It assumes", "definition": "Definitions", "fact": "It 
 
 def in_full(standing: Standing, proof: LinkedProof) -> str:
     """Its statements and definitions on the left, and its assumptions, ranges and facts on the right."""
-    states = [proof[id] for id in standing.states]
-    states += [each for row in states for each in proof.repairs_of(row.id) if each not in states]
     steps_link = f'<a href="#{anchor("steps", standing.result)}">The steps of its proof</a>.'
     stated = [
         paragraph(verdict(standing, proof)),
-        *(_entry(row, proof) for row in states),
+        *(_entry(row, proof) for row in results.stated(standing, proof)),
+        *(paragraph(f"<b>Take care:</b> {escape(each)}") for each in cautions(standing, proof)),
         paragraph(" ".join([*_notes(standing, proof), steps_link]), "note"),
     ]
     groups = _taken(standing, proof)
@@ -32,7 +32,7 @@ def in_full(standing: Standing, proof: LinkedProof) -> str:
     def shown(*titles: str) -> str:
         return "".join(f"<h4>{title}</h4>{groups[title]}" for title in titles if groups.get(title))
 
-    means = shown("Definitions") + fold("What each name stands for", groups.get("Notation", ""))
+    means = shown("Definitions", "Shapes") + fold("What each name stands for", groups.get("Notation", ""))
     takes = shown("It assumes", "Ranges", "It takes on trust") or paragraph("It assumes nothing.")
     takes += paragraph(_consistency(standing, proof), "note")
     return (
@@ -81,13 +81,13 @@ def verdict(
 
 def _notes(standing: Standing, proof: LinkedProof) -> Iterator[str]:
     """Why it is open, and what qualifies it."""
-    yield from map(prose, detail.reservations(standing, proof))
-    for title, ids in detail.faults(standing).items():
+    yield from map(prose, results.reservations(standing, proof))
+    for title, ids in results.faults(standing).items():
         yield f"{title}: {step_links(ids)}."
 
 
 def _consistency(standing: Standing, proof: LinkedProof) -> str:
-    words = prose(" ".join(detail.consistency(standing, proof)))
+    words = prose(" ".join(results.consistency(standing, proof)))
     return f'{words} (<a href="#examples">Examples</a>)' if standing.examples else words
 
 
@@ -111,8 +111,7 @@ def _entry(row: Row, proof: LinkedProof, needed_by: Sequence[str] = ()) -> str:
         notes.append(f"<b>{detail.verdict(row)}</b>")
     if row.origin == "ours" and row.kind == "step" and proof._is_the_paper:
         notes.append("ours")
-    if row._changes:
-        notes.append(escape(row._changes))
+    notes += map(escape, filter(None, [detail.own_constants(row), row._changes]))
     if row.kind == "fact":
         notes += [f"by {link('fact', name)}" for name in row.rests_on if name in proof.trusted]
     if needed_by:
@@ -152,13 +151,12 @@ def _items(setting: Setting, proof: LinkedProof, needed_by: Mapping[str, list[st
         if entry.kind in _TITLES:
             items[_TITLES[entry.kind]].append(_entry(proof[entry.id], proof, needed_by.get(entry.id, ())))
     notation = setting.scope.notation
-    formulas = Formulas(setting.scope.notation, setting.language)
+    formulas = Formulas(setting.scope, setting.constants)
     written = sides(*(half for each in entries for half in each.written))
-    for name in detail.words_in(written, notation, deep=True)[0]:
+    abbreviations = formulas.abbreviations(written)
+    for name, equation in abbreviations.items():
         says = prose(notation.abbreviations[name].says)
-        items["Definitions"].append(
-            paragraph(f"{formulas.abbreviation(name)}&ensp; <small>{says}</small>", "formula")
-        )
+        items["Definitions"].append(paragraph(f"{equation}&ensp; <small>{says}</small>", "formula"))
 
     quantities = [setting.quantities[name] for name in setting.names]
     ranges = [formulas.range(each) for each in setting.symbols if detail.has_range(each)]
@@ -173,12 +171,10 @@ def _items(setting: Setting, proof: LinkedProof, needed_by: Mapping[str, list[st
             paragraph(f"<i>Each statement is made for all</i> {',&ensp; '.join(variables)}", "formula")
         )
 
-    shapes = {"i": "a vector", "k": "it varies with k"}
-    items["Notation"] = []
-    for each in quantities:
-        notes = [prose(each.says), *(shapes[index] for index in sorted(each.over) if each.kind != "counter")]
-        if any(notes):
-            items["Notation"].append(
-                paragraph(f"{formulas.name(each.name)}: {'; '.join(filter(None, notes))}")
-            )
+    items["Shapes"] = [
+        paragraph(escape(each), "note") for each in results.shapes(setting, list(abbreviations))
+    ]
+    items["Notation"] = [
+        paragraph(f"{formulas.name(each.name)}: {prose(each.says)}") for each in quantities if each.says
+    ]
     return items

@@ -270,7 +270,7 @@ def test_the_docs_list_exactly_the_files_that_a_standing_trusts():
     """Those are all that `proof.py` loads, short of the files that only propose or print."""
     folder, untrusted = (
         Path(reader.__file__).parent,
-        {"advice", "citing", "contradictions", "found", "limits", "trials"},
+        {"advice", "citing", "contradictions", "found", "limits", "trials", "wording"},
     )
     pending, loaded = ["proof"], set()
     while pending:

@@ -8,6 +8,7 @@ import pytest
 from paper_checks import Ledger
 from paper_checks._ledger import detail
 from paper_checks._ledger.setting import sides
+from paper_checks._ledger.wording import words_in
 
 RESULTS = [*(f"Lemma {number}" for number in "12345"), *(f"Theorem {number}" for number in "123")]
 PAPERS = {
@@ -27,7 +28,7 @@ def ledger():
 def private_names(row):
     """A variable stands for any value, and a constant is shown as its number."""
     entry = row._entry
-    abbreviations, quantities = detail.words_in(sides(*entry.written), entry.scope.notation, deep=False)
+    abbreviations, quantities = words_in(sides(*entry.written), entry.scope.notation, deep=False)
     names = {*abbreviations, *(each.name for each in quantities if each.kind not in ("variable", "constant"))}
     radii = {each.name for each in quantities} & {"M", "K"}
     return (names - PAPERS - DEFINITIONS - POINTS) | radii
@@ -46,7 +47,7 @@ def test_statements_assumptions_false_steps_and_repairs_have_no_private_name(led
 
 def test_theorem_2_shows_definition_2_and_its_bound(ledger):
     shown = detail.formula(ledger["theorem-2"])
-    assert all(part in shown for part in ("‖X∇f(x)‖∞ ≤ ε", "≥ −√ε", "k + 1 ≤ 36f(x⁰)/(ϑ²ε^(3/2))"))
+    assert all(part in shown for part in ("‖X⁽ʲ⁾∇f(x⁽ʲ⁾)‖∞ ≤ ε", "≥ −√ε", "k + 1 ≤ 36f(x⁰)/(ϑ²ε^(3/2))"))
 
 
 def test_every_released_id_is_recorded_with_its_status(ledger):

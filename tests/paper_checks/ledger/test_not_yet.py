@@ -34,7 +34,7 @@ def test_not_yet_says_that_the_relations_never_held_together_up_to_k(condition, 
 def test_not_yet_is_shown_as_written():
     row = step("not_yet(a <= 1 and b >= 2)", "a = a")
     assert row.statement_text == "if not_yet(a <= 1 and b >= 2), then a = a"
-    assert pretty(row.statements[0].conditions) == "(at no iteration up to k: a ≤ 1 and b ≥ 2)"
+    assert pretty(row.statements[0].conditions) == "(at no iteration j ≤ k: a ≤ 1 and b ≥ 2)"
 
 
 def test_strict_and_weak_relations_cannot_share_a_not_yet():

@@ -93,7 +93,7 @@ def test_names_and_chains():
         ("F(2*x) <= sum(x^2)*x'", "F(2*x)≤(∑_ix_i**(2))*x′_i"),
         ("norm(x)*x >= dot(x, grad_F(x))", "‖x‖*x_i≥⟨x,∇F(x)⟩"),
         ("first(x)^2 <= grad_F(x') + norminf(x)", "(x_i**(0))**(2)≤[∇F(x′)]_i+‖x‖_∞"),
-        ("total(F(x)) <= least(F(x))^(3/2)", "∑_j<kF(x)≤(min_j≤k*F(x))**(3/2)"),
+        ("total(F(x)) <= least(F(x))^(3/2)", "∑_j<kF(x**((j)))≤(min_j≤k*F(x**((j))))**(3/2)"),
     ],
 )
 def test_a_coordinate_has_a_subscript_and_a_whole_vector_none(claim, expected):

@@ -110,8 +110,8 @@ def test_the_range_of_a_symbol_that_no_step_mentions_may_be_an_assumption():
 
 def test_a_constant_in_a_range_is_shown_with_its_value(run):
     text = 'constants.c = 1\nsymbols.x = "(c, oo)"\nstep = [{ id = "a", claim = "x^2 > x" }]'
-    assert re.search(r"x > c\s+Here\s+c = 1", run(text)[1])
-    assert "where x > c;  c = 1" in run(text, "a")[1]
+    assert re.search(r"It assumes\s+x > 1\n", run(text)[1])
+    assert "where x > 1" in run(text, "a")[1]
 
 
 def test_other_constants_show_what_they_change_and_may_contradict(run):

@@ -51,7 +51,7 @@ def test_a_step_that_is_not_proved_is_not_proved_again_either():
 
 def test_a_step_under_other_constants_keeps_its_ranges_and_says_that_set_does_not_reach_it(shown):
     assert "for all 0 ≤ t ≤ 1" in shown(SQUARE).partition("B holds")[2].partition("It assumes")[0]
-    assert "b: B, with the file's constants, not those of --set: proved" in shown(SQUARE, "b", "--set", "d=0")
+    assert "b: B, with c = 1 and d = 1, whatever --set says: proved" in shown(SQUARE, "b", "--set", "d=0")
 
 
 def test_for_all_stands_before_a_condition_and_each_functions_shape_is_shown(shown):
@@ -67,7 +67,105 @@ def test_for_all_stands_before_a_condition_and_each_functions_shape_is_shown(sho
     assert "Functions with number values: f." in output
 
 
-def test_a_parameter_cannot_pose_as_the_limit_of_a_total():
-    tables = {"symbols": {"x": {"over": "k"}}, "let": {"S(k)": "total(x)"}}
-    with pytest.raises(ValueError, match="k cannot be a parameter"):
+@pytest.mark.parametrize(
+    "let",
+    [
+        {"S(k)": "total(x)"},
+        {"S(k)": "x_k"},
+        {"S(k)": "k*x"},
+        {"T": "total(x)", "S(k)": "T"},
+    ],
+)
+def test_a_parameter_cannot_pose_as_the_index_of_a_sequence(let):
+    tables = {"symbols": {"x": {"over": "k"}}, "let": let}
+    with pytest.raises(ValueError, match="does not choose the iteration"):
         Proof(tables | {"step": [{"id": "a", "claim": "S(k + 1) <= S(k)"}]})
+    assert Proof(tables | {"step": [{"id": "a", "claim": "S(k) <= S(k) + 1"}]})["a"].status == "proved"
+
+
+def test_a_parameter_may_be_called_k_where_it_is_all_that_moves():
+    tables = {"symbols": {"x": {"over": "k", "range": "(0, oo)"}}, "let": {"B(k)": "first(x)/(k + 1)"}}
+    assert Proof(tables | {"step": [{"id": "a", "claim": "B(k + 1) < B(k)"}]})["a"].status == "proved"
+
+
+NAMES = """
+constants = { c = 2 }
+symbols = { x = { over = "i k" }, u = { over = "i" }, a = { over = "k" }, t = "R" }
+functions = { f = { of = "vector" }, g = { of = "vector", over = "i" }, least = { of = "number" } }
+"""
+
+
+@pytest.mark.parametrize(
+    ("let", "term", "lines"),
+    [
+        ("", "g(x)*u + sum(x^2)", ["[g(x)]ᵢuᵢ + Σᵢ xᵢ²"]),
+        ("", "norm(x*sum(u))", ["‖x Σᵢ uᵢ‖"]),
+        ("", "total(k*a*t)", ["Σ_{j<k} ja⁽ʲ⁾t"]),
+        ("", "total(a*total(a'))", ["Σ_{j<k} a⁽ʲ⁾ Σ_{l<j} a′⁽ˡ⁾"]),
+        ("", "total(first(a) + f(x))", ["Σ_{j<k} (a⁰ + f(x⁽ʲ⁾))"]),
+        ("", "first(norm(x - u))", ["‖x⁰ − u‖"]),
+        ("", "least(a)", ["a: least(a) ≤"]),
+        ('j = "k"', "total(j*a)", ["Σ_{l<k} j⁽ˡ⁾a⁽ˡ⁾"]),
+        ('"S(m)" = "total(m*a)"', "S(k)", ["S(m) = Σ_{j<k} m⁽ʲ⁾a⁽ʲ⁾"]),
+        ('"S(m)" = "total(m*a)"', "S(t)", ["S(m) = Σ_{j<k} ma⁽ʲ⁾"]),
+        ('"P(m)" = "sum(m*u)"', "P(u)", ["P(m) = Σᵢ mᵢuᵢ"]),
+        ('"P(m)" = "sum(m*u)"', "P(t)", ["P(m) = Σᵢ muᵢ"]),
+        ('"F(c)" = "c + t"', "F(a)", ["F(s) = s + t"]),
+        ('T = "t^2"\n"F(t)" = "t + T"', "F(a)", ["F(s) = s + T", "T = t²"]),
+        ('"F(m)" = "m*a"', "first(F(a)) + total(F(t))", ["(F(a))|ₖ₌₀ + Σ_{j<k} (F(t))⁽ʲ⁾"]),
+        ('"D(m)" = "m\' - m"', "first(D(a))", ["(D(a))|ₖ₌₀", "D(m) = m′ − m"]),
+    ],
+)
+def test_a_formula_is_shown_with_its_indices_and_each_letter_has_one_meaning(shown, let, term, lines):
+    output = shown(f'{NAMES}step = [{{ id = "a", claim = "{term} <= {term}" }}]\n[let]\n{let}')
+    assert "Proof holds" in output
+    assert [line for line in lines if line not in output] == []
+
+
+@pytest.mark.parametrize(
+    ("tables", "claim", "warning"),
+    [
+        (
+            'symbols = { x = { over = "k", range = "(0, oo)" } }',
+            "x^0 = 1",
+            "x^0 is a power, and not an iterate",
+        ),
+        (
+            'symbols = { y = "R", z = "R" }',
+            "norm1(y) = sum(1)*abs(y)",
+            "y is one number. In ‖y‖₁ it stands for",
+        ),
+        ('symbols = { b = "R", inv_b = "R" }', "inv_b^2 + b^2 >= 0", "b⁻¹ is a name of its own"),
+        ('symbols = { x = "[-1, 1]" }\ndefine = { z = "log(x)" }', "z^2 >= 0", "Where log(x) is not"),
+        ('symbols = { x = { over = "k" } }\nlet = { "V(n)" = "x^2" }', "V(k) <= V(0)", "V(0) is x²."),
+        ('symbols = { x = { over = "k" } }\nlet = { "V(n)" = "n*x^2" }', "V(k + 1) >= 0", "is (k + 1)x²."),
+    ],
+)
+def test_what_a_file_may_not_mean_is_said_beside_its_statement(shown, tmp_path, tables, claim, warning):
+    output = shown(f'{tables}\nstep = [{{ id = "a", claim = "{claim}" }}]')
+    assert warning in output.partition("Take care")[2]
+    assert warning in Proof(tmp_path / "proof.toml").page()
+
+
+def test_a_plain_file_gets_no_warning(shown):
+    text = """
+    symbols = { x = "R", q = "(0, 1)", a = { over = "k" } }
+    define = { z = "log(x)" }
+    assume = { large = "x >= 1" }
+    step = [{ id = "s", claim = "z >= 0", by = ["z", "large"] }, { id = "t", claim = "q^k > 0" }]
+    """
+    output = shown(text)
+    assert "Proof holds" in output and "Take care" not in output
+
+
+def test_a_false_step_shows_the_constants_at_which_it_is_false(shown):
+    text = """
+    constants = { c = 0 }
+    symbols = { x = "(0, 1)" }
+    let = { bound = "c*x" }
+    step = [
+        { id = "a", claim = "x^2 <= bound", grade = "slip" },
+        { id = "b", claim = "x^2 <= x", repairs = "a" },
+    ]
+    """
+    assert "a: x² ≤ bound (false; with c = 0, whatever --set says)" in shown(text, "--set", "c=5")

@@ -1,0 +1,243 @@
+"""One result, with all that it states and assumes, written out for a reader."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from .._checker.expressions import symbol
+from .._telling import pretty
+from . import assumptions
+from .cautions import cautions
+from .detail import abbreviation, formula, has_range, indented, own_constants, range_of, verdict
+from .proof import LinkedProof
+from .rows import Row
+from .setting import Setting, sides
+from .standing import Standing
+from .tables import listed
+from .terms import Quantity
+from .text import harmless, standing_words
+from .wording import Wording, words_in
+
+
+def result(standing: Standing, proof: LinkedProof, brief: bool = False) -> str:
+    """A standing, with what the result states and all that it takes. `brief` gives those by their ids."""
+    lines = [harmless(f"{standing.result}  {standing_words(standing, proof)}")]
+    lines += [indented(note, 1) for note in notes(standing, proof)]
+    if brief:
+        taken = {"It assumes": standing.assumes, "It takes on trust": standing.trusts}
+        said = [f"{title} {listed(ids)}." for title, ids in taken.items() if ids]
+        return "\n".join([*lines, indented(" ".join([*said, *consistency(standing, proof)]), 1)])
+    lines += [indented(note, 1) for note in _places(standing, proof)]
+    for title, items in _sections(standing, proof).items():
+        if items:
+            lines += [f"  {title}", *(indented(item, 2) for item in items)]
+    lines += [indented(note, 1) for note in consistency(standing, proof)]
+    described = {example.name: example.says for example, _ in proof._document.examples if example.says}
+    lines += [indented(f"{name}: {described[name]}", 2) for name in standing.examples if name in described]
+    return "\n".join(lines)
+
+
+def notes(standing: Standing, proof: LinkedProof) -> Iterator[str]:
+    """Why it is open, and what qualifies it."""
+    yield from reservations(standing, proof)
+    if groups := faults(standing):
+        yield " ".join(f"{title}: {', '.join(ids)}." for title, ids in groups.items())
+
+
+def reservations(standing: Standing, proof: LinkedProof) -> Iterator[str]:
+    if not standing.states:
+        yield "It has no step that states anything."
+    if standing.contradiction:
+        yield f"Its assumptions contradict each other: {standing.contradiction}."
+    if standing.changed:
+        yield f"It is no longer the result that was pinned: {'; '.join(standing.changed)}."
+    for row in (proof[id] for id in standing.states if proof[id].grade or proof[id].false):
+        outcome = "is false" if row.false else "is not proved"
+        amended = [each.id for each in proof.repairs_of(row.id) if row.id in standing.repaired]
+        words = f"Its statement {row.id} {outcome}"
+        if amended:
+            words += f"; {listed(amended)} stands in its place"
+        if amended and not proof._is_the_paper:
+            words += ", and nothing checks that this is a fair substitute"
+        yield f"{words}."
+
+
+def _places(standing: Standing, proof: LinkedProof) -> Iterator[str]:
+    """What was changed, and where the paper has it."""
+    if standing.repaired and standing.statement == "true as stated":
+        yield "Only steps of its proof are repaired. What it states is unchanged."
+    rows = [proof[id] for id in standing.repaired]
+    if places := [
+        f"{row.id} is at {row.ref}" for row in rows if row.ref not in (standing.result, f"({row.id})")
+    ]:
+        yield f"Among the repaired steps, {listed(places)}."
+    yield from (
+        f"Likely misread: {id}, {_at(proof[id].ref)}. {proof[id].why}"
+        for id in standing.misread
+        if proof[id].why
+    )
+
+
+def _at(ref: str) -> str:
+    return ref if ref.startswith(("after ", "before ")) else f"at {ref}"
+
+
+def faults(standing: Standing) -> dict[str, tuple[str, ...]]:
+    groups = {
+        "Broken": standing.broken,
+        "Repaired": standing.repaired,
+        "Likely misread": standing.misread,
+        "Remarks": standing.remarks,
+        "Arithmetic only": standing.arithmetic,
+    }
+    return {title: ids for title, ids in groups.items() if ids}
+
+
+def consistency(standing: Standing, proof: LinkedProof) -> Iterator[str]:
+    if standing.contradiction or not standing.states:
+        return
+    names = listed([f"`{each}`" for each in standing.examples])
+    examples = f"the examples {names}" if standing.examples[1:] else f"the example {names}"
+    if standing.consistent:
+        if standing.examples:
+            yield f"Its assumptions can hold together, as in {examples}."
+    elif standing.examples:
+        yield f"Its parts have different assumptions, and were shown consistent only apart, by {examples}."
+    else:
+        yield "It was not shown that its assumptions can hold together. An [example] can show it."
+        for setting in filter(assumptions.needs_a_model, proof._settings(standing.result)):
+            if assumptions.model_for(setting, proof) is None:
+                for example, left in assumptions.attempts(setting, proof):
+                    yield f"The example `{example.name}` is not shown to meet {listed(left)}."
+
+
+def stated(standing: Standing, proof: LinkedProof) -> list[Row]:
+    """What it states, and then what stands in the place of any false statement."""
+    states = [proof[id] for id in standing.states]
+    return states + [each for row in states for each in proof.repairs_of(row.id) if each not in states]
+
+
+def _sections(standing: Standing, proof: LinkedProof) -> dict[str, dict[str, None]]:
+    """A proof under other constants adds only the lines that those change."""
+    found = {
+        "It states": dict.fromkeys(map(_stated, stated(standing, proof))),
+        "Take care": dict.fromkeys(cautions(standing, proof)),
+    }
+    for setting in proof._settings(standing.result):
+        for title, items in _taken(setting, proof).items():
+            known = found.setdefault(title, {})
+            for item in (item for item in items if item not in known):
+                known[f"{item}   (for {setting.again})" if setting.again else item] = None
+    return found
+
+
+def _stated(row: Row) -> str:
+    marks = [] if row.status == "proved" and not row.grade else [verdict(row)]
+    marks += filter(None, [own_constants(row), row._changes.removesuffix(".")])
+    if row.origin == "ours" and row._proof._is_the_paper:
+        marks.append("ours")
+    return _in_full(row) + (f"   ({'; '.join(marks)})" if marks else "") + _in_words(row)
+
+
+def _in_full(row: Row) -> str:
+    """Its id and its statement, with the ranges of its variables."""
+    entry, constants = row._source._entry, row._source._constants
+    wording = Wording(entry.scope)
+    _, quantities = words_in(sides(*entry.written), wording.notation, deep=True)
+    bound = [
+        range_of(each, wording, constants) if has_range(each) else _name(each.name, wording)
+        for each in quantities
+        if each.kind == "variable"
+    ]
+    if not bound:
+        return f"{row.id}: {formula(row)}"
+    quantifier = f"for all {' and all '.join(bound)}"
+    if any(half.conditions for half in entry.written):  # at the end, it would read as part of the condition
+        return f"{row.id}: {quantifier}:  {formula(row)}"
+    return f"{row.id}: {formula(row)},   {quantifier}"
+
+
+def _in_words(row: Row) -> str:
+    """Nothing checks a sentence, so that of a user's file does not stand beside what is proved."""
+    return f"   [{row._entry.says}]" if row._proof._is_the_paper else ""
+
+
+def _taken(setting: Setting, proof: LinkedProof) -> dict[str, list[str]]:
+    proof, wording = proof._proof_of(setting.again), Wording(setting.scope)
+    entries = (*setting.stated, *setting.taken, *setting.definitions)
+    written = sides(*(half for each in entries for half in each.written))
+    meanings = wording.meanings(written, setting.constants)
+    quantities = [setting.quantities[name] for name in setting.names]
+
+    def lines(kind: str) -> list[str]:
+        rows = [proof[each.id] for each in dict.fromkeys(entries) if each.kind == kind]
+        return [_in_full(row) + _doubt(row) + _source(row) for row in rows]
+
+    assumed = lines("assumption")
+    if ranged := list(filter(has_range, setting.symbols)):
+        assumed.append(",  ".join(range_of(each, wording, setting.constants) for each in ranged))
+    here = lines("definition")
+    here += [abbreviation(name, equation, wording) for name, equation in meanings.items()]
+    here += shapes(setting, list(meanings))
+    here += _legend(quantities, wording)
+    return {"It assumes": assumed, "It takes on trust": lines("fact"), "Here": here}
+
+
+def _doubt(row: Row) -> str:
+    """A definition may claim a range, on which this result need not rest."""
+    return "" if row.status == row.expected else "   (that range is not proved)"
+
+
+def _source(row: Row) -> str:
+    """Its place in a paper, if the file gives one. A fact, or an assumption of the paper, adds its `why`."""
+    notes = [row.ref] if row.ref != row.result else []
+    if row.why and (row.kind == "fact" or (row.kind == "assumption" and row._proof._is_the_paper)):
+        notes.append(row.why)
+    return f"   [{'. '.join(notes)}]" if notes else ""
+
+
+def _legend(quantities: Sequence[Quantity], wording: Wording) -> list[str]:
+    """The file's own words for each name."""
+    described = [each for each in quantities if each.says and each.kind not in ("counter", "variable")]
+    return [f"{_name(each.name, wording)}: {each.says}" for each in described]
+
+
+def shapes(setting: Setting, abbreviations: Sequence[str]) -> Iterator[str]:
+    """What each name ranges over, since a statement is made for all of that."""
+    wording = Wording(setting.scope)
+    quantities = [setting.quantities[name] for name in setting.names]
+    functions = [each for each in quantities if each.kind == "function"]
+    names = [each.name for each in quantities if each.kind in ("symbol", "variable", "defined")]
+    names += [name for name in abbreviations if not wording.notation.abbreviations[name].parameters]
+    vectors = [name for name in names if "i" in wording.varies(symbol(name))]
+    sequences = [name for name in names if "k" in wording.varies(symbol(name))]
+    fixed = [name for name in names if name not in sequences and name in setting.quantities]
+    fixed = [name for name in fixed if setting.quantities[name].kind != "variable"]
+
+    def listing(groups: Mapping[str, Sequence[str]]) -> str:
+        lists = {title: ", ".join(_name(name, wording) for name in group) for title, group in groups.items()}
+        return " ".join(f"{title}: {each}." for title, each in lists.items() if each)
+
+    if vectors or any("i" in each.over for each in functions):
+        numbers = [name for name in names if name not in vectors]
+        yield (
+            f"{listing({'Vectors': vectors, 'Numbers': numbers})} Products, powers and ranges are taken "
+            "entry by entry. A statement with a free i, conditions included, is made for each i in turn."
+        )
+    if sequences:
+        first = _name(sequences[0], wording)
+        yield (
+            f"{listing({'Sequences': sequences, 'The same at every k': fixed})} Each statement and range is "
+            f"for every k = 0, 1, …, with {first} at k, {first}′ at k + 1 and {first}⁰ at 0."
+        )
+    elif "k" in setting.names and setting.quantities["k"].kind == "counter":
+        yield f"{listing({'The same at every k': fixed})} Each statement is for every k = 0, 1, …".strip()
+    if functions:
+        groups = {
+            "Functions with vector values": [each.name for each in functions if "i" in each.over],
+            "Functions with number values": [each.name for each in functions if "i" not in each.over],
+            "Functions of a whole vector": [each.name for each in functions if "vector" in each.takes],
+        }
+        yield f"{listing(groups)} Nothing is known of them but what is assumed."
+
+
+def _name(name: str, wording: Wording) -> str:
+    return pretty(symbol(name), wording.names)

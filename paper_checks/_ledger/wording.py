@@ -1,0 +1,234 @@
+"""A file's formulas as a reader is to see them, in the terminal and on the page.
+
+A file leaves its indices out: `total(sum(x^2))` has no i and no j. Here they are put back, as in
+Σ_{j<k} Σᵢ (x⁽ʲ⁾ᵢ)², so that a formula can be read in one way only.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
+from itertools import chain, count
+
+from .._checker import expressions
+from .._checker.expressions import Expr, Relation, parts, symbol
+from .._checker.text import show
+from .._telling import pretty
+from .._telling.printing import COORDINATE, ITERATION, Formula
+from .notation import BUILT_IN, Notation
+from .setting import closure, sides
+from .steps import Entry, Scope
+from .terms import REALS, RUNNING, K, Language, Quantity, node
+
+_OVER_ITERATIONS = (*RUNNING, "not_yet")
+
+
+class Wording:
+    """For the formulas of one file, as they are written."""
+
+    def __init__(self, scope: Scope) -> None:
+        self._scope, self.notation = scope, scope.notation
+        self._language = Language(self.notation.quantities, {})
+        self.names = [*self.notation.quantities, *self.notation.abbreviations]
+        self.functions = list(filter(self._is_own, self.names))
+
+    def text(self, formula: Formula) -> str:
+        """With its indices, for a terminal."""
+        return pretty(self.indexed(formula), self.names)
+
+    def varies(self, e: Expr) -> frozenset[str]:
+        """Which of i and k a term depends on."""
+        try:
+            return self._language.varies(self.notation.expanded(e))
+        except ValueError:  # it has a letter that a proof brings in
+            return frozenset()
+
+    def with_constants(self, relation: Relation, constants: Mapping[str, Expr]) -> Relation:
+        """With their values."""
+        lhs, rhs = (_with_constants(e, self.notation, constants) for e in (relation.lhs, relation.rhs))
+        return Relation(lhs, relation.op, rhs)
+
+    # Indices
+
+    def indexed(self, formula: Formula) -> Formula:
+        if isinstance(formula, Expr):
+            return self.term(formula)
+        relations = (formula,) if isinstance(formula, Relation) else formula
+        return tuple(Relation(self.term(r.lhs), r.op, self.term(r.rhs)) for r in relations)
+
+    def term(self, e: Expr, *, whole: bool = False, running: bool = False) -> Expr:
+        """`whole`: it stands for a whole vector. `running`: it stands under a total or the like."""
+        if e.op == "first" and (moved := self._at_the_start(e.args[0])):
+            return self.term(moved, whole=whole)
+        if e.op == "var" or (e.op in ("next", "first") and e.args[0].op == "var"):
+            is_sequence = running and e is not K and "k" in self.varies(e)
+            return self._marked(e, is_vector=not whole and "i" in self.varies(e), is_sequence=is_sequence)
+        if e.op == "first":
+            running = False
+        elif e.op in _OVER_ITERATIONS and not self._is_own(e.op):
+            running = True
+        is_abbreviation = self._is_own(e.op) and e.op in self.notation.abbreviations
+        is_sequence = running and is_abbreviation and not self.notation.is_like_a_function(e.op)
+        args = [
+            self.term(each, whole=is_whole, running=running and not is_sequence)
+            for each, is_whole in zip(e.args, self._reads_whole(e, whole), strict=True)
+        ]
+        if is_abbreviation:
+            is_vector = "i" in self.varies(e)
+        else:
+            is_vector = self._is_own(e.op) and "i" in self.notation.quantities[e.op].over
+        applied = Expr(e.op, *args) if args else e
+        return self._marked(applied, is_vector=is_vector and not whole, is_sequence=is_sequence)
+
+    @staticmethod
+    def _marked(e: Expr, *, is_vector: bool, is_sequence: bool) -> Expr:
+        if is_sequence:
+            e = Expr(ITERATION, e)
+        return Expr(COORDINATE, e) if is_vector else e
+
+    def _is_own(self, op: str) -> bool:
+        """Whether the file declares this function or abbreviation."""
+        if op in self.notation.abbreviations:
+            return bool(self.notation.abbreviations[op].parameters)
+        return op in self.notation.quantities and bool(self.notation.quantities[op].takes)
+
+    def _reads_whole(self, e: Expr, whole: bool) -> list[bool]:
+        """For each argument, whether it is shown as a whole vector."""
+        if e.op in ("sum", "largest"):
+            return [False]
+        if self._language.is_function(e):
+            return [whole or is_vector for is_vector in self._language.binds(e)]
+        return [whole or self._is_own(e.op) or e.op in BUILT_IN for _ in e.args]
+
+    def _at_the_start(self, e: Expr) -> Expr | None:
+        """f(x⁰) for first(f(x)). None if marking each sequence would not say the same."""
+        if e.op == "var" or any(name == "k" or name.endswith("'") for name in e.symbols):
+            return None
+        for op in (each.op for each in parts(e)):
+            if op in self.notation.abbreviations and self._is_own(op):
+                if not self.notation.is_like_a_function(op):
+                    return None
+            elif op in ("next", "first", *RUNNING) and not self._is_own(op):
+                return None
+        sequences = [symbol(name) for name in e.symbols if "k" in self.varies(symbol(name))]
+        return expressions.replace(e, {each: Expr("first", each) for each in sequences})
+
+    # Abbreviations
+
+    def operations(self, terms: Iterable[Expr]) -> Iterator[Expr]:
+        """Each one in the terms, or in an abbreviation that they use, with its arguments written out."""
+        pending: list[tuple[Expr, Mapping[str, Expr]]] = [(e, {}) for e in parts(*terms)]
+        seen = set()
+        for e, arguments in pending:  # it grows
+            if e.op == "var" and (e.value in arguments or e.value.rstrip("'") in arguments):
+                continue
+            if e.op in ("before", "not_yet", "and") and not self._is_own(e.op):
+                continue  # a condition, whose comparisons are parts too
+            args = [self.notation.expanded(each, arguments) for each in e.args]
+            if (found := Expr(e.op, *args) if args else e) in seen:
+                continue
+            seen.add(found)
+            yield found
+            name = _name(e, self.notation)
+            if name in self.notation.abbreviations and (e.op == "var" or self._is_own(name)):
+                parameters, text, _ = self.notation.abbreviations[name]
+                values = dict(zip(parameters, args, strict=True))
+                pending += [(each, values) for each in parts(self.notation.parsed(text, parameters))]
+
+    def meanings(self, terms: Iterable[Expr], constants: Mapping[str, Expr] = {}) -> dict[str, Relation]:
+        """Each abbreviation behind the terms, as an equation with its indices.
+
+        A parameter is shown as a vector or a sequence if one is put in its place.
+        """
+        shapes: dict[str, defaultdict[int, frozenset[str]]] = {}
+        for e in self.operations(terms):
+            name = _name(e, self.notation)
+            if name in self.notation.abbreviations and (e.op == "var" or self._is_own(name)):
+                known = shapes.setdefault(name, defaultdict(frozenset))
+                for place, argument in enumerate(e.args):
+                    known[place] |= self._language.varies(argument)
+        return {name: self._meaning(name, known, constants) for name, known in shapes.items()}
+
+    def _meaning(
+        self, name: str, shapes: Mapping[int, frozenset[str]], constants: Mapping[str, Expr]
+    ) -> Relation:
+        parameters, text, _ = self.notation.abbreviations[name]
+        body, letters = self.notation.parsed(text, parameters), self._letters(name)
+        renamed = {}
+        for each in body.symbols:
+            if (stem := each if each in parameters else each.rstrip("'")) in parameters:
+                renamed[symbol(each)] = symbol(letters[stem] + each.removeprefix(stem))
+        body = _with_constants(expressions.replace(body, renamed), self.notation, constants)
+        own = {
+            letter: Quantity(letter, "symbol", over=shapes[place])
+            for place, letter in enumerate(letters.values())
+        }
+        notation = replace(self.notation, quantities=self.notation.quantities | own)
+        inside = Wording(replace(self._scope, notation=notation))
+        head = Expr(name, *map(symbol, own)) if own else symbol(name)
+        return Relation(inside.term(head), "=", inside.term(body))
+
+    def _letters(self, name: str) -> dict[str, str]:
+        """A parameter keeps its name, unless that has another meaning within the same formula."""
+        parameters, quantities = self.notation.abbreviations[name].parameters, self.notation.quantities
+        _, used = words_in([Expr(name, *(expressions.ZERO for _ in parameters))], self.notation, deep=True)
+        taken = closure(self._scope, [each.name for each in used]) | self.notation.abbreviations.keys()
+        taken |= {
+            each.name for each in quantities.values() if each.kind in ("constant", "counter", "function")
+        }
+        candidates = chain("tsvwab", (f"t{n}" for n in count(1)))
+        free = (each for each in candidates if each not in self.names and each not in parameters)
+        return {each: next(free) if each in taken or each == "i" else each for each in parameters}
+
+
+def _name(e: Expr, notation: Notation) -> str:
+    """That of its function, or of its symbol without the primes that move it on."""
+    name = e.value if e.op == "var" else e.op
+    while name.endswith("'") and name not in notation.quantities and name not in notation.abbreviations:
+        name = name.removesuffix("'")
+    return str(name)
+
+
+def words_in(terms: Iterable[Expr], notation: Notation, deep: bool) -> tuple[list[str], list[Quantity]]:
+    """The abbreviations and the quantities in some written terms. `deep` looks into the abbreviations too."""
+    abbreviations: list[str] = []
+    quantities: list[Quantity] = []
+    pending: list[tuple[Expr, tuple[str, ...]]] = [(e, ()) for e in parts(*terms)]
+    for e, parameters in pending:  # it grows
+        name = _name(e, notation)
+        if e.op == "var" and (e.value in parameters or name in parameters):
+            continue
+        if name in notation.quantities and notation.quantities[name] not in quantities:
+            quantities.append(notation.quantities[name])
+        if (short := notation.abbreviations.get(name)) and name not in abbreviations:
+            abbreviations.append(name)
+            if deep:
+                body = notation.parsed(short.text, short.parameters)
+                pending += [(each, short.parameters) for each in parts(body)]
+    return abbreviations, quantities
+
+
+def _with_constants(e: Expr, notation: Notation, constants: Mapping[str, Expr]) -> Expr:
+    """Only what a constant enters is worked out, so the rest keeps its shape."""
+    declared = (notation.quantities.get(name) for name in e.symbols & constants.keys())
+    if not any(each and each.kind == "constant" for each in declared):
+        return e
+    if e.op == "var":
+        return constants[e.value]
+    return node(e.op, *(_with_constants(each, notation, constants) for each in e.args))
+
+
+def glossary(entry: Entry) -> dict[str, str]:
+    """What each name in its statement stands for, and its range."""
+    notation, found = entry.scope.notation, {}
+    for name in (_name(e, notation) for e in parts(*sides(*entry.written))):
+        if short := notation.abbreviations.get(name):
+            head = f"{name}({', '.join(short.parameters)})" if short.parameters else name
+            found[head] = "; ".join(filter(None, [short.says, f"short for {short.text}"]))
+        elif (quantity := notation.quantities.get(name)) and quantity.kind != "constant":
+            notes = [quantity.says]
+            if quantity.kind == "variable":
+                notes.append("any value")
+            if quantity.range != REALS:
+                notes.append(f"in {' or '.join(map(show, quantity.range))}")
+            found[name] = "; ".join(filter(None, notes))
+    return found
