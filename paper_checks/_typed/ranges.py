@@ -69,12 +69,17 @@ class _Clauses(Reader):
         return parse_expression(strict, self.names.functions)
 
     def _clause(self) -> None:
+        follows_a_comma = self.ahead(-1) == "," and self.found.relations
         start, subjects = self.at, [self._parsed(self.sum())]
         while self.next == "," and not self._has_decimal_comma():
             self.take()
             subjects.append(self._parsed(self.sum()))
         if len(subjects) > 1 and not all(each.symbols for each in subjects):
             self.fail("a list of values is written as a set, such as p in {1, 2}", start)
+        if len(subjects) > 1 and follows_a_comma:
+            op = self.found.relations[-1].op
+            if op == "!=" or (op == "=" and subjects[0].op != "var"):  # x != a, -a, y > 0
+                self.fail("this may go on the list before it: write 'and' before a new relation", start)
         if self.skip("in"):
             self._membership(subjects)
             if self.skip("in"):  # as from "whole n in [1, 5]"

@@ -219,3 +219,9 @@ def test_an_undefined_term_is_named_with_its_point(claim, domain, sentences):
 def test_a_negative_base_is_blamed_only_with_a_fractional_exponent():
     assert "undefined at" not in decide("(-1)^n <= 1", "n in N").reason
     assert "undefined at x = -1, p = 5/2" in decide("x^p >= 0", "x in R, p in (1, oo)").reason
+
+
+@pytest.mark.parametrize("text", ["x != a, -a, y > 0", "x != a, b, y > 0", "x = a, -a, y > 0"])
+def test_a_list_of_values_does_not_run_into_the_next_relation(text):
+    with pytest.raises(ValueError, match="may go on the list before it"):
+        decide(f"x^2 >= 0 for {text}")
