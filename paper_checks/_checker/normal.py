@@ -6,7 +6,7 @@ and the same value. Equal functions may have different forms; that can only cost
 The form is found in three stages, each of which keeps the value and yields something that is defined.
 
 1. `Algebra._flat` applies the laws of exp, log, powers, moduli and angles. It leaves arithmetic on numbers
-   and on two kinds of leaf: Expr("atom", a) stands for a, and Expr("power", b, t, value=c) for b^(c·t).
+   and on leaves: the symbols, π, Expr("atom", a) for a, and Expr("power", b, t, value=c) for b^(c·t).
 2. `_multiplied_out` makes each leaf a whole power of a variable, and works out one quotient of polynomials.
    The atoms are treated as independent, so an identity of polynomials is one of the functions too.
 3. `_reduced` lowers the degree in a root, a modulus or a cosine, and the stages repeat.
@@ -22,7 +22,7 @@ These invariants make it sound.
 """
 
 from collections.abc import Iterable
-from functools import reduce
+from functools import cache, reduce
 from math import comb, lcm, prod
 from typing import NamedTuple
 
@@ -86,7 +86,7 @@ def times(a: Poly, b: Poly) -> Poly:
 def raised(a: Poly, k: int) -> Poly:
     """By repeated squaring, so that the limits of size are checked on the way."""
     if k < 2:
-        return a**k
+        return a if k == 1 else a**k
     if k % 2:
         return times(a, raised(a, k - 1))
     return raised(times(a, a), k // 2)
@@ -161,12 +161,11 @@ class Algebra(Known):
 
     def _flatten(self, e: Expr) -> Expr:
         match e.op:
-            case "num":
+            case "num" | "var" | "pi":
                 return e
-            case "var" | "pi":
-                return Expr("atom", e)
             case "+" | "*" | "/" | "neg":
-                return Expr(e.op, *map(self._flat, e.args))
+                args = tuple(map(self._flat, e.args))
+                return e if args == e.args else Expr(e.op, *args)
             case "^":
                 return self._flat_power(*e.args)
             case "exp":
@@ -341,13 +340,20 @@ def _multiplied_out(*flats: Expr) -> list[Form]:
             power = term if q == 1 else term / q
             leaves[leaf] = Expr("exp", power) if base is E else base**power, int(leaf.value * q)
         else:
-            leaves[leaf] = leaf.args[0], 1
+            leaves[leaf] = (leaf.args[0] if leaf.op == "atom" else leaf), 1
     atoms = tuple(sorted({atom for atom, _ in leaves.values()}, key=lambda a: (a.size, show(a))))
     require(len(atoms) <= _MOST_POWER, "there are too many atoms")
-    ring = fmpq_mpoly_ctx.get(("a", len(atoms)), "deglex")
-    gens, one = dict(zip(atoms, ring.gens(), strict=True)), ring.constant(1)
+    variables, one = _ring(len(atoms))
+    gens = dict(zip(atoms, variables, strict=True))
     done = {leaf: _whole_power((gens[atom], one), k) for leaf, (atom, k) in leaves.items()}
     return [Form(*_lowest(*_quotient(flat, done, one)), atoms) for flat in flats]
+
+
+@cache
+def _ring(count: int) -> tuple[tuple[Poly, ...], Poly]:
+    """The variables, and the polynomial 1. No polynomial is ever changed in place, so all can share them."""
+    ring = fmpq_mpoly_ctx.get(("a", count), "deglex")
+    return tuple(ring.gens()), ring.constant(1)
 
 
 def _leaves(flats: tuple[Expr, ...]) -> list[Expr]:
@@ -359,7 +365,7 @@ def _leaves(flats: tuple[Expr, ...]) -> list[Expr]:
         if e in seen:
             continue
         seen.add(e)
-        if e.op in ("atom", "power"):
+        if e.op in ("var", "pi", "atom", "power"):
             leaves.append(e)
         else:
             pending += e.args

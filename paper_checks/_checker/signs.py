@@ -1,7 +1,7 @@
 """The signs that an expression can have, from its shape and from facts that are already established."""
 
 from collections.abc import Iterable, Mapping
-from functools import reduce
+from functools import cache, reduce
 from math import prod
 
 from flint import arb, ctx
@@ -62,12 +62,14 @@ def _of_constant(e: Expr) -> Signs:
     return ANY
 
 
+@cache
 def _add(a: Signs, b: Signs) -> Signs:
     if (1 in a and -1 in b) or (-1 in a and 1 in b):
         return ANY
     return frozenset(x or y for x in a for y in b)
 
 
+@cache
 def _multiply(a: Signs, b: Signs) -> Signs:
     return frozenset(x * y for x in a for y in b)
 

@@ -30,8 +30,7 @@ Domain = dict[str, tuple[Piece, ...]]
 _LETTER = "A-Za-z_ΓΔΘΛΞΠΣΦΨΩα-ξπ-ωϑϕϵϱ"  # no Greek letter that looks like a Latin one
 _NAME = re.compile(rf"[{_LETTER}][{_LETTER}0-9₀-₉]*'*")
 _NUMBER = re.compile(r"(?=\.?[0-9])([0-9]*)\.?([0-9]*)(?:e([-+]?[0-9]+))?")
-_TOKEN = re.compile(rf"{_NAME.pattern}|{_NUMBER.pattern}|\*\*|[<>=!]=|\S")
-_MINUS_INFINITY = re.compile(r"[-−]\s*((oo|inf)(?![\w'])|∞)")
+_TOKEN = re.compile(rf"{_NAME.pattern}|(?=\.?[0-9])[0-9]*\.?[0-9]*(?:e[-+]?[0-9]+)?|\*\*|[<>=!]=|\S")
 _SPELLINGS = {"**": "^", "≤": "<=", "≥": ">=", "≠": "!=", "==": "=", "−": "-", "·": "*", "×": "*", "∈": "in"}
 _SPELLINGS |= {"π": "pi", "∞": "oo", "inf": "oo", "ln": "log", "arctan": "atan"}
 _SPELLINGS |= {"Abs": "abs", "Max": "max", "Min": "min"}
@@ -55,16 +54,14 @@ def _plain_leaf(token: str) -> Expr | None:
 class _Parser:
     def __init__(self, text: str, functions: Mapping[str, int]) -> None:
         self.text, self.arity, self.nesting = text, {**functions, **_ARITY}, 0
-        self.tokens, self.next, self.place = _TOKEN.finditer(text), "", 0
-        self.take()
+        self.tokens = [_SPELLINGS.get(word, word) for word in _TOKEN.findall(text)] + [""]
+        self.next, self.place = self.tokens[0], 0  # a place counts tokens
 
     def take(self) -> str:
-        token, found = self.next, next(self.tokens, None)
-        if found:
-            word = found[0]
-            self.next, self.place = _SPELLINGS.get(word, word), found.start()
-        else:
-            self.next, self.place = "", len(self.text)
+        token = self.next
+        if token:
+            self.place += 1
+            self.next = self.tokens[self.place]
         return token
 
     def skip(self, *tokens: str) -> str:
@@ -74,7 +71,8 @@ class _Parser:
         return self.skip(*tokens) or self.fail(f"expected {' or '.join(map(repr, tokens))}")
 
     def fail(self, complaint: str, place: int | None = None) -> NoReturn:
-        place = self.place if place is None else place
+        starts = [*(found.start() for found in _TOKEN.finditer(self.text)), len(self.text)]
+        place = starts[self.place if place is None else place]
         start = max(0, place - 60)
         line = "".join(c if c.isprintable() else " " for c in self.text[start : place + 30])
         raise Refused(f"{complaint}, at character {place + 1}:\n  {line}\n  {' ' * (place - start)}^")
@@ -171,7 +169,7 @@ class _Parser:
         return [Piece(lo, hi, left == "(" or lo is None, right == ")" or hi is None)]
 
     def lower_end(self) -> Expr | None:
-        if _MINUS_INFINITY.match(self.text, self.place):
+        if self.tokens[self.place : self.place + 2] == ["-", "oo"]:
             self.expect("-")
             self.expect("oo")
             return None

@@ -53,7 +53,8 @@ class Entries:
 
     def read(self, table: Any) -> Entry:
         marker = next((key for key in _KINDS if isinstance(table, Mapping) and key in table), "claim")
-        check(table, _ABOUT | _KINDS[marker], "id", *["claim"] * ("claim" in _KINDS[marker]))
+        required = ("id", "claim") if "claim" in _KINDS[marker] else ("id",)
+        check(table, _ABOUT | _KINDS[marker], *required)
         id, repairs = table["id"], table.get("repairs")
         if id in self.document.entries or id in self.document.facts or not id.strip() or not id.isprintable():
             other = f": {self.document.entries[id].file} has this one" if id in self.document.entries else ""
@@ -219,7 +220,9 @@ class Entries:
             raise ValueError(
                 f"a definition cannot use the variable {other}: write an abbreviation under [let]"
             )
-        over = frozenset("k" * ("next" in keys)).union(*map(Language(quantities, {}).varies, terms.values()))
+        over = frozenset[str]().union(*map(Language(quantities, {}).varies, terms.values()))
+        if "next" in keys:
+            over |= {"k"}
         pieces = interval(_typed.pieces(table["range"], name)) if "range" in table else REALS
         self.notation.declare(name, Quantity(name, "defined", pieces, over, says=entry.says))
         meant = tuple(map(self.notation.statement, written))

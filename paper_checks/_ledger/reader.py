@@ -124,7 +124,7 @@ class _File:
         check(table, {"over": str, "says": str} | ({"of": TEXTS} if kind == "function" else {"range": str}))
         over, takes = frozenset(table.get("over", "").replace(",", " ").split()), tuple(texts(table, "of"))
         if over - set("ik" if kind == "symbol" else "i"):
-            raise ValueError("`over` may be 'i'" + ", 'k' or 'i k'" * (kind == "symbol"))
+            raise ValueError("`over` may be 'i', 'k' or 'i k'" if kind == "symbol" else "`over` may be 'i'")
         if kind == "function" and (not takes or set(takes) - {"number", "vector"}):
             raise ValueError("`of` must list 'number' or 'vector' for each argument")
         names = [*self.notation.quantities, *self.data.get("symbols", {})]

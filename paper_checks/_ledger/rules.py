@@ -145,7 +145,7 @@ def _argue(
     if [case.condition is None for case in cases] != [False] * (len(cases) - 1) + [True]:
         raise ValueError("each case needs an `if`, except the last, which takes all that remains")
     for count, case in enumerate(cases, 1):
-        place = ", ".join(filter(None, [where, f"in case {count}" * (len(cases) > 1)]))
+        place = ", ".join(filter(None, [where, f"in case {count}" if len(cases) > 1 else ""]))
         own = [case.condition] if case.condition else []
         facts: Facts = {r: not language.has_i(r) for r in map(language.relation, supposed + own)}
         supposed += map(opposite, own)

@@ -145,7 +145,9 @@ class Language:
         """Which of i and k a term may depend on."""
         if e.op == "var":
             return self.quantities[e.value].over
-        found = self.quantities[e.op].over if self.is_function(e) else frozenset("k" * self.is_running(e))
+        found = frozenset("k") if self.is_running(e) else frozenset[str]()
+        if self.is_function(e):
+            found = self.quantities[e.op].over
         for each, bound in zip(e.args, self.binds(e), strict=True):
             found |= self.varies(each) - ({"i"} if bound else set())
         return found - {"k"} if e.op == "first" else found
@@ -177,8 +179,10 @@ class Language:
             if quantity.kind == "counter":
                 return number(ahead) if start else e + number(ahead) if ahead else e
             if "k" in quantity.over:
-                for op in ["next"] * ahead + ["first"] * start:
-                    e = Expr(op, e)
+                for _ in range(ahead):
+                    e = Expr("next", e)
+                if start:
+                    e = Expr("first", e)
             return e
         if self.is_running(e):
             return self._running(e, ahead, start)
@@ -322,7 +326,7 @@ def written(polynomial: Polynomial) -> Expr:
         counts = {each: factors.count(each) for each in factors}
         powers = [each if count == 1 else each ** number(count) for each, count in counts.items()]
         size = abs(polynomial[factors])
-        term = product([number(size)] * (size != 1) + powers)
+        term = product(powers if size == 1 else [number(size), *powers])
         terms.append(term if polynomial[factors] > 0 else -term)
     return total(terms)
 

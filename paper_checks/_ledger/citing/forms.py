@@ -237,9 +237,9 @@ class Field(Forms):
         if not top and not bottom:
             return number(c / d)
         size = abs(c / d)
-        e = product([number(size.p)] * (size.p != 1) + top)
+        e = product(top if size.p == 1 else [number(size.p), *top])
         if bottom or size.q != 1:
-            e = e / product([number(size.q)] * (size.q != 1) + bottom)
+            e = e / product(bottom if size.q == 1 else [number(size.q), *bottom])
         return -e if c / d < 0 else e
 
 

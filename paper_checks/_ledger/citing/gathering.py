@@ -157,7 +157,7 @@ class Gathered:
             terms = expanded(relation.rhs - relation.lhs)
             if (counter,) in terms and set(terms) <= {(), (counter,)}:
                 whole = int((-terms.get((), 0) / terms[(counter,)]).floor())
-                found += [whole] + [whole - 1] * (terms[(counter,)] < 0)
+                found += [whole, whole - 1] if terms[(counter,)] < 0 else [whole]
         return [m for m in dict.fromkeys(found) if m >= 0]
 
     def _equate(self, equation: Relation) -> None:
