@@ -20,7 +20,7 @@ from .rules import Argument, Known, Obligation, Statement, citations_of, obligat
 from .setting import ends, sides
 from .terms import REALS, Language
 
-_FIRST_TRY = WORK // 40  # for each question of a step as it is written, before the citation search
+_FIRST_TRY = WORK // 8  # for each question of a step as it is written, before the citation search
 CONTRADICTORY = "its conditions and citations contradict each other"
 _NOTHING = Relation(ZERO, "<=", ZERO)
 
