@@ -4,34 +4,35 @@ Each such thing is legal, and is checked as it is written. Nothing here bears on
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
-from .._checker.expressions import ZERO, Expr, symbol
+from .. import _typed
+from .._checker.expressions import ONE, ZERO, Expr, symbol
 from .._telling import pretty
 from . import defined
 from .notation import BUILT_IN
 from .proof import LinkedProof
 from .rules import Statement, normal
-from .setting import Setting, sides
+from .setting import Setting
 from .standing import Standing
 from .steps import Entry
 from .tables import listed
 from .terms import K
-from .wording import Wording
+from .wording import Wording, words_in
 
-_DERIVED_NAME = re.compile(r"(?:grad_|hess_|inv_)(.+)|(.+?)(?:_i|_j|_k|_0|_plus|_minus|'+)")
+_MARKED_NAME = re.compile(r"(.+?)(?:_[ijk]|_?[0-9₀-₉]+|_plus|_minus|'+)")
 
 
 def cautions(standing: Standing, proof: LinkedProof) -> list[str]:
     """The paper's own statements need none: its tests evaluate each of them on real runs."""
     if proof._is_the_paper:
         return []
-    found: list[str] = []
-    for setting in proof._settings(standing.result):
+    settings = proof._settings(standing.result)
+    found = list(_names_with_two_meanings(settings))
+    for setting in settings:
         wording = Wording(setting.scope)
-        entries = (*setting.stated, *setting.taken, *setting.definitions)
-        for e in wording.operations(sides(*(half for each in entries for half in each.written))):
-            found += _powers_of_sequences(e, setting, wording)
+        for written, e in wording.operations(setting.written):
+            found += _powers_of_sequences(written, e, setting, wording)
             found += _numbers_as_vectors(e, setting, wording)
             found += _arguments_as_indices(e, wording)
         found += _suggestive_names(setting, wording)
@@ -39,15 +40,28 @@ def cautions(standing: Standing, proof: LinkedProof) -> list[str]:
     return list(dict.fromkeys(found))
 
 
-def _powers_of_sequences(e: Expr, setting: Setting, wording: Wording) -> Iterator[str]:
-    """A paper writes its iterates as x^0, x^k and x^(k + 1)."""
-    if e.op != "^" or not (e.args[1] is ZERO or e.args[1].symbols == {"k"}):
+def _names_with_two_meanings(settings: Sequence[Setting]) -> Iterator[str]:
+    """A result may have steps in files that do not include each other."""
+    meanings: dict[str, object] = {}
+    for setting in settings:
+        notation = setting.scope.notation
+        for name in (*setting.names, *words_in(setting.written, notation, deep=True)[0]):
+            meaning = notation.quantities.get(name) or notation.abbreviations[name]
+            if meanings.setdefault(name, meaning) is not meaning:
+                yield (
+                    f"{pretty(symbol(name))} is declared in more than one file, and each has its own. "
+                    "A statement speaks of that of its file: give a step's id to see it alone."
+                )
+
+
+def _powers_of_sequences(written: Expr, e: Expr, setting: Setting, wording: Wording) -> Iterator[str]:
+    """A paper writes its iterates as x^0, x^1, x^k and x^(k + 1)."""
+    if e.op != "^" or written.args[0].op != "var" or e.args[0] is K:
         return
-    base = e.args[0]
-    if base.op == "var" and base.value != "k" and "k" in setting.language.varies(base):
-        name = base.value
+    exponent, name = setting.language.term(e.args[1]), written.args[0].value.rstrip("'")
+    if "k" in setting.language.varies(e.args[0]) and (exponent in (ZERO, ONE) or "k" in exponent.symbols):
         yield (
-            f"{pretty(e, wording.names)} is a power, and not an iterate. "
+            f"{pretty(written, wording.names)} is a power, and not an iterate. "
             f"The iterates at k, k + 1 and 0 are written {name}, {name}' and first({name})."
         )
 
@@ -73,21 +87,34 @@ def _arguments_as_indices(e: Expr, wording: Wording) -> Iterator[str]:
     parameters, text, _ = notation.abbreviations[e.op]
     used = {name.rstrip("'") for name in notation.parsed(text, parameters).symbols}
     for parameter, argument in zip(parameters, e.args, strict=True):
-        looks_like_an_index = "k" in argument.symbols and notation.has_a_sequence_of_its_own(e.op)
+        is_a_count = "k" in argument.symbols or not argument.symbols
+        looks_like_an_index = is_a_count and notation.has_a_sequence_of_its_own(e.op)
         if argument is not K and (parameter not in used or looks_like_an_index):
             call, meant = pretty(e, wording.names), wording.text(notation.expanded(e))
             yield f"An argument does not choose the iteration or the entry: {call} is {meant}."
 
 
 def _suggestive_names(setting: Setting, wording: Wording) -> Iterator[str]:
-    free = [name for name in setting.names if setting.quantities[name].kind != "defined"]
-    for name in free:
-        found = _DERIVED_NAME.fullmatch(name)
-        if found and (stem := found[1] or found[2]) in wording.names:
-            own, other = (pretty(symbol(each), wording.names) for each in (name, stem))
-            yield f"{own} is a name of its own. Only the assumptions tie it to {other}."
-    if "i" in setting.names and any("i" in setting.quantities[name].over for name in setting.names):
+    def shown(name: str) -> str:
+        return pretty(symbol(name), wording.names)
+
+    names = [*setting.names, *words_in(setting.written, wording.notation, deep=True)[0]]
+    for place, name in enumerate(names):
+        if stem := _stem(name, wording):
+            yield f"{shown(name)} is a name of its own. Only what is shown here ties it to {shown(stem)}."
+        if (twin := _typed.Names(symbols=names[:place]).meaning(name)) in names[:place] and twin:
+            yield f"{shown(name)} and {shown(twin)} are two names."
+    if "i" in names and any("i" in setting.quantities[name].over for name in setting.names):
         yield "The file's i is a name of its own, and not the coordinate in a subscript."
+
+
+def _stem(name: str, wording: Wording) -> str:
+    """b for inv_b; and x for such as x_i or x0, if x is a vector or a sequence."""
+    symbols = set(wording.names) - set(wording.functions)
+    if name.startswith("inv_") and name.removeprefix("inv_") in symbols:
+        return name.removeprefix("inv_")
+    found = _MARKED_NAME.fullmatch(name)
+    return found[1] if found and found[1] in symbols and wording.varies(symbol(found[1])) else ""
 
 
 def _undefined_symbols(setting: Setting, wording: Wording) -> Iterator[str]:

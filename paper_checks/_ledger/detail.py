@@ -18,13 +18,13 @@ from .steps import GRADES
 from .tables import listed
 from .terms import REALS, Quantity
 from .text import WIDTH, harmless, paragraph
-from .wording import Wording, words_in
+from .wording import Wording, names_of, words_in
 
 _SHORT = 40  # characters
 
 
-def formula(row: Row) -> str:
-    """Its statement, with the values of the constants."""
+def formula(row: Row, *, with_range: bool = True) -> str:
+    """Its statement, with the values of the constants. A definition may claim a range too."""
     notation, wording = row._entry.scope.notation, Wording(row._source._entry.scope)
     halves = []
     for conditions, claims in row.statements:
@@ -32,13 +32,13 @@ def formula(row: Row) -> str:
         if conditions:
             text += "   if " + " and ".join(map(wording.text, joined(conditions)))
         halves.append(text)
-    if (name := row._entry.defines) and row._entry.argument:
+    if (name := row._entry.defines) and row._entry.argument and with_range:
         return f"{halves[0]}, which lies in {show(notation.quantities[name].range[0])}"
     return ";  ".join(halves)
 
 
 def _pretty(formula: Expr | tuple[Relation, ...], notation: Notation) -> str:
-    return pretty(formula, [*notation.quantities, *notation.abbreviations])
+    return pretty(formula, names_of(notation))
 
 
 def verdict(row: Row) -> str:
@@ -224,7 +224,7 @@ def range_of(quantity: Quantity, wording: Wording, constants: Mapping[str, Expr]
 
 def abbreviation(name: str, equation: Relation, wording: Wording) -> str:
     says = wording.notation.abbreviations[name].says
-    return _pretty((equation,), wording.notation) + (f" ({says})" if says else "")
+    return _pretty((equation,), wording.notation) + (f", “{says}”" if says else "")
 
 
 def indented(text: str, depth: int) -> str:

@@ -47,12 +47,14 @@ class Notation:
 
     built_in: the built-in names that are in use.
     coming: the names that the file's steps define. Before that they are errors, and never products.
+    is_lenient: whether any argument may stand for a parameter k, as it must when a formula is only shown.
     """
 
     quantities: dict[str, Quantity] = field(default_factory=dict)
     abbreviations: dict[str, Abbreviation] = field(default_factory=dict)
     built_in: set[str] = field(default_factory=set)
     coming: set[str] = field(default_factory=set)
+    is_lenient: bool = False
     _expanding: list[str] = field(default_factory=list)
     _vocabularies: dict[Any, _typed.Names] = field(default_factory=dict, init=False, compare=False)
 
@@ -74,6 +76,16 @@ class Notation:
                     stem in self.quantities and "k" in self.quantities[stem].over
                 ):
                     raise ValueError(f"{primed} cannot be declared, as it is the next value of {stem}")
+
+    def reads_alike(self, other: "Notation", name: str) -> bool:
+        """Whether an abbreviation's text has one meaning in both. A new name ab would hide a product a·b."""
+        parameters, text, _ = self.abbreviations[name]
+        try:
+            meaning = other.parsed(text, parameters)
+        except ValueError:  # then it was not used there
+            return True
+        is_complete = all(map(other._names(parameters).declares, meaning.symbols))
+        return not is_complete or self.parsed(text, parameters) is meaning
 
     def use(self, name: str) -> None:
         """Take a built-in name into use. It must then mean the same in all the files read with this one."""
@@ -101,7 +113,8 @@ class Notation:
             return arguments[name]
         short = self.abbreviations.get(name)
         if short and bool(short.parameters) == (e.op != "var"):
-            self._refuse_an_index(name, args)
+            if not self.is_lenient:
+                self._refuse_an_index(name, args)
             return self._written_out(name, args)
         if e.op != "var":
             return self._applied(e.op, args) if args else e
@@ -110,7 +123,7 @@ class Notation:
         if not name.endswith("'"):
             raise ValueError(f"{name} is not a symbol, or is not defined before this step")
         now = self.expanded(Expr("var", value=name[:-1]), arguments)
-        if now.symbols - set(self.quantities) or not self._varies_with_k(now):
+        if "?" not in now.symbols and (now.symbols - set(self.quantities) or not self._varies_with_k(now)):
             raise ValueError(f"{name} has no meaning, as {name[:-1]} does not vary with k")
         return Expr("next", now)
 
@@ -137,23 +150,17 @@ class Notation:
                 f"would leave the sequences in {name} at k: use a prime, next(…) or first(…)"
             )
 
-    def _at_any_arguments(self, name: str) -> Expr | None:
-        """An abbreviation's formula. None if it puts a prime on a parameter."""
-        with suppress(ValueError):
-            return self._written_out(name, [_ANYTHING for _ in self.abbreviations[name].parameters])
-        return None
+    def _at_any_arguments(self, name: str) -> Expr:
+        return self._written_out(name, [_ANYTHING for _ in self.abbreviations[name].parameters])
 
     def has_a_sequence_of_its_own(self, name: str) -> bool:
         """Whether an abbreviation varies with k, also where its arguments do not."""
-        formula = self._at_any_arguments(name)
-        return formula is not None and self._varies_with_k(replace(formula, {_ANYTHING: ZERO}))
+        return self._varies_with_k(replace(self._at_any_arguments(name), {_ANYTHING: ZERO}))
 
     def is_like_a_function(self, name: str) -> bool:
         """Whether an abbreviation depends on k only through the present values of its arguments."""
-        formula = self._at_any_arguments(name)
-        if formula is None or self.has_a_sequence_of_its_own(name):
-            return False
-        return not any(e.op in ("next", "first") and _ANYTHING.value in e.symbols for e in parts(formula))
+        moved = (e for e in parts(self._at_any_arguments(name)) if e.op in ("next", "first"))
+        return not self.has_a_sequence_of_its_own(name) and not any("?" in e.symbols for e in moved)
 
     def _applied(self, op: str, args: list[Expr]) -> Expr:
         if is_name(op) and op != "neg" and op not in self.arities:

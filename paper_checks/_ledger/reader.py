@@ -65,10 +65,14 @@ class _File:
             check(data, _FILE)
             self.document.title = self.document.title or data.get("title", "")
             self.document.results += texts(data, "results")
-            for included in texts(data, "include"):
-                self._include(reader.file(folder / included))
+            included = []
+            for path in texts(data, "include"):
+                included.append(reader.file(folder / path))
+                self._include(included[-1])
             self._declarations()
             self.entries = Entries(self.document, self.scope, name, data)
+            for other in included:
+                self._keep_meanings(other)
         for count, table in enumerate(self.entries.tables, 1):
             id = table.get("id") if isinstance(table, Mapping) else None
             with naming(f"{name}: step {id!r}" if id else f"{name}: entry {count}"):
@@ -85,6 +89,11 @@ class _File:
             self.notation.use(name)
         self.scope.steps |= other.steps
         self.scope.examples |= other.examples
+
+    def _keep_meanings(self, other: Scope) -> None:
+        for name in other.notation.abbreviations:
+            if not self.notation.reads_alike(other.notation, name):
+                raise ValueError(f"a name here would change what the included abbreviation {name} means")
 
     def _declarations(self) -> None:
         for name, value in self.data.get("constants", {}).items():

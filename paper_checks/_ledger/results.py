@@ -1,5 +1,6 @@
 """One result, with all that it states and assumes, written out for a reader."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 
 from .._checker.expressions import symbol
@@ -19,7 +20,8 @@ from .wording import Wording, words_in
 
 def result(standing: Standing, proof: LinkedProof, brief: bool = False) -> str:
     """A standing, with what the result states and all that it takes. `brief` gives those by their ids."""
-    lines = [harmless(f"{standing.result}  {standing_words(standing, proof)}")]
+    name = f"“{standing.result}”" if "holds" in standing.result.lower() else standing.result
+    lines = [harmless(f"{name}  {standing_words(standing, proof)}")]
     lines += [indented(note, 1) for note in notes(standing, proof)]
     if brief:
         taken = {"It assumes": standing.assumes, "It takes on trust": standing.trusts}
@@ -31,7 +33,9 @@ def result(standing: Standing, proof: LinkedProof, brief: bool = False) -> str:
             lines += [f"  {title}", *(indented(item, 2) for item in items)]
     lines += [indented(note, 1) for note in consistency(standing, proof)]
     described = {example.name: example.says for example, _ in proof._document.examples if example.says}
-    lines += [indented(f"{name}: {described[name]}", 2) for name in standing.examples if name in described]
+    lines += [
+        indented(f"{_id(name)}: “{described[name]}”", 2) for name in standing.examples if name in described
+    ]
     return "\n".join(lines)
 
 
@@ -118,7 +122,7 @@ def stated(standing: Standing, proof: LinkedProof) -> list[Row]:
 def _sections(standing: Standing, proof: LinkedProof) -> dict[str, dict[str, None]]:
     """A proof under other constants adds only the lines that those change."""
     found = {
-        "It states": dict.fromkeys(map(_stated, stated(standing, proof))),
+        "It states": dict.fromkeys(_stated(row, standing) for row in stated(standing, proof)),
         "Take care": dict.fromkeys(cautions(standing, proof)),
     }
     for setting in proof._settings(standing.result):
@@ -129,16 +133,26 @@ def _sections(standing: Standing, proof: LinkedProof) -> dict[str, dict[str, Non
     return found
 
 
-def _stated(row: Row) -> str:
-    marks = [] if row.status == "proved" and not row.grade else [verdict(row)]
+def _stated(row: Row, standing: Standing) -> str:
+    marks = []
+    if row.status != "proved" or row.grade:
+        marks.append(verdict(row))
+    elif broken := [
+        each.id for each in row._proof._reached([row], repairs=False) if each.id in standing.broken
+    ]:
+        marks.append(f"not proved, as it rests on {listed(broken)}")
     marks += filter(None, [own_constants(row), row._changes.removesuffix(".")])
     if row.origin == "ours" and row._proof._is_the_paper:
         marks.append("ours")
     return _in_full(row) + (f"   ({'; '.join(marks)})" if marks else "") + _in_words(row)
 
 
-def _in_full(row: Row) -> str:
-    """Its id and its statement, with the ranges of its variables."""
+def _in_full(row: Row, *, with_range: bool = True) -> str:
+    """Its id and its statement, with the ranges of its variables.
+
+    A definition's range is a claim, which is shown only if the result rests on it.
+    """
+    id, statement = _id(row.id), formula(row, with_range=with_range)
     entry, constants = row._source._entry, row._source._constants
     wording = Wording(entry.scope)
     _, quantities = words_in(sides(*entry.written), wording.notation, deep=True)
@@ -148,11 +162,16 @@ def _in_full(row: Row) -> str:
         if each.kind == "variable"
     ]
     if not bound:
-        return f"{row.id}: {formula(row)}"
+        return f"{id}: {statement}"
     quantifier = f"for all {' and all '.join(bound)}"
     if any(half.conditions for half in entry.written):  # at the end, it would read as part of the condition
-        return f"{row.id}: {quantifier}:  {formula(row)}"
-    return f"{row.id}: {formula(row)},   {quantifier}"
+        return f"{id}: {quantifier}:  {statement}"
+    return f"{id}: {statement},   {quantifier}"
+
+
+def _id(id: str) -> str:
+    """One that could pass for a part of a formula is quoted."""
+    return id if re.fullmatch(r"[\w.'()-]+", id) else f"“{id}”"
 
 
 def _in_words(row: Row) -> str:
@@ -163,13 +182,12 @@ def _in_words(row: Row) -> str:
 def _taken(setting: Setting, proof: LinkedProof) -> dict[str, list[str]]:
     proof, wording = proof._proof_of(setting.again), Wording(setting.scope)
     entries = (*setting.stated, *setting.taken, *setting.definitions)
-    written = sides(*(half for each in entries for half in each.written))
-    meanings = wording.meanings(written, setting.constants)
+    meanings = wording.meanings(setting.written, setting.constants)
     quantities = [setting.quantities[name] for name in setting.names]
 
     def lines(kind: str) -> list[str]:
         rows = [proof[each.id] for each in dict.fromkeys(entries) if each.kind == kind]
-        return [_in_full(row) + _doubt(row) + _source(row) for row in rows]
+        return [_in_full(row, with_range=row._entry in setting.entries) + _source(row) for row in rows]
 
     assumed = lines("assumption")
     if ranged := list(filter(has_range, setting.symbols)):
@@ -179,11 +197,6 @@ def _taken(setting: Setting, proof: LinkedProof) -> dict[str, list[str]]:
     here += shapes(setting, list(meanings))
     here += _legend(quantities, wording)
     return {"It assumes": assumed, "It takes on trust": lines("fact"), "Here": here}
-
-
-def _doubt(row: Row) -> str:
-    """A definition may claim a range, on which this result need not rest."""
-    return "" if row.status == row.expected else "   (that range is not proved)"
 
 
 def _source(row: Row) -> str:
@@ -197,7 +210,7 @@ def _source(row: Row) -> str:
 def _legend(quantities: Sequence[Quantity], wording: Wording) -> list[str]:
     """The file's own words for each name."""
     described = [each for each in quantities if each.says and each.kind not in ("counter", "variable")]
-    return [f"{_name(each.name, wording)}: {each.says}" for each in described]
+    return [f"{_name(each.name, wording)}: “{each.says}”" for each in described]
 
 
 def shapes(setting: Setting, abbreviations: Sequence[str]) -> Iterator[str]:
@@ -226,17 +239,34 @@ def shapes(setting: Setting, abbreviations: Sequence[str]) -> Iterator[str]:
         first = _name(sequences[0], wording)
         yield (
             f"{listing({'Sequences': sequences, 'The same at every k': fixed})} Each statement and range is "
-            f"for every k = 0, 1, …, with {first} at k, {first}′ at k + 1 and {first}⁰ at 0."
+            f"for every k = 0, 1, …, with {first} at k, {first}′ at k + 1 and {first}⁰ at 0. "
+            f"Under a sum or minimum over j, {first}⁽ʲ⁾ is its value at j. Any other exponent is a power."
         )
     elif "k" in setting.names and setting.quantities["k"].kind == "counter":
         yield f"{listing({'The same at every k': fixed})} Each statement is for every k = 0, 1, …".strip()
     if functions:
-        groups = {
-            "Functions with vector values": [each.name for each in functions if "i" in each.over],
-            "Functions with number values": [each.name for each in functions if "i" not in each.over],
-            "Functions of a whole vector": [each.name for each in functions if "vector" in each.takes],
-        }
-        yield f"{listing(groups)} Nothing is known of them but what is assumed."
+        kinds = ", ".join(_signature(each, wording) for each in functions)
+        yield f"Functions: {kinds}. Nothing is known of them but what is assumed."
+    if entrywise := _applied_to_entries(setting, wording):
+        yield (
+            f"Where a vector stands in a number's place, as in {listed(entrywise)}, entry i of the value "
+            "depends on no other entry of that vector."
+        )
+
+
+def _signature(function: Quantity, wording: Wording) -> str:
+    value = "vector" if "i" in function.over else "number"
+    return f"{_name(function.name, wording)}({', '.join(function.takes)}) → {value}"
+
+
+def _applied_to_entries(setting: Setting, wording: Wording) -> list[str]:
+    """The names of the functions that are given a vector for a number."""
+    language, found = setting.language, []
+    for e in (each.meant for each in wording.operations(setting.written) if language.is_function(each.meant)):
+        numbers = [each for each, is_whole in zip(e.args, language.binds(e), strict=True) if not is_whole]
+        if any("i" in language.varies(each) for each in numbers):
+            found.append(_name(e.op, wording))
+    return list(dict.fromkeys(found))
 
 
 def _name(name: str, wording: Wording) -> str:

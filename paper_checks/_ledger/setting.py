@@ -59,6 +59,12 @@ class Setting:
         return tuple(entry for entry in self.scope.steps.values() if entry.defines in self.names)
 
     @property
+    def written(self) -> list[Expr]:
+        """The terms of what is stated, taken and defined, in the file's own notation."""
+        entries = (*self.stated, *self.taken, *self.definitions)
+        return sides(*(half for each in entries for half in each.written))
+
+    @property
     def symbols(self) -> tuple[Quantity, ...]:
         """The range of each is an assumption."""
         return tuple(self.quantities[name] for name in self.names if self.quantities[name].kind == "symbol")

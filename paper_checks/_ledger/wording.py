@@ -8,18 +8,26 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from itertools import chain, count
+from typing import NamedTuple
 
 from .._checker import expressions
 from .._checker.expressions import Expr, Relation, parts, symbol
 from .._checker.text import show
-from .._telling import pretty
+from .._telling import pretty, printing
 from .._telling.printing import COORDINATE, ITERATION, Formula
 from .notation import BUILT_IN, Notation
 from .setting import closure, sides
 from .steps import Entry, Scope
-from .terms import REALS, RUNNING, K, Language, Quantity, node
+from .terms import COUNTER, REALS, RUNNING, K, Language, Quantity, node
 
 _OVER_ITERATIONS = (*RUNNING, "not_yet")
+
+
+class Operation(NamedTuple):
+    """As it is written, and with its arguments written out."""
+
+    written: Expr
+    meant: Expr
 
 
 class Wording:
@@ -28,8 +36,9 @@ class Wording:
     def __init__(self, scope: Scope) -> None:
         self._scope, self.notation = scope, scope.notation
         self._language = Language(self.notation.quantities, {})
-        self.names = [*self.notation.quantities, *self.notation.abbreviations]
-        self.functions = list(filter(self._is_own, self.names))
+        self.names = names_of(self.notation)
+        self._declared = self.notation.quantities.keys() | self.notation.abbreviations.keys()
+        self.functions = [name for name in self.names if self._is_own(name)]
 
     def text(self, formula: Formula) -> str:
         """With its indices, for a terminal."""
@@ -37,10 +46,7 @@ class Wording:
 
     def varies(self, e: Expr) -> frozenset[str]:
         """Which of i and k a term depends on."""
-        try:
-            return self._language.varies(self.notation.expanded(e))
-        except ValueError:  # it has a letter that a proof brings in
-            return frozenset()
+        return self._language.varies(self.notation.expanded(e))
 
     def with_constants(self, relation: Relation, constants: Mapping[str, Expr]) -> Relation:
         """With their values."""
@@ -57,8 +63,10 @@ class Wording:
 
     def term(self, e: Expr, *, whole: bool = False, running: bool = False) -> Expr:
         """`whole`: it stands for a whole vector. `running`: it stands under a total or the like."""
-        if e.op == "first" and (moved := self._at_the_start(e.args[0])):
-            return self.term(moved, whole=whole)
+        if e.op == "var" and _name(e, self.notation) not in self._declared:
+            return e  # such as the n of a witness
+        if e.op in ("next", "first") and (moved := self._moved(e.op, e.args[0])):
+            return self.term(moved, whole=whole, running=running)
         if e.op == "var" or (e.op in ("next", "first") and e.args[0].op == "var"):
             is_sequence = running and e is not K and "k" in self.varies(e)
             return self._marked(e, is_vector=not whole and "i" in self.varies(e), is_sequence=is_sequence)
@@ -87,9 +95,7 @@ class Wording:
 
     def _is_own(self, op: str) -> bool:
         """Whether the file declares this function or abbreviation."""
-        if op in self.notation.abbreviations:
-            return bool(self.notation.abbreviations[op].parameters)
-        return op in self.notation.quantities and bool(self.notation.quantities[op].takes)
+        return _takes_arguments(op, self.notation)
 
     def _reads_whole(self, e: Expr, whole: bool) -> list[bool]:
         """For each argument, whether it is shown as a whole vector."""
@@ -99,8 +105,10 @@ class Wording:
             return [whole or is_vector for is_vector in self._language.binds(e)]
         return [whole or self._is_own(e.op) or e.op in BUILT_IN for _ in e.args]
 
-    def _at_the_start(self, e: Expr) -> Expr | None:
-        """f(x⁰) for first(f(x)). None if marking each sequence would not say the same."""
+    def _moved(self, when: str, e: Expr) -> Expr | None:
+        """f(x⁰) for first(f(x)), and f(x′) for next(f(x)). None if that would not say the same."""
+        if "k" not in self.varies(e):
+            return e
         if e.op == "var" or any(name == "k" or name.endswith("'") for name in e.symbols):
             return None
         for op in (each.op for each in parts(e)):
@@ -110,12 +118,12 @@ class Wording:
             elif op in ("next", "first", *RUNNING) and not self._is_own(op):
                 return None
         sequences = [symbol(name) for name in e.symbols if "k" in self.varies(symbol(name))]
-        return expressions.replace(e, {each: Expr("first", each) for each in sequences})
+        return expressions.replace(e, {each: Expr(when, each) for each in sequences})
 
     # Abbreviations
 
-    def operations(self, terms: Iterable[Expr]) -> Iterator[Expr]:
-        """Each one in the terms, or in an abbreviation that they use, with its arguments written out."""
+    def operations(self, terms: Iterable[Expr]) -> Iterator[Operation]:
+        """Each one in the terms, or in an abbreviation that they use."""
         pending: list[tuple[Expr, Mapping[str, Expr]]] = [(e, {}) for e in parts(*terms)]
         seen = set()
         for e, arguments in pending:  # it grows
@@ -124,7 +132,7 @@ class Wording:
             if e.op in ("before", "not_yet", "and") and not self._is_own(e.op):
                 continue  # a condition, whose comparisons are parts too
             args = [self.notation.expanded(each, arguments) for each in e.args]
-            if (found := Expr(e.op, *args) if args else e) in seen:
+            if (found := Operation(e, Expr(e.op, *args) if args else e)) in seen:
                 continue
             seen.add(found)
             yield found
@@ -140,7 +148,7 @@ class Wording:
         A parameter is shown as a vector or a sequence if one is put in its place.
         """
         shapes: dict[str, defaultdict[int, frozenset[str]]] = {}
-        for e in self.operations(terms):
+        for _, e in self.operations(terms):
             name = _name(e, self.notation)
             if name in self.notation.abbreviations and (e.op == "var" or self._is_own(name)):
                 known = shapes.setdefault(name, defaultdict(frozenset))
@@ -162,7 +170,11 @@ class Wording:
             letter: Quantity(letter, "symbol", over=shapes[place])
             for place, letter in enumerate(letters.values())
         }
-        notation = replace(self.notation, quantities=self.notation.quantities | own)
+        # With the file's own k last, for a parameter that keeps this name is the counter itself.
+        counter = {"k": COUNTER} if self.notation.quantities.get("k") is COUNTER else {}
+        notation = replace(
+            self.notation, quantities=self.notation.quantities | own | counter, is_lenient=True
+        )
         inside = Wording(replace(self._scope, notation=notation))
         head = Expr(name, *map(symbol, own)) if own else symbol(name)
         return Relation(inside.term(head), "=", inside.term(body))
@@ -175,9 +187,23 @@ class Wording:
         taken |= {
             each.name for each in quantities.values() if each.kind in ("constant", "counter", "function")
         }
+        if self.notation.has_a_sequence_of_its_own(name):  # then a parameter k can only be given k
+            taken -= {"k"}
         candidates = chain("tsvwab", (f"t{n}" for n in count(1)))
         free = (each for each in candidates if each not in self.names and each not in parameters)
         return {each: next(free) if each in taken or each == "i" else each for each in parameters}
+
+
+def names_of(notation: Notation) -> list[str]:
+    """For a printer. A symbol called `total` hides no built-in one, but a function does."""
+    names = [*notation.quantities, *notation.abbreviations]
+    return [name for name in names if name not in printing.BUILT_IN or _takes_arguments(name, notation)]
+
+
+def _takes_arguments(name: str, notation: Notation) -> bool:
+    if name in notation.abbreviations:
+        return bool(notation.abbreviations[name].parameters)
+    return name in notation.quantities and bool(notation.quantities[name].takes)
 
 
 def _name(e: Expr, notation: Notation) -> str:

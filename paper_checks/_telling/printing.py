@@ -31,6 +31,7 @@ MARKS = ("next", "first", COORDINATE, ITERATION)
 _COMPARISONS = ("<", "<=", ">", ">=", "=", "!=")
 _FRACTIONS = {"1/2": "½", "1/3": "⅓", "2/3": "⅔", "1/4": "¼", "3/4": "¾"}
 REACHING = ("sum", "largest", "total", "least")  # as written, these take in all that follows them
+BUILT_IN = frozenset([*REACHING, "norm", "norm1", "norminf", "dot"])  # those with signs of their own
 _PREFIXES = {"grad_": ("∇", ""), "hess_": ("∇²", ""), "inv_": ("", "⁻¹")}
 _SUFFIXES = {"_plus": ("", "⁺"), "_minus": ("", "⁻")}
 
@@ -66,7 +67,8 @@ def sides(formula: Formula) -> list[Expr]:
 
 
 def names_in(formula: Formula) -> set[str]:
-    return {name for side in sides(formula) for name in side.symbols}
+    """Its symbols. Among the names in use, one such as `total` would stand for a file's own function."""
+    return {name for side in sides(formula) for name in side.symbols} - BUILT_IN
 
 
 def _relations(formula: Relation | tuple[Relation, ...]) -> Sequence[Relation]:
@@ -80,6 +82,17 @@ def _greek(name: str) -> str:
 
 def _factors(e: Expr) -> list[Expr]:
     return [factor for arg in e.args for factor in _factors(arg)] if e.op == "*" else [e]
+
+
+def _is_open_ended(e: Expr) -> bool:
+    """Whether it ends with an operator such as Σᵢ, which has no closing bracket."""
+    return _factors(e.args[0] if e.op == "neg" else e)[-1].op in REACHING
+
+
+def _is_a_sum_of_its_own(e: Expr) -> bool:
+    """Such as −2 Σᵢ xᵢ, which nobody takes for a part of the sum before it."""
+    *coefficients, _ = _factors(e.args[0] if e.op == "neg" else e)
+    return _is_open_ended(e) and not any(part.op in (COORDINATE, ITERATION) for part in parts(*coefficients))
 
 
 def _is_root(e: Expr) -> bool:
@@ -199,10 +212,15 @@ class Unicode:
         return self.function(e.op) + self.fenced(arguments)
 
     def _sum(self, terms: Sequence[Expr]) -> str:
-        text = self.enclosed(terms[0], "+")
-        for term in terms[1:]:
-            sign, size = (self.minus, term.args[0]) if term.op == "neg" else (self.plus, term)
-            text += f" {sign} {self.enclosed(size, '+', 'neg')}"
+        text = ""
+        for place, term in enumerate(terms):
+            is_subtracted = place > 0 and term.op == "neg"
+            size = term.args[0] if is_subtracted else term
+            if _is_open_ended(size) and not all(map(_is_a_sum_of_its_own, terms[place + 1 :])):
+                shown = self.fenced(self.term(size))  # Σᵢ xᵢ + yᵢ could be read as Σᵢ (xᵢ + yᵢ)
+            else:
+                shown = self.enclosed(size, "+", "neg") if place else self.enclosed(size, "+")
+            text += f" {self.minus if is_subtracted else self.plus} {shown}" if place else shown
         return text
 
     def _reaching(self, e: Expr) -> str:
@@ -257,7 +275,7 @@ class Unicode:
         return name
 
     def primes(self, count: int) -> str:
-        return ["", "′", "″", "‴"][count] if count < 4 else f"⁽{str(count).translate(_RAISED)}⁾"
+        return ["", "′", "″", "‴"][count] if count < 4 else "′" * count
 
     def at_start(self, text: str, *, is_a_name: bool) -> str:
         return f"{text}⁰" if is_a_name else f"{text}|ₖ₌₀"
@@ -372,7 +390,7 @@ class Latex(Unicode):
         return text.replace(r"\mathrm", r"\operatorname", 1) if text.startswith(r"\mathrm") else text
 
     def primes(self, count: int) -> str:
-        return "'" * count if count < 4 else f"^{{({count})}}"
+        return "'" * count
 
     def at_start(self, text: str, *, is_a_name: bool) -> str:
         return text + ("^{0}" if is_a_name else "|_{k=0}")

@@ -6,7 +6,7 @@ from html import escape
 from ..._checker.expressions import Expr, Relation, parts, symbol
 from ..._telling import Cited, Telling, ranges
 from ..._telling.lines import Part
-from ..._telling.printing import Formula
+from ..._telling.printing import Formula, names_in
 from ..._telling.statement import joined
 from ..notation import HOLDS
 from ..rows import Row
@@ -40,11 +40,11 @@ class Formulas:
     def name(self, name: str) -> str:
         return self._printer.html(symbol(name))
 
-    def statements(self, row: Row) -> str:
+    def statements(self, row: Row, *, with_range: bool = True) -> str:
         """A paragraph for each half of its statement, and one for the range of what it defines."""
         lines = [self._statement(each) for each in row.statements]
         defined = self._wording.notation.quantities.get(row._entry.defines or "")
-        if defined and defined.range != REALS:
+        if defined and defined.range != REALS and with_range:
             lines.append(f"<i>with</i> {self.range(defined)}")
         return "".join(paragraph(line, "formula") for line in lines)
 
@@ -65,8 +65,10 @@ class Formulas:
 
     def abbreviations(self, terms: Iterable[Expr]) -> dict[str, str]:
         """Each one behind the terms, as an equation."""
-        meanings = self._wording.meanings(terms, self._constants)
-        return {name: self._printer.html(equation) for name, equation in meanings.items()}
+        return {
+            name: MathML([*self._wording.names, *names_in(equation)]).html(equation)
+            for name, equation in self._wording.meanings(terms, self._constants).items()
+        }
 
     def range(self, quantity: Quantity) -> str:
         def with_values(r: Relation) -> Relation:

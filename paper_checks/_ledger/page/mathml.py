@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from html import escape, unescape
 from typing import ClassVar
 
-from ..._checker.expressions import E, Expr, rational
+from ..._checker.expressions import ZERO, E, Expr, rational
 from ..._telling.printing import (
     COORDINATE,
     MARKS,
@@ -155,6 +155,8 @@ class MathML(Unicode):
         if exponent.op == "/" and rational(exponent) is not None:
             above = _words("/").join(self.enclosed(each, "+", "neg", "*", "/") for each in exponent.args)
         below = self._base(base)
+        if exponent is ZERO and not below.endswith(")</mo>"):  # x⁰ is the first iterate
+            below = self.fenced(below)
         if lowered := re.fullmatch(r"<msub>(<mi>[^<]*</mi><m[in]>[^<]*</m[in]>)</msub>", below):  # such as xᵢ
             return f"<msubsup>{lowered[1]}{_unit(above)}</msubsup>"
         return f"<msup>{_unit(below)}{_unit(above)}</msup>"

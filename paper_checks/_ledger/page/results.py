@@ -9,7 +9,7 @@ from ..graph import COLOURS, graph, look_of_result
 from ..picture import svg
 from ..proof import LinkedProof
 from ..rows import Row
-from ..setting import Setting, sides
+from ..setting import Setting
 from ..standing import Standing
 from .cards import Cards
 from .formulas import Formulas
@@ -103,7 +103,7 @@ def _in_brief(standing: Standing, proof: LinkedProof) -> Iterator[str]:
     yield " ".join(_notes(standing, proof))
 
 
-def _entry(row: Row, proof: LinkedProof, needed_by: Sequence[str] = ()) -> str:
+def _entry(row: Row, proof: LinkedProof, needed_by: Sequence[str] = (), *, with_range: bool = True) -> str:
     """Its place and its words, which nothing checks, above the statement that is checked."""
     formulas = Formulas.of(row)
     notes = [step_link(row.id)]
@@ -118,7 +118,7 @@ def _entry(row: Row, proof: LinkedProof, needed_by: Sequence[str] = ()) -> str:
         notes.append(f"<b>only for</b> {step_links(needed_by)}")
     place = f"<b>{escape(row.ref)}:</b> " if row.ref not in (row.result, row.id, "") else ""
     words = f"{place}{prose(row._entry.says, proof._by_id)} <small>[{' · '.join(notes)}]</small>"
-    return f'<div class="entry">{paragraph(words)}{formulas.statements(row)}</div>'
+    return f'<div class="entry">{paragraph(words)}{formulas.statements(row, with_range=with_range)}</div>'
 
 
 def _needed_by(standing: Standing, proof: LinkedProof) -> dict[str, list[str]]:
@@ -149,14 +149,15 @@ def _items(setting: Setting, proof: LinkedProof, needed_by: Mapping[str, list[st
     items: dict[str, list[str]] = {title: [] for title in _TITLES.values()}
     for entry in entries:
         if entry.kind in _TITLES:
-            items[_TITLES[entry.kind]].append(_entry(proof[entry.id], proof, needed_by.get(entry.id, ())))
+            users, is_relied_on = needed_by.get(entry.id, ()), entry in setting.entries
+            items[_TITLES[entry.kind]].append(_entry(proof[entry.id], proof, users, with_range=is_relied_on))
     notation = setting.scope.notation
     formulas = Formulas(setting.scope, setting.constants)
-    written = sides(*(half for each in entries for half in each.written))
-    abbreviations = formulas.abbreviations(written)
+    abbreviations = formulas.abbreviations(setting.written)
     for name, equation in abbreviations.items():
         says = prose(notation.abbreviations[name].says)
-        items["Definitions"].append(paragraph(f"{equation}&ensp; <small>{says}</small>", "formula"))
+        words = f"<small>“{says}”</small>" if says else ""
+        items["Definitions"].append(paragraph(f"{equation}&ensp; {words}", "formula"))
 
     quantities = [setting.quantities[name] for name in setting.names]
     ranges = [formulas.range(each) for each in setting.symbols if detail.has_range(each)]

@@ -64,7 +64,7 @@ def test_for_all_stands_before_a_condition_and_each_functions_shape_is_shown(sho
     """
     output = shown(text)
     assert "stop: for all y: x = 0 if f(x) ≤ f(y)" in output
-    assert "Functions with number values: f." in output
+    assert "Functions: f(number) → number." in output
 
 
 @pytest.mark.parametrize(
@@ -73,6 +73,7 @@ def test_for_all_stands_before_a_condition_and_each_functions_shape_is_shown(sho
         {"S(k)": "total(x)"},
         {"S(k)": "x_k"},
         {"S(k)": "k*x"},
+        {"S(k)": "k' + x"},
         {"T": "total(x)", "S(k)": "T"},
     ],
 )
@@ -104,6 +105,11 @@ functions = { f = { of = "vector" }, g = { of = "vector", over = "i" }, least = 
         ("", "total(a*total(a'))", ["Σ_{j<k} a⁽ʲ⁾ Σ_{l<j} a′⁽ˡ⁾"]),
         ("", "total(first(a) + f(x))", ["Σ_{j<k} (a⁰ + f(x⁽ʲ⁾))"]),
         ("", "first(norm(x - u))", ["‖x⁰ − u‖"]),
+        ("", "sum(x^2) + u^2 - largest(u) - 2*sum(u)", ["(Σᵢ xᵢ²) + uᵢ² − maxᵢ uᵢ − 2 Σᵢ uᵢ"]),
+        ("", "next(f(x)) + first(t) + a''''", ["f(x′) + t + a′′′′"]),
+        ('total = "k"', "total(total*k)", ["Σ_{j<k} total⁽ʲ⁾"]),
+        ('"G(k)" = "x"\n"D(k)" = "sum(G(k))"', "D(k)", ["D(k) = Σᵢ [G(k)]ᵢ"]),
+        ("", "dot(u, least(x))", ["as in least, entry i of the value depends on no other entry"]),
         ("", "least(a)", ["a: least(a) ≤"]),
         ('j = "k"', "total(j*a)", ["Σ_{l<k} j⁽ˡ⁾a⁽ˡ⁾"]),
         ('"S(m)" = "total(m*a)"', "S(k)", ["S(m) = Σ_{j<k} m⁽ʲ⁾a⁽ʲ⁾"]),
@@ -137,6 +143,10 @@ def test_a_formula_is_shown_with_its_indices_and_each_letter_has_one_meaning(sho
         ),
         ('symbols = { b = "R", inv_b = "R" }', "inv_b^2 + b^2 >= 0", "b⁻¹ is a name of its own"),
         ('symbols = { x = "[-1, 1]" }\ndefine = { z = "log(x)" }', "z^2 >= 0", "Where log(x) is not"),
+        ('symbols = { x = { over = "k" } }\nlet = { g = "exp(x)" }', "g^k > 0", "g^k is a power"),
+        ('symbols = { x = { over = "k" } }', "x^1 = x", "x¹ is a power"),
+        ('symbols = { x = { over = "k" }, x0 = "R" }', "(x - x0)^2 >= 0", "x0 is a name of its own"),
+        ('symbols = { mu = "R", "μ" = "R" }', "(mu - μ)^2 >= 0", "μ and mu are two names"),
         ('symbols = { x = { over = "k" } }\nlet = { "V(n)" = "x^2" }', "V(k) <= V(0)", "V(0) is x²."),
         ('symbols = { x = { over = "k" } }\nlet = { "V(n)" = "n*x^2" }', "V(k + 1) >= 0", "is (k + 1)x²."),
     ],
@@ -169,3 +179,46 @@ def test_a_false_step_shows_the_constants_at_which_it_is_false(shown):
     ]
     """
     assert "a: x² ≤ bound (false; with c = 0, whatever --set says)" in shown(text, "--set", "c=5")
+
+
+def test_the_page_keeps_a_parameter_apart_from_the_index_of_a_sum():
+    tables = {"symbols": {"x": {"over": "k"}, "t": "R"}, "let": {"S(j)": "total(j*x)"}}
+    page = Proof(tables | {"step": [{"id": "a", "claim": "S(t) = t*total(x)"}]}).page()
+    assert "<mi>l</mi><mo>&lt;</mo><mi>k</mi>" in page
+
+
+def test_a_range_that_a_definition_claims_is_shown_only_where_it_is_relied_on(shown):
+    text = """
+    symbols = { a = "R" }
+    step = [
+        { id = "d", define = "d", is = "a", range = "(0, oo)", result = "Other" },
+        { id = "h", define = "h", is = "d^2" },
+        { id = "A", assume = "h >= 1" },
+        { id = "s", claim = "h > 0", by = ["A"] },
+    ]
+    """
+    other, _, own = shown(text).partition("Proof holds")
+    assert "which lies in" in other and "d = a" in own and "which lies in" not in own
+
+
+def test_a_statement_is_marked_if_it_rests_on_a_step_that_fails(shown):
+    text = """
+    symbols = { x = "R" }
+    step = [{ id = "a", claim = "x >= 2" }, { id = "b", claim = "x >= 1", by = ["a"] }]
+    """
+    assert "b: x ≥ 1 (not proved, as it rests on a)" in shown(text)
+
+
+def test_an_including_file_cannot_change_what_an_abbreviation_means(tmp_path):
+    (tmp_path / "first.toml").write_text('symbols = { a = "R", b = "R" }\nlet = { g = "ab" }', "utf-8")
+    tables = {"include": [str(tmp_path / "first.toml")], "step": [{"id": "s", "claim": "g = a*b"}]}
+    assert Proof(tables)["s"].status == "proved"
+    with pytest.raises(ValueError, match="would change what the included abbreviation g means"):
+        Proof(tables | {"symbols": {"ab": "R"}})
+
+
+def test_a_name_that_two_files_declare_apart_is_pointed_out(shown, tmp_path):
+    part = 'symbols = { x = "(-oo, -1)" }\nstep = [{ id = "b", claim = "x < 0" }]'
+    (tmp_path / "part.toml").write_text(part, "utf-8")
+    text = 'parts = ["part.toml"]\nsymbols = { x = "(1, oo)" }\nstep = [{ id = "a", claim = "x > 0" }]'
+    assert "x is declared in more than one file" in shown(text)
