@@ -5,13 +5,18 @@ as one instance. Its witness may therefore be one that no vectors and no run can
 A doubt only ever withholds the verdict "refuted", or starts a search for citations.
 """
 
+from itertools import combinations
+
 from flint import fmpq
 
-from .._checker.expressions import Expr, parts, rational
+from .._checker.expressions import Expr, Relation, number, parts, rational
+from .._checker.limits import WORK
 from .._checker.text import show
-from .checks import Check
+from .checks import Check, glance
 from .rules import Argument, Known, citations_of, normal
 from .terms import REALS, K, Language, N, expanded
+
+_WORK = WORK // 100
 
 
 def values_at(check: Check) -> dict[Expr, fmpq]:
@@ -21,20 +26,13 @@ def values_at(check: Check) -> dict[Expr, fmpq]:
 
 
 def is_plain(check: Check, argument: Argument, known: Known, language: Language) -> bool:
-    """Whether no further citation could matter: the question is about numbers, at the iterations as cited."""
-    if any(e.op in ("sum", "largest", "norm") or e is K for e in check.terms.values()):
-        return False
+    """Whether no further citation could matter, as each symbol can keep its value at every i and k."""
     if argument.cases or argument.base is not None:
         return False
-    in_goal, in_given = (
-        {check.terms[name] for r in side for name in r.lhs.symbols | r.rhs.symbols}
-        for side in (check.question.relations, check.question.given)
-    )
-    terms = list(parts(*check.terms.values()))
-    if any(e.op == "first" for e in terms):
+    if any(
+        e.op in ("sum", "largest", "norm", "next", "first") or e is K for e in parts(*check.terms.values())
+    ):
         return False
-    if any(e.op == "next" for e in terms) and any("k" in language.varies(e) for e in in_goal - in_given):
-        return False  # a citation at another iteration may speak of it
     return not doubt(check, argument, known, language)
 
 
@@ -64,9 +62,21 @@ def doubt(check: Check, argument: Argument, known: Known, language: Language) ->
         return "it need not lie on any run"  # a recursion may rule the value out only in the long run
     has_equation = any(r.op == "=" for r in check.question.given)
     calls = [e.op for e in values if language.is_function(e)]
-    if has_equation and len(set(calls)) < len(calls):
+    if (has_equation and len(set(calls)) < len(calls)) or not _have_other_arguments(values, language):
         return "a function may have two values there for one argument"
     return "" if _are_of_vectors(values, language) else "its sums need not be those of any vectors"
+
+
+def _have_other_arguments(values: dict[Expr, fmpq], language: Language) -> bool:
+    """Whether any two calls of one function can have different arguments there. f(a) and f(|a|) may not."""
+
+    def can_differ(a: Expr, b: Expr) -> bool:
+        fixed = [Relation(e, "=", number(values[e])) for e in parts(a, b) if e in values]
+        question, terms = language.question([Relation(a, "=", b)], fixed)
+        return a is not b and glance(Check("premise", "", question, terms), _WORK) == "refuted"
+
+    calls = filter(language.is_function, parts(*values))
+    return all(any(map(can_differ, f.args, g.args)) for f, g in combinations(calls, 2) if f.op == g.op)
 
 
 def _are_of_vectors(values: dict[Expr, fmpq], language: Language) -> bool:
