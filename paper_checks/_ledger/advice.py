@@ -19,6 +19,7 @@ from .rules import Argument, Citation, citations_of
 from .setting import names_in
 from .steps import Entry
 from .witnesses import doubt, values_at
+from .wording import names_of
 
 _MOST_CANDIDATES = 10
 _WORK = WORK // 3
@@ -72,7 +73,7 @@ def _on_a_run(entry: Entry, found: Refutation) -> str:
 
 def _resisted(entry: Entry, linked: Linked, failed: Check) -> str:
     """For a step that is neither proved nor refuted."""
-    names = entry.scope.notation.quantities
+    names = names_of(entry.scope)
     lines = [f"It is neither proved nor refuted: {linked.gave_up}, and no counterexample was found."]
     if failed.outcome is None:
         return f"{lines[0]} {failed.trouble}"
@@ -105,7 +106,7 @@ def _unmet_condition(check: Check) -> str:
 
 def _undefined(entry: Entry, task: Task, need: Need) -> str:
     """The point is one at which the step's unconditional citations hold."""
-    names = entry.scope.notation.quantities
+    names = names_of(entry.scope)
     unconditional = {id for id, halves in task.known.items() if not halves[0].conditions}
     by = tuple(each for each in task.hints.by if each.id in unconditional and not (each.rule or each.values))
     check = replace(task, statement=need.statement, argument=Argument(by)).posed[-1]

@@ -69,7 +69,7 @@ def _powers_of_sequences(written: Expr, e: Expr, setting: Setting, wording: Word
 def _numbers_as_vectors(e: Expr, setting: Setting, wording: Wording) -> Iterator[str]:
     """The usual cause is a missing over = "i"."""
     language = setting.language
-    is_built_in = e.op in BUILT_IN and e.op not in wording.names
+    is_built_in = e.op in BUILT_IN and e.op not in wording.functions
     for argument, is_bound in zip(e.args, language.binds(e), strict=True):
         if (is_bound or is_built_in) and argument.symbols and "i" not in language.varies(argument):
             number, term = pretty(argument, wording.names), pretty(e, wording.names)
@@ -110,7 +110,7 @@ def _suggestive_names(setting: Setting, wording: Wording) -> Iterator[str]:
 
 def _stem(name: str, wording: Wording) -> str:
     """b for inv_b; and x for such as x_i or x0, if x is a vector or a sequence."""
-    symbols = set(wording.names) - set(wording.functions)
+    symbols = wording.declared - set(wording.functions)
     if name.startswith("inv_") and name.removeprefix("inv_") in symbols:
         return name.removeprefix("inv_")
     found = _MARKED_NAME.fullmatch(name)

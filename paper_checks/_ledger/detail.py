@@ -10,11 +10,10 @@ from .._telling.counterexample import both_sides, failing
 from .._telling.lines import Part
 from .._telling.statement import joined
 from .checks import Check
-from .notation import Notation
 from .proof import LinkedProof
 from .rows import Row
-from .setting import sides
-from .steps import GRADES
+from .setting import closure, sides
+from .steps import GRADES, Entry
 from .tables import listed
 from .terms import REALS, Quantity
 from .text import WIDTH, harmless, paragraph
@@ -37,10 +36,6 @@ def formula(row: Row, *, with_range: bool = True) -> str:
     return ";  ".join(halves)
 
 
-def _pretty(formula: Expr | tuple[Relation, ...], notation: Notation) -> str:
-    return pretty(formula, names_of(notation))
-
-
 def verdict(row: Row) -> str:
     if row.status == "refuted":
         return "false" if row.false else "does not follow from what it cites"
@@ -49,10 +44,17 @@ def verdict(row: Row) -> str:
     return row.label
 
 
+def not_shown_false(row: Row) -> str:
+    """What the witness of a step that fails leaves open."""
+    if row.status != "refuted" or row.false:
+        return ""
+    return "It is not shown to be false: another assumption, or a longer argument, may still give it."
+
+
 def failure(row: Row) -> str:
     """For a refuted row, its witness and the values of both sides there."""
-    notation = row._entry.scope.notation
-    return "".join(each if isinstance(each, str) else _pretty(each, notation) for each in failure_parts(row))
+    names = names_of(row._entry.scope)
+    return "".join(each if isinstance(each, str) else pretty(each, names) for each in failure_parts(row))
 
 
 def failure_parts(row: Row) -> list[str | tuple[Relation, ...]]:
@@ -90,25 +92,35 @@ def in_terms(relation: Relation, check: Check) -> Relation:
     return Relation(replace(relation.lhs, terms), relation.op, replace(relation.rhs, terms))
 
 
+def where(row: Row) -> str:
+    """The abbreviations and the ranges that its statement depends on."""
+    entry, constants = row._source._entry, row._source._constants
+    wording = Wording(entry.scope)
+    items = [
+        abbreviation(*each, wording) for each in wording.meanings(sides(*entry.written), constants).items()
+    ]
+    items += [range_of(each, wording, constants) for each in ranged(entry)]
+    return f"where {';  '.join(items)}" if items else ""
+
+
+def words_of(row: Row) -> str:
+    """Its `says`. Those of a user's file are quoted, as nothing checks them."""
+    says = row._entry.says
+    return f"“{says}”" if says and not row._proof._is_the_paper else says
+
+
 def step(row: Row, proof: LinkedProof, full: bool = False) -> str:
     """Its statement, and its proof or its witness. `full` adds every line of each certificate."""
-    entry, source = row._entry, row._source
-    wording, written = Wording(source._entry.scope), sides(*source._entry.written)
-    names, quantities = words_in(written, wording.notation, deep=False)
-    equations = wording.meanings(written, source._constants)
-    where = [abbreviation(name, equations[name], wording) for name in names]
-    where += [range_of(each, wording, source._constants) for each in quantities if has_range(each)]
-    statement, meanings = formula(row), f"where {';  '.join(where)}" if where else ""
+    entry, statement, meanings = row._entry, formula(row), where(row)
     if meanings and len(statement + meanings) < WIDTH - 6:
         statement, meanings = f"{statement},   {meanings}", ""
     is_repeated = proof._is_the_paper and not full and not re.search(r"[A-Za-z]{4}", entry.says)  # no words
-    notes = ["" if is_repeated else entry.says, statement, meanings and f"  {meanings}"]
+    notes = ["" if is_repeated else words_of(row), statement, meanings and f"  {meanings}"]
     if full:
         notes += [f"  {name}: {words}" for name, words in row.glossary.items() if words]
     if row.status == "refuted":
         notes.append(failure(row))
-    if row.grade:
-        notes.append(row.example)
+    notes.append(row.example if row.grade else not_shown_false(row))
     notes.append(row.why)
     if row.status == "undecided" or (row.status == "refuted" and not row.grade and row.reason not in notes):
         notes.append(f"{'Not settled' if row.status == 'undecided' else 'The cause'}: {row.reason}")
@@ -121,7 +133,9 @@ def step(row: Row, proof: LinkedProof, full: bool = False) -> str:
     if full:
         lines += [line for check in row.checks for line in _certificate(check)]
     elif is_told(row):
-        lines += _proofs([check for check in row.checks if check.role == "claim"], wording.functions)
+        lines += _proofs(
+            [check for check in row.checks if check.role == "claim"], Wording(entry.scope).functions
+        )
     return "\n".join(lines)
 
 
@@ -211,20 +225,29 @@ def has_range(quantity: Quantity) -> bool:
     return quantity.range != REALS and quantity.kind in ("symbol", "variable")
 
 
+def ranged(entry: Entry) -> list[Quantity]:
+    """The symbols and variables with a range that its statement depends on, even behind other names."""
+    notation = entry.scope.notation
+    _, written = words_in(sides(*entry.written), notation, deep=True)
+    behind = closure(entry.scope, [each.name for each in written])
+    quantities = [*written, *(each for name, each in notation.quantities.items() if name in behind)]
+    return list(filter(has_range, dict.fromkeys(quantities)))
+
+
 def range_of(quantity: Quantity, wording: Wording, constants: Mapping[str, Expr]) -> str:
     """With the values of the constants. That of a vector is for each of its entries."""
 
     def written(part: Part) -> str:
         if isinstance(part, tuple):
-            return _pretty(tuple(wording.with_constants(r, constants) for r in part), wording.notation)
-        return _pretty(part, wording.notation) if isinstance(part, Expr) else str(part)
+            return pretty(tuple(wording.with_constants(r, constants) for r in part), wording.names)
+        return pretty(part, wording.names) if isinstance(part, Expr) else str(part)
 
     return "".join(map(written, ranges({quantity.name: quantity.range})))
 
 
 def abbreviation(name: str, equation: Relation, wording: Wording) -> str:
     says = wording.notation.abbreviations[name].says
-    return _pretty((equation,), wording.notation) + (f", “{says}”" if says else "")
+    return pretty((equation,), wording.names) + (f", “{says}”" if says else "")
 
 
 def indented(text: str, depth: int) -> str:

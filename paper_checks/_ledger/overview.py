@@ -70,7 +70,9 @@ def _finding(row: Row, proof: LinkedProof) -> Iterator[str]:
         notes = [detail.formula(row), detail.failure(row) if row.status == "refuted" else row.reason]
         if row.status == "refuted" and not row.grade and row.reason not in notes:
             notes.append(row._hint)
-        if row.grade and row.unchecked:
+        if not row.grade:
+            notes.append(detail.not_shown_false(row))
+        elif row.unchecked:
             notes.append(f"It is not shown to be false. {row.example}")
     yield from (paragraph(note, "  ", "      ") for note in notes if note)
 
@@ -92,11 +94,14 @@ def claim(row: Row, proof: LinkedProof) -> str:
     if row.arithmetic:
         words.append("arithmetic only")
     margin = " " * 42
-    lines = [paragraph(": ".join([*words, row.says]), f"  {row.label:<10} {row.id:<28} ", margin)]
-    notes = []
-    if row._entry.says and not proof._is_the_paper:
-        notes += [row.statement_text, row._changes]
+    if proof._is_the_paper:
+        first, notes = row.says, []
+    else:
+        first, *notes = filter(
+            None, [detail.words_of(row), detail.formula(row), detail.where(row), row._changes]
+        )
     notes.append(detail.own_constants(row))
+    lines = [paragraph(": ".join([*words, first]), f"  {row.label:<10} {row.id:<28} ", margin)]
     if row.status == "refuted":
         notes.append(f"{detail.verdict(row).capitalize()}. {detail.failure(row)}")
     if row.grade:

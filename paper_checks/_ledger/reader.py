@@ -30,7 +30,16 @@ def read(source: Path | Mapping[str, Any]) -> Document:
         _File(reader, "the proof", Path(), source)
     if not any(entry.argument or entry.grade or entry.again for entry in reader.document.entries.values()):
         raise ProofError(f"{source if isinstance(source, Path) else 'the proof'}: there is no step to check")
+    _tell_of_each_other(reader.document)
     return reader.document
+
+
+def _tell_of_each_other(document: Document) -> None:
+    """A result is printed with all that it rests on, so a formula must not look like another file's name."""
+    scopes = dict.fromkeys(entry.scope for entry in document.entries.values())
+    names = [name for each in scopes for name in (*each.notation.quantities, *each.notation.abbreviations)]
+    for scope in scopes:
+        scope.beside = list(dict.fromkeys(names))
 
 
 class _Reader:

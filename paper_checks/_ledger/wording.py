@@ -5,7 +5,7 @@ A file leaves its indices out: `total(sum(x^2))` has no i and no j. Here they ar
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Container, Iterable, Iterator, Mapping
 from dataclasses import replace
 from itertools import chain, count
 from typing import NamedTuple
@@ -36,8 +36,8 @@ class Wording:
     def __init__(self, scope: Scope) -> None:
         self._scope, self.notation = scope, scope.notation
         self._language = Language(self.notation.quantities, {})
-        self.names = names_of(self.notation)
-        self._declared = self.notation.quantities.keys() | self.notation.abbreviations.keys()
+        self.names = names_of(scope)
+        self.declared = self.notation.quantities.keys() | self.notation.abbreviations.keys()
         self.functions = [name for name in self.names if self._is_own(name)]
 
     def text(self, formula: Formula) -> str:
@@ -63,7 +63,7 @@ class Wording:
 
     def term(self, e: Expr, *, whole: bool = False, running: bool = False) -> Expr:
         """`whole`: it stands for a whole vector. `running`: it stands under a total or the like."""
-        if e.op == "var" and _name(e, self.notation) not in self._declared:
+        if e.op == "var" and _name(e, self.notation) not in self.declared:
             return e  # such as the n of a witness
         if e.op in ("next", "first") and (moved := self._moved(e.op, e.args[0])):
             return self.term(moved, whole=whole, running=running)
@@ -127,7 +127,7 @@ class Wording:
         pending: list[tuple[Expr, Mapping[str, Expr]]] = [(e, {}) for e in parts(*terms)]
         seen = set()
         for e, arguments in pending:  # it grows
-            if e.op == "var" and (e.value in arguments or e.value.rstrip("'") in arguments):
+            if e.op == "var" and _name(e, self.notation, arguments) in arguments:
                 continue
             if e.op in ("before", "not_yet", "and") and not self._is_own(e.op):
                 continue  # a condition, whose comparisons are parts too
@@ -163,7 +163,7 @@ class Wording:
         body, letters = self.notation.parsed(text, parameters), self._letters(name)
         renamed = {}
         for each in body.symbols:
-            if (stem := each if each in parameters else each.rstrip("'")) in parameters:
+            if (stem := _name(symbol(each), self.notation, parameters)) in parameters:
                 renamed[symbol(each)] = symbol(letters[stem] + each.removeprefix(stem))
         body = _with_constants(expressions.replace(body, renamed), self.notation, constants)
         own = {
@@ -187,6 +187,7 @@ class Wording:
         taken |= {
             each.name for each in quantities.values() if each.kind in ("constant", "counter", "function")
         }
+        taken |= {each.rstrip("'") for each in quantities if each.endswith("'")}
         if self.notation.has_a_sequence_of_its_own(name):  # then a parameter k can only be given k
             taken -= {"k"}
         candidates = chain("tsvwab", (f"t{n}" for n in count(1)))
@@ -194,9 +195,10 @@ class Wording:
         return {each: next(free) if each in taken or each == "i" else each for each in parameters}
 
 
-def names_of(notation: Notation) -> list[str]:
+def names_of(scope: Scope) -> list[str]:
     """For a printer. A symbol called `total` hides no built-in one, but a function does."""
-    names = [*notation.quantities, *notation.abbreviations]
+    notation = scope.notation
+    names = dict.fromkeys([*notation.quantities, *notation.abbreviations, *scope.beside])
     return [name for name in names if name not in printing.BUILT_IN or _takes_arguments(name, notation)]
 
 
@@ -206,10 +208,11 @@ def _takes_arguments(name: str, notation: Notation) -> bool:
     return name in notation.quantities and bool(notation.quantities[name].takes)
 
 
-def _name(e: Expr, notation: Notation) -> str:
+def _name(e: Expr, notation: Notation, parameters: Container[str] = ()) -> str:
     """That of its function, or of its symbol without the primes that move it on."""
     name = e.value if e.op == "var" else e.op
-    while name.endswith("'") and name not in notation.quantities and name not in notation.abbreviations:
+    tables = (parameters, notation.quantities, notation.abbreviations)
+    while name.endswith("'") and not any(name in each for each in tables):
         name = name.removesuffix("'")
     return str(name)
 
@@ -220,8 +223,8 @@ def words_in(terms: Iterable[Expr], notation: Notation, deep: bool) -> tuple[lis
     quantities: list[Quantity] = []
     pending: list[tuple[Expr, tuple[str, ...]]] = [(e, ()) for e in parts(*terms)]
     for e, parameters in pending:  # it grows
-        name = _name(e, notation)
-        if e.op == "var" and (e.value in parameters or name in parameters):
+        name = _name(e, notation, parameters)
+        if e.op == "var" and name in parameters:
             continue
         if name in notation.quantities and notation.quantities[name] not in quantities:
             quantities.append(notation.quantities[name])

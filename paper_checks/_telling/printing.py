@@ -28,6 +28,7 @@ _GREEK |= {"theta": "ϑ", "eps": "ε", "lam": "λ"}  # the paper's theta is ϑ
 _RAISED = str.maketrans("-0123456789jlmnrst", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹ʲˡᵐⁿʳˢᵗ")
 _SCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹ᵢ"  # these end a name
 MARKS = ("next", "first", COORDINATE, ITERATION)
+_BARS = {"abs": "|", "norm": "‖", "norm1": "‖", "norminf": "‖"}
 _COMPARISONS = ("<", "<=", ">", ">=", "=", "!=")
 _FRACTIONS = {"1/2": "½", "1/3": "⅓", "2/3": "⅔", "1/4": "¼", "3/4": "¾"}
 REACHING = ("sum", "largest", "total", "least")  # as written, these take in all that follows them
@@ -84,15 +85,18 @@ def _factors(e: Expr) -> list[Expr]:
     return [factor for arg in e.args for factor in _factors(arg)] if e.op == "*" else [e]
 
 
-def _is_open_ended(e: Expr) -> bool:
-    """Whether it ends with an operator such as Σᵢ, which has no closing bracket."""
-    return _factors(e.args[0] if e.op == "neg" else e)[-1].op in REACHING
+def _last_operator(e: Expr) -> str:
+    """Such as "sum", if it ends with an operator that has no closing bracket."""
+    op = _factors(e.args[0] if e.op == "neg" else e)[-1].op
+    return op if op in REACHING else ""
 
 
-def _is_a_sum_of_its_own(e: Expr) -> bool:
-    """Such as −2 Σᵢ xᵢ, which nobody takes for a part of the sum before it."""
+def _is_another(op: str, e: Expr) -> bool:
+    """Such as −2 Σᵢ xᵢ, which nobody takes for a part of the Σᵢ before it."""
     *coefficients, _ = _factors(e.args[0] if e.op == "neg" else e)
-    return _is_open_ended(e) and not any(part.op in (COORDINATE, ITERATION) for part in parts(*coefficients))
+    return _last_operator(e) == op and not any(
+        each.op in (COORDINATE, ITERATION) for each in parts(*coefficients)
+    )
 
 
 def _is_root(e: Expr) -> bool:
@@ -202,11 +206,15 @@ class Unicode:
         if e.op in REACHING and is_built_in:
             return self._reaching(e)
         if is_hessian_product(e):
-            point, vector = self.term(e.args[0]), self.enclosed(e.args[1], "+", "neg", "/")
+            point, vector = self.term(e.args[0]), self.enclosed(e.args[1], "+", "neg", "*", "/", *REACHING)
             return self.function(e.op) + self.fenced(point) + vector
         arguments = self.comma.join(map(self.term, e.args))
-        if e.op == "abs" and any(part.op == "abs" for part in parts(e.args[0])):
-            arguments = f" {arguments} "
+        if (
+            e.op in _BARS
+            and is_built_in
+            and any(_BARS.get(each.op) == _BARS[e.op] for each in parts(*e.args))
+        ):
+            arguments = self.fenced(arguments)  # |x|y|z| can be paired in two ways
         if e.op in self.fences and is_built_in:
             return self.fenced(arguments, e.op)
         return self.function(e.op) + self.fenced(arguments)
@@ -216,7 +224,7 @@ class Unicode:
         for place, term in enumerate(terms):
             is_subtracted = place > 0 and term.op == "neg"
             size = term.args[0] if is_subtracted else term
-            if _is_open_ended(size) and not all(map(_is_a_sum_of_its_own, terms[place + 1 :])):
+            if (op := _last_operator(size)) and not all(_is_another(op, each) for each in terms[place + 1 :]):
                 shown = self.fenced(self.term(size))  # Σᵢ xᵢ + yᵢ could be read as Σᵢ (xᵢ + yᵢ)
             else:
                 shown = self.enclosed(size, "+", "neg") if place else self.enclosed(size, "+")
@@ -254,6 +262,12 @@ class Unicode:
         """In parentheses if its operation is one of these."""
         return self.fenced(self.term(e)) if e.op in loose and not _is_root(e) else self.term(e)
 
+    def followed(self, factor: Expr, *loose: str) -> str:
+        """A factor that has another after it, which it must not seem to take in."""
+        if is_hessian_product(factor):
+            return self.fenced(self.term(factor))
+        return self.enclosed(factor, *loose, *REACHING)
+
     def fenced(self, text: str, kind: str = "") -> str:
         left, right = self.fences[kind]
         return left + text + right
@@ -264,9 +278,9 @@ class Unicode:
             return self.signs.get(left, left) + self.name(stem) + self.signs.get(right, right)
         plain = name.rstrip("'")
         letter = _greek(plain)
-        return self.letter(letter if self._looks[letter] <= 1 else plain) + self.primes(
-            len(name) - len(plain)
-        )
+        if self._looks[letter] > 1:
+            letter = plain
+        return self.letter(letter.replace("Σ", "Sigma")) + self.primes(len(name) - len(plain))  # Σᵢ is a sum
 
     def function(self, name: str) -> str:
         return self.name("arctan" if name == "atan" else name)
@@ -292,7 +306,7 @@ class Unicode:
         if first.op == "/" and first.args[0].symbols and f"1/{first.args[1].value}" in _FRACTIONS:
             factors = [ONE / first.args[1], *_factors(first.args[0]), *factors[1:]]  # ½pt², not (p/2)t²
         *others, last = factors
-        texts = [self.enclosed(each, "+", "neg", "/", *REACHING) for each in others]
+        texts = [self.followed(each, "+", "neg", "/") for each in others]
         texts.append(self.enclosed(last, "+", "neg", "/"))
         texts[0] = _FRACTIONS.get(texts[0].strip("()"), texts[0])
         text = texts[0]
@@ -400,7 +414,8 @@ class Latex(Unicode):
         for place, factor in enumerate(factors, 1):
             if text:
                 text += r" \cdot " if starts_with_number(factor) else r"\,"
-            text += self.enclosed(factor, "+", "neg", *(REACHING if place < len(factors) else ()))
+            written = self.followed if place < len(factors) else self.enclosed
+            text += written(factor, "+", "neg")
         return text
 
     def quotient(self, top: Expr, bottom: Expr) -> str:

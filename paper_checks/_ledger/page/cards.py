@@ -11,7 +11,6 @@ from ..proof import LinkedProof
 from ..rows import Row
 from ..setting import sides
 from ..steps import GRADES
-from ..wording import words_in
 from .formulas import Formulas, ToldFormulas
 from .markup import anchor, bullets, fold, link, paragraph, prose, step_link, step_links
 
@@ -79,10 +78,8 @@ class Cards:
     def _where(self, row: Row, formulas: Formulas) -> str:
         """The abbreviations in its statement, and the ranges."""
         entry = row._source._entry
-        written = sides(*entry.written)
-        _, quantities = words_in(written, entry.scope.notation, deep=False)
-        items = list(formulas.abbreviations(written).values())
-        items += [formulas.range(each) for each in quantities if detail.has_range(each)]
+        items = list(formulas.abbreviations(sides(*entry.written)).values())
+        items += map(formulas.range, detail.ranged(entry))
         return f"where {';&ensp; '.join(items)}" if items else ""
 
     def _outcome(self, row: Row, formulas: Formulas) -> Iterator[str]:
@@ -92,10 +89,7 @@ class Cards:
         if row.status != "refuted":
             return
         yield paragraph(formulas.sentence(detail.failure_parts(row)), "witness")
-        if not row.false:
-            yield paragraph(
-                "That point is not shown to meet every assumption, so the step is not shown to be false."
-            )
+        yield paragraph(detail.not_shown_false(row))
         if not row.grade and row.reason != detail.failure(row):
             yield paragraph(f"The cause: {escape(row.reason)}", "note")
         if len(row.example) > _LONG_EXAMPLE:

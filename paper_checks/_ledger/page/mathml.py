@@ -13,7 +13,6 @@ from ..._checker.expressions import ZERO, E, Expr, rational
 from ..._telling.printing import (
     COORDINATE,
     MARKS,
-    REACHING,
     Formula,
     Unicode,
     marked,
@@ -135,7 +134,8 @@ class MathML(Unicode):
         for place, factor in enumerate(factors, 1):
             if markup:
                 markup += "<mo>·</mo>" if starts_with_number(factor) else _THIN
-            markup += self.enclosed(factor, "+", "neg", *(REACHING if place < len(factors) else ()))
+            written = self.followed if place < len(factors) else self.enclosed
+            markup += written(factor, "+", "neg")
         return markup
 
     def quotient(self, top: Expr, bottom: Expr) -> str:

@@ -100,7 +100,7 @@ def test_a_result_shows_its_statement_assumptions_ranges_and_definitions(run):
     for line in ("one: size ≥ 2", "A: x ≥ 1", "x < 500", "size = |twice|", "twice = 2x", "was not shown"):
         assert line in out
     assert not re.search("as printed|RECORDED|Riemann", out)
-    assert re.search(r"Riemann hypothesis\s+size >= 2", run(BOUND, "--all")[1])
+    assert re.search(r"Riemann hypothesis”\s+size ≥ 2", run(BOUND, "--all")[1])
 
 
 def test_the_range_of_a_symbol_that_no_step_mentions_may_be_an_assumption():
@@ -115,7 +115,9 @@ def test_a_constant_in_a_range_is_shown_with_its_value(run):
 
 
 def test_other_constants_show_what_they_change_and_may_contradict(run):
-    assert re.search(r"proved +big +size >= 200.*x >= 100 \(A\)", run(BOUND + AGAIN, "--all")[1])
+    assert re.search(
+        r"proved +big +size ≥ 200\s+(.*\s+)?It now takes x >= 100 \(A\)", run(BOUND + AGAIN, "--all")[1]
+    )
     assert "A: x ≥ 100   (for big)" in run(BOUND + AGAIN)[1]
     proof = Proof(tomllib.loads(BOUND + AGAIN.replace("100", "600")))
     assert proof.standing("Big").contradiction.startswith("A and the range of x cannot both hold, under")

@@ -105,11 +105,15 @@ functions = { f = { of = "vector" }, g = { of = "vector", over = "i" }, least = 
         ("", "total(a*total(a'))", ["Σ_{j<k} a⁽ʲ⁾ Σ_{l<j} a′⁽ˡ⁾"]),
         ("", "total(first(a) + f(x))", ["Σ_{j<k} (a⁰ + f(x⁽ʲ⁾))"]),
         ("", "first(norm(x - u))", ["‖x⁰ − u‖"]),
-        ("", "sum(x^2) + u^2 - largest(u) - 2*sum(u)", ["(Σᵢ xᵢ²) + uᵢ² − maxᵢ uᵢ − 2 Σᵢ uᵢ"]),
+        ("", "sum(x^2) + u^2 - largest(u) - 2*sum(u)", ["(Σᵢ xᵢ²) + uᵢ² − (maxᵢ uᵢ) − 2 Σᵢ uᵢ"]),
         ("", "next(f(x)) + first(t) + a''''", ["f(x′) + t + a′′′′"]),
         ('total = "k"', "total(total*k)", ["Σ_{j<k} total⁽ʲ⁾"]),
         ('"G(k)" = "x"\n"D(k)" = "sum(G(k))"', "D(k)", ["D(k) = Σᵢ [G(k)]ᵢ"]),
         ("", "dot(u, least(x))", ["as in least, entry i of the value depends on no other entry"]),
+        ("", "sum(x^2) + total(x)", ["(Σᵢ xᵢ²) + Σ_{j<k} x⁽ʲ⁾ᵢ"]),
+        ("", "norm(x*norm(u)*x)", ["‖(x‖u‖x)‖"]),
+        ('Sigma = "u"', "Sigma*x", ["Sigmaᵢ xᵢ"]),
+        ('"hess_f(y, v)" = "y*v"', "norm(hess_f(x, u)*x - hess_f(x, u*x))", ["‖(∇²f(x)u)x − ∇²f(x)(ux)‖"]),
         ("", "least(a)", ["a: least(a) ≤"]),
         ('j = "k"', "total(j*a)", ["Σ_{l<k} j⁽ˡ⁾a⁽ˡ⁾"]),
         ('"S(m)" = "total(m*a)"', "S(k)", ["S(m) = Σ_{j<k} m⁽ʲ⁾a⁽ʲ⁾"]),
@@ -222,3 +226,52 @@ def test_a_name_that_two_files_declare_apart_is_pointed_out(shown, tmp_path):
     (tmp_path / "part.toml").write_text(part, "utf-8")
     text = 'parts = ["part.toml"]\nsymbols = { x = "(1, oo)" }\nstep = [{ id = "a", claim = "x > 0" }]'
     assert "x is declared in more than one file" in shown(text)
+
+
+def test_a_step_shows_the_ranges_behind_its_abbreviations_and_behind_other_ranges(shown):
+    text = """
+    symbols = { b = "(0, 1)", x = "[0, b]" }
+    variables = { t = "[0, 1]" }
+    let = { g = "t^2*x" }
+    step = [{ id = "s", claim = "g <= 1" }]
+    """
+    for argument in ("s", "--all"):
+        step = shown(text, argument).partition("Proof holds")[0]
+        assert [each for each in ("g = t²x", "0 ≤ t ≤ 1", "0 ≤ x ≤ b", "0 < b < 1") if each not in step] == []
+
+
+def test_an_included_formula_does_not_look_like_a_name_of_the_including_file(shown, tmp_path):
+    (tmp_path / "first.toml").write_text(
+        'symbols = { d = "R", x = "R" }\nassume = { h = "d*x >= E" }', "utf-8"
+    )
+    text = """
+    include = ["first.toml"]
+    symbols = { e = "(0, 1)", dx = "(0, 1)" }
+    step = [{ id = "s", claim = "d*x > e + dx", by = ["h"] }]
+    """
+    assert "h: d·x ≥ exp(1)" in shown(text)
+
+
+def test_a_declared_name_with_a_prime_is_not_a_parameters_next_value(shown):
+    text = """
+    symbols = { x = "[0, 1]", "x'" = "[5, 6]" }
+    let = { "F(x)" = "x' - x" }
+    step = [{ id = "s", claim = "F(1) >= 4" }]
+    """
+    assert "F(t) = x′ − t" in shown(text)
+
+
+def test_a_witness_must_not_break_a_citation_at_the_next_iteration():
+    tables = {"symbols": {"gap": {"over": "k"}, "g": {"over": "k"}}}
+    tables["assume"] = {"floor": "gap >= 0", "descent": "gap' <= gap - g^2"}
+    step = {"id": "s", "claim": "g^2 <= gap", "by": ["floor", "descent"]}
+    assert Proof(tables | {"step": [step]})["s"].status == "proved"
+
+
+@pytest.mark.parametrize(
+    ("claim", "follows"),
+    [("f(L*a/L) = f(a)", True), ("f(abs(L)) = f(L)", True), ("f(abs(a)) = f(a)", False)],
+)
+def test_a_witness_must_not_give_a_function_two_values_at_one_argument(claim, follows):
+    tables = {"symbols": {"a": "R", "L": "(0, oo)"}, "functions": {"f": {"of": "number"}}}
+    assert (Proof(tables | {"step": [{"id": "s", "claim": claim}]})["s"].status != "refuted") == follows
