@@ -281,7 +281,8 @@ class Entries:
             if (table := self.data.get("example", {}).get(name)) is None:
                 raise ValueError(f"there is no [example.{name}]")
             with naming(f"{self.name}: example {name}"):
-                self.scope.examples[name] = example(name, table, self.scope, lambda id: self._earlier(id, ""))
+                found = example(name, table, self.scope, lambda id: self._earlier(id, ""))
+            self.scope.examples[name] = replace(found, file=self.name)
         return self.scope.examples[name]
 
 

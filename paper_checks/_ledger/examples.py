@@ -67,6 +67,7 @@ class Example:
     restated: frozenset[str]
     settled: int = 0
     partial: bool = False
+    file: str = ""
 
 
 class Model:

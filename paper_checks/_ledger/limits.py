@@ -35,8 +35,9 @@ class Limit:
     value : sympy.Expr or None
         It is solved from the step's `tight`, or else searched for. None if no value makes the step tight.
     certified : bool
-        Whether the step is proved at `value`, while one part in a million beyond it that argument is
-        refuted and the search for citations finds no other. The claim itself may still be true there.
+        Whether the step and all that it rests on are proved at `value`, while one part in a million beyond
+        it that argument is refuted and the search for citations finds no other. The claim itself may still
+        be true there. A constant that an assumption has takes the same value in that.
 
     Examples
     --------
@@ -99,7 +100,8 @@ def limit(row: Row, name: str, side: str, step_at: Callable[[Expr], Row]) -> Lim
         return Limit(name, row.id, side, None, certified=False)
     beyond = value + (abs(value) or 1) * (-_PAST if side == "least" else _PAST)
     at, past = (step_at(constant(name, each)) for each in (value, beyond))
-    return Limit(name, row.id, side, value, at.status == "proved" and _fails_beyond(at, past))
+    is_proved = all(each.status == each.expected for each in at._proof._reached([at], repairs=False))
+    return Limit(name, row.id, side, value, is_proved and _fails_beyond(at, past))
 
 
 def _fails_beyond(at: Row, past: Row) -> bool:

@@ -25,6 +25,7 @@ _PREFACE = """\
 def digests(settings: Iterable[Setting], constants: Mapping[str, Expr]) -> dict[str, str]:
     """By id, or by "the declaration of x". `constants` are the file's own, so that --set breaks no pin."""
     texts: defaultdict[str, set[str]] = defaultdict(set)
+    users: defaultdict[str, dict[str, set[str]]] = defaultdict(dict)  # the ids for each declaration of a name
     for setting in settings:
         for entry in (*setting.stated, *setting.taken, *setting.definitions):
             texts[entry.id].add(_meaning(entry))
@@ -32,7 +33,18 @@ def digests(settings: Iterable[Setting], constants: Mapping[str, Expr]) -> dict[
             texts[entry.id].add(_declaration(setting.quantities[entry.defines or ""], constants))
         for quantity in (setting.quantities[name] for name in setting.names):
             if quantity.kind not in ("defined", "counter"):
-                texts[f"the declaration of {quantity.name}"].add(_declaration(quantity, constants))
+                ids = users[f"the declaration of {quantity.name}"].setdefault(
+                    _declaration(quantity, constants), set()
+                )
+                ids.update(entry.id for entry in (*setting.stated, *setting.taken))
+    for (
+        key,
+        declarations,
+    ) in users.items():  # if two files declare a name differently, it matters which is whose
+        is_one = len(declarations) == 1
+        texts[key] = {
+            each if is_one else json.dumps([each, sorted(ids)]) for each, ids in declarations.items()
+        }
     return {key: _digest(sorted(each)) for key, each in texts.items()}
 
 

@@ -162,9 +162,14 @@ class LinkedProof:
             consistent = None not in models.values() and len(shared) <= 1
             unshown = [setting for setting, model in models.items() if model is None]
             contradiction = self._contradiction(settings, unshown, consistent)
-            names = [example.name for example in examples]
+            names = [self._name_of(example) for example in examples]
             self._standings[name] = judge(own, self.behind(name), changed, contradiction, consistent, names)
         return self._standings[name]
+
+    def _name_of(self, example: Example) -> str:
+        """With its file, if another file has an example of the same name."""
+        files = {each.file for each, _ in self._document.examples if each.name == example.name}
+        return f"{example.name} of {Path(example.file).name}" if len(files) > 1 else example.name
 
     def _settings(self, result: str) -> list[Setting]:
         """What stands in the place of a false statement is stated too."""

@@ -97,7 +97,8 @@ class _File:
         for name in sorted(other.notation.built_in):
             self.notation.use(name)
         self.scope.steps |= other.steps
-        self.scope.examples |= other.examples
+        own = self.data.get("example", {})
+        self.scope.examples |= {name: each for name, each in other.examples.items() if name not in own}
 
     def _keep_meanings(self, other: Scope) -> None:
         for name in other.notation.abbreviations:

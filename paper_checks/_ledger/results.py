@@ -32,7 +32,7 @@ def result(standing: Standing, proof: LinkedProof, brief: bool = False) -> str:
         if items:
             lines += [f"  {title}", *(indented(item, 2) for item in items)]
     lines += [indented(note, 1) for note in consistency(standing, proof)]
-    described = {example.name: example.says for example, _ in proof._document.examples if example.says}
+    described = {proof._name_of(each): each.says for each, _ in proof._document.examples if each.says}
     lines += [
         indented(f"{_id(name)}: “{described[name]}”", 2) for name in standing.examples if name in described
     ]
@@ -110,7 +110,7 @@ def consistency(standing: Standing, proof: LinkedProof) -> Iterator[str]:
         for setting in filter(assumptions.needs_a_model, proof._settings(standing.result)):
             if assumptions.model_for(setting, proof) is None:
                 for example, left in assumptions.attempts(setting, proof):
-                    yield f"The example `{example.name}` is not shown to meet {listed(left)}."
+                    yield f"The example `{proof._name_of(example)}` is not shown to meet {listed(left)}."
 
 
 def stated(standing: Standing, proof: LinkedProof) -> list[Row]:

@@ -97,7 +97,8 @@ def limits(proof: LinkedProof) -> str:
     return "\n".join(
         [
             "The sharpest value that each step allows, the other constants being fixed",
-            "Certified: it is proved there, and that argument fails beyond. Another argument may go further.",
+            "Certified: it is proved there, with all that it rests on, and that argument fails beyond.",
+            "Another argument may go further. The constant has that value in the assumptions too.",
             *aligned(limits_table(proof)),
         ]
     )

@@ -9,7 +9,7 @@ from itertools import combinations
 
 from flint import fmpq
 
-from .._checker.expressions import Expr, Relation, number, parts, rational
+from .._checker.expressions import ZERO, Expr, Relation, number, parts, rational
 from .._checker.limits import WORK
 from .._checker.text import show
 from .checks import Check, glance
@@ -17,6 +17,7 @@ from .rules import Argument, Known, citations_of, normal
 from .terms import REALS, K, Language, N, expanded
 
 _WORK = WORK // 100
+_TWO_VALUES = "a function may have two values there for one argument"
 
 
 def values_at(check: Check) -> dict[Expr, fmpq]:
@@ -58,29 +59,37 @@ def doubt(check: Check, argument: Argument, known: Known, language: Language) ->
     if any(e.op == "next" for e in terms) and any(e.op == "first" or e is K for e in terms):
         return "it need not lie on any run"
     goal = [check.terms[name] for r in check.question.relations for name in r.lhs.symbols | r.rhs.symbols]
-    if any(e.op == "next" for e in terms) and not any("k" in language.varies(e) for e in goal):
-        return "it need not lie on any run"  # a recursion may rule the value out only in the long run
+    if any(e.op == "next" or e is K for e in terms) and not any("k" in language.varies(e) for e in goal):
+        return "it need not lie on any run"  # a citation may rule the value out only in the long run
+    calls = [e for e in terms if language.is_function(e)]
+    pairs: list[tuple[Expr, ...]] = [(f, g) for f, g in combinations(calls, 2) if f.op == g.op]
     has_equation = any(r.op == "=" for r in check.question.given)
-    calls = [e.op for e in values if language.is_function(e)]
-    if (has_equation and len(set(calls)) < len(calls)) or not _have_other_arguments(values, language):
-        return "a function may have two values there for one argument"
-    return "" if _are_of_vectors(values, language) else "its sums need not be those of any vectors"
+    if has_equation and any(f in values and g in values for f, g in pairs):
+        return _TWO_VALUES
+    if not _are_of_vectors(values, language, independent=bool(pairs)):
+        return "its sums need not be those of any vectors"
+    return "" if not pairs or _can_all_differ(pairs, values, language) else _TWO_VALUES
 
 
-def _have_other_arguments(values: dict[Expr, fmpq], language: Language) -> bool:
-    """Whether any two calls of one function can have different arguments there. f(a) and f(|a|) may not."""
-
-    def can_differ(a: Expr, b: Expr) -> bool:
-        fixed = [Relation(e, "=", number(values[e])) for e in parts(a, b) if e in values]
-        question, terms = language.question([Relation(a, "=", b)], fixed)
-        return a is not b and glance(Check("premise", "", question, terms), _WORK) == "refuted"
-
-    calls = filter(language.is_function, parts(*values))
-    return all(any(map(can_differ, f.args, g.args)) for f, g in combinations(calls, 2) if f.op == g.op)
+def _can_all_differ(pairs: list[tuple[Expr, ...]], values: dict[Expr, fmpq], language: Language) -> bool:
+    """Whether the two calls of each pair can have different arguments there. f(a) and f(|a|) may not."""
+    gaps = [
+        _extreme("max", [Expr("abs", a - b) for a, b in zip(f.args, g.args, strict=True)]) for f, g in pairs
+    ]
+    fixed = [Relation(e, "=", number(value)) for e, value in values.items()]
+    question, terms = language.question([Relation(_extreme("min", gaps), "<=", ZERO)], fixed)
+    return glance(Check("premise", "", question, terms), _WORK) == "refuted"
 
 
-def _are_of_vectors(values: dict[Expr, fmpq], language: Language) -> bool:
-    """Whether the sums are inner products that real vectors can have, and nothing is said of a coordinate."""
+def _extreme(op: str, terms: list[Expr]) -> Expr:
+    return Expr(op, *terms) if len(terms) > 1 else terms[0]
+
+
+def _are_of_vectors(values: dict[Expr, fmpq], language: Language, *, independent: bool) -> bool:
+    """Whether the sums are inner products that real vectors can have, and nothing is said of a coordinate.
+
+    If they are to be linearly `independent`, then no sum forces two arguments of a function to be equal.
+    """
     whole = [e for e in values if e.op in ("sum", "largest") and e is not N]
     if not whole:
         return True
@@ -95,10 +104,10 @@ def _are_of_vectors(values: dict[Expr, fmpq], language: Language) -> bool:
         if any(language.quantities[name].range != REALS for each in plain for name in each.symbols):
             return False
         gram[factors] = gram[factors[::-1]] = values[e]
-    return _is_semidefinite(gram)
+    return _is_semidefinite(gram, definite=independent)
 
 
-def _is_semidefinite(gram: dict[tuple[Expr, ...], fmpq]) -> bool:
+def _is_semidefinite(gram: dict[tuple[Expr, ...], fmpq], *, definite: bool) -> bool:
     """A vector whose square is not given can be as long as is needed. Other gaps are taken as 0."""
     vectors = [u for u, v in gram if u is v]
     matrix = {(u, v): gram.get((u, v), fmpq(0)) for u in vectors for v in vectors}
@@ -106,7 +115,8 @@ def _is_semidefinite(gram: dict[tuple[Expr, ...], fmpq]) -> bool:
         pivot = vectors.pop()
         size = matrix[pivot, pivot]
         others = [c for (u, v), c in gram.items() if u is pivot and (v, v) not in gram]
-        if size < 0 or (size == 0 and any(c != 0 for c in (*others, *(matrix[pivot, v] for v in vectors)))):
+        others += [matrix[pivot, v] for v in vectors]
+        if size < 0 or (size == 0 and (definite or any(c != 0 for c in others))):
             return False
         for u in vectors if size else ():
             for v in vectors:

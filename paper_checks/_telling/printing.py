@@ -29,6 +29,7 @@ _RAISED = str.maketrans("-0123456789jlmnrst", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹ʲ�
 _SCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹ᵢ"  # these end a name
 MARKS = ("next", "first", COORDINATE, ITERATION)
 _BARS = {"abs": "|", "norm": "‖", "norm1": "‖", "norminf": "‖"}
+_WORDS = re.compile("(ln|log|exp|sin|cos|tan|max|min|abs|sqrt|sup|inf|det|pi|oo|if|and|or)$")
 _COMPARISONS = ("<", "<=", ">", ">=", "=", "!=")
 _FRACTIONS = {"1/2": "½", "1/3": "⅓", "2/3": "⅔", "1/4": "¼", "3/4": "¾"}
 REACHING = ("sum", "largest", "total", "least")  # as written, these take in all that follows them
@@ -77,7 +78,8 @@ def _relations(formula: Relation | tuple[Relation, ...]) -> Sequence[Relation]:
 
 
 def _greek(name: str) -> str:
-    """Such as ψ1 for psi1."""
+    """Such as ψ1 for psi1. Sigma is spelt out, since Σᵢ is a sum."""
+    name = name.replace("Σ", "Sigma")
     return re.sub(r"^[A-Za-z]+(?=[0-9]*$|_)", lambda found: _GREEK.get(found[0], found[0]), name)
 
 
@@ -85,18 +87,19 @@ def _factors(e: Expr) -> list[Expr]:
     return [factor for arg in e.args for factor in _factors(arg)] if e.op == "*" else [e]
 
 
-def _last_operator(e: Expr) -> str:
-    """Such as "sum", if it ends with an operator that has no closing bracket."""
-    op = _factors(e.args[0] if e.op == "neg" else e)[-1].op
-    return op if op in REACHING else ""
+def _open_operators(e: Expr) -> set[str]:
+    """Those such as Σᵢ that reach to its end, as they have no closing bracket."""
+    last = _factors(e.args[0] if e.op == "neg" else e)[-1]
+    if last.op not in REACHING:
+        return set()
+    return {last.op} if last.args[0].op in ("+", "neg") else {last.op} | _open_operators(last.args[0])
 
 
-def _is_another(op: str, e: Expr) -> bool:
+def _is_another(operators: set[str], e: Expr) -> bool:
     """Such as −2 Σᵢ xᵢ, which nobody takes for a part of the Σᵢ before it."""
-    *coefficients, _ = _factors(e.args[0] if e.op == "neg" else e)
-    return _last_operator(e) == op and not any(
-        each.op in (COORDINATE, ITERATION) for each in parts(*coefficients)
-    )
+    *coefficients, last = _factors(e.args[0] if e.op == "neg" else e)
+    has_an_index = any(each.op in (COORDINATE, ITERATION) for each in parts(*coefficients))
+    return operators == {last.op} and not has_an_index
 
 
 def _is_root(e: Expr) -> bool:
@@ -224,7 +227,8 @@ class Unicode:
         for place, term in enumerate(terms):
             is_subtracted = place > 0 and term.op == "neg"
             size = term.args[0] if is_subtracted else term
-            if (op := _last_operator(size)) and not all(_is_another(op, each) for each in terms[place + 1 :]):
+            operators = _open_operators(size)
+            if operators and not all(_is_another(operators, each) for each in terms[place + 1 :]):
                 shown = self.fenced(self.term(size))  # Σᵢ xᵢ + yᵢ could be read as Σᵢ (xᵢ + yᵢ)
             else:
                 shown = self.enclosed(size, "+", "neg") if place else self.enclosed(size, "+")
@@ -280,7 +284,7 @@ class Unicode:
         letter = _greek(plain)
         if self._looks[letter] > 1:
             letter = plain
-        return self.letter(letter.replace("Σ", "Sigma")) + self.primes(len(name) - len(plain))  # Σᵢ is a sum
+        return self.letter(letter) + self.primes(len(name) - len(plain))
 
     def function(self, name: str) -> str:
         return self.name("arctan" if name == "atan" else name)
@@ -311,7 +315,10 @@ class Unicode:
         texts[0] = _FRACTIONS.get(texts[0].strip("()"), texts[0])
         text = texts[0]
         for (left, before), (right, after) in pairwise(zip(factors, texts, strict=True)):
-            text += self._gap(left, before, right, after) + after
+            gap = self._gap(left, before, right, after)
+            if not gap and _WORDS.search(text + after[0]):  # l·n(1 + x) is no logarithm
+                gap = "·"
+            text += gap + after
         return text
 
     def _gap(self, left: Expr, before: str, right: Expr, after: str) -> str:

@@ -44,7 +44,7 @@ def examples(proof: LinkedProof) -> str:
         printer = MathML([*scope.notation.quantities, *example.values])
         values = [printer.html(Relation(symbol("n"), "=", number(example.n)))]
         values += [_value(name, value, printer) for name, value in example.values.items()]
-        words = paragraph(f"<b>{escape(example.name)}</b> {prose(example.says)}")
+        words = paragraph(f"<b>{escape(proof._name_of(example))}</b> {prose(example.says)}")
         articles.append(f"<article>{words}{paragraph(';&ensp; '.join(values), 'formula')}</article>")
     summary = text.several(len(articles), "example", "examples")
     return fold(f"{summary}, in which assumptions hold together or a step fails", "".join(articles))
@@ -82,8 +82,9 @@ def constants(proof: LinkedProof) -> str:
         return ""
     cells = [[*map(escape, row[:2]), step_link(row[2]), *map(escape, row[3:])] for row in rows]
     words = (
-        "The other constants stay as they are. A limit is certified if the step is proved at that value, and "
-        "that argument fails one part in a million beyond it. Another argument may go further."
+        "The other constants stay as they are. A limit is certified if the step is proved at that value, "
+        "with all that it rests on, and that argument fails one part in a million beyond it. Another "
+        "argument may go further. The constant has that value in the assumptions too."
     )
     parts = [fold("The sharpest value that each step allows", paragraph(words) + table(head, cells))]
     for row in proof.rows:

@@ -4,6 +4,7 @@ import pytest
 
 from paper_checks import Proof
 from paper_checks._cli import main
+from paper_checks._ledger.pins import as_toml
 
 SQUARE = """
 [constants]
@@ -114,6 +115,8 @@ functions = { f = { of = "vector" }, g = { of = "vector", over = "i" }, least = 
         ("", "norm(x*norm(u)*x)", ["‖(x‖u‖x)‖"]),
         ('Sigma = "u"', "Sigma*x", ["Sigmaᵢ xᵢ"]),
         ('"hess_f(y, v)" = "y*v"', "norm(hess_f(x, u)*x - hess_f(x, u*x))", ["‖(∇²f(x)u)x − ∇²f(x)(ux)‖"]),
+        ("", "total(sum(x)) + total(x)", ["(Σ_{j<k} Σᵢ x⁽ʲ⁾ᵢ) + Σ_{j<k} x⁽ʲ⁾ᵢ"]),
+        ('l = "t"\nn = "t"', "l*n*(1 + t)", ["l·n(1 + t)"]),
         ("", "least(a)", ["a: least(a) ≤"]),
         ('j = "k"', "total(j*a)", ["Σ_{l<k} j⁽ˡ⁾a⁽ˡ⁾"]),
         ('"S(m)" = "total(m*a)"', "S(k)", ["S(m) = Σ_{j<k} m⁽ʲ⁾a⁽ʲ⁾"]),
@@ -270,8 +273,60 @@ def test_a_witness_must_not_break_a_citation_at_the_next_iteration():
 
 @pytest.mark.parametrize(
     ("claim", "follows"),
-    [("f(L*a/L) = f(a)", True), ("f(abs(L)) = f(L)", True), ("f(abs(a)) = f(a)", False)],
+    [
+        ("f(L*a/L) = f(a)", True),
+        ("f(abs(L)) = f(L)", True),
+        ("f(abs(a)) <= max(f(a), f(-a))", True),
+        ("f(max(a, L)) <= max(f(a), f(L))", True),
+        ("f(abs(a)) = f(a)", False),
+    ],
 )
 def test_a_witness_must_not_give_a_function_two_values_at_one_argument(claim, follows):
     tables = {"symbols": {"a": "R", "L": "(0, oo)"}, "functions": {"f": {"of": "number"}}}
     assert (Proof(tables | {"step": [{"id": "s", "claim": claim}]})["s"].status != "refuted") == follows
+
+
+def test_a_witness_must_not_tell_apart_two_points_whose_distance_is_0():
+    tables = {"symbols": {"x": {"over": "i"}, "g": {"over": "i"}}, "functions": {"f": {"of": "vector"}}}
+    step = {"id": "s", "if": "norm(g)^2 <= 0", "claim": "f(x - g) = f(x)"}
+    assert Proof(tables | {"step": [step]})["s"].status != "refuted"
+
+
+def test_a_limit_is_not_certified_where_an_earlier_step_fails():
+    """At c = 1/4 and x = 1 the bound would say that 3/2 ≤ 3/4."""
+    lemma = {"id": "lemma", "claim": "x*(2 - x) <= c"}
+    bound = {"id": "bound", "claim": "x*(2 - x) + 1/2 <= 3*c", "by": ["lemma"], "least": "c"}
+    (limit,) = Proof({"constants": {"c": 1}, "symbols": {"x": "[0, 1]"}, "step": [lemma, bound]}).limits
+    assert (4 * limit.value, limit.certified) == (1, False)
+
+
+def test_an_example_is_named_with_its_file_if_another_has_its_name(shown, tmp_path):
+    first = 'symbols = { x = "R" }\nassume = { h = "x >= 1" }\nexample.e.values = { x = 2 }'
+    (tmp_path / "first.toml").write_text(first, "utf-8")
+    text = """
+    include = ["first.toml"]
+    step = [{ id = "s", claim = "x > 0", by = ["h"] }]
+    example.e.values = { x = -7 }
+    """
+    assert "as in the example `e of first.toml`" in shown(text)
+
+
+def test_a_pin_knows_which_file_has_which_range(shown, tmp_path):
+    def file(id, end):
+        return f'symbols = {{ x = "[0, {end}]" }}\nstep = [{{ id = "{id}", claim = "x >= 0" }}]\n'
+
+    (tmp_path / "part.toml").write_text(file("a", 1), "utf-8")
+    whole = 'parts = ["part.toml"]\n' + file("b", 100)
+    (tmp_path / "proof.toml").write_text(whole, "utf-8")
+    pins = as_toml({"Proof": Proof(tmp_path / "proof.toml")._digests("Proof")})
+    assert "Proof holds" in shown(whole + pins)
+    (tmp_path / "part.toml").write_text(file("a", 100), "utf-8")
+    assert "the declaration of x has changed" in shown(whole.replace("100", "1") + pins)
+
+
+def test_a_witness_must_not_break_a_citation_at_a_later_k():
+    tables = {"symbols": {"a": "R", "x": {"over": "k"}}, "assume": {"small": "a <= 1/(k + 1)"}}
+    assert (
+        Proof(tables | {"step": [{"id": "s", "claim": "a <= 1/10", "by": ["small"]}]})["s"].status
+        != "refuted"
+    )
