@@ -9,6 +9,7 @@ from collections.abc import Iterator, Sequence
 from .. import _typed
 from .._checker.expressions import ONE, ZERO, Expr, symbol
 from .._telling import pretty
+from .._telling.printing import marked
 from . import defined
 from .notation import BUILT_IN
 from .proof import LinkedProof
@@ -20,7 +21,7 @@ from .tables import listed
 from .terms import K
 from .wording import Wording, words_in
 
-_MARKED_NAME = re.compile(r"(.+?)(?:_[ijk]|_?[0-9₀-₉]+|_plus|_minus|'+)")
+_MARKED_NAME = re.compile(r"(.+?)(?:_[ijk]|_?[0-9₀-₉]+|'+)")
 
 
 def cautions(standing: Standing, proof: LinkedProof) -> list[str]:
@@ -109,10 +110,11 @@ def _suggestive_names(setting: Setting, wording: Wording) -> Iterator[str]:
 
 
 def _stem(name: str, wording: Wording) -> str:
-    """b for inv_b; and x for such as x_i or x0, if x is a vector or a sequence."""
+    """b for inv_b and b_plus; and x for such as x_i or x0, if x is a vector or a sequence."""
     symbols = wording.declared - set(wording.functions)
-    if name.startswith("inv_") and name.removeprefix("inv_") in symbols:
-        return name.removeprefix("inv_")
+    _, stem, sign_after = marked(name)
+    if sign_after and stem in symbols:
+        return stem
     found = _MARKED_NAME.fullmatch(name)
     return found[1] if found and found[1] in symbols and wording.varies(symbol(found[1])) else ""
 

@@ -28,8 +28,11 @@ def formula(row: Row, *, with_range: bool = True) -> str:
     halves = []
     for conditions, claims in row.statements:
         text = wording.text(claims)
-        if conditions:
-            text += "   if " + " and ".join(map(wording.text, joined(conditions)))
+        supposed = " and ".join(map(wording.text, joined(conditions)))
+        if supposed and " and " in text:  # at the end, it could be taken for that of the last claim alone
+            text = f"if {supposed},   then {text}"
+        elif supposed:
+            text += f"   if {supposed}"
         halves.append(text)
     if (name := row._entry.defines) and row._entry.argument and with_range:
         return f"{halves[0]}, which lies in {show(notation.quantities[name].range[0])}"
@@ -48,7 +51,12 @@ def not_shown_false(row: Row) -> str:
     """What the witness of a step that fails leaves open."""
     if row.status != "refuted" or row.false:
         return ""
-    return "It is not shown to be false: another assumption, or a longer argument, may still give it."
+    assert row._refutation
+    terms = row._refutation.check.terms.values()
+    words = "It is not shown to be false"
+    if any(e.op != "var" or "k" in row._language.varies(e) for e in terms):
+        words += ", nor that any vectors, functions and sequences have the values of this witness"
+    return f"{words}: another assumption, or a longer argument from the same ones, may still give it."
 
 
 def failure(row: Row) -> str:

@@ -37,7 +37,8 @@ class Limit:
     certified : bool
         Whether the step and all that it rests on are proved at `value`, while one part in a million beyond
         it that argument is refuted and the search for citations finds no other. The claim itself may still
-        be true there. A constant that an assumption has takes the same value in that.
+        be true there, or further out. The constant has that value in the assumptions too, and a limit at
+        which they are found to contradict each other is not certified.
 
     Examples
     --------
@@ -100,8 +101,10 @@ def limit(row: Row, name: str, side: str, step_at: Callable[[Expr], Row]) -> Lim
         return Limit(name, row.id, side, None, certified=False)
     beyond = value + (abs(value) or 1) * (-_PAST if side == "least" else _PAST)
     at, past = (step_at(constant(name, each)) for each in (value, beyond))
-    is_proved = all(each.status == each.expected for each in at._proof._reached([at], repairs=False))
-    return Limit(name, row.id, side, value, is_proved and _fails_beyond(at, past))
+    own = row._proof.values[name]
+    holds_further_out = row.status == "proved" and bool(own < value if side == "least" else own > value)
+    certified = not holds_further_out and at._proof._holds(at) and _fails_beyond(at, past)
+    return Limit(name, row.id, side, value, certified)
 
 
 def _fails_beyond(at: Row, past: Row) -> bool:

@@ -42,7 +42,7 @@ def digests(settings: Iterable[Setting], constants: Mapping[str, Expr]) -> dict[
         declarations,
     ) in users.items():  # if two files declare a name differently, it matters which is whose
         is_one = len(declarations) == 1
-        texts[key] = {
+        texts[key] |= {
             each if is_one else json.dumps([each, sorted(ids)]) for each, ids in declarations.items()
         }
     return {key: _digest(sorted(each)) for key, each in texts.items()}

@@ -155,21 +155,35 @@ class LinkedProof:
         if name not in self._standings:
             settings, pinned = self._settings(name), self._document.pinned.get(name)
             changed = [] if pinned is None else pins.differences(pinned, self._digests(name))
-            models = {s: assumptions.model_for(s, self) for s in settings if assumptions.needs_a_model(s)}
-            examples = [] if None in models.values() else list(dict.fromkeys(filter(None, models.values())))
-            # Other constants make another problem, which may have an example of its own.
-            shared = {model for setting, model in models.items() if not setting.again}
-            consistent = None not in models.values() and len(shared) <= 1
-            unshown = [setting for setting, model in models.items() if model is None]
-            contradiction = self._contradiction(settings, unshown, consistent)
-            names = [self._name_of(example) for example in examples]
-            self._standings[name] = judge(own, self.behind(name), changed, contradiction, consistent, names)
+            self._standings[name] = judge(own, self.behind(name), changed, *self._consistency(settings))
         return self._standings[name]
+
+    def _consistency(self, settings: list[Setting]) -> tuple[str, bool, list[str]]:
+        """A contradiction or ""; whether all that is taken is shown to hold together; and the examples."""
+        models = {s: assumptions.model_for(s, self) for s in settings if assumptions.needs_a_model(s)}
+        unshown = [setting for setting, model in models.items() if model is None]
+        examples = [] if unshown else list(dict.fromkeys(filter(None, models.values())))
+        # Other constants make another problem, which may have an example of its own.
+        shared = {model for setting, model in models.items() if not setting.again}
+        consistent = not unshown and len(shared) <= 1
+        contradiction = self._contradiction(settings, unshown, consistent)
+        return contradiction, consistent, [self._name_of(example) for example in examples]
+
+    def _holds(self, row: Row) -> bool:
+        """Whether a step is proved with all that it rests on, among which no contradiction is found."""
+        behind = self._reached([row], repairs=False)
+        if any(each.status != each.expected for each in behind):
+            return False
+        contradiction, _, _ = self._consistency(list(assumptions.settings(behind, [row])))
+        return not contradiction
 
     def _name_of(self, example: Example) -> str:
         """With its file, if another file has an example of the same name."""
         files = {each.file for each, _ in self._document.examples if each.name == example.name}
-        return f"{example.name} of {Path(example.file).name}" if len(files) > 1 else example.name
+        if len(files) == 1:
+            return example.name
+        folder = os.path.commonpath([os.path.abspath(each) for each in files])
+        return f"{example.name} of {os.path.relpath(example.file, folder)}"
 
     def _settings(self, result: str) -> list[Setting]:
         """What stands in the place of a false statement is stated too."""

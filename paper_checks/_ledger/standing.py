@@ -97,7 +97,10 @@ def stated(own: Sequence[Row]) -> list[Row]:
     if pinned := [row for row in own if row.pinned]:
         return pinned
     remarks = {row.id for row in own if row.grade == "remark"}
-    used = {id for row in own for id in row.rests_on}
+    used = {id for row in own if row.expected != "definition" for id in row.rests_on}
+    for row in reversed(own):  # an instance of a fact uses a step only if it is used itself
+        if row.id in used:
+            used.update(row.rests_on)
     used |= {row.repairs for row in own if row.repairs and row.id in used}
     steps = [row for row in own if row.expected != "definition"]
     return [row for row in steps if row.id not in used | remarks and row.repairs not in remarks]

@@ -97,8 +97,9 @@ def limits(proof: LinkedProof) -> str:
     return "\n".join(
         [
             "The sharpest value that each step allows, the other constants being fixed",
-            "Certified: it is proved there, with all that it rests on, and that argument fails beyond.",
-            "Another argument may go further. The constant has that value in the assumptions too.",
+            "Certified: it is proved at that value, with all that it rests on, and that argument fails one",
+            "part in a million beyond it. No other value is checked, and another argument may go further.",
+            "The constant has that value in the assumptions too, which need not be consistent there.",
             *aligned(limits_table(proof)),
         ]
     )

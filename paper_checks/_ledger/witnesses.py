@@ -73,6 +73,11 @@ def doubt(check: Check, argument: Argument, known: Known, language: Language) ->
 
 def _can_all_differ(pairs: list[tuple[Expr, ...]], values: dict[Expr, fmpq], language: Language) -> bool:
     """Whether the two calls of each pair can have different arguments there. f(a) and f(|a|) may not."""
+    fixed_symbols = {name for e in values if not language.is_function(e) for name in e.symbols}
+    for e in parts(*(each for pair in pairs for call in pair for each in call.args)):
+        is_left_free = language.is_atom(e) and not language.is_function(e) and e not in values
+        if is_left_free and e.op != "var" and (e.op not in ("next", "first") or e.symbols & fixed_symbols):
+            return False  # such as a sum, which need not be free to take any value
     gaps = [
         _extreme("max", [Expr("abs", a - b) for a, b in zip(f.args, g.args, strict=True)]) for f, g in pairs
     ]

@@ -14,6 +14,7 @@ Formula = Expr | Relation | tuple[Relation, ...]
 
 COORDINATE = "[i]"  # Expr(COORDINATE, v) is coordinate i of the vector v
 ITERATION = "[j]"  # Expr(ITERATION, x) is the sequence x at the index of the total or minimum around it
+FACTOR = "[·]"  # Expr(FACTOR, f) is a factor that could pass for a function, were a bracket to follow it
 
 _LOWER = "alpha beta gamma delta epsilon zeta eta iota kappa lambda mu nu xi rho sigma tau phi chi psi omega"
 _UPPER = "Gamma Delta Theta Lambda Xi Phi Psi Omega"
@@ -27,7 +28,7 @@ _COMMANDS = {letter: name for name, letter in _GREEK.items()} | {
 _GREEK |= {"theta": "ϑ", "eps": "ε", "lam": "λ"}  # the paper's theta is ϑ
 _RAISED = str.maketrans("-0123456789jlmnrst", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹ʲˡᵐⁿʳˢᵗ")
 _SCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹ᵢ"  # these end a name
-MARKS = ("next", "first", COORDINATE, ITERATION)
+MARKS = ("next", "first", COORDINATE, ITERATION, FACTOR)
 _BARS = {"abs": "|", "norm": "‖", "norm1": "‖", "norminf": "‖"}
 _WORDS = re.compile("(ln|log|exp|sin|cos|tan|max|min|abs|sqrt|sup|inf|det|pi|oo|if|and|or)$")
 _COMPARISONS = ("<", "<=", ">", ">=", "=", "!=")
@@ -172,6 +173,8 @@ class Unicode:
         return text
 
     def term(self, e: Expr) -> str:
+        if e.op == FACTOR:
+            return self.term(e.args[0])
         if e.op == COORDINATE:
             return self.coordinate(e.args[0])
         if e.op == ITERATION:
@@ -323,6 +326,8 @@ class Unicode:
 
     def _gap(self, left: Expr, before: str, right: Expr, after: str) -> str:
         """What stands between two factors: nothing, unless they could then be misread."""
+        if left.op == FACTOR and after[0] == "(":
+            return "·"
         if after[0].isdigit() or (starts_with_number(right) and rational(right) is not None):
             return "·"
         if rational(left) is not None:

@@ -12,6 +12,7 @@ from typing import ClassVar
 from ..._checker.expressions import ZERO, E, Expr, rational
 from ..._telling.printing import (
     COORDINATE,
+    FACTOR,
     MARKS,
     Formula,
     Unicode,
@@ -29,8 +30,12 @@ _RIGHT_MARKS = {"⁻¹": "<mrow><mo>−</mo><mn>1</mn></mrow>", "⁺": "<mo>+</m
 _NORMS = {"norm1": "<mn>1</mn>", "norminf": '<mi mathvariant="normal">∞</mi>'}
 
 
+def _plain(markup: str) -> str:
+    return unescape(re.sub(r"<[^>]*>|\s", "", markup))
+
+
 def _is_short(markup: str) -> bool:
-    return len(unescape(re.sub(r"<[^>]*>|\s", "", markup))) <= _SHORT
+    return len(_plain(markup)) <= _SHORT
 
 
 def _unit(markup: str) -> str:
@@ -131,11 +136,13 @@ class MathML(Unicode):
 
     def product(self, factors: Sequence[Expr]) -> str:
         markup = ""
-        for place, factor in enumerate(factors, 1):
-            if markup:
-                markup += "<mo>·</mo>" if starts_with_number(factor) else _THIN
-            written = self.followed if place < len(factors) else self.enclosed
-            markup += written(factor, "+", "neg")
+        for place, factor in enumerate(factors):
+            written = self.followed if place < len(factors) - 1 else self.enclosed
+            shown = written(factor, "+", "neg")
+            if place:
+                is_like_a_call = factors[place - 1].op == FACTOR and _plain(shown).startswith("(")
+                markup += "<mo>·</mo>" if starts_with_number(factor) or is_like_a_call else _THIN
+            markup += shown
         return markup
 
     def quotient(self, top: Expr, bottom: Expr) -> str:

@@ -83,8 +83,9 @@ def constants(proof: LinkedProof) -> str:
     cells = [[*map(escape, row[:2]), step_link(row[2]), *map(escape, row[3:])] for row in rows]
     words = (
         "The other constants stay as they are. A limit is certified if the step is proved at that value, "
-        "with all that it rests on, and that argument fails one part in a million beyond it. Another "
-        "argument may go further. The constant has that value in the assumptions too."
+        "with all that it rests on, and that argument fails one part in a million beyond it. No other "
+        "value is checked, and another argument may go further. The constant has that value in the "
+        "assumptions too, which need not be consistent there."
     )
     parts = [fold("The sharpest value that each step allows", paragraph(words) + table(head, cells))]
     for row in proof.rows:

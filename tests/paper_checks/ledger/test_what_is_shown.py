@@ -116,7 +116,8 @@ functions = { f = { of = "vector" }, g = { of = "vector", over = "i" }, least = 
         ('Sigma = "u"', "Sigma*x", ["Sigmaᵢ xᵢ"]),
         ('"hess_f(y, v)" = "y*v"', "norm(hess_f(x, u)*x - hess_f(x, u*x))", ["‖(∇²f(x)u)x − ∇²f(x)(ux)‖"]),
         ("", "total(sum(x)) + total(x)", ["(Σ_{j<k} Σᵢ x⁽ʲ⁾ᵢ) + Σ_{j<k} x⁽ʲ⁾ᵢ"]),
-        ('l = "t"\nn = "t"', "l*n*(1 + t)", ["l·n(1 + t)"]),
+        ('l = "t"\nn = "t"', "l*n*(1 + t)", ["l·n·(1 + t)"]),
+        ('h = "t^2"', "h*(t + 1) + a*(k + 1)", ["h·(t + 1) + a·(k + 1)"]),
         ("", "least(a)", ["a: least(a) ≤"]),
         ('j = "k"', "total(j*a)", ["Σ_{l<k} j⁽ˡ⁾a⁽ˡ⁾"]),
         ('"S(m)" = "total(m*a)"', "S(k)", ["S(m) = Σ_{j<k} m⁽ʲ⁾a⁽ʲ⁾"]),
@@ -330,3 +331,47 @@ def test_a_witness_must_not_break_a_citation_at_a_later_k():
         Proof(tables | {"step": [{"id": "s", "claim": "a <= 1/10", "by": ["small"]}]})["s"].status
         != "refuted"
     )
+
+
+def test_the_page_does_not_show_a_product_as_a_call():
+    tables = {"symbols": {"x": "R"}, "let": {"f": "x^2"}, "step": [{"id": "s", "claim": "f*(x^2 + 1) >= 0"}]}
+    assert "<mi>f</mi><mo>·</mo>" in Proof(tables).page()
+
+
+def test_a_witness_must_not_give_a_sum_inside_an_argument_any_value():
+    tables = {"symbols": {"x": {"over": "i"}}, "functions": {"f": {"of": "number"}}}
+    step = {"id": "s", "claim": "f(abs(dot(x, x))) = f(dot(x, x))"}
+    assert Proof(tables | {"step": [step]})["s"].status != "refuted"
+
+
+def test_a_limit_is_not_certified_if_the_files_own_value_lies_beyond_it():
+    step = {"id": "s", "claim": "x*(c - 1)*(c - 3) >= 0", "greatest": "c", "tight": "c = 1"}
+    (limit,) = Proof({"constants": {"c": 4}, "symbols": {"x": "[0, 1]"}, "step": [step]}).limits
+    assert (limit.value, limit.certified) == (1, False)
+
+
+def test_a_limit_is_not_certified_where_a_range_is_empty():
+    symbols = {"h": "[1, c]", "r": "[0, 1/2]"}
+    step = {"id": "s", "claim": "r <= c", "least": "c"}
+    (limit,) = Proof({"constants": {"c": 4}, "symbols": symbols, "step": [step]}).limits
+    assert (2 * limit.value, limit.certified) == (1, False)
+
+
+def test_an_id_cannot_hide_behind_a_declaration_in_a_pin():
+    def digests(bound):
+        tables = {"symbols": {"x": "R"}, "assume": {"the declaration of x": f"x <= {bound}"}}
+        step = {"id": "s", "claim": "x <= 9", "by": ["the declaration of x"]}
+        return Proof(tables | {"step": [step]})._digests("Proof")
+
+    assert digests(5) != digests(0)
+
+
+def test_a_step_is_still_stated_if_only_an_idle_fact_rests_on_it():
+    steps = [{"id": "s", "claim": "x <= 1"}, {"id": "t", "fact": "F", "given": ["s"], "claim": "x <= 2"}]
+    standing = Proof({"symbols": {"x": "[0, 1]"}, "facts": {"F": "a fact"}, "step": steps}).standing("Proof")
+    assert (standing.states, standing.standing) == (("s",), "holds as printed")
+
+
+def test_a_condition_stands_before_several_claims(shown):
+    text = 'symbols = { x = "R" }\nstep = [{ id = "s", if = "x > 1", claim = ["x > 0", "x^2 > 1"] }]'
+    assert "s: if x > 1, then x > 0 and x² > 1" in shown(text)
