@@ -229,7 +229,7 @@ class LpRegressionCV(_LpRegressor):
     Warns
     -----
     ConvergenceWarning
-        If the error is still falling at the end of the extended grid.
+        If the error is still falling at the end of the extended grid, or at either end of given ``alphas``.
 
     Notes
     -----
@@ -278,8 +278,12 @@ class LpRegressionCV(_LpRegressor):
         extend = isinstance(self.alphas, numbers.Integral)
         found = validate(design, X, y, weights, folds, self._grid(whole), extend)
         alphas, errors = found.alphas, found.errors
-        if extend and found.cut_short:
-            advice = "the error is still falling at the last alpha; lower ratio, or scale the features"
+        if found.cut_short and alphas[-1] > 0:
+            remedy = "lower ratio, or scale the features" if extend else "add smaller alphas"
+            advice = f"the error is still falling at the last alpha; {remedy}"
+            warnings.warn(advice, ConvergenceWarning, stacklevel=2)
+        if not extend and found.begins_too_low:
+            advice = "the error is still falling at the largest alpha; add larger alphas"
             warnings.warn(advice, ConvergenceWarning, stacklevel=2)
         fits, best = whole.path(alphas), choose(errors)
         self.alpha_, self.alphas_, self.mse_path_ = float(alphas[best]), alphas, errors

@@ -9,6 +9,8 @@ import numpy as np
 from .._checks import Index, Vector
 from ._design import Design
 
+_FALLING = 0.995  # an error below this share of its neighbour's has not levelled off
+
 
 @dataclass(frozen=True, eq=False)
 class Validation:
@@ -26,7 +28,15 @@ class Validation:
         if not self.last_is_best:
             return False
         means = self.errors.mean(axis=1)
-        return bool(1e-6 * means[0] < means[-1] < 0.995 * means[-2])
+        return bool(1e-6 * means[0] < means[-1] < _FALLING * means[-2])
+
+    @property
+    def begins_too_low(self) -> bool:
+        """Whether the first α is clearly the best, and a larger one could still remove variables."""
+        if len(self.alphas) == 1 or choose(self.errors) > 0:
+            return False
+        means = self.errors.mean(axis=1)
+        return bool(means[0] < _FALLING * means[1]) and all(len(fold[0]) for fold in self.supports)
 
 
 def validate(

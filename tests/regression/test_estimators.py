@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+import warnings
 
 import numpy as np
 import pytest
@@ -81,9 +82,24 @@ def test_the_grid_goes_on_while_the_last_alpha_is_the_best():
     errors = fit.mse_path_.mean(axis=1)
     assert errors.min() < errors[9] / 2
     np.testing.assert_allclose(np.diff(np.log10(fit.alphas_)), -1 / 3)
-    assert len(LpRegressionCV(p=1, alphas=fit.alphas_[:10], cv=2).fit(X, y).alphas_) == 10
+    with pytest.warns(nlip.ConvergenceWarning, match="add smaller alphas"):
+        assert len(LpRegressionCV(p=1, alphas=fit.alphas_[:10], cv=2).fit(X, y).alphas_) == 10
     with pytest.warns(nlip.ConvergenceWarning, match="still falling"):
         LpRegressionCV(p=1, alphas=4, ratio=0.5, cv=2).fit(X, y)
+
+
+def test_a_warning_names_the_end_of_a_given_grid_that_was_chosen():
+    rng = np.random.default_rng(0)
+    X = rng.standard_normal((40, 30))
+    y = 3 * X[:, 0] + rng.standard_normal(40)
+    with pytest.warns(nlip.ConvergenceWarning, match="add smaller alphas"):
+        assert LpRegressionCV(p=1, alphas=[2, 1]).fit(X, y).alpha_ == 1
+    with pytest.warns(nlip.ConvergenceWarning, match="add larger alphas"):
+        assert LpRegressionCV(p=1, alphas=[0.001, 0.03]).fit(X, y).alpha_ == 0.03
+    with warnings.catch_warnings(action="error"):
+        assert LpRegressionCV(p=1, alphas=[2, 0.3, 0.001]).fit(X, y).alpha_ == 0.3
+        assert LpRegressionCV(p=1, alphas=[100, 0.001]).fit(X[:, 1:], y).alpha_ == 100  # an empty model
+        assert LpRegressionCV(p=1, alphas=[1, 0]).fit(X[:, :1], y).alpha_ == 0
 
 
 def test_penalty_weights_are_the_lasso_on_rescaled_features():
