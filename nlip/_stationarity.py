@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from . import _checks
 from ._checks import Index, Vector
-from ._linalg.spectrum import inverse_factor, lanczos
+from ._linalg.spectrum import is_definite, lanczos
 from ._terms import Terms
 from .problem import Problem, feasible, require_problem
 
@@ -111,8 +111,11 @@ def second_order_test(
 
 def residuals_at(terms: Terms, x: Vector, gradient: Vector, eps: float) -> tuple[float, float]:
     """A certificate's `residual` and `scaled_gradient`."""
-    if x.size > 100 and not x.all():  # a zero passes every test but (18)
-        index = np.flatnonzero((x != 0) | terms.lipschitz)
+    if x.size > 100:  # a zero passes every test but (18), and that too if its slope is at most g′(0)
+        passes = x == 0
+        if terms.lipschitz.any():
+            passes &= ~terms.lipschitz | (terms.descent_rate(gradient) <= terms.rates(np.zeros(1)))
+        index = np.flatnonzero(~passes)
         if len(index) == 0:
             return 0.0, 0.0
         terms, x, gradient = terms.part(index), x[index], gradient[index]
@@ -190,7 +193,7 @@ def _curvature(problem: Problem, x: Vector, eps: float, block: _Block | None) ->
         least = min(least, estimate)
     elif len(index):
         scaled = (block or loss.hessian_block)(x, index) * x[index] * x[index, None] + np.diag(diagonal)
-        if least > 0 or inverse_factor(scaled) is None:  # a definite block has no eigenvalue below 0
+        if least > 0 or not is_definite(scaled):  # a definite block has no eigenvalue below 0
             least = min(least, float(np.linalg.eigvalsh(scaled)[0]))
     return least + 0.0, least >= limit and (decided or None)
 

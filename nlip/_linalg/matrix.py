@@ -15,6 +15,7 @@ from .spectrum import norm_bound
 _EXACT_NORM_UP_TO = 400  # rows or columns, whichever are fewer; an eighth of this for an operator
 _CHUNK = 2**20  # entries of a dense A that may be copied at a time
 _CACHED = 2**15  # entries that stay in the processor's cache, with a copy
+_UNDERFLOW = np.finfo(float).tiny  # the most that a product can lose by it
 
 
 class Matrix:
@@ -62,16 +63,18 @@ class Matrix:
         """Ax. For a large A and a sparse x, only the columns in use are read."""
         if self.is_operator:
             return self._checked(self.data.matvec(x.copy()))
-        if self.entries >= _CHUNK and x.ndim == 1:
-            index = np.flatnonzero(x != 0)
+        if self.entries >= _CHUNK:
+            index = np.flatnonzero(x != 0 if x.ndim == 1 else x.any(axis=1))
             if len(index) * (8 if self.is_sparse or self.data.flags.f_contiguous else 64) <= len(x):
                 return self.columns(index) @ x[index]
         return self.data @ x
 
     def tdot(self, r: Vector) -> Vector:
         """Aᵀr."""
-        if not self.is_operator:
+        if self.is_sparse:
             return self._transposed @ r
+        if not self.is_operator:
+            return (r.T @ self.data).T  # for several vectors, BLAS is a third faster this way round
         try:
             return self._checked(self.data.rmatvec(r.copy()))
         except NotImplementedError:
@@ -117,8 +120,7 @@ class Matrix:
         other = copy.copy(self)
         other.data, other._transposed, other.shape = data, data.T, data.shape
         other.squared_column_norms = squares
-        for cached in ("squared_norm", "column_peaks"):
-            vars(other).pop(cached, None)
+        vars(other).pop("squared_norm", None)
         return other
 
     def gram(self, index: Index, weights: Vector | None = None, first: int = 0) -> Vector:
@@ -153,27 +155,28 @@ class Matrix:
     def column_squares(self, weights: Vector | None = None) -> Vector:
         """The diagonal of Aᵀ diag(weights) A, for a dense or sparse A."""
         A = self.data
-        if self.is_sparse:
-            return _sparse_column_squares(A, weights)
         if weights is not None:
-            sums = np.zeros(self.shape[1])
-            for rows, columns in self._slabs():
-                sums[columns] += weights[rows] @ np.square(A[rows, columns])
-            return sums
+            return self._even_moments(weights, 1)[0]
+        if self.is_sparse:
+            return _sparse_even_moments(A, None, 1)[0]
         return np.vecdot(A.T, A.T) if A.flags.f_contiguous else np.einsum("ij,ij->j", A, A)
 
-    @cached_property
-    def column_peaks(self) -> Vector:
-        """The largest |entry| of each column of a dense or sparse matrix, or more."""
-        A = self.data
-        if not self.is_sparse:
-            peaks = np.zeros(self.shape[1])
-            for rows, columns in self._slabs():
-                peaks[columns] = np.maximum(peaks[columns], np.abs(A[rows, columns]).max(axis=0))
-            return peaks
-        peaks, filled = np.zeros(self.shape[1]), np.flatnonzero(np.diff(A.indptr))
-        peaks[filled] = np.maximum.reduceat(np.abs(A.data[: A.nnz]), A.indptr[filled])
-        return peaks
+    def column_moments(self, weights: Vector) -> tuple[Vector, Vector]:
+        """For each column a of a dense or sparse A: Σ wᵢaᵢ², and Σ wᵢaᵢ⁴ or more."""
+        second, fourth = self._even_moments(weights, 2)
+        return second, fourth + _UNDERFLOW * (len(weights) + weights.sum())
+
+    def _even_moments(self, weights: Vector, count: int) -> Vector:
+        """The first `count` of Σ wᵢaᵢ², Σ wᵢaᵢ⁴, in one pass over A."""
+        if self.is_sparse:
+            return _sparse_even_moments(self.data, weights, count)
+        sums = np.zeros((count, self.shape[1]))
+        for rows, columns in self._slabs():
+            powers = np.square(self.data[rows, columns])
+            sums[0, columns] += weights[rows] @ powers
+            if count == 2:
+                sums[1, columns] += weights[rows] @ np.square(powers, out=powers)
+        return sums
 
     def _slabs(self) -> list[tuple[slice, slice]]:
         """The rows and columns of contiguous parts of a dense A that are small enough for the cache."""
@@ -242,9 +245,10 @@ class Shifted(Matrix):
     def column_squares(self, weights: Vector | None = None) -> Vector:
         return np.maximum(self._S.column_squares(weights) - 2 * self._v * self._cross(None, weights), 0.0)
 
-    @cached_property
-    def column_peaks(self) -> Vector:
-        return self._S.column_peaks + np.abs(self._v) * np.abs(self._u).max()
+    def column_moments(self, weights: Vector) -> tuple[Vector, Vector]:
+        # The fourth root of a fourth moment is a norm, so the triangle inequality bounds it.
+        of_S, of_u = self._S.column_moments(weights)[1], weights @ self._u**4
+        return self.column_squares(weights), (of_S**0.25 + np.abs(self._v) * of_u**0.25) ** 4
 
     def column_lengths(self, index: Index) -> Index:
         return np.full(len(index), self.shape[0])
@@ -272,15 +276,16 @@ def dense(block: Any) -> Vector:
     return block.toarray() if sparse.issparse(block) else block
 
 
-def _sparse_column_squares(A: Any, weights: Vector | None) -> Vector:
-    """A few thousand columns at a time, so that the squares never leave the cache."""
+def _sparse_even_moments(A: Any, weights: Vector | None, count: int) -> Vector:
+    """A few thousand columns at a time, so that the powers never leave the cache."""
     n = A.shape[1]
-    sums, step = np.zeros(n), max(2**17 * n // max(A.nnz, 1), 1)
+    sums, step = np.zeros((count, n)), max(2**17 * n // max(A.nnz, 1), 1)
     for start in range(0, n, step):
         ends = A.indptr[start : start + step + 1]
-        squares = np.square(A.data[ends[0] : ends[-1]])
-        if weights is not None:
-            squares *= weights[A.indices[ends[0] : ends[-1]]]
-        filled = np.flatnonzero(ends[1:] > ends[:-1])
-        sums[start + filled] = np.add.reduceat(squares, ends[filled] - ends[0])
+        entries, filled = slice(ends[0], ends[-1]), np.flatnonzero(ends[1:] > ends[:-1])
+        squares = np.square(A.data[entries])
+        summands = squares if weights is None else squares * weights[A.indices[entries]]
+        sums[0, start + filled] = np.add.reduceat(summands, ends[filled] - ends[0])
+        if count == 2:
+            sums[1, start + filled] = np.add.reduceat(summands * squares, ends[filled] - ends[0])
     return sums

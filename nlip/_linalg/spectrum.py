@@ -12,6 +12,8 @@ from .._checks import Vector
 
 Operator = Callable[[Vector], Vector]
 
+_UNTHREADED = 64  # rows; see `inverse_factor`
+
 
 def inverse_factor(matrix: Vector) -> Vector | None:
     """The lower triangular W with WᵀW = matrix⁻¹, or None if the matrix is not positive definite.
@@ -20,7 +22,7 @@ def inverse_factor(matrix: Vector) -> Vector | None:
     So SciPy gets only blocks too small for its threads, and NumPy's products do the rest.
     """
     size = len(matrix)
-    if size <= 64:
+    if size <= _UNTHREADED:
         factor, failed = lapack.dpotrf(matrix.T, lower=True)
         return None if failed else lapack.dtrtri(factor, lower=True, overwrite_c=True)[0]
     half = size // 2
@@ -34,6 +36,17 @@ def inverse_factor(matrix: Vector) -> Vector | None:
     whole = np.zeros((size, size))
     whole[:half, :half], whole[half:, half:], whole[half:, :half] = top, bottom, bottom @ (side @ -top)
     return whole
+
+
+def is_definite(matrix: Vector) -> bool:
+    """Whether `inverse_factor` exists, at less than half its cost."""
+    if len(matrix) <= _UNTHREADED:
+        return not lapack.dpotrf(matrix.T, lower=True)[1]
+    try:
+        np.linalg.cholesky(matrix)
+    except np.linalg.LinAlgError:
+        return False
+    return True
 
 
 class Ritz(NamedTuple):

@@ -18,11 +18,12 @@ part is to choose the support, as nearly every one holds a local minimum. The me
 
 3. Continuation (`_continuation`). Each λ of a falling sequence is searched from several starts, mostly
    the minima of its neighbours, and keeps the lowest. `_path` does this for the user's values of λ.
-   `_solve` follows a short path below its one λ and back, and has two more starts
+   `_solve` takes two detours from its one λ, to a larger p and to a smaller λ, and has two more starts
    (`_subsets`, `_smoothing`).
 
 For a small least-squares problem the quadratic model is H itself, on all columns. Layer 3 then calls
 stepwise regression directly, and certifies its points together at the end (`_least_squares`).
+A path with a large A does the same on the few columns that its `_landmarks` use.
 
 A point is *certified* if it passes three tests. With X = diag |x|, they are:
 

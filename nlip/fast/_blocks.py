@@ -9,6 +9,8 @@ from .._linalg.spectrum import Operator
 from ..losses import Loss
 
 LARGEST_HESSIAN = 2500  # coordinates; it then takes 50 MB
+LARGEST_SPARSE_HESSIAN = 400  # that is formed often; beyond, products with sparse columns are cheaper
+_FACTORISE_UP_TO = 128  # coordinates, where products are cheap; beyond, conjugate gradients come first
 _DIFFERENCE_STEP = 1e-7  # relative; near the square root of float64's precision
 
 
@@ -36,7 +38,7 @@ class GramBlock:
     """A quadratic H, from its Hessian and from its value and gradient at one point. No step reads A."""
 
     is_quadratic = has_gram = True
-    factorise_up_to = 128
+    factorise_up_to = _FACTORISE_UP_TO
     fall_back_up_to = largest_hessian = LARGEST_HESSIAN
 
     def __init__(self, gram: Vector, centre: Vector, value: float, gradient: Vector) -> None:
@@ -60,14 +62,13 @@ class LossBlock:
     def __init__(self, loss: Loss, members: Index | None) -> None:
         self._loss, self._members = loss, members
         self.is_quadratic, self.has_gram = loss.constant_hessian, False
-        self.factorise_up_to = 1000
-        self.fall_back_up_to = self.largest_hessian = LARGEST_HESSIAN
+        self.factorise_up_to = self.fall_back_up_to = self.largest_hessian = LARGEST_HESSIAN
         if loss.matrix_free:  # each column of the Hessian costs as much as a step of conjugate gradients
             self.factorise_up_to = self.fall_back_up_to = self.largest_hessian = 0
         elif loss.linear and loss.linear.matrix.is_sparse:  # products are cheap
-            self.factorise_up_to = 100
+            self.factorise_up_to = _FACTORISE_UP_TO
             if not loss.constant_hessian:
-                self.fall_back_up_to = 400
+                self.fall_back_up_to = LARGEST_SPARSE_HESSIAN
 
     def evaluate(self, x: Vector) -> tuple[float, Vector]:
         value, gradient = self._loss.evaluate(self._whole(x))

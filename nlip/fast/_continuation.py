@@ -22,11 +22,11 @@ import numpy as np
 
 from .._checks import NotFinite, Vector
 from ..problem import Problem, with_lam
+from ._subproblem import LEAST_GAIN
 
-_SAME = 1e-9  # two values of f that are relatively this close are one minimum
 _OVERSHOOT = (0.25, 0.6)  # the range of the factor on λ, in a thorough search
+_RELAX = (0.5, 1.0)  # and that of the share of the way to p = 1
 _SHAKE = 0.3  # the share of the support that is taken out
-_MOST_SWEEPS = 8  # a safeguard: each is much shorter than the one before
 
 
 class Minimum(Protocol):
@@ -85,36 +85,32 @@ class Continuation(Generic[M]):
     def offer(self, k: int, found: M) -> bool:
         """Keep `found` if it is another and lower minimum. A certificate is never given up for it."""
         best = self.best[k]
-        if not found.fun < best.fun - _SAME * abs(best.fun) or (best.success and not found.success):
+        if not found.fun < best.fun - LEAST_GAIN * abs(best.fun) or (best.success and not found.success):
             return False
         self.best[k] = found
         self._tried[k].add(_signs(found.x))
         return True
 
     def sweep(self) -> None:
-        """Go up and down the sequence, starting each problem from its neighbour, until nothing improves."""
+        """Go up the sequence and down again, starting each problem from its neighbour."""
         last = len(self.best) - 1
-        for _ in range(_MOST_SWEEPS):
-            has_improved = False
-            for k in reversed(range(last)):
-                # If the neighbour has only added columns, the search would just drop them again.
-                if not self.best[k + 1].x[self.best[k].x != 0].all():
-                    has_improved |= self.try_start(k, self.best[k + 1].x)
-            for k in range(1, last + 1):
-                has_improved |= self.try_start(k, self.best[k - 1].x)
-            if not has_improved:
-                break
+        for k in reversed(range(last)):
+            # If the neighbour has only added columns, the search would just drop them again.
+            if not self.best[k + 1].x[self.best[k].x != 0].all():
+                self.try_start(k, self.best[k + 1].x)
+        for k in range(1, last + 1):
+            self.try_start(k, self.best[k - 1].x)
 
     def restart(self, k: int) -> bool:
         return self.try_start(k, np.zeros(len(self.best[k].x)))
 
-    def overshoot(self, k: int, factor: float) -> bool:
+    def overshoot(self, k: int, factor: float = 0.5) -> bool:
         """Go down to `factor` times λ, and come back."""
         problem = self.problems[k]
         below = self._local_search(with_lam(problem, factor * problem.lam), self.best[k].x)
         return self.try_start(k, below.x)
 
-    def relax(self, k: int, share: float) -> bool:
+    def relax(self, k: int, share: float = 0.7) -> bool:
         """Move p by this `share` of the way to 1, and come back."""
         problem, x = self.problems[k], self.best[k].x
         sizes, p = np.abs(x[x != 0]), problem.p + share * (1 - problem.p)
@@ -133,17 +129,19 @@ class Continuation(Generic[M]):
     def diversify(self, rounds: int) -> None:
         """What `thorough` adds: rounds of further starts for every problem, each followed by a sweep.
 
-        In two rounds of three a problem is shaken. In the third it is restarted, and unless that has found
-        a lower minimum, it overshoots.
+        The kinds of start take turns, and neighbouring problems get different ones.
         """
         for turn in range(rounds):
-            for k in range(len(self.best)):
-                if (k + turn) % 3 > 0:
+            for k, problem in enumerate(self.problems):
+                kind = (k + turn) % 3
+                if kind == 0:
+                    has_improved = self.restart(k)
+                    if not has_improved:
+                        self.overshoot(k, self._random.uniform(*_OVERSHOOT))
+                elif kind == 1 or problem.p == 1:
                     self.shake(k)
-                    continue
-                has_improved = self.restart(k)
-                if not has_improved:
-                    self.overshoot(k, self._random.uniform(*_OVERSHOOT))
+                else:
+                    self.relax(k, self._random.uniform(*_RELAX))
             self.sweep()
 
     def share(self) -> None:
@@ -152,32 +150,33 @@ class Continuation(Generic[M]):
         This keeps the promise of `path` that no point is beaten by another. So, unlike `offer`, it takes
         any lower point, however little lower, and even without a certificate.
         """
-        for _ in range(len(self.best) + _MOST_SWEEPS):
-            funs_under, has_improved = self._evaluator(), False
-            for k in reversed(range(len(self.best))):
-                funs = funs_under(self.problems[k])
-                lowest = int(funs.argmin())
-                if funs[lowest] < funs[k] - 1e-13 * abs(funs[k]):  # by more than rounding
+        count = len(self.best)
+        funs = np.array([self._funs_at(j) for j in range(count)])  # at point j, of problem k
+        for _ in range(2 * count):  # a safeguard: two or three rounds are usual
+            has_improved = False
+            for k in reversed(range(count)):
+                lowest = int(funs[:, k].argmin())
+                if funs[lowest, k] < funs[k, k] - 1e-13 * abs(funs[k, k]):  # by more than rounding
                     found = self._local_search(self.problems[k], self.best[lowest].x)
                     if found.fun < self.best[k].fun:
-                        self.best[k] = found
-                        funs_under, has_improved = self._evaluator(), True
+                        self.best[k], has_improved = found, True
+                        funs[k] = self._funs_at(k)
             if not has_improved:
                 break
 
-    def _evaluator(self) -> Callable[[Problem], Vector]:
-        """A function that gives f of any of the problems at all the best points."""
-        count = len(self.best)
-        supports = [(minimum.x != 0).nonzero()[0] for minimum in self.best]
-        # The nonzeros of all points in one vector, with the coordinate and the point that each belongs to.
-        sizes = np.abs(np.concatenate([m.x[s] for m, s in zip(self.best, supports, strict=True)]))
-        coordinate = np.concatenate(supports)
-        owner = np.repeat(np.arange(count), [len(support) for support in supports])
-        losses = np.array([self._loss(k) for k in range(count)])
-        return lambda problem: losses + np.bincount(owner, problem.terms.part(coordinate).cost(sizes), count)
+    def _funs_at(self, j: int) -> Vector:
+        """f of every problem at the best point of problem j."""
+        x = self.best[j].x
+        support = (x != 0).nonzero()[0]
+        terms = replace(self.problems[j].terms, lam=self._lams[:, support])
+        penalties = terms.cost(np.abs(x[support])).sum(axis=1)
+        return self.best[j].fun + (penalties - penalties[j])
 
-    def _loss(self, k: int) -> float:
-        return self.best[k].fun - self.problems[k].terms.total(self.best[k].x)
+    @cached_property
+    def _lams(self) -> Vector:
+        """λ of each coordinate, with a row for each problem."""
+        lams = np.array([np.atleast_1d(problem.lam) for problem in self.problems])
+        return np.broadcast_to(lams, (len(lams), self.problems[0].size))
 
 
 def _signs(x: Vector) -> bytes:

@@ -9,7 +9,7 @@ from collections.abc import Callable
 
 from ._exchange import exchange
 from ._newton import leave_saddle, newton
-from ._subproblem import Point, Subproblem
+from ._subproblem import MOST_STEPS, Point, Subproblem
 from ._thresholding import change_support, move_any_coordinate
 
 Moves = tuple[Callable[[Subproblem, Point], Point], ...]
@@ -22,12 +22,10 @@ ALL_MOVES: Moves = (*LOCAL_MOVES, exchange)
 # This needs an eigenvector, so it is tried only where the second-order test has failed.
 SADDLE_MOVES: Moves = (leave_saddle,)
 
-_MOST_MOVES = 400  # a safeguard: what is left undone, the next iteration of `Search` finds
-
 
 def descend(sub: Subproblem, point: Point, moves: Moves) -> Point:
     """Apply `moves` until none of them lowers f."""
-    for _ in range(_MOST_MOVES):
+    for _ in range(MOST_STEPS):
         for move in moves:
             before, point = point, move(sub, point)
             if point.fun < before.fun - before.least_gain:

@@ -15,7 +15,7 @@ from .._linalg.spectrum import Operator, inverse_factor
 from ._subproblem import Free, Point, Subproblem
 
 _CG_STEPS = 200  # an unfinished run still points downhill
-_ROUGH, _FINE = 0.1, 1e-5  # relative accuracy while the support still changes, and once it has settled
+_ACCURACY = 0.1  # relative; the next Newton step corrects the rest
 
 
 def newton_direction(sub: Subproblem, point: Point, free: Free, rough: bool) -> tuple[Vector, Vector | None]:
@@ -28,21 +28,23 @@ def newton_direction(sub: Subproblem, point: Point, free: Free, rough: bool) -> 
     can_factorise = size <= sub.block.fall_back_up_to
     steps = max(size // 4, 20) if can_factorise else _CG_STEPS  # size / 4 products cost one factorisation
     diagonal = np.maximum(free.penalty_curvature, -scales / 2) if rough else free.penalty_curvature
-    run = _conjugate_gradients(hessian, diagonal, -free.gradient, scales, _ROUGH if rough else _FINE, steps)
+    run = _conjugate_gradients(hessian, diagonal, -free.gradient, scales, _ACCURACY, steps)
     if run.converged:
         return run.solution, None
     if can_factorise:
-        sub.block.factorise_up_to = sub.block.fall_back_up_to  # the next systems will be as hard
         return _by_cholesky(sub, point, free)
     if run.concave_direction is not None:
-        run = _conjugate_gradients(hessian, 1e-12 * scales, -free.gradient, scales, _ROUGH / 10, steps)
+        run = _conjugate_gradients(hessian, 1e-12 * scales, -free.gradient, scales, _ACCURACY, steps)
     return (run.solution if run.solution.any() else -free.gradient / scales), None
 
 
 def _by_cholesky(sub: Subproblem, point: Point, free: Free) -> tuple[Vector, Vector | None]:
     """Add to ∇²H first g″, then nearly nothing, then ever larger ridges, until it is positive definite."""
-    hessian, scales = sub.block.hessian(point.x, free.index), sub.scales[free.index]
+    hessian = sub.block.hessian(point.x, free.index)
     diagonal, added = hessian.diagonal().copy(), free.penalty_curvature
+    # The ridge follows the curvature here, which on separated classes is far below its bound.
+    scales = np.abs(diagonal) - free.penalty_curvature
+    scales = np.where(scales > 0, scales, sub.scales[free.index])
     for attempt in range(30):
         hessian.flat[:: len(hessian) + 1] = diagonal + added
         if (factor := inverse_factor(hessian)) is not None:

@@ -7,12 +7,9 @@ true f is evaluated after each stepwise move, and the last move that lowered it 
 
 import numpy as np
 
-from ._stepwise import stepwise
+from ._stepwise import CANDIDATES, stepwise
 from ._subproblem import Point, Subproblem
 from ._tableau import Tableau
-
-# Zeros in the model. If H is not quadratic their Hessian is computed anew each time, so there are fewer.
-_QUADRATIC_CANDIDATES, _CANDIDATES = 128, 32
 
 
 def exchange(sub: Subproblem, point: Point) -> Point:
@@ -21,7 +18,7 @@ def exchange(sub: Subproblem, point: Point) -> Point:
         return point
     free = sub.free(point).index
     room = sub.block.largest_hessian - len(free)
-    count = min(_QUADRATIC_CANDIDATES if sub.block.is_quadratic else _CANDIDATES, room)
+    count = min(CANDIDATES, room)
     if count <= 0:
         return point
     index = np.concatenate([free, sub.promising_zeros(point, count)])

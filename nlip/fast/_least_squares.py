@@ -21,17 +21,16 @@ from .._terms import Terms
 from ..losses import LinearLoss
 from ..problem import Problem
 from ._blocks import spread
-from ._scalar import best_moves
+from ._scalar import best_moves, threshold
 from ._stepwise import stepwise
 from ._subproblem import LEAST_GAIN
 from ._tableau import Tableau
 from ._tolerance import residual_error
 from ._verdict import result_of
 
-_MOST_COLUMNS = 1024  # distinct ones; a move costs as much as a product with their Gram matrix
+MOST_COLUMNS = 1024  # distinct ones; a move costs as much as a product with their Gram matrix
 _COLUMNS_PER_SEARCH = 64  # that matrix must cost no more than a few passes over A for each search,
-_SMALL = 2**20  # unless A has no more entries than this
-_REFACTORISE = 200  # pivots, after which their rounding errors are cleared
+SMALL = 2**20  # unless A has no more entries than this
 
 
 class Estimate(NamedTuple):
@@ -43,7 +42,7 @@ class Estimate(NamedTuple):
 
 
 class SmallLeastSquares:
-    """H = ‖Ax − q‖² = ½xᵀGx − bᵀx + qᵀq, on the distinct `columns` of A."""
+    """H = ‖Ax − q‖² = ½xᵀGx − bᵀx + qᵀq, on some `columns` of A. The tests look at all columns."""
 
     def __init__(self, loss: LinearLoss, q: Vector, columns: Index) -> None:
         self._loss, self._q, self._columns = loss, q, columns
@@ -55,7 +54,7 @@ class SmallLeastSquares:
     def search(self, problem: Problem, start: Vector) -> Estimate:
         """Where stepwise regression leads from `start`."""
         tableau, terms = self._tableau, problem.terms.part(self._columns)
-        if start is not self._last or tableau.pivots > _REFACTORISE:
+        if start is not self._last:
             tableau.load(start[self._columns])
         for _ in stepwise(tableau, terms, self._value(tableau.support, tableau.x)):
             pass
@@ -66,12 +65,12 @@ class SmallLeastSquares:
         return Estimate(self._last, fun)
 
     def _value(self, places: Index, x: Vector) -> float:
-        """H, if x holds the values of these among the distinct columns."""
+        """H, if x holds the values of these among the columns."""
         gram = self._gram.take(places, 0).take(places, 1)
         return self._constant + float(x.dot(gram.dot(x) / 2 - self._b[places]))
 
     def polish(self, terms: Terms, x: Vector) -> Vector:
-        """Newton's method on the support. It has no line search, and gives up if a sign would change."""
+        """Newton's method on the support. A step that would change a sign goes halfway to zero instead."""
         support = x.nonzero()[0]
         if len(support) == 0:
             return x
@@ -85,9 +84,9 @@ class SmallLeastSquares:
                 break
             step = factor.dot(gram.dot(z) - b + np.copysign(slope, z)).dot(factor)
             change = np.abs(step / z).max()
-            if not change < 1:
+            if not np.isfinite(change):
                 break
-            z = z - step
+            z = z - (step if change < 1 else step / (2 * change))
             if change < 1e-5:  # the error that is left is about its square
                 break
         return spread(z, support, len(x))
@@ -113,13 +112,22 @@ class SmallLeastSquares:
         losses, gradients = self._evaluate(X)
         lams = np.array([np.atleast_1d(problem.lam) for problem in problems])
         terms = replace(problems[0].terms, lam=lams)  # of all problems, one a row
-        first_funs, first_residuals, _ = _first_order(terms, X[:-1], losses[:-1], gradients[:-1], eps)
-        X, losses, gradients = X[1:], losses[1:], gradients[1:]
-        funs, residuals, scaled_gradients = _first_order(terms, X, losses, gradients, eps)
         curvature = self._loss.coordinate_curvature()[0]
-        gains = best_moves(terms, X, gradients, curvature)[1].max(axis=1, initial=0.0)
+
+        # As in `_screening`, a zero whose slope is below its threshold passes every test, and adds nothing
+        # to a residual. So only the other columns are looked at.
+        slopes = np.maximum(np.abs(gradients[:-1]), np.abs(gradients[1:]))
+        is_doubtful = (slopes >= threshold(terms, curvature)) | (lams == 0)
+        index = np.flatnonzero(is_doubtful.any(axis=0) | X.any(axis=0))
+        terms = replace(problems[0].terms.part(index), lam=lams[:, index] if lams.shape[1] > 1 else lams)
+        Z, gradients, curvature = X[:, index], gradients[:, index], curvature[index]
+
+        first_funs, first_residuals, _ = _first_order(terms, Z[:-1], losses[:-1], gradients[:-1], eps)
+        X, Z, losses, gradients = X[1:], Z[1:], losses[1:], gradients[1:]
+        funs, residuals, scaled_gradients = _first_order(terms, Z, losses, gradients, eps)
+        gains = best_moves(terms, Z, gradients, curvature)[1].max(axis=1, initial=0.0)
         # `nlip.certify` multiplies in another order. To be sure that it agrees, leave room for rounding.
-        passes = (residuals + residual_error(curvature, X, losses) <= eps) & (gains <= LEAST_GAIN * funs)
+        passes = (residuals + residual_error(curvature, Z, losses) <= eps) & (gains <= LEAST_GAIN * funs)
 
         results: list[Result | None] = [None] * len(problems)
         for k in np.flatnonzero(passes).tolist():
@@ -137,7 +145,7 @@ class SmallLeastSquares:
     def _evaluate(self, X: Vector) -> tuple[Vector, Vector]:
         """H and ∇H at each row of X, by matrix products, for as many rows at a time as memory allows."""
         A, losses, gradients = self._loss.matrix, np.empty(len(X)), np.empty(X.shape)
-        count = max(_SMALL // len(self._q), 1)
+        count = max(SMALL // len(self._q), 1)
         for first in range(0, len(X), count):
             rows = slice(first, first + count)
             residuals = A.dot(X[rows].T)
@@ -165,11 +173,11 @@ def small_least_squares(problem: Problem, searches: int) -> SmallLeastSquares | 
     loss = problem.loss.linear
     if loss is None or loss.fitted_to is None or loss.matrix_free or problem.terms.boxed:
         return None
-    if problem.size > 4 * _MOST_COLUMNS:
+    if problem.size > 4 * MOST_COLUMNS:
         return None
     columns = _distinct_columns(problem, loss)
-    is_affordable = len(columns) <= _COLUMNS_PER_SEARCH * searches or loss.matrix.entries <= _SMALL
-    if not (0 < len(columns) <= _MOST_COLUMNS and is_affordable):
+    is_affordable = len(columns) <= _COLUMNS_PER_SEARCH * searches or loss.matrix.entries <= SMALL
+    if not (0 < len(columns) <= MOST_COLUMNS and is_affordable):
         return None
     return SmallLeastSquares(loss, loss.fitted_to, columns)
 

@@ -4,8 +4,10 @@ The parabola of the scalar problem can lie far above this H, whose curvature fad
 overlook a long move that pays. Here the true H is searched along each coordinate.
 
 Most coordinates are ruled out by a bound. The loss is self-concordant in the sense |ℓ‴| ≤ ℓ″ (Bach,
-"Self-concordant analysis for logistic regression", 2010). So if H has the curvature c along a column whose
-largest entry is M, then at a distance t it has at least c·exp(−Mt).
+"Self-concordant analysis for logistic regression", 2010). So along a column a, a row with the
+curvature wᵢ keeps at least wᵢ exp(−|aᵢ|t) at a distance t. By Jensen's inequality H keeps at least
+
+    c·exp(−Mt),    where c = Σ wᵢaᵢ² and M² = Σ wᵢaᵢ⁴ / c.
 
 The other zeros are searched by cutting planes (Kelley, 1960). Let F(t) be the fall of H when the zero
 takes the size t. F is concave, so it lies below its tangents. Between the points where two tangents touch,
@@ -20,11 +22,9 @@ import numpy as np
 from .._checks import Index, Vector
 from .._terms import Terms
 from ..losses import LinearLoss
-from ._subproblem import Point
+from ._subproblem import MOST_STEPS, Point
 
-_MOST_CUTS = 60  # a safeguard: each round quarters the gap, and few columns outlast the second
-_CHUNK = 2**16  # entries of A that are worked on at a time
-_LEAST_BUDGET = 2**20  # entries; it binds only for a centred sparse matrix, whose columns are dense
+_CHUNK = 2**20  # entries of A that are worked on at a time
 
 
 class LongMove(NamedTuple):
@@ -53,14 +53,14 @@ def long_move(loss: LinearLoss, terms: Terms, point: Point) -> LongMove | None:
 
 
 class _Lines:
-    """H along each coordinate through x, with the `curvatures` c and the `peaks` M."""
+    """H along each coordinate through x, with the `curvatures` c and the `decays` M."""
 
     def __init__(self, loss: LinearLoss, x: Vector) -> None:
         self.matrix, self._loss = loss.matrix, loss
         self._u = loss.matrix.dot(x)
         self._row_losses = loss.rowwise(self._u, slice(None))[0]
-        self.curvatures = loss.matrix.column_squares(loss.outer_curvature(self._u))
-        self.peaks = loss.matrix.column_peaks
+        self.curvatures, fourth_moments = loss.matrix.column_moments(loss.outer_curvature(self._u))
+        self.decays = np.sqrt(fourth_moments / self.curvatures)
 
     def at(self, index: Index, steps: Vector) -> tuple[Vector, Vector]:
         """How much H falls if coordinate index[k] alone moves by steps[k], and H's slope there."""
@@ -87,9 +87,9 @@ def _leaving(lines: _Lines, terms: Terms, point: Point) -> tuple[Index, Vector]:
     support = point.x.nonzero()[0]
     x = point.x[support]
     saved = terms.part(support).cost(np.abs(x))
-    least_rise = lines.curvatures[support] * x * x / (2 + lines.peaks[support] * np.abs(x))
+    least_rise = lines.curvatures[support] * x * x / (2 + lines.decays[support] * np.abs(x))
     least_rise -= point.gradient[support] * x
-    may_gain = saved > least_rise
+    may_gain = ~(saved <= least_rise)  # also where the bound has overflowed
     falls = lines.at(support[may_gain], -x[may_gain])[0]
     return support[may_gain], saved[may_gain] + falls
 
@@ -100,7 +100,7 @@ def _doubtful_zeros(lines: _Lines, terms: Terms, point: Point) -> tuple[Index, V
     zeros = np.flatnonzero((point.x == 0) & (rates > 0) & (terms.lam > 0))
     part, rate, c = terms.part(zeros), rates[zeros], lines.curvatures[zeros]
     # Integrating c·exp(−Mt) twice gives F ≤ (1 + r) rate²/2c if r = M rate/c ≤ 1. And F ≤ H, as H ≥ 0.
-    r = lines.peaks[zeros] * rate / c
+    r = lines.decays[zeros] * rate / c
     ceiling = np.where(r <= 1, (1 + r) * rate * rate / (2 * c), np.inf)
     ceiling = np.minimum(ceiling, point.loss)
     crossing = np.minimum(ceiling / rate, part.upper)  # of the ceiling with the tangent at 0
@@ -109,7 +109,7 @@ def _doubtful_zeros(lines: _Lines, terms: Terms, point: Point) -> tuple[Index, V
     # The work is limited to one pass over A. Only the dense columns of a centred sparse A can exceed that.
     best_first = doubtful[np.argsort(-(rate * rate / c)[doubtful], kind="stable")]
     entries = lines.matrix.column_lengths(zeros[best_first]).cumsum()
-    affordable = best_first[entries <= max(lines.matrix.entries, _LEAST_BUDGET)]
+    affordable = best_first[entries <= max(lines.matrix.entries, _CHUNK)]
     return zeros[affordable], ceiling[affordable]
 
 
@@ -127,7 +127,7 @@ def _entering(lines: _Lines, terms: Terms, point: Point) -> tuple[Index, Vector,
     right = np.array([ceiling, np.zeros(len(zeros))])
     t = np.minimum(ceiling / rate, terms.part(zeros).upper)
     t = np.minimum(t, 2 * rate / lines.curvatures[zeros])  # twice Newton's step is likely past the top of F
-    for _ in range(_MOST_CUTS):
+    for _ in range(MOST_STEPS):  # each round quarters the gap, and few columns outlast the second
         if len(owner) == 0:
             break
         fall, slope = lines.at(zeros[owner], signs[owner] * t)

@@ -13,24 +13,22 @@ import numpy as np
 from .._checks import Vector
 from .._linalg.spectrum import inverse_factor
 from ._directions import negative_curvature, newton_direction
-from ._subproblem import Free, Point, Subproblem
+from ._subproblem import MOST_STEPS, Free, Point, Subproblem
 
-_MOST_STEPS = 100  # a safeguard; each coordinate may take one more, to reach a limit
 _BACKTRACK = 4  # a failed step has usually crossed a kink, so halving it would be too slow
-_ACTIVE_SET_ROUNDS = 5  # each costs a small factorisation; projection does the rest
 
 
 def newton(sub: Subproblem, point: Point) -> Point:
     """Take steps until ∇f vanishes on the free coordinates, or rounding errors prevent it."""
     least_residual, idle_steps = math.inf, 0
-    for _ in range(_MOST_STEPS + len(point.x)):
+    for _ in range(MOST_STEPS + len(point.x)):  # each coordinate may take one step to reach a limit
         free = sub.free(point)
         if len(free.index) == 0:
             break
         # Definition 1 weighs ∇f by |x|, and (18) by at most 2.
         residual = float((np.abs(free.gradient) * np.maximum(np.abs(point.x[free.index]), 2)).max())
         coordinate_gains = free.gradient @ (free.gradient / sub.scales[free.index])
-        if residual <= sub.goal and coordinate_gains <= 1e-3 * point.least_gain:
+        if residual <= sub.goal and coordinate_gains <= point.least_gain:
             break
         moved, hit_limit = _step(sub, point, free, rough=False)
         if moved is point:
@@ -115,7 +113,7 @@ def _active_set_step(factor: Vector, x: Vector, direction: Vector, low: Vector, 
     d + M⁻¹[:, B] (M⁻¹[B, B])⁻¹ (e − d_B). That may push others past their limits, so it is repeated.
     """
     step, to_limit, is_held = direction, np.zeros(len(x)), np.zeros(len(x), dtype=bool)
-    for _ in range(_ACTIVE_SET_ROUNDS):
+    while True:
         end = np.minimum(np.maximum(x + step, low), high)
         passes = (end != x + step) & ~is_held
         if not passes.any():

@@ -14,17 +14,17 @@ from .._terms import Terms
 from ..penalties import Soft
 from ..problem import Problem, require_problem, with_lam
 from ._continuation import Continuation, warm_starts
-from ._least_squares import small_least_squares
+from ._landmarks import between_landmarks
+from ._least_squares import SMALL, small_least_squares
 from ._scalar import best_moves
 from ._search import Search, is_convex
+from ._stepwise import CANDIDATES
 from ._subproblem import Point
 from ._tolerance import EPS, checked
 from ._verdict import appended
-from ._working_set import SPARE
 
 _THOROUGH_ROUNDS = 4
 _STEPWISE_ROUNDS = 8  # of a thorough search by stepwise regression, which is cheaper
-_SPARE_UP_TO = 2**20  # entries of A; on a larger one, gathering spare zeros costs too much
 _HUGE = 1e60  # a λ that no coordinate can pay
 _PROBE = 200  # max_iter of the searches that find the first λ: the default
 _STEP_UP = 1.25  # so that the first λ is not much above the least that would do
@@ -171,33 +171,38 @@ def _minima(
     small = small_least_squares(problems[0], len(problems)) if max_iter > 0 else None
 
     # 1. A certified minimum for each λ. Stepwise regression is so cheap that it can afford more starts.
-    if small is None:
-        matrix = problem.loss.matrix
-        if has_many_minima and matrix and matrix.entries <= _SPARE_UP_TO:
-            search.working_set.spare = SPARE
-        first = warm_starts(problems, run, start)
-    else:
+    matrix, last = problem.loss.matrix, len(problems) - 1
+    is_large = matrix is not None and matrix.entries > SMALL
+    is_wide = matrix is not None and matrix.shape[1] > matrix.shape[0]
+    if small is not None:
         estimates = Continuation(problems, small.search, warm_starts(problems, small.search, start))
         if has_many_minima:
-            last = len(problems) - 1
-            estimates.overshoot(last, 1 / 2)  # the sweep can offer it no smaller λ
+            estimates.overshoot(last)  # the sweep can offer it no smaller λ
             # On real tables, restarts at two values of λ have found as much as more did.
             estimates.restart(2 * last // 3)
             estimates.restart(last // 3)
             estimates.sweep()
+            estimates.share()
         first = small.finish(problems, estimates.best, start, search.tolerance.eps, run)
+    elif is_large:
+        first = between_landmarks(problems, start, search, run) if max_iter > 0 else []
+        first += warm_starts(problems[len(first) :], run, first[-1].x if first else start)
+    else:
+        if has_many_minima and matrix is not None:
+            search.working_set.spare = CANDIDATES
+        first = warm_starts(problems, run, start)
 
     # 2. No point may be beaten by another.
     minima = Continuation(problems, run, first)
     if has_many_minima:
+        if small is None and is_wide and not is_large:
+            minima.relax(3 * last // 4)  # warm starts alone stay in the valley that they began in
         minima.share()
 
     # 3. The starts of `thorough`.
     if has_many_minima and thorough:
         if small is None:
-            search.working_set.spare = SPARE
-            for k in range(len(problems) - 1, -1, -4):  # the sweep spreads what these find
-                minima.relax(k, 0.9)
+            search.working_set.spare = CANDIDATES
             minima.diversify(_THOROUGH_ROUNDS)
         else:
             estimates.diversify(_STEPWISE_ROUNDS)

@@ -30,9 +30,8 @@ from ._tolerance import NEAR_ROUNDING, Tolerance, gradient_error, residual_error
 from ._verdict import Progress, failed_test, result_of
 from ._working_set import WorkingSet
 
-_ENTRIES_PER_NEWCOMER = 100_000  # of A; see `_few_newcomers`
-_WAIT = 0.04  # the share of the best gain that a zero must offer to enter in a rough search
-_RENEW = 1e-3  # the relative fall of f after which estimated curvatures are renewed
+_FEW = 1 / 3  # if newcomers fill no more of their quota than this, the iteration may well be the last
+_WAIT = 0.02  # the share of the best gain that a zero must offer to enter in a rough search
 
 
 def is_convex(loss: Loss, terms: Terms) -> bool:
@@ -110,7 +109,8 @@ class Search:
         point, terms, curvature = self.point, self._terms, self.curvature
         if not curvature.is_bound:
             self._threshold = threshold(terms, curvature.values)
-        found = screen(terms, point, curvature.values, self._threshold, self.working_set.quota(point.x))
+        quota = self.working_set.quota(point.x)
+        found = screen(terms, point, curvature.values, self._threshold, quota)
         move = None
         if self._logistic and may_end and found.gain <= point.least_gain and not is_convex(self._loss, terms):
             move = long_move(self._logistic, terms, point)
@@ -131,21 +131,14 @@ class Search:
             return False
         if self._thin_out(tests.screening.support):
             return False
-        newcomers = self.working_set.update(tests.screening, self.working_set.quota(self.point.x))
-        support_has_settled = tests.gain <= self.point.least_gain or newcomers <= self._few_newcomers()
+        quota = self.working_set.quota(self.point.x)
+        newcomers = self.working_set.update(tests.screening, quota)
+        support_has_settled = tests.gain <= self.point.least_gain or newcomers <= _FEW * quota
         if support_has_settled:
             self._search_working_set(moves, entry_gain=0.0)
         else:  # better zeros may still be outside, so those with a small gain wait
             self._search_working_set(ROUGH_MOVES, entry_gain=_WAIT * tests.gain)
         return support_has_settled
-
-    def _few_newcomers(self) -> float:
-        """How many zeros may join the working set in an iteration that we hope is the last.
-
-        A false hope wastes a fine search, and a rough search wastes a pass. So it grows with the size of A.
-        """
-        linear = self.working_set.linear
-        return 2 + linear.matrix.entries / _ENTRIES_PER_NEWCOMER if linear else math.inf
 
     def _search_working_set(self, moves: Moves, entry_gain: float) -> None:
         members, point = self.working_set.members, self.point
@@ -159,6 +152,7 @@ class Search:
         sub = Subproblem(
             terms=terms,
             block=self.working_set.block(point, terms.upper),
+            is_logistic=self._logistic is not None,
             curvature=curvature,
             curvature_is_bound=self.curvature.is_bound,
             threshold=self._threshold[members],
@@ -201,7 +195,7 @@ class Search:
             self._accept(moved)
 
     def _accept(self, point: Point) -> None:
-        if self.point.fun - point.fun > _RENEW * abs(point.fun):
+        if self.point.fun - point.fun > point.least_gain:
             self.curvature.renew(point.x)
         self.point = point
 
@@ -210,7 +204,7 @@ class Search:
         return self._point(x, *source.evaluate(x))
 
     def _point(self, x: Vector, loss: float, gradient: Vector) -> Point:
-        return point_at(self._terms, self.curvature.values, x, loss, gradient)
+        return point_at(self._terms, self.curvature.values, x, loss, gradient, self._logistic is not None)
 
     def _rounding_matters(self, x: Vector) -> bool:
         """Whether rounding could decide a test at x. We then compute exactly as `nlip.certify` does."""

@@ -16,7 +16,7 @@ from .._linalg.matrix import Matrix, dense
 from ..problem import Problem
 
 _CROWDED = 0.4  # nonzeros for each row
-_LEAST_ROWS = 32  # with fewer, a crowded support is no sign of trouble
+_WRONG_SIDE = 0.03  # the factor on V that draws back a negative entry, where x ≥ 0
 _MOST_WORK = 2e8  # m²n, the cost of one step
 _DELTAS = np.geomspace(0.5, 3e-3, 40)  # as shares of the largest entry; slowly, to follow one minimiser
 
@@ -27,7 +27,7 @@ def smoothed_starts(problem: Problem, x: Vector) -> list[Vector]:
     if loss is None or loss.fitted_to is None or loss.matrix_free or p == 1 or not np.all(problem.lam):
         return []
     A, (m, n) = loss.matrix, loss.matrix.shape
-    if not _LEAST_ROWS <= m < n or m * m * n > _MOST_WORK or np.count_nonzero(x) < _CROWDED * m:
+    if m >= n or m * m * n > _MOST_WORK or np.count_nonzero(x) < _CROWDED * m:
         return []
     # Slightly unequal weights choose between equal columns, or rounding errors would.
     weights = problem.lam * p / 2 * np.linspace(1, 1.0001, n)
@@ -35,7 +35,7 @@ def smoothed_starts(problem: Problem, x: Vector) -> list[Vector]:
     for delta in np.abs(x).max() * _DELTAS:
         V = (z * z + delta**2) ** (1 - p / 2) / weights
         if not problem.signed:
-            V[z < 0] *= 0.03  # draws back an entry on the wrong side of zero
+            V[z < 0] *= _WRONG_SIDE
         system = _row_gram(A, V)
         system.flat[:: m + 1] += 1 + 1e-12 * system.diagonal()
         if not np.isfinite(system).all():
@@ -51,6 +51,6 @@ def _row_gram(A: Matrix, weights: Vector) -> Vector:
     total, count = np.zeros((m, m)), max(2**16 // m, 1)
     for first in range(0, n, count):
         index = np.arange(first, min(first + count, n))
-        block = A.columns(index) * np.sqrt(weights[index])
-        total += dense(block @ block.T)
+        block = dense(A.columns(index)) * np.sqrt(weights[index])
+        total += block @ block.T
     return total

@@ -1,8 +1,10 @@
 """`solve`: one problem. It is searched directly, and then from other starts as far as it rewards them.
 
 If exchanges have hardly lowered f and the support is not collinear, the first minimum stands. Otherwise
-the problem is *rugged*, and a short path follows: down to λ/2, and back to λ. At the smaller λ, columns
-can enter one by one that at λ would lower f only as a group. Back at λ, that group may replace others.
+the problem is *rugged*, and two detours follow, each a short path that ends at the problem itself:
+
+1. To a p nearer to 1, and back. There x can slide from one group of columns to another.
+2. To λ/2, and back. There columns can enter one by one that at λ would lower f only as a group.
 """
 
 import warnings
@@ -20,13 +22,15 @@ from ._continuation import Continuation
 from ._least_squares import small_least_squares
 from ._search import Search, is_convex
 from ._smoothing import smoothed_starts
+from ._stepwise import CANDIDATES
 from ._subsets import subset_starts
 from ._tolerance import EPS, checked
 from ._verdict import appended
-from ._working_set import ALL_UP_TO, SMALL_MATRIX, SPARE
+from ._working_set import ALL_UP_TO, SMALL_MATRIX
 
-_RUGGED = 3e-3  # the share of f that exchanges must have gained, for the short path to be tried
+_RUGGED = 1e-3  # the share of f that exchanges must have gained, for the detours to be taken
 _COLLINEAR = 100  # or the variance inflation factor that a column of the support must have
+_FEW_ROWS = 128  # of A; they keep the support small, however many columns there are
 _THOROUGH_ROUNDS = 8
 _STEPWISE_ROUNDS = 30  # of a thorough search by stepwise regression, which is cheaper
 
@@ -55,8 +59,8 @@ def solve(
         ``result.certificate.eps`` tells what was used.
     x0 : float or array_like, optional
         A start in the box, which may lie on its boundary. The result is never worse. Without it the search
-        begins at 0, and on correlated columns goes on through smaller values of λ. With it, that is left
-        out, so even ``x0=0`` can end higher than the default.
+        begins at 0, and on correlated columns goes on through a larger p and a smaller λ. With it, that
+        is left out, so even ``x0=0`` can end higher than the default.
     max_iter : int, default 200
         The most iterations of a search. Each is a local search on the working set and one pass over A.
         What other starts gain counts as one more iteration.
@@ -132,9 +136,7 @@ def minimised(
     first = run(problem, start)
     if not first.success or first.nit == max_iter or is_convex(problem.loss, problem.terms):
         return first
-    depths = _affordable_depths(problem) if x0 is None else ()
-    if depths and not _is_rugged(search, first):
-        depths = ()
+    take_detours = x0 is None and _detours_are_cheap(problem) and _is_rugged(search, first)
 
     results = Continuation([problem], run, [first])
     for start in subset_starts(problem, first.x):
@@ -142,19 +144,17 @@ def minimised(
     if x0 is None:
         for start in smoothed_starts(problem, first.x):
             results.try_start(0, start)
-    if depths or thorough:
-        _explore(results, search, depths, thorough)
+    if take_detours or thorough:
+        _explore(results, search, take_detours, thorough)
     return appended(first, results.best[0])
 
 
-def _affordable_depths(problem: Problem) -> tuple[float, ...]:
-    """The multiples of λ to which the short path may go down."""
-    loss = problem.loss
+def _detours_are_cheap(problem: Problem) -> bool:
+    loss, matrix = problem.loss, problem.loss.matrix
     if problem.size <= ALL_UP_TO:
-        # Unless H is quadratic, it would take five times as long, and gain little.
-        return (1 / 2, 1 / 4, 1 / 8) if loss.constant_hessian else ()
-    # With many columns the support grows quickly as λ falls, and each move is dear.
-    return (1 / 2,) if loss.matrix and loss.matrix.entries <= SMALL_MATRIX else ()
+        return loss.constant_hessian  # otherwise they would take five times as long, and gain little
+    # With many columns the support grows quickly on a detour, and each move is dear.
+    return matrix is not None and (matrix.entries <= SMALL_MATRIX or matrix.shape[0] <= _FEW_ROWS)
 
 
 def _is_rugged(search: Search, first: Result) -> bool:
@@ -171,24 +171,22 @@ def _is_rugged(search: Search, first: Result) -> bool:
     return bool(inflation.max() > _COLLINEAR)
 
 
-def _explore(
-    results: Continuation[Result], search: Search, depths: tuple[float, ...], thorough: bool
-) -> None:
-    """The short path, and the starts of `thorough`; by stepwise regression alone where that is possible."""
+def _explore(results: Continuation[Result], search: Search, take_detours: bool, thorough: bool) -> None:
+    """The detours, and the starts of `thorough`; by stepwise regression alone where that is possible."""
     problem = results.problems[0]
-    small = small_least_squares(problem, searches=4)  # from zero, down, back, and from the first minimum
+    small = small_least_squares(problem, searches=6)  # from zero and the first minimum; two detours
     if small is None:
-        search.working_set.spare = SPARE
-        _short_path(results, depths)
+        search.working_set.spare = CANDIDATES
+        if take_detours:
+            _detours(results)
         if thorough:
-            for share in (0.6, 0.9):
-                results.relax(0, share)
             results.diversify(_THOROUGH_ROUNDS)
         return
 
     # Stepwise regression from zero often ends in a better valley than thresholding did.
     estimates = Continuation([problem], small.search, [small.search(problem, np.zeros(problem.size))])
-    _short_path(estimates, depths)
+    if take_detours:
+        _detours(estimates)
     estimates.try_start(0, results.best[0].x)
     results.try_start(0, small.polish(problem.terms, estimates.best[0].x))
     if thorough:
@@ -196,8 +194,6 @@ def _explore(
         results.try_start(0, small.polish(problem.terms, estimates.best[0].x))
 
 
-def _short_path(continuation: Continuation, depths: tuple[float, ...]) -> None:
-    """Go down to a smaller λ and back; and ever deeper, as long as that finds a lower minimum."""
-    for factor in depths:
-        if not continuation.overshoot(0, factor):
-            break
+def _detours(continuation: Continuation) -> None:
+    continuation.relax(0)
+    continuation.overshoot(0)

@@ -13,7 +13,7 @@ gradient balances the slope of the penalty. So if the penalty of the refitted co
 their part in the change of f would cancel, and a formula in one variable would remain. Each move takes
 that formula as an *estimate* of the gain, to rank its candidates. It then adds the `_tangent_gap` for the
 best few, which makes their gain exact, and takes the best if f falls. After each move `_reweight` brings
-the support back to a minimum.
+the support back near a minimum.
 """
 
 from collections.abc import Callable, Iterator
@@ -23,17 +23,17 @@ import numpy as np
 from .._checks import Index, Vector
 from .._terms import Terms
 from ._scalar import rounded
+from ._screening import highest
+from ._subproblem import LEAST_GAIN
 from ._tableau import Tableau
 
-_SHORTLIST = 12  # additions or drops whose exact gain is computed
-_WORTH_A_PIVOT = 1e-9  # the share of f that a move must gain
-_CONVERGED = 1e-3  # reweighting ends with the step that gains less than this share of the penalty
-_REWEIGHTINGS = 10  # or after so many steps, beside those in which a coordinate leaves
+CANDIDATES = 64  # zeros that a swap looks at; and all that an exchange on a working set has
+SHORTLIST = 12  # candidates, ranked by an estimate, that get a closer look
 
 
 def stepwise(tableau: Tableau, terms: Terms, fun: float) -> Iterator[None]:
     """Make moves in `tableau` until none lowers f, and yield after each. `fun` is the size of f."""
-    least_gain = _WORTH_A_PIVOT * abs(fun)
+    least_gain = LEAST_GAIN * abs(fun)
     moves: tuple[Callable[[Tableau, Terms, float], bool], ...] = (add, drop, swap)
     if terms.p == 1:
         is_lasso = terms.penalty.is_power
@@ -102,29 +102,28 @@ def drop(tableau: Tableau, terms: Terms, least_gain: float) -> bool:
 
 
 def swap(tableau: Tableau, terms: Terms, least_gain: float) -> bool:
-    """Replace a member by a zero, if that pays. Each member is tried with one partner."""
-    x, coefficients, pivots = tableau.x, tableau.coefficients, tableau.inverse.diagonal()
-    if len(x) == 0:
+    """Replace a member by a zero, if that pays. Each member is tried with one partner, among `CANDIDATES`."""
+    x, pivots, zeros = tableau.x, tableau.inverse.diagonal(), _possible_partners(tableau)
+    if len(x) == 0 or len(zeros) == 0:
         return False
     members, lengths = np.arange(len(x)), x / pivots
 
     # Row i: the gradient and the curvature of each zero, once member i has left. See `Tableau.leave`.
-    gradients = tableau.gradient - coefficients * lengths[:, None]
-    curvatures = coefficients * coefficients
-    curvatures /= pivots[:, None]
-    curvatures += tableau.schur
-    curvatures[curvatures <= tableau.least_schur] = np.inf
-    curvatures[:, tableau.support] = np.inf
+    coefficients = tableau.coefficients.take(zeros, 1)
+    gradients = tableau.gradient[zeros] - coefficients * lengths[:, None]
+    curvatures = tableau.schur[zeros] + coefficients * coefficients / pivots[:, None]
+    curvatures[curvatures <= tableau.least_schur[zeros]] = np.inf
 
-    # The partner is the zero that would lower H most, which is by gradient² / (2 curvature).
-    falls = np.square(gradients if terms.signed else terms.descent_rate(gradients))
-    falls /= curvatures
-    partners = rounded(falls).argmax(axis=1)
-    pairs = members, partners
+    # The partner is the zero that would lower f most, if it took the size that is best for H.
+    rates = terms.descent_rate(gradients)
+    sizes = rates / curvatures
+    falls = 0.5 * rates * sizes - terms.part(zeros).cost(sizes)
+    places = rounded(falls).argmax(axis=1)
+    pairs, partners = (members, places), zeros[places]
     values, estimates = _entering_values(terms.part(partners), gradients[pairs], curvatures[pairs])
 
     # The support refits to the partner, and then moves along inverse[i] until xᵢ is zero.
-    steps = (coefficients.take(partners, 1) * -values).T
+    steps = (coefficients.take(places, 1) * -values).T
     steps -= tableau.inverse * ((x + steps.diagonal()) / pivots)[:, None]
     steps[members, members] = -x  # exactly
     gains = estimates - 0.5 * x * lengths + _tangent_gap(tableau, terms, steps)
@@ -137,16 +136,23 @@ def swap(tableau: Tableau, terms: Terms, least_gain: float) -> bool:
     return True
 
 
+def _possible_partners(tableau: Tableau) -> Index:
+    """The zeros that would lower H most by entering. None lowers it by more if a member must leave too."""
+    zeros = tableau.zeros()
+    if len(zeros) <= CANDIDATES:
+        return zeros
+    falls = np.square(tableau.gradient) / np.maximum(tableau.schur, tableau.least_schur)
+    return np.sort(highest(falls, zeros, CANDIDATES))
+
+
 def _reweight(tableau: Tableau, terms: Terms) -> None:
-    """Approach a minimum of f on the support, by local linear approximation (Zou and Li, 2008).
+    """Approach a minimum on the support, by one step of local linear approximation (Zou and Li, 2008).
 
     The penalty is concave, so its tangent lies above it, and minimising H + tangent lowers f. That minimum
     is where ∇H = −sign(x) g′(|x|). If a coordinate reaches zero on the way there, it leaves the support.
     If it reaches its upper bound, or a move has put it beyond, it is held at that bound from then on.
     """
-    for _ in range(len(tableau.x) + _REWEIGHTINGS):
-        if len(tableau.x) == 0:
-            return
+    while len(tableau.x) > 0:
         x, part = tableau.x, terms.part(tableau.support)
         sizes = np.abs(x)
         change = -np.copysign(part.slopes(sizes), x) - tableau.gradient[tableau.support]
@@ -157,14 +163,12 @@ def _reweight(tableau: Tableau, terms: Terms) -> None:
         if terms.boxed:
             covered = np.fmax(covered, outward * sizes / np.maximum(part.upper - sizes, 0))
         first = int(covered.argmax())
-        if covered[first] >= 1:
-            tableau.shift(change / covered[first])
-            bound = np.copysign(terms.part(tableau.support[first]).upper, x[first])
-            tableau.leave(first, 0.0 if outward[first] < 0 else bound)
-            continue
-        tableau.shift(change)
-        if change.dot(step) <= _CONVERGED * np.add.reduce(part.cost(sizes)):
+        if not covered[first] >= 1:
+            tableau.shift(change)
             return
+        tableau.shift(change / covered[first])
+        bound = np.copysign(terms.part(tableau.support[first]).upper, x[first])
+        tableau.leave(first, 0.0 if outward[first] < 0 else bound)
 
 
 def _entering_values(terms: Terms, gradient: Vector, curvature: Vector) -> tuple[Vector, Vector]:
@@ -200,6 +204,6 @@ def _tangent_gap(tableau: Tableau, terms: Terms, steps: Vector) -> Vector:
 def _shortlist(estimates: Vector, least_gain: float) -> Index:
     """The few candidates with the highest estimates above `least_gain`."""
     hopeful = (estimates > least_gain).nonzero()[0]
-    if len(hopeful) <= _SHORTLIST:
+    if len(hopeful) <= SHORTLIST:
         return hopeful
-    return hopeful[rounded(-estimates[hopeful]).argsort(kind="stable")[:_SHORTLIST]]
+    return hopeful[rounded(-estimates[hopeful]).argsort(kind="stable")[:SHORTLIST]]

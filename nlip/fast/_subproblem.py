@@ -12,6 +12,7 @@ from ._blocks import Block
 from ._scalar import FAR, rounded
 
 LEAST_GAIN = 1e-11  # the share of f by which it must fall for a move to count
+MOST_STEPS = 400  # of a loop; a safeguard. What is left undone, the next iteration of `Search` finds
 _ARMIJO = 1e-4  # the share of its predicted gain that a step must achieve; the customary value
 
 
@@ -26,7 +27,7 @@ class Point(NamedTuple):
     loss: float  # H(x)
     penalty: float  # Σ g(|xᵢ|)
     gradient: Vector  # ∇H(x)
-    magnitude: float  # Σ |cᵢ| xᵢ² for the curvatures c: the size of the terms that may cancel in H
+    magnitude: float  # Σ |cᵢ| xᵢ² for the curvatures c, or less: the size of the terms that may cancel in H
 
     @property
     def fun(self) -> float:
@@ -43,12 +44,18 @@ class Point(NamedTuple):
         return 1e-14 * (abs(self.loss) + self.penalty + self.magnitude)
 
 
-def point_at(terms: Terms, curvature: Vector, x: Vector, loss: float, gradient: Vector) -> Point:
+def point_at(
+    terms: Terms, curvature: Vector, x: Vector, loss: float, gradient: Vector, is_logistic: bool
+) -> Point:
     """The `Point` at x, where H and ∇H are known."""
     support = (x != 0).nonzero()[0]
     size = np.abs(x[support])
     penalty = float(np.add.reduce(terms.part(support).cost(size)))
-    return Point(x, loss, penalty, gradient, float(size.dot(np.abs(curvature[support]) * size)))
+    magnitude = float(size.dot(np.abs(curvature[support]) * size))
+    if is_logistic:
+        # |ℓ′| ≤ ℓ, so an error in Ax changes H only in proportion. That matters for separated classes.
+        magnitude = min(magnitude, 2 * loss * math.sqrt(magnitude))
+    return Point(x, loss, penalty, gradient, magnitude)
 
 
 class Free(NamedTuple):
@@ -65,6 +72,7 @@ class Subproblem:
 
     terms: Terms  # the penalty and the box
     block: Block  # H
+    is_logistic: bool
     curvature: Vector  # of each coordinate's scalar problem
     curvature_is_bound: bool  # if not, it is an estimate, which a failed move raises in place
     threshold: Vector  # the slope up to which a zero stays zero
@@ -88,7 +96,7 @@ class Subproblem:
             loss, gradient = self.block.evaluate(x)
         except NotFinite:
             return Point(x, math.inf, 0.0, np.zeros(len(x)), 0.0)
-        return point_at(self.terms, self.scales, x, loss, gradient)
+        return point_at(self.terms, self.scales, x, loss, gradient, self.is_logistic)
 
     def accept(self, point: Point, x: Vector, predicted: float) -> Point | None:
         """The point at x, if f falls from `point` by a fair share of the `predicted` gain (Armijo's rule).

@@ -12,10 +12,10 @@ from .._linalg.spectrum import inverse_factor
 from .._terms import Terms
 from ..problem import Problem
 from ._blocks import spread
+from ._stepwise import SHORTLIST
 
 _MOST_VARIABLES = 32  # with more, a dozen of them are too small a part
 _SUBSET_OF = 12  # coordinates; each one more doubles the work
-_REFINED = 48  # fits
 
 
 def subset_starts(problem: Problem, x: Vector) -> list[Vector]:
@@ -39,8 +39,8 @@ def subset_starts(problem: Problem, x: Vector) -> list[Vector]:
         return (Z * (Z @ G / 2 - b) + part.cost(np.abs(Z))).sum(axis=-1)
 
     Z = np.clip(_all_fits(G, b), lower, part.upper)
-    if len(Z) > _REFINED:
-        Z = Z[np.argpartition(model_f(Z), _REFINED)[:_REFINED]]
+    if len(Z) > SHORTLIST:
+        Z = Z[np.argpartition(model_f(Z), SHORTLIST)[:SHORTLIST]]
     for _ in range(3):  # enough to rank them
         Z = np.clip(_reweighted(part, G, b, Z), lower, part.upper)
 

@@ -49,14 +49,22 @@ class Tableau:
             factor = self._factor(support)
         if factor is None:
             support, factor = support[:0], np.zeros((0, 0))
-        rows = self.gram[support]
-        half = factor @ rows
-        self.inverse = factor.T @ factor
-        self.coefficients = factor.T @ half
-        self.schur = self.gram.diagonal() - np.einsum("ij,ij->j", half, half)
         self.support, self.x = support, point[support]
+        rows, zeros = self.gram[support], self.zeros()
+        half = factor @ rows.take(zeros, 1)
+        self.inverse = factor.T @ factor
+        self.coefficients = np.zeros(rows.shape)
+        self.coefficients[np.arange(len(support)), support] = 1.0
+        self.coefficients[:, zeros] = factor.T @ half
+        self.schur = np.zeros(len(point))
+        self.schur[zeros] = self.gram.diagonal()[zeros] - np.einsum("ij,ij->j", half, half)
         self.gradient = self.x @ rows - self.b
-        self.pivots = 0
+
+    def zeros(self) -> Index:
+        """The coordinates outside the support."""
+        is_in_support = np.zeros(len(self.b), dtype=bool)
+        is_in_support[self.support] = True
+        return (~is_in_support).nonzero()[0]
 
     def curvatures(self) -> Vector:
         """`schur` for the zeros that can enter. It is infinite for the others, so that they never move."""
@@ -89,7 +97,6 @@ class Tableau:
         self.gradient = self.gradient + value * row
         self.schur = self.schur - row * scaled_row
         self.support = np.concatenate((self.support, (j,)))
-        self.pivots += 1
 
     def leave(self, i: int, value: float = 0.0) -> None:
         """Take the i-th member out, and refit the others. Given a `value`, it is held there for good."""
@@ -107,7 +114,6 @@ class Tableau:
         self.coefficients -= _outer(direction, row)
         self.inverse = self.inverse.take(others, 0).take(others, 1) - _outer(direction, column)
         self.support = self.support[others]
-        self.pivots += 1
 
     def _factor(self, support: Index) -> Vector | None:
         """The `inverse_factor` of G_SS, or None if these columns are dependent."""

@@ -13,8 +13,7 @@ from ._newton import rough_newton
 from ._scalar import best_moves, rounded
 from ._subproblem import Point, Subproblem
 
-_PAIRWISE_UP_TO = 1000  # moves; beyond, their interactions are too many to look at
-_LEAST_RANK = 50  # below it, a singular Newton step is too cheap to avoid
+_LEAST_RANK = 50  # below it, a singular Newton step is cheap, and repeated rows should act as weights do
 _RAISE = 4  # the most that one failed move multiplies a curvature by, as a far point can mislead
 
 
@@ -80,7 +79,7 @@ def _wanted_moves(sub: Subproblem, point: Point, index: Index) -> tuple[Index, V
         room = max((sub.rank - np.count_nonzero(point.x)) / 2, 2)
         is_zero = x[order] == 0
         order = order[~is_zero | (is_zero.cumsum() <= room)]
-    if sub.block.has_gram and 1 < len(order) <= _PAIRWISE_UP_TO:
+    if sub.block.has_gram and len(order) > 1:
         hessian = sub.block.hessian(point.x, index[order])
         order = order[_compatible(hessian, steps[order], gains[order])]
     return index[order], targets[order], gains[order]

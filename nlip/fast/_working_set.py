@@ -13,13 +13,11 @@ import numpy as np
 from .._checks import Index, Mask, Vector
 from .._linalg.probing import written_out
 from ..losses import LinearLoss, Loss
-from ._blocks import LARGEST_HESSIAN, Block, DifferenceBlock, GramBlock, LossBlock
+from ._blocks import LARGEST_HESSIAN, LARGEST_SPARSE_HESSIAN, Block, DifferenceBlock, GramBlock, LossBlock
 from ._screening import Screening, highest
 from ._subproblem import Point
 
-SPARE = 128  # idle zeros that are kept at hand where that is affordable: as many as an exchange looks at
 ALL_UP_TO = 256  # variables; so few are cheaper to search than to choose from
-_SPARSE_GRAM_UP_TO = 400  # members; beyond, products with sparse columns are cheaper than with their Gram
 SMALL_MATRIX = 2**18  # entries; so few may always be copied, or written out from an operator
 _NEAR = 0.7  # a zero with this score may well enter before the next pass
 _RIDGE = 2e-14  # covers the rounding error of a Gram matrix, so that its model of H lies above H
@@ -44,7 +42,7 @@ class WorkingSet:
 
     def quota(self, x: Vector) -> int:
         """How many zeros one pass may bring in: about √n, or in proportion to a large support."""
-        return max(math.isqrt(len(x)), 32, int(_GROWTH * np.count_nonzero(x)))
+        return max(math.isqrt(len(x)), int(_GROWTH * np.count_nonzero(x != 0)))
 
     def update(self, found: Screening, quota: int) -> int:
         """Take in the support, the entering zeros and some that nearly enter. Count the new entering ones."""
@@ -85,7 +83,7 @@ class WorkingSet:
         if not loss.has_hessian:
             return DifferenceBlock(loss, members, upper)
         is_sparse = loss.matrix is not None and loss.matrix.is_sparse
-        largest_gram = _SPARSE_GRAM_UP_TO if is_sparse else LARGEST_HESSIAN
+        largest_gram = LARGEST_SPARSE_HESSIAN if is_sparse else LARGEST_HESSIAN
         if loss.constant_hessian and not loss.matrix_free and len(members) <= largest_gram:
             self._extend_gram(point.x)
             return GramBlock(self._gram, point.x[members], point.loss, point.gradient[members])

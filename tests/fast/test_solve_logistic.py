@@ -7,9 +7,11 @@ from sklearn.datasets import load_digits
 from sklearn.preprocessing import scale
 
 import nlip
+from nlip._linalg.matrix import Matrix, Shifted
+from nlip.fast._line_search import _Lines
 from nlip.fast._subproblem import Point
 from nlip.fast._verdict import Progress
-from nlip.penalties import Fraction, Mcp, Soft
+from nlip.penalties import Fraction, Log, Mcp, Soft
 
 
 def best_single_move(A, y, weights, problem, x):
@@ -45,6 +47,35 @@ def test_no_single_entry_or_exit_lowers_f(form, p, penalty):
         problem = nlip.Problem(loss, rng.uniform(1.5, 5), p, penalty, [np.inf, 4][seed % 2], seed % 3 > 0)
         result = nlip.solve(problem)
         assert result.success and best_single_move(A, y, weights, problem, result.x) > result.fun - 1e-8
+
+
+@pytest.mark.parametrize("form", ["rows", "columns", "sparse", "centred"])
+@pytest.mark.parametrize("unit", [1, 1e-90, 1e60])
+@np.errstate(all="ignore")
+def test_the_curvature_along_a_column_fades_no_faster_than_its_bound(form, unit):
+    rng = np.random.default_rng(0)
+    A = unit * rng.standard_t(2, (50, 30)) * (rng.random((50, 30)) < 0.4)
+    data = {"rows": A, "columns": np.asfortranarray(A)}.get(form, sparse.csc_array(A))
+    if form == "centred":
+        data, A = Shifted(Matrix("A", data), np.ones(50), A.mean(axis=0)), A - A.mean(axis=0)
+    weights, x = rng.uniform(0, 2, 50), 0.3 * rng.standard_normal(30) / unit
+    lines = _Lines(nlip.Logistic.weighted(data, rng.choice([-1, 1], 50), weights), x)
+    for t in np.array([-10, -1, -0.1, 0, 0.1, 1, 10]) / unit:
+        u = (A @ x)[:, None] + t * A
+        true = weights @ (A * A / (2 * np.cosh(u / 2)) ** 2)
+        assert (lines.curvatures * np.exp(-lines.decays * abs(t)) <= true * (1 + 1e-12)).all()
+
+
+def test_separated_classes_with_the_log_penalty_get_a_certificate():
+    # Newton's method can land far out, where H is flat and only the penalty draws x back.
+    for seed in range(60):
+        rng = np.random.default_rng(seed)
+        A = rng.standard_normal((rng.choice([3, 6, 15]), 30)) * 10.0 ** rng.integers(-3, 4)
+        loss, lam = nlip.Logistic(A, np.sign(A[:, 0] - A[:, 1])), 10 ** rng.uniform(-7, -4)
+        problem = nlip.Problem(loss, lam, rng.choice([0.1, 0.5, 0.9]), Log(10), signed=True)
+        result = nlip.solve(problem)
+        assert result.success and result.fun < 0.01
+        assert problem.objective(result.x / 2) > result.fun - result.certificate.eps
 
 
 def test_an_unfinished_search_does_not_claim_that_no_coordinate_helps():

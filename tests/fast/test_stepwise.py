@@ -40,7 +40,7 @@ def test_pivots_agree_with_least_squares():
 
 def test_dependent_columns_are_left_out_and_cannot_enter():
     A, q = correlated(1)
-    A[:, 2], A[:, 3] = A[:, 0] - A[:, 1], 0
+    A[:, 2], A[:, 3] = A[:, 0] - A[:, 1] + 1e-6 * q, 0
     tableau = tableau_at(A, q, np.append(np.ones(4), np.zeros(8)))
     assert len(tableau.support) == 2
     assert np.isinf(tableau.curvatures()[:4]).all() and np.isfinite(tableau.curvatures()[4:]).all()
