@@ -70,6 +70,22 @@ def test_a_move_knows_its_exact_gain(move, p, penalty, signed):
 
 
 @np.errstate(all="ignore")
+def test_the_best_estimate_is_not_always_the_best_addition(monkeypatch):
+    def after_an_addition(seed):
+        A, q = correlated(seed, n=30)
+        problem = nlip.Problem(nlip.LeastSquares(A, q), 3, signed=True)
+        tableau = tableau_at(A, q, (np.arange(30) % 4 == 0) * 1.0)
+        _stepwise._reweight(tableau, problem.terms)
+        _stepwise.add(tableau, problem.terms, 1e-9)
+        return problem.objective(tableau.point())
+
+    usual = np.array([after_an_addition(seed) for seed in range(40)])
+    monkeypatch.setattr(_stepwise, "SHORTLIST", 1)
+    hasty = np.array([after_an_addition(seed) for seed in range(40)])
+    assert (usual <= hasty).all() and (usual < 0.999 * hasty).any()
+
+
+@np.errstate(all="ignore")
 def test_a_coordinate_that_reaches_its_bound_is_held_there():
     # Without a bound, (x₀ + x₁ − 3)² + (x₁ − 0.5)² is least at (2.5, 0.5). With x₀ = 2, x₁ = 0.75 is best.
     A, q = np.array([[1.0, 1], [0, 1]]), np.array([3, 0.5])

@@ -127,7 +127,6 @@ def no_starts(*_):
         (local_searches, _search, "ALL_MOVES", _descent.LOCAL_MOVES),
         (local_searches, _stepwise, "add", never),
         (local_searches, _stepwise, "swap", never),
-        (local_searches, _stepwise, "SHORTLIST", 1),
         (solves, _solve, "_detours", never),
         (wide_collinear_solves, Continuation, "overshoot", never),
         (wide_solves, Continuation, "relax", never),
