@@ -73,15 +73,15 @@ def test_a_move_knows_its_exact_gain(move, p, penalty, signed):
 def test_the_best_estimate_is_not_always_the_best_addition(monkeypatch):
     def after_an_addition(seed):
         A, q = correlated(seed, n=30)
-        problem = nlip.Problem(nlip.LeastSquares(A, q), 3, signed=True)
+        problem = nlip.Problem(nlip.LeastSquares(A, q), 3 ** (seed % 5), signed=True)
         tableau = tableau_at(A, q, (np.arange(30) % 4 == 0) * 1.0)
         _stepwise._reweight(tableau, problem.terms)
         _stepwise.add(tableau, problem.terms, 1e-9)
         return problem.objective(tableau.point())
 
-    usual = np.array([after_an_addition(seed) for seed in range(40)])
+    usual = np.array([after_an_addition(seed) for seed in range(100)])
     monkeypatch.setattr(_stepwise, "SHORTLIST", 1)
-    hasty = np.array([after_an_addition(seed) for seed in range(40)])
+    hasty = np.array([after_an_addition(seed) for seed in range(100)])
     assert (usual <= hasty).all() and (usual < 0.999 * hasty).any()
 
 
