@@ -8,6 +8,7 @@ from .._checker.text import show
 from .._telling import Line, Telling, every_line, pretty, ranges, tell
 from .._telling.counterexample import both_sides, failing
 from .._telling.lines import Part
+from .._telling.printing import stated
 from .._telling.statement import joined
 from .checks import Check
 from .proof import LinkedProof
@@ -247,7 +248,7 @@ def range_of(quantity: Quantity, wording: Wording, constants: Mapping[str, Expr]
 
     def written(part: Part) -> str:
         if isinstance(part, tuple):
-            return pretty(tuple(wording.with_constants(r, constants) for r in part), wording.names)
+            return stated(tuple(wording.with_constants(r, constants) for r in part), wording.names)
         return pretty(part, wording.names) if isinstance(part, Expr) else str(part)
 
     return "".join(map(written, ranges({quantity.name: quantity.range})))
@@ -255,7 +256,7 @@ def range_of(quantity: Quantity, wording: Wording, constants: Mapping[str, Expr]
 
 def abbreviation(name: str, equation: Relation, wording: Wording) -> str:
     says = wording.notation.abbreviations[name].says
-    return pretty((equation,), wording.names) + (f", “{says}”" if says else "")
+    return stated((equation,), wording.names) + (f", “{says}”" if says else "")
 
 
 def indented(text: str, depth: int) -> str:

@@ -58,6 +58,7 @@ def as_json(proof: LinkedProof, row: Row) -> dict[str, Any]:
         "result_consistent": standing.consistent,
         "result_contradiction": standing.contradiction,
         "result_changed": list(standing.changed),
+        "result_repaired": list(standing.repaired),
     }
 
 

@@ -13,8 +13,8 @@ from typing import NamedTuple
 from .._checker import expressions
 from .._checker.expressions import Expr, Relation, parts, symbol
 from .._checker.text import show
-from .._telling import pretty, printing
-from .._telling.printing import COORDINATE, FACTOR, ITERATION, Formula
+from .._telling import printing
+from .._telling.printing import COORDINATE, ITERATION, Formula
 from .notation import BUILT_IN, Notation
 from .setting import closure, sides
 from .steps import Entry, Scope
@@ -42,7 +42,7 @@ class Wording:
 
     def text(self, formula: Formula) -> str:
         """With its indices, for a terminal."""
-        return pretty(self.indexed(formula), self.names)
+        return printing.stated(self.indexed(formula), self.names)
 
     def varies(self, e: Expr) -> frozenset[str]:
         """Which of i and k a term depends on."""
@@ -70,6 +70,8 @@ class Wording:
         if e.op == "var" or (e.op in ("next", "first") and e.args[0].op == "var"):
             is_sequence = running and e is not K and "k" in self.varies(e)
             return self._marked(e, is_vector=not whole and "i" in self.varies(e), is_sequence=is_sequence)
+        if e.op == "next" and running:  # the prime applies first, and then k becomes the index
+            return Expr(ITERATION, self.term(e, whole=whole))
         if e.op == "first":
             running = False
         elif e.op in _OVER_ITERATIONS and not self._is_own(e.op):
@@ -80,24 +82,12 @@ class Wording:
             self.term(each, whole=is_whole, running=running and not is_sequence)
             for each, is_whole in zip(e.args, self._reads_whole(e, whole), strict=True)
         ]
-        if e.op == "*":
-            pairs = zip(e.args, args, strict=True)
-            args = [Expr(FACTOR, shown) if self._is_a_bare_name(each) else shown for each, shown in pairs]
         if is_abbreviation:
             is_vector = "i" in self.varies(e)
         else:
             is_vector = self._is_own(e.op) and "i" in self.notation.quantities[e.op].over
         applied = Expr(e.op, *args) if args else e
         return self._marked(applied, is_vector=is_vector and not whole, is_sequence=is_sequence)
-
-    def _is_a_bare_name(self, e: Expr) -> bool:
-        """p(1 − p) is a product to a reader who sees 0 < p < 1. But f(x + 1) and x(k + 1) need not be."""
-        if e.op in ("next", "first"):
-            return True
-        if e.op != "var" or e is K:
-            return False
-        quantity = self.notation.quantities.get(e.value)
-        return not quantity or quantity.kind == "defined" or quantity.range == REALS or "k" in quantity.over
 
     @staticmethod
     def _marked(e: Expr, *, is_vector: bool, is_sequence: bool) -> Expr:

@@ -14,7 +14,6 @@ Formula = Expr | Relation | tuple[Relation, ...]
 
 COORDINATE = "[i]"  # Expr(COORDINATE, v) is coordinate i of the vector v
 ITERATION = "[j]"  # Expr(ITERATION, x) is the sequence x at the index of the total or minimum around it
-FACTOR = "[·]"  # Expr(FACTOR, f) is a factor that could pass for a function, were a bracket to follow it
 
 _LOWER = "alpha beta gamma delta epsilon zeta eta iota kappa lambda mu nu xi rho sigma tau phi chi psi omega"
 _UPPER = "Gamma Delta Theta Lambda Xi Phi Psi Omega"
@@ -28,7 +27,7 @@ _COMMANDS = {letter: name for name, letter in _GREEK.items()} | {
 _GREEK |= {"theta": "ϑ", "eps": "ε", "lam": "λ"}  # the paper's theta is ϑ
 _RAISED = str.maketrans("-0123456789jlmnrst", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹ʲˡᵐⁿʳˢᵗ")
 _SCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹ᵢ"  # these end a name
-MARKS = ("next", "first", COORDINATE, ITERATION, FACTOR)
+MARKS = ("next", "first", COORDINATE, ITERATION)
 _BARS = {"abs": "|", "norm": "‖", "norm1": "‖", "norminf": "‖"}
 _WORDS = re.compile("(ln|log|exp|sin|cos|tan|max|min|abs|sqrt|sup|inf|det|pi|oo|if|and|or)$")
 _COMPARISONS = ("<", "<=", ">", ">=", "=", "!=")
@@ -56,6 +55,11 @@ def is_hessian_product(e: Expr) -> bool:
 def pretty(formula: Formula, names: Iterable[str] = ()) -> str:
     """A formula in Unicode. `names` are the others in use, which must not be mistaken for its own."""
     return Unicode({*names, *names_in(formula)}).formula(formula)
+
+
+def stated(formula: Formula, names: Iterable[str]) -> str:
+    """The same, for a statement of a proof file."""
+    return InAFile({*names, *names_in(formula)}).formula(formula)
 
 
 def latex(formula: Formula, names: Iterable[str] = ()) -> str:
@@ -127,6 +131,7 @@ def one_storey(top: Expr, bottom: Expr) -> tuple[Expr, Expr]:
 class Unicode:
     """Writes formulas in which these names may occur."""
 
+    has_functions: ClassVar = False  # whether a reader must reckon with functions that have any name
     signs: ClassVar = {"<=": "≤", ">=": "≥", "!=": "≠"}
     plus, minus, comma, conjunction = "+", "−", ", ", " and "
     fences: ClassVar = {
@@ -173,8 +178,6 @@ class Unicode:
         return text
 
     def term(self, e: Expr) -> str:
-        if e.op == FACTOR:
-            return self.term(e.args[0])
         if e.op == COORDINATE:
             return self.coordinate(e.args[0])
         if e.op == ITERATION:
@@ -324,9 +327,15 @@ class Unicode:
             text += gap + after
         return text
 
+    def could_be_called(self, left: Expr, right: Expr) -> bool:
+        """Whether a bracket after this factor could be taken for its argument. That of p(1 − p) could not."""
+        while left.op in ("^", *MARKS):
+            left = left.args[0]
+        return self.has_functions and left.op == "var" and left.value not in right.symbols
+
     def _gap(self, left: Expr, before: str, right: Expr, after: str) -> str:
         """What stands between two factors: nothing, unless they could then be misread."""
-        if left.op == FACTOR and after[0] == "(":
+        if after[0] == "(" and self.could_be_called(left, right):
             return "·"
         if after[0].isdigit() or (starts_with_number(right) and rational(right) is not None):
             return "·"
@@ -370,6 +379,12 @@ class Unicode:
         return (
             f"{self._base(base)}^{self.fenced(self.term(exponent)) if is_compound else self.term(exponent)}"
         )
+
+
+class InAFile(Unicode):
+    """For the statements of a proof file, in which f(x + 1) is a call and f·(x + 1) a product."""
+
+    has_functions: ClassVar = True
 
 
 class Latex(Unicode):

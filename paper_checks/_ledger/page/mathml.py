@@ -12,10 +12,9 @@ from typing import ClassVar
 from ..._checker.expressions import ZERO, E, Expr, rational
 from ..._telling.printing import (
     COORDINATE,
-    FACTOR,
     MARKS,
     Formula,
-    Unicode,
+    InAFile,
     marked,
     one_storey,
     starts_with_number,
@@ -48,7 +47,7 @@ def _words(text: str) -> str:
     return f"<mtext>{text.replace(' ', chr(0xA0))}</mtext>"
 
 
-class MathML(Unicode):
+class MathML(InAFile):
     """Writes formulas in which these names may occur. Nothing is simplified or reordered."""
 
     signs: ClassVar = {op: f"{_BREAK}<mo>{sign}</mo>" for op, sign in _SIGNS.items()} | {
@@ -140,7 +139,9 @@ class MathML(Unicode):
             written = self.followed if place < len(factors) - 1 else self.enclosed
             shown = written(factor, "+", "neg")
             if place:
-                is_like_a_call = factors[place - 1].op == FACTOR and _plain(shown).startswith("(")
+                is_like_a_call = _plain(shown).startswith("(") and self.could_be_called(
+                    factors[place - 1], factor
+                )
                 markup += "<mo>·</mo>" if starts_with_number(factor) or is_like_a_call else _THIN
             markup += shown
         return markup

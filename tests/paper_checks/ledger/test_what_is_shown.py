@@ -118,6 +118,7 @@ functions = { f = { of = "vector" }, g = { of = "vector", over = "i" }, least = 
         ("", "total(sum(x)) + total(x)", ["(Σ_{j<k} Σᵢ x⁽ʲ⁾ᵢ) + Σ_{j<k} x⁽ʲ⁾ᵢ"]),
         ('l = "t"\nn = "t"', "l*n*(1 + t)", ["l·n·(1 + t)"]),
         ('h = "t^2"', "h*(t + 1) + a*(k + 1)", ["h·(t + 1) + a·(k + 1)"]),
+        ("", "t*first(f(x) - f(u)) + t^2*(a + 1)", ["t·(f(x⁰) − f(u)) + t²·(a + 1)"]),
         ("", "least(a)", ["a: least(a) ≤"]),
         ('j = "k"', "total(j*a)", ["Σ_{l<k} j⁽ˡ⁾a⁽ˡ⁾"]),
         ('"S(m)" = "total(m*a)"', "S(k)", ["S(m) = Σ_{j<k} m⁽ʲ⁾a⁽ʲ⁾"]),
