@@ -174,13 +174,16 @@ def _minima(
     matrix, last = problem.loss.matrix, len(problems) - 1
     is_large = matrix is not None and matrix.entries > SMALL
     is_wide = matrix is not None and matrix.shape[1] > matrix.shape[0]
+    relaxed = 3 * last // 4  # on a wide A, warm starts alone stay in the valley that they began in
     if small is not None:
         estimates = Continuation(problems, small.search, warm_starts(problems, small.search, start))
         if has_many_minima:
             estimates.overshoot(last)  # the sweep can offer it no smaller λ
-            # On real tables, restarts at two values of λ have found as much as more did.
-            estimates.restart(2 * last // 3)
-            estimates.restart(last // 3)
+            if is_wide:
+                estimates.relax(relaxed)
+            else:  # on real tables, restarts at two values of λ have found as much as more did
+                estimates.restart(2 * last // 3)
+                estimates.restart(last // 3)
             estimates.sweep()
             estimates.share()
         first = small.finish(problems, estimates.best, start, search.tolerance.eps, run)
@@ -196,7 +199,7 @@ def _minima(
     minima = Continuation(problems, run, first)
     if has_many_minima:
         if small is None and is_wide and not is_large:
-            minima.relax(3 * last // 4)  # warm starts alone stay in the valley that they began in
+            minima.relax(relaxed)
         minima.share()
 
     # 3. The starts of `thorough`.

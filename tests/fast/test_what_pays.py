@@ -88,9 +88,8 @@ def wide_searches():
     return mean_log_f(nlip.solve(spectra(seed, 1000, 100, 1500), x0=0) for seed in range(8))
 
 
-def paths_with_fewer_rows():
-    lams = np.geomspace(100, 1, 8)
-    return mean_log_f(step for seed in range(10) for step in nlip.path(spectra(seed, m=30, n=120), lams))
+def square_path():
+    return mean_log_f(nlip.path(spectra(3, m=150, n=150), np.geomspace(3000, 10, 8)))
 
 
 def wide_collinear_solves():
@@ -137,7 +136,7 @@ def no_starts(*_):
         (small_solves, _solve, "subset_starts", no_starts),
         (thorough_solves, Continuation, "shake", never),
         (paths, Continuation, "sweep", never),
-        (paths_with_fewer_rows, Continuation, "restart", never),
+        (square_path, Continuation, "restart", never),
         (paths, Continuation, "overshoot", never),
         (wide_solves, _solve, "CANDIDATES", 0),
         (thorough_wide_solve, Continuation, "relax", never),
