@@ -118,7 +118,8 @@ class Continuation(Generic[M]):
             return False
         # Scale λ so that Σ x g′(x), which measures the shrinkage, stays as it is.
         factor = problem.p * np.sum(sizes**problem.p) / (p * np.sum(sizes**p))
-        return self.try_start(k, self._local_search(replace(problem, lam=factor * problem.lam, p=p), x).x)
+        lam = np.minimum(factor * problem.lam, np.finfo(float).max)
+        return self.try_start(k, self._local_search(replace(problem, lam=lam, p=p), x).x)
 
     def shake(self, k: int) -> bool:
         start = self.best[k].x.copy()

@@ -390,6 +390,13 @@ def test_points_between_landmarks_pass_the_tests_on_all_columns(p, penalty, sign
         assert rises[:, step.x == 0].min() > -1e-9 * step.fun
 
 
+def test_a_detour_does_not_overflow_the_largest_weight():
+    loss = spectra(0).loss
+    loss = nlip.LeastSquares(1e6 * loss.matrix.data, loss.fitted_to)
+    result = nlip.solve(nlip.Problem(loss, np.append(1e308, np.full(59, 3e3)), signed=True))
+    assert result.success and result.x[0] == 0
+
+
 def test_a_start_beyond_1e154_is_not_made_worse():
     problem = nlip.Problem(nlip.LeastSquares([[1e-160], [1e-160]], [1, 2]), lam=0)
     result = nlip.solve(problem, x0=1.5e160)
