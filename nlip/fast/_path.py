@@ -92,7 +92,7 @@ def path(
     max_iter : int, default 200
         The most iterations of each search.
     thorough : bool, default False
-        Spend about ten times as long on other starts. For the same ``lams`` no result is worse.
+        Spend ten to twenty times as long on other starts. For the same ``lams`` no result is worse.
         The random choices have a fixed seed.
 
     Returns
