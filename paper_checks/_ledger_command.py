@@ -111,6 +111,8 @@ def _output(
     if args.json:
         yield json.dumps([text.as_json(proof, row) for row in rows], indent=1)
         return
+    if args.constants and proof._altered:
+        yield f"All of this is {proof._altered}.\n"
     if args.constants or args.errata:
         write = errata.errata if args.errata else sharpest.constants
         yield write(proof) if isinstance(proof, Ledger) else text.limits(proof)

@@ -72,7 +72,8 @@ def _numbers_as_vectors(e: Expr, setting: Setting, wording: Wording) -> Iterator
     language = setting.language
     is_built_in = e.op in BUILT_IN and e.op not in wording.functions
     for argument, is_bound in zip(e.args, language.binds(e), strict=True):
-        if (is_bound or is_built_in) and argument.symbols and "i" not in language.varies(argument):
+        is_usual = argument is ZERO or (e.op == "sum" and not argument.symbols)  # f(0), and sum(1) for n
+        if (is_bound or is_built_in) and not is_usual and "i" not in language.varies(argument):
             number, term = pretty(argument, wording.names), pretty(e, wording.names)
             yield (
                 f"{number} is one number. In {term} it stands for the vector that has this number in every "

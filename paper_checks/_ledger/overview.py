@@ -126,7 +126,7 @@ def complaints(proof: LinkedProof, rows: Sequence[Row], standings: Iterable[Stan
     for standing in standings:
         lead = standing.result
         if not proof._is_the_paper:
-            lead = f"{proof._own(standing.result)[-1]._entry.file}: {lead}"
+            lead = f"{proof._document.name}: {lead}"
         if text.is_empty(standing, proof):
             yield f"{lead}: it has only remarks, and so states nothing"
         if standing.contradiction:

@@ -24,12 +24,13 @@ _FILE |= dict.fromkeys(("define", "assume", "example", "states", "pinned"), dict
 def read(source: Path | Mapping[str, Any]) -> Document:
     """A file, or the same tables as a mapping, whose includes are then found from the working directory."""
     reader = _Reader()
+    reader.document.name = str(source) if isinstance(source, Path) else "the proof"
     if isinstance(source, Path):
         reader.file(source)
     else:
         _File(reader, "the proof", Path(), source)
     if not any(entry.argument or entry.grade or entry.again for entry in reader.document.entries.values()):
-        raise ProofError(f"{source if isinstance(source, Path) else 'the proof'}: there is no step to check")
+        raise ProofError(f"{reader.document.name}: there is no step to check")
     _tell_of_each_other(reader.document)
     return reader.document
 

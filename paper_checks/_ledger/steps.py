@@ -86,11 +86,13 @@ class Entry:
 class Document:
     """A proof file with all that it includes or lists.
 
+    name: that of the file that was asked for.
     pins: for each result, the statements that it stands for, by the id of the step that proves each.
     pinned: for each result, the digests of its [pinned] table.
     examples: every example, with the scope of the file that has it.
     """
 
+    name: str = ""
     title: str = ""
     results: list[str] = field(default_factory=list)  # those to show first, in this order
     entries: dict[str, Entry] = field(default_factory=dict)

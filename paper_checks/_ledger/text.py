@@ -29,6 +29,9 @@ _TAKEN = {
 
 def as_json(proof: LinkedProof, row: Row) -> dict[str, Any]:
     witness, standing = row._witness, proof.standing(row.result)
+    cited = {
+        each.id for each in row._entry.citations
+    }  # an included file may have an id that names a fact here
 
     def fields(*names: str) -> dict[str, Any]:
         return {name: getattr(row, name) for name in names}
@@ -39,8 +42,8 @@ def as_json(proof: LinkedProof, row: Row) -> dict[str, Any]:
         "witness": None if witness is None else {name: str(value) for name, value in witness.items()},
         **fields("expected", "origin", "error", "repairs", "says", "why", "n", "result"),
         "standing": standing.standing,
-        "rests_on": [id for id in row.rests_on if id not in proof.trusted],
-        "trusts": [id for id in row.rests_on if id in proof.trusted],
+        "rests_on": [id for id in row.rests_on if id in proof._by_id],
+        "trusts": [id for id in row.rests_on if id in proof.trusted and id not in cited],
         "relations": [c.question.as_text() | {"status": c.status} for c in row.checks if c.role == "claim"],
         **fields("kind", "grade", "follows", "arithmetic", "pinned", "example", "reason"),
         "statements": [

@@ -262,7 +262,7 @@ class Unicode:
 
     def _at_start(self, e: Expr) -> str:
         is_a_name = e.op == "var" and e.value != "k" and not e.value.endswith("'")
-        return self.at_start(self._marked(e) if is_a_name else self.fenced(self.term(e)), is_a_name=is_a_name)
+        return self.at_start(self._marked(e) if is_a_name else self.term(e), is_a_name=is_a_name)
 
     def _marked(self, e: Expr, *bare: str) -> str:
         has_a_sign = e.op == "var" and marked(e.value)[2]
@@ -302,7 +302,7 @@ class Unicode:
         return ["", "′", "″", "‴"][count] if count < 4 else "′" * count
 
     def at_start(self, text: str, *, is_a_name: bool) -> str:
-        return f"{text}⁰" if is_a_name else f"{text}|ₖ₌₀"
+        return f"{text}⁰" if is_a_name else f"[{text}]ₖ₌₀"
 
     def coordinate(self, vector: Expr) -> str:
         text = self.term(vector)
@@ -331,7 +331,8 @@ class Unicode:
         """Whether a bracket after this factor could be taken for its argument. That of p(1 − p) could not."""
         while left.op in ("^", *MARKS):
             left = left.args[0]
-        return self.has_functions and left.op == "var" and left.value not in right.symbols
+        is_familiar = left.value in ("p", "k") and right.symbols == {left.value}
+        return self.has_functions and left.op == "var" and not is_familiar
 
     def _gap(self, left: Expr, before: str, right: Expr, after: str) -> str:
         """What stands between two factors: nothing, unless they could then be misread."""
@@ -434,7 +435,7 @@ class Latex(Unicode):
         return "'" * count
 
     def at_start(self, text: str, *, is_a_name: bool) -> str:
-        return text + ("^{0}" if is_a_name else "|_{k=0}")
+        return f"{text}^{{0}}" if is_a_name else f"[{text}]_{{k=0}}"
 
     def product(self, factors: Sequence[Expr]) -> str:
         text = ""

@@ -86,7 +86,7 @@ class MathML(InAFile):
         if is_a_name:
             return f"<msup>{_unit(text)}<mn>0</mn></msup>"
         return (
-            f'{text}<msub><mo lspace="0" rspace="0">|</mo><mrow><mi>k</mi><mo>=</mo><mn>0</mn></mrow></msub>'
+            f"<msub>{_unit(self._between('[', text, ']'))}<mrow><mi>k</mi><mo>=</mo><mn>0</mn></mrow></msub>"
         )
 
     def at_iteration(self, text: str, index: str) -> str:

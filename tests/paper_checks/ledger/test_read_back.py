@@ -68,7 +68,7 @@ class Reader:
         if self.take("/"):
             below = self.factor()
             return lambda at: Fraction(left(at)) / below(at)
-        if re.match(r" *($|[+−)])", self.rest):
+        if re.match(r" *($|[+−)\]])", self.rest):
             return left
         self.take("·")
         right = self.product()
@@ -82,14 +82,14 @@ class Reader:
             join, term = sum if found[1] == "Σ" else min, self.product()
             return lambda at: join(term(at | {found[2]: j}) for j in range(at[found[4]] + (found[3] == "≤")))
         term = self.primary()
-        while mark := self.take(r"′|⁰|\|ₖ₌₀|⁽(.)⁾|ᵢ|²"):
+        while mark := self.take(r"′|⁰|ₖ₌₀|⁽(.)⁾|ᵢ|²"):
             term = self.marked(term, mark[0].strip())
         return term
 
     def primary(self):
-        if found := self.take(r"(f?)\("):
+        if found := self.take(r"(f?)[(\[]"):
             inside = self.sum()
-            assert self.take(r"\)")
+            assert self.take(r"[)\]]")
             return (lambda at: f(inside(at))) if found[1] else inside
         if found := self.take(r"\d+"):
             return lambda at: int(found[0])
@@ -103,7 +103,7 @@ class Reader:
             return lambda at: term(at) ** 2
         if mark == "′":
             return lambda at: term(at | {"k": at["k"] + 1})
-        if mark in ("⁰", "|ₖ₌₀"):
+        if mark in ("⁰", "ₖ₌₀"):
             return lambda at: term(at | {"k": 0})
         if mark == "ᵢ":
             return term

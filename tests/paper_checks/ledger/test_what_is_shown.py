@@ -1,5 +1,7 @@
 """Files whose verdicts are right, and whose display or limits could still mislead."""
 
+import json
+
 import pytest
 
 from paper_checks import Proof
@@ -119,6 +121,7 @@ functions = { f = { of = "vector" }, g = { of = "vector", over = "i" }, least = 
         ('l = "t"\nn = "t"', "l*n*(1 + t)", ["l·n·(1 + t)"]),
         ('h = "t^2"', "h*(t + 1) + a*(k + 1)", ["h·(t + 1) + a·(k + 1)"]),
         ("", "t*first(f(x) - f(u)) + t^2*(a + 1)", ["t·(f(x⁰) − f(u)) + t²·(a + 1)"]),
+        ('h = "2*a"', "h*(a - t*h)", ["h·(a − th)"]),
         ("", "least(a)", ["a: least(a) ≤"]),
         ('j = "k"', "total(j*a)", ["Σ_{l<k} j⁽ˡ⁾a⁽ˡ⁾"]),
         ('"S(m)" = "total(m*a)"', "S(k)", ["S(m) = Σ_{j<k} m⁽ʲ⁾a⁽ʲ⁾"]),
@@ -127,8 +130,8 @@ functions = { f = { of = "vector" }, g = { of = "vector", over = "i" }, least = 
         ('"P(m)" = "sum(m*u)"', "P(t)", ["P(m) = Σᵢ muᵢ"]),
         ('"F(c)" = "c + t"', "F(a)", ["F(s) = s + t"]),
         ('T = "t^2"\n"F(t)" = "t + T"', "F(a)", ["F(s) = s + T", "T = t²"]),
-        ('"F(m)" = "m*a"', "first(F(a)) + total(F(t))", ["(F(a))|ₖ₌₀ + Σ_{j<k} (F(t))⁽ʲ⁾"]),
-        ('"D(m)" = "m\' - m"', "first(D(a))", ["(D(a))|ₖ₌₀", "D(m) = m′ − m"]),
+        ('"F(m)" = "m*a"', "first(F(a)) + total(F(t))", ["[F(a)]ₖ₌₀ + Σ_{j<k} (F(t))⁽ʲ⁾"]),
+        ('"D(m)" = "m\' - m"', "first(D(a))", ["[D(a)]ₖ₌₀", "D(m) = m′ − m"]),
     ],
 )
 def test_a_formula_is_shown_with_its_indices_and_each_letter_has_one_meaning(shown, let, term, lines):
@@ -152,6 +155,7 @@ def test_a_formula_is_shown_with_its_indices_and_each_letter_has_one_meaning(sho
         ),
         ('symbols = { b = "R", inv_b = "R" }', "inv_b^2 + b^2 >= 0", "b⁻¹ is a name of its own"),
         ('symbols = { x = "[-1, 1]" }\ndefine = { z = "log(x)" }', "z^2 >= 0", "Where log(x) is not"),
+        ('symbols = { x = "R" }', "norm(1) >= 0", "1 is one number"),
         ('symbols = { x = { over = "k" } }\nlet = { g = "exp(x)" }', "g^k > 0", "g^k is a power"),
         ('symbols = { x = { over = "k" } }', "x^1 = x", "x¹ is a power"),
         ('symbols = { x = { over = "k" }, x0 = "R" }', "(x - x0)^2 >= 0", "x0 is a name of its own"),
@@ -376,3 +380,21 @@ def test_a_step_is_still_stated_if_only_an_idle_fact_rests_on_it():
 def test_a_condition_stands_before_several_claims(shown):
     text = 'symbols = { x = "R" }\nstep = [{ id = "s", if = "x > 1", claim = ["x > 0", "x^2 > 1"] }]'
     assert "s: if x > 1, then x > 0 and x² > 1" in shown(text)
+
+
+def test_the_limits_name_a_constant_that_was_set(shown):
+    text = """
+    constants = { c = 4, d = 1 }
+    symbols = { x = "[0, 1]" }
+    step = [{ id = "s", claim = "d*x <= c", least = "c" }]
+    """
+    assert "All of this is with d = 1/4." in shown(text, "--constants", "--set", "d=1/4")
+
+
+def test_json_keeps_an_assumption_apart_from_a_fact_of_the_same_name(shown, tmp_path):
+    (tmp_path / "first.toml").write_text('symbols = { x = "R" }\nassume = { h = "x >= 1" }', "utf-8")
+    text = (
+        'include = ["first.toml"]\nfacts = { h = "idle" }\nstep = [{ id = "s", claim = "x > 0", by = "h" }]'
+    )
+    step = json.loads(shown(text, "--json"))[-1]
+    assert (step["rests_on"], step["trusts"]) == (["h"], [])
