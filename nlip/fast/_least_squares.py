@@ -25,7 +25,7 @@ from ._scalar import best_moves, threshold
 from ._stepwise import stepwise
 from ._subproblem import LEAST_GAIN
 from ._tableau import Tableau
-from ._tolerance import residual_error
+from ._tolerance import gradient_error, residual_error
 from ._verdict import result_of
 
 MOST_COLUMNS = 1024  # distinct ones; a move costs as much as a product with their Gram matrix
@@ -117,6 +117,8 @@ class SmallLeastSquares:
         # As in `_screening`, a zero whose slope is below its threshold passes every test, and adds nothing
         # to a residual. So only the other columns are looked at.
         slopes = np.maximum(np.abs(gradients[:-1]), np.abs(gradients[1:]))
+        largest_size = (np.vecdot(X, curvature * X) + losses).max()
+        slopes += gradient_error(curvature, largest_size)  # the true slope may be higher by so much
         is_doubtful = (slopes >= threshold(terms, curvature)) | (lams == 0)
         index = np.flatnonzero(is_doubtful.any(axis=0) | X.any(axis=0))
         terms = replace(problems[0].terms.part(index), lam=lams[:, index] if lams.shape[1] > 1 else lams)

@@ -170,41 +170,26 @@ def _minima(
     has_many_minima = max_iter > 0 and not is_convex(problem.loss, problems[0].terms)
     small = small_least_squares(problems[0], len(problems)) if max_iter > 0 else None
 
-    # 1. A certified minimum for each λ. Stepwise regression is so cheap that it can afford more starts.
-    matrix, last = problem.loss.matrix, len(problems) - 1
-    is_large = matrix is not None and matrix.entries > SMALL
-    is_wide = matrix is not None and matrix.shape[1] > matrix.shape[0]
-    relaxed = 3 * last // 4  # on a wide A, warm starts alone stay in the valley that they began in
-    if small is not None:
+    # 1. A certified minimum for each λ.
+    estimates = None
+    if small is None:
+        first = _searched_in_turn(problems, start, search, max_iter, has_many_minima)
+    else:
         estimates = Continuation(problems, small.search, warm_starts(problems, small.search, start))
         if has_many_minima:
-            estimates.overshoot(last)  # the sweep can offer it no smaller λ
-            if is_wide:
-                estimates.relax(relaxed)
-            else:  # on real tables, restarts at two values of λ have found as much as more did
-                estimates.restart(2 * last // 3)
-                estimates.restart(last // 3)
-            estimates.sweep()
-            estimates.share()
+            _try_cheap_starts(estimates)
         first = small.finish(problems, estimates.best, start, search.tolerance.eps, run)
-    elif is_large:
-        first = between_landmarks(problems, start, search, run) if max_iter > 0 else []
-        first += warm_starts(problems[len(first) :], run, first[-1].x if first else start)
-    else:
-        if has_many_minima and matrix is not None:
-            search.working_set.spare = CANDIDATES
-        first = warm_starts(problems, run, start)
 
     # 2. No point may be beaten by another.
     minima = Continuation(problems, run, first)
     if has_many_minima:
-        if small is None and is_wide and not is_large:
-            minima.relax(relaxed)
+        if small is None and _is_wide(problem) and not _is_large(problem):
+            _relax_once(minima)
         minima.share()
 
     # 3. The starts of `thorough`.
     if has_many_minima and thorough:
-        if small is None:
+        if small is None or estimates is None:
             search.working_set.spare = CANDIDATES
             minima.diversify(_THOROUGH_ROUNDS)
         else:
@@ -217,6 +202,48 @@ def _minima(
 
     results = [appended(one, best) for one, best in zip(first, minima.best, strict=True)]
     return [results[k] for k in np.argsort(order)]
+
+
+def _searched_in_turn(
+    problems: list[Problem], start: Vector, search: Search, max_iter: int, has_many_minima: bool
+) -> list[Result]:
+    """Warm starts by full searches; on a large A, only for the values that landmarks do not serve."""
+    run, results = partial(search.run, max_iter=max_iter), []
+    if _is_large(problems[0]):
+        if max_iter > 0:
+            results = between_landmarks(problems, start, search, run)
+    elif has_many_minima and problems[0].loss.matrix is not None:
+        search.working_set.spare = CANDIDATES
+    return results + warm_starts(problems[len(results) :], run, results[-1].x if results else start)
+
+
+def _try_cheap_starts(estimates: Continuation) -> None:
+    """Stepwise regression is so cheap that every path can afford these."""
+    last = len(estimates.problems) - 1
+    estimates.overshoot(last)  # the sweep can offer it no smaller λ
+    if _is_wide(estimates.problems[0]):
+        _relax_once(estimates)
+    else:  # on real tables, restarts at two values of λ have found as much as more did
+        estimates.restart(2 * last // 3)
+        estimates.restart(last // 3)
+    estimates.sweep()
+    estimates.share()
+
+
+def _relax_once(continuation: Continuation) -> None:
+    """On a wide A, warm starts alone stay in the valley that they began in."""
+    last = len(continuation.problems) - 1
+    continuation.relax(3 * last // 4)
+
+
+def _is_wide(problem: Problem) -> bool:
+    matrix = problem.loss.matrix
+    return matrix is not None and matrix.shape[1] > matrix.shape[0]
+
+
+def _is_large(problem: Problem) -> bool:
+    matrix = problem.loss.matrix
+    return matrix is not None and matrix.entries > SMALL
 
 
 def _default_path(

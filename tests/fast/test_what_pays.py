@@ -390,6 +390,19 @@ def test_points_between_landmarks_pass_the_tests_on_all_columns(p, penalty, sign
         assert rises[:, step.x == 0].min() > -1e-9 * step.fun
 
 
+@pytest.mark.filterwarnings("ignore::nlip.ConvergenceWarning")
+def test_a_path_does_not_skip_a_column_whose_slope_is_lost_in_rounding():
+    for seed in range(25):
+        rng = np.random.default_rng(seed)
+        A = rng.standard_normal((100, 30))
+        A -= A.mean(axis=0)
+        q = A[:, :3].sum(axis=1) + rng.standard_normal(100)
+        A[:, -1] = 1e12
+        problem = nlip.Problem(nlip.LeastSquares(A, q - q.mean()), 1, 1, signed=True)
+        for step in nlip.path(problem, np.geomspace(50, 0.01, 8), eps=1e-6):
+            assert not step.success or nlip.certify(replace(problem, lam=step.lam), step.x, 1e-6).first_order
+
+
 def test_a_detour_does_not_overflow_the_largest_weight():
     loss = spectra(0).loss
     loss = nlip.LeastSquares(1e6 * loss.matrix.data, loss.fitted_to)
