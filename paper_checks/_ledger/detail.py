@@ -8,7 +8,6 @@ from .._checker.text import show
 from .._telling import Line, Telling, every_line, pretty, ranges, tell
 from .._telling.counterexample import both_sides, failing
 from .._telling.lines import Part
-from .._telling.printing import stated
 from .._telling.statement import joined
 from .checks import Check
 from .proof import LinkedProof
@@ -248,7 +247,7 @@ def range_of(quantity: Quantity, wording: Wording, constants: Mapping[str, Expr]
 
     def written(part: Part) -> str:
         if isinstance(part, tuple):
-            return stated(tuple(wording.with_constants(r, constants) for r in part), wording.names)
+            return wording.printed(tuple(wording.with_constants(r, constants) for r in part))
         return pretty(part, wording.names) if isinstance(part, Expr) else str(part)
 
     return "".join(map(written, ranges({quantity.name: quantity.range})))
@@ -256,7 +255,7 @@ def range_of(quantity: Quantity, wording: Wording, constants: Mapping[str, Expr]
 
 def abbreviation(name: str, equation: Relation, wording: Wording) -> str:
     says = wording.notation.abbreviations[name].says
-    return stated((equation,), wording.names) + (f", “{says}”" if says else "")
+    return wording.printed((equation,)) + (f", “{says}”" if says else "")
 
 
 def indented(text: str, depth: int) -> str:

@@ -114,6 +114,8 @@ class _File:
         for name, text in self.data.get("facts", {}).items():
             if not isinstance(text, str) or self.document.facts.setdefault(name, text) != text:
                 raise ValueError(f"the fact {name!r} needs one text")
+            if other := self.document.entries.get(name):
+                raise ValueError(f"the fact {name!r} needs a name of its own: {other.file} has this id")
         ranged = []
         for kind in ("symbol", "variable", "function"):
             for name, value in self.data.get(f"{kind}s", {}).items():
@@ -128,8 +130,8 @@ class _File:
             q.name: {s for piece in q.range for end in piece[:2] if end for s in end.symbols} for q in ranged
         }
         for name, used in sorted((key, each) for key in needs for each in needs[key]):
-            other = self.notation.quantities.get(used)
-            if not other or other.kind not in ("symbol", "constant") or other.over:
+            end = self.notation.quantities.get(used)
+            if not end or end.kind not in ("symbol", "constant") or end.over:
                 raise ValueError(
                     f"the range of {name} may use constants and symbols that do not vary, and not {used}"
                 )

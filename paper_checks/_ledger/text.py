@@ -29,9 +29,6 @@ _TAKEN = {
 
 def as_json(proof: LinkedProof, row: Row) -> dict[str, Any]:
     witness, standing = row._witness, proof.standing(row.result)
-    cited = {
-        each.id for each in row._entry.citations
-    }  # an included file may have an id that names a fact here
 
     def fields(*names: str) -> dict[str, Any]:
         return {name: getattr(row, name) for name in names}
@@ -42,8 +39,8 @@ def as_json(proof: LinkedProof, row: Row) -> dict[str, Any]:
         "witness": None if witness is None else {name: str(value) for name, value in witness.items()},
         **fields("expected", "origin", "error", "repairs", "says", "why", "n", "result"),
         "standing": standing.standing,
-        "rests_on": [id for id in row.rests_on if id in proof._by_id],
-        "trusts": [id for id in row.rests_on if id in proof.trusted and id not in cited],
+        "rests_on": [id for id in row.rests_on if id not in proof.trusted],
+        "trusts": [id for id in row.rests_on if id in proof.trusted],
         "relations": [c.question.as_text() | {"status": c.status} for c in row.checks if c.role == "claim"],
         **fields("kind", "grade", "follows", "arithmetic", "pinned", "example", "reason"),
         "statements": [
@@ -62,6 +59,11 @@ def as_json(proof: LinkedProof, row: Row) -> dict[str, Any]:
         "result_contradiction": standing.contradiction,
         "result_changed": list(standing.changed),
         "result_repaired": list(standing.repaired),
+        "constants": {
+            name: show(value)
+            for name, value in row._source._constants.items()
+            if value is not proof._document.constants[name]
+        },
     }
 
 

@@ -38,11 +38,21 @@ class Wording:
         self._language = Language(self.notation.quantities, {})
         self.names = names_of(scope)
         self.declared = self.notation.quantities.keys() | self.notation.abbreviations.keys()
+        self.numbers = [  # those whose ranges are shown, and k
+            each.name
+            for each in self.notation.quantities.values()
+            if each is COUNTER
+            or (each.kind in ("symbol", "variable") and each.range != REALS and not each.over)
+        ]
         self.functions = [name for name in self.names if self._is_own(name)]
 
     def text(self, formula: Formula) -> str:
         """With its indices, for a terminal."""
-        return printing.stated(self.indexed(formula), self.names)
+        return self.printed(self.indexed(formula))
+
+    def printed(self, formula: Formula) -> str:
+        """As it is, for a terminal."""
+        return printing.InAFile({*self.names, *printing.names_in(formula)}, self.numbers).formula(formula)
 
     def varies(self, e: Expr) -> frozenset[str]:
         """Which of i and k a term depends on."""

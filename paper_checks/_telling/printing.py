@@ -57,11 +57,6 @@ def pretty(formula: Formula, names: Iterable[str] = ()) -> str:
     return Unicode({*names, *names_in(formula)}).formula(formula)
 
 
-def stated(formula: Formula, names: Iterable[str]) -> str:
-    """The same, for a statement of a proof file."""
-    return InAFile({*names, *names_in(formula)}).formula(formula)
-
-
 def latex(formula: Formula, names: Iterable[str] = ()) -> str:
     """The same in LaTeX, without delimiters."""
     return Latex({*names, *names_in(formula)}).formula(formula)
@@ -131,7 +126,6 @@ def one_storey(top: Expr, bottom: Expr) -> tuple[Expr, Expr]:
 class Unicode:
     """Writes formulas in which these names may occur."""
 
-    has_functions: ClassVar = False  # whether a reader must reckon with functions that have any name
     signs: ClassVar = {"<=": "≤", ">=": "≥", "!=": "≠"}
     plus, minus, comma, conjunction = "+", "−", ", ", " and "
     fences: ClassVar = {
@@ -328,11 +322,8 @@ class Unicode:
         return text
 
     def could_be_called(self, left: Expr, right: Expr) -> bool:
-        """Whether a bracket after this factor could be taken for its argument. That of p(1 − p) could not."""
-        while left.op in ("^", *MARKS):
-            left = left.args[0]
-        is_familiar = left.value in ("p", "k") and right.symbols == {left.value}
-        return self.has_functions and left.op == "var" and not is_familiar
+        """Whether a bracket after this factor could be taken for its argument."""
+        return False
 
     def _gap(self, left: Expr, before: str, right: Expr, after: str) -> str:
         """What stands between two factors: nothing, unless they could then be misread."""
@@ -383,9 +374,19 @@ class Unicode:
 
 
 class InAFile(Unicode):
-    """For the statements of a proof file, in which f(x + 1) is a call and f·(x + 1) a product."""
+    """For the statements of a proof file, in which f(x + 1) is a call and f·(x + 1) a product.
 
-    has_functions: ClassVar = True
+    numbers: the names that a reader knows for plain numbers. With one of these, p(1 − p) needs no dot.
+    """
+
+    def __init__(self, names: Iterable[str] = (), numbers: Iterable[str] = ()) -> None:
+        super().__init__(names)
+        self._numbers = frozenset(numbers)
+
+    def could_be_called(self, left: Expr, right: Expr) -> bool:
+        while left.op in ("^", *MARKS):
+            left = left.args[0]
+        return left.op == "var" and not (left.value in self._numbers and right.symbols == {left.value})
 
 
 class Latex(Unicode):

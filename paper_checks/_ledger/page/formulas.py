@@ -23,7 +23,7 @@ class Formulas:
 
     def __init__(self, scope: Scope, constants: Mapping[str, Expr]) -> None:
         self._wording, self._constants = Wording(scope), constants
-        self._printer = MathML(self._wording.names)
+        self._printer = MathML(self._wording.names, self._wording.numbers)
 
     @staticmethod
     def of(row: Row) -> "Formulas":
@@ -94,7 +94,7 @@ class ToldFormulas(Formulas):
 
     def __init__(self, row: Row, told: Telling, terms: Iterable[Expr]) -> None:
         super().__init__(row._entry.scope, row._constants)
-        self._printer = MathML([*self._wording.names, *told.names])
+        self._printer = MathML([*self._wording.names, *told.names], self._wording.numbers)
         self._terms = set(parts(*terms))
 
     def _indexed(self, e: Expr) -> Expr:

@@ -50,8 +50,10 @@ def written(model: Model, taken: Sequence[Entry], k: int, reached: int) -> Writt
     opening = f"In {_DIMENSIONS[model.n - 1]}, take" if has_vectors else "Take"
     says = f"{opening} {';  '.join(said)}"
     says += "" if says.endswith("…") else "."
+    if not said:
+        says = f"Take {_DIMENSIONS[model.n - 1]}." if model.n > 1 else ""
     meets = {each.id: each.meant[0] for each in taken}
-    example = Example("", says if said else "", model.n, values, meets, frozenset(), settled=reached + 1)
+    example = Example("", says, model.n, values, meets, frozenset(), settled=reached + 1)
     return Written(Counterexample(example, 0, k, variables), is_endless)
 
 

@@ -391,10 +391,23 @@ def test_the_limits_name_a_constant_that_was_set(shown):
     assert "All of this is with d = 1/4." in shown(text, "--constants", "--set", "d=1/4")
 
 
-def test_json_keeps_an_assumption_apart_from_a_fact_of_the_same_name(shown, tmp_path):
+def test_a_fact_cannot_have_the_name_of_an_included_entry(tmp_path):
     (tmp_path / "first.toml").write_text('symbols = { x = "R" }\nassume = { h = "x >= 1" }', "utf-8")
-    text = (
-        'include = ["first.toml"]\nfacts = { h = "idle" }\nstep = [{ id = "s", claim = "x > 0", by = "h" }]'
-    )
-    step = json.loads(shown(text, "--json"))[-1]
-    assert (step["rests_on"], step["trusts"]) == (["h"], [])
+    tables = {"include": [str(tmp_path / "first.toml")], "step": [{"id": "s", "claim": "x^2 >= 0"}]}
+    with pytest.raises(ValueError, match="the fact 'h' needs a name of its own"):
+        Proof(tables | {"facts": {"h": "a fact"}})
+
+
+def test_json_has_the_constants_that_are_not_the_files_own(shown):
+    rows = json.loads(shown(SQUARE, "--json", "--set", "d=3"))
+    assert [row["constants"] for row in rows] == [{"d": "3"}, {"c": "1"}]
+
+
+def test_only_a_number_whose_range_is_shown_goes_without_a_dot(shown):
+    step = 'step = [{ id = "s", claim = "p*(1 - p) <= 1/4" }]\n'
+    assert "s: p(1 − p) ≤ 1/4" in shown(step + 'symbols = { p = "[0, 1]" }')
+    assert "s: p·(1 − p) ≤ 1/4" in shown(step + 'symbols = { x = "R" }\nlet = { p = "x^2" }')
+
+
+def test_a_counterexample_names_its_dimension(shown):
+    assert "Take three dimensions." in shown('step = [{ id = "s", claim = "sum(1/2) <= 1" }]')
