@@ -10,7 +10,7 @@ dependencies:
   - matplotlib>=3.9
   - sympy>=1.13
   - mpmath>=1.3
-  - python-flint>=0.8
+  - python-flint>=0.9
   - papermill>=2.6
   - ipykernel>=6.29
   - jupyter_client>=8.6

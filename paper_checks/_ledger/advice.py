@@ -18,6 +18,7 @@ from .rows import Row
 from .rules import Argument, Citation, citations_of
 from .setting import names_in
 from .steps import Entry
+from .terms import K
 from .witnesses import doubt, values_at
 from .wording import names_of
 
@@ -94,8 +95,11 @@ def _undefined_point(check: Check, names: Collection[str]) -> list[str]:
     for gap in islice(gaps(check.question, lambda question, work: search(question, work=work)), 1):
         term = _in_terms(Relation(gap.term, "=", gap.term), check).lhs
         point = {check.terms[name]: x for name, x in (gap.point or {}).items() if name in gap.term.symbols}
-        # In a question k is real, and 0⁰ is undefined. Neither is so in a file.
-        if point and symbol("k") not in point and all(e.op in ("var", "next", "first") for e in point):
+        if term.op == "^" and "k" in term.args[1].symbols:
+            continue  # in a question k is real, and 0⁰ is undefined. Neither is so in a file
+        if K in point and point[K].op != "num":
+            continue
+        if point and all(e.op in ("var", "next", "first") for e in point):
             return [f"{pretty(term, names)} is undefined{_at(point, names)}."]
     return []
 

@@ -47,4 +47,6 @@ def attempts(setting: Setting, proof: Whole) -> Iterator[tuple[Example, list[str
             model = model_of(example, scope, language, proof._timeout, solved=True)
         except ValueError:
             continue
-        yield example, list(unmet(model, scope, setting.taken, [each.name for each in ranged]))
+        valued = [setting.quantities[name] for name in setting.names if name in example.values]
+        names = [each.name for each in (*ranged, *valued) if includes(scope, (), [each])]
+        yield example, list(unmet(model, scope, setting.taken, names))

@@ -7,6 +7,7 @@ even through other assumptions, can be met apart from it. All the others matter,
 
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -130,6 +131,20 @@ def questions(entry: Entry, place: Counterexample, model: Model, timeout: float 
     claims = [Check("claim", "", question, {}, timeout) for question in model.claims(*at)]
     premises = {str(q): Check("premise", id, q, {}, timeout) for id, q in model.premises(*at)}
     return [*claims, *premises.values()]
+
+
+def broken_citations(
+    entry: Entry, place: Counterexample, language: Language, timeout: float | None
+) -> list[Check]:
+    """What a false step is `given`, and its example is shown to break. It need not claim to meet that."""
+    found = []
+    for id in (id for id in entry.relies_on if id not in place.example.meets):
+        for half in entry.scope.steps[id].meant:
+            model = model_of(replace(place.example, meets={id: half}), entry.scope, language, timeout)
+            with suppress(ValueError):  # the example has no value for something in it
+                checks = questions(entry, place, model, timeout)
+                found += [each for each in checks if each.about == id and each.status == "refuted"]
+    return found
 
 
 def in_an_example(

@@ -313,7 +313,9 @@ class Row:
         if not entry.counterexample:
             return self._linked.checks, self._unpinned or self._doubt
         model = coverage.model_of(entry.counterexample.example, entry.scope, self._language, timeout)
-        return tuple(coverage.questions(entry, entry.counterexample, model, timeout)), self._unpinned
+        checks = coverage.questions(entry, entry.counterexample, model, timeout)
+        checks += coverage.broken_citations(entry, entry.counterexample, self._language, timeout)
+        return tuple(checks), self._unpinned
 
     @property
     def _doubt(self) -> str:

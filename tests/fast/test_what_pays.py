@@ -206,7 +206,7 @@ def operator_solve():
 
 def sparse_solve():
     rng = np.random.default_rng(0)
-    A = sparse.random_array((1500, 800), density=0.01, rng=rng, format="csc")
+    A = sparse.random_array((1500, 800), density=0.01, random_state=rng, format="csc")
     nlip.solve(nlip.Problem(nlip.LeastSquares(A, A @ rng.standard_normal(800)), 0.01, signed=True))
 
 

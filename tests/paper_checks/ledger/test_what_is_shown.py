@@ -411,3 +411,30 @@ def test_only_a_number_whose_range_is_shown_goes_without_a_dot(shown):
 
 def test_a_counterexample_names_its_dimension(shown):
     assert "Take three dimensions." in shown('step = [{ id = "s", claim = "sum(1/2) <= 1" }]')
+
+
+def test_a_counterexample_must_not_break_what_its_step_is_given():
+    fact = {"id": "f", "fact": "F", "claim": "x >= 0"}
+    false = {
+        "id": "s",
+        "claim": "x + 1 >= 0",
+        "grade": "error",
+        "given": ["f"],
+        "counterexample": {"example": "e"},
+    }
+    tables = {"symbols": {"x": "R"}, "facts": {"F": "a fact"}, "example": {"e": {"values": {"x": -2}}}}
+    row = Proof(tables | {"step": [fact, false]})["s"]
+    assert row.status == "undecided" and "(f)" in row.reason
+
+
+@pytest.mark.parametrize(("h", "consistent"), [("1/2", True), (-3, False)])
+def test_an_example_must_keep_each_value_that_it_gives_in_its_range(h, consistent):
+    tables = {"symbols": {"x": "R", "h": "(0, 1)"}, "assume": {"a": "x >= 1"}}
+    tables["step"] = [{"id": "s", "claim": "x >= h", "by": ["a"]}]
+    standing = Proof(tables | {"example": {"e": {"values": {"x": 1, "h": h}}}}).standing("Proof")
+    assert standing.consistent == consistent
+
+
+def test_a_quotient_by_k_is_named_as_undefined_at_0():
+    proof = Proof({"symbols": {"x": {"over": "k"}}, "step": [{"id": "s", "claim": "1/k <= 1"}]})
+    assert "1/k is undefined at k = 0" in proof["s"].reason
