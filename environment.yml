@@ -21,7 +21,7 @@ dependencies:
   - mistune>=3.3
   - beautifulsoup4>=4.12
   - nh3>=0.3
-  - latex2mathml>=3.77
+  - latex2mathml>=3.81
   - openpyxl>=3.1
   - tqdm>=4.66
   - platformdirs>=4.2
