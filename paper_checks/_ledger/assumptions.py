@@ -40,13 +40,13 @@ def attempts(setting: Setting, proof: Whole) -> Iterator[tuple[Example, list[str
     ranged = [each for each in setting.symbols if ends(each)]
     for example, scope in proof._examples:
         claimed = not example.partial or all(entry.id in example.meets for entry in setting.taken)
-        if not (claimed and includes(scope, setting.taken, ranged)):
+        valued = [setting.quantities[name] for name in setting.names if name in example.values]
+        if not (claimed and includes(scope, setting.taken, [*ranged, *valued])):
             continue
         language = Language(scope.notation.quantities, setting.constants)
         try:
             model = model_of(example, scope, language, proof._timeout, solved=True)
         except ValueError:
             continue
-        valued = [setting.quantities[name] for name in setting.names if name in example.values]
-        names = [each.name for each in (*ranged, *valued) if includes(scope, (), [each])]
+        names = [each.name for each in (*ranged, *valued)]
         yield example, list(unmet(model, scope, setting.taken, names))

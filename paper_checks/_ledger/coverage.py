@@ -133,14 +133,23 @@ def questions(entry: Entry, place: Counterexample, model: Model, timeout: float 
     return [*claims, *premises.values()]
 
 
+def unclaimed(entry: Entry) -> list[str]:
+    """What a false step is `given`, and its example does not claim to meet. A definition holds in any."""
+    if not entry.counterexample:
+        return []
+    given = (id for id in entry.relies_on if not entry.scope.steps[id].defines)
+    return [id for id in given if id not in entry.counterexample.example.meets]
+
+
 def broken_citations(
     entry: Entry, place: Counterexample, language: Language, timeout: float | None
 ) -> list[Check]:
-    """What a false step is `given`, and its example is shown to break. It need not claim to meet that."""
+    """Those of the `unclaimed` statements that the example is shown to break."""
     found = []
-    for id in (id for id in entry.relies_on if id not in place.example.meets):
-        for half in entry.scope.steps[id].meant:
-            model = model_of(replace(place.example, meets={id: half}), entry.scope, language, timeout)
+    for id in unclaimed(entry):
+        halves = entry.scope.steps[id].meant
+        for part in (half._replace(claims=(claim,)) for half in halves for claim in half.claims):
+            model = model_of(replace(place.example, meets={id: part}), entry.scope, language, timeout)
             with suppress(ValueError):  # the example has no value for something in it
                 checks = questions(entry, place, model, timeout)
                 found += [each for each in checks if each.about == id and each.status == "refuted"]

@@ -10,6 +10,7 @@ from .._telling.counterexample import both_sides, failing
 from .._telling.lines import Part
 from .._telling.statement import joined
 from .checks import Check
+from .coverage import unclaimed
 from .proof import LinkedProof
 from .rows import Row
 from .setting import closure, sides
@@ -40,8 +41,15 @@ def formula(row: Row, *, with_range: bool = True) -> str:
 
 
 def verdict(row: Row) -> str:
+    if row.false:
+        return "false"
+    if row.status == "refuted" and (given := unclaimed(row._entry)):
+        assert row._entry.counterexample
+        if row._entry.counterexample.example.restated.issuperset(given):
+            return f"fails in an example that meets {listed(given)} as restated there"
+        return f"fails in an example that is not shown to meet {listed(given)}, from which it may follow"
     if row.status == "refuted":
-        return "false" if row.false else "does not follow from what it cites"
+        return "does not follow from what it cites"
     if row.status == "proved" and row.grade:
         return "not refuted"  # its claim may hold only at the place that the file points to
     return row.label

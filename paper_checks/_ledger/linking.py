@@ -201,6 +201,8 @@ class Task:
             gave_up = "the search for citations reached its limit"
         except Contradictory:
             gave_up = CONTRADICTORY
-        except (ArithmeticError, LookupError, RecursionError, ValueError) as error:  # this costs only a proof
+        except (ArithmeticError, RecursionError):  # such as at an undefined term
+            gave_up = "the search for citations gave up"
+        except (LookupError, ValueError) as error:  # this costs only a proof
             gave_up = f"the search for citations gave up with {error!r}"
         return Linked(self.posed, gave_up=gave_up), None

@@ -438,3 +438,17 @@ def test_an_example_must_keep_each_value_that_it_gives_in_its_range(h, consisten
 def test_a_quotient_by_k_is_named_as_undefined_at_0():
     proof = Proof({"symbols": {"x": {"over": "k"}}, "step": [{"id": "s", "claim": "1/k <= 1"}]})
     assert "1/k is undefined at k = 0" in proof["s"].reason
+
+
+def test_a_verdict_names_what_its_counterexample_was_not_checked_against(shown):
+    text = """
+    symbols = { x = { over = "k" }, g = { over = "k" } }
+    facts = { F = "a fact" }
+    example.e.values = { x = "k" }
+    step = [
+        { id = "u", fact = "F", claim = "x' = x - g^2" },
+        { id = "s", claim = "x' <= x", grade = "error", given = ["u"], counterexample = { example = "e" } },
+    ]
+    """
+    output = shown(text)
+    assert "not shown to meet u, from which it may follow" in output and "does not follow" not in output
