@@ -43,9 +43,8 @@ def formula(row: Row, *, with_range: bool = True) -> str:
 def verdict(row: Row) -> str:
     if row.false:
         return "false"
-    if row.status == "refuted" and (given := unclaimed(row._entry)):
-        assert row._entry.counterexample
-        if row._entry.counterexample.example.restated.issuperset(given):
+    if row.status == "refuted" and row._entry.counterexample and (given := _not_shown_met(row)):
+        if row._proof._is_the_paper and row._entry.counterexample.example.restated.issuperset(given):
             return f"fails in an example that meets {listed(given)} as restated there"
         return f"fails in an example that is not shown to meet {listed(given)}, from which it may follow"
     if row.status == "refuted":
@@ -53,6 +52,20 @@ def verdict(row: Row) -> str:
     if row.status == "proved" and row.grade:
         return "not refuted"  # its claim may hold only at the place that the file points to
     return row.label
+
+
+def _not_shown_met(row: Row) -> list[str]:
+    """What a graded step is `given`, and is not known to hold throughout its example.
+
+    Unless the step is false, a statement about sequences was checked at the first iterations at most.
+    """
+    entries = [row._entry.scope.steps[id] for id in row._entry.relies_on]
+    about_k = [
+        each.id
+        for each in entries
+        if not each.defines and any("k" in row._language.varies(e) for e in sides(*each.meant))
+    ]
+    return list(dict.fromkeys([*unclaimed(row._entry), *about_k]))
 
 
 def not_shown_false(row: Row) -> str:

@@ -440,6 +440,18 @@ def test_a_quotient_by_k_is_named_as_undefined_at_0():
     assert "1/k is undefined at k = 0" in proof["s"].reason
 
 
+def test_a_verdict_names_a_citation_that_its_counterexample_meets_only_at_first(shown):
+    text = """
+    symbols = { x = { over = "k" }, g = { over = "k" } }
+    assume = { u = "x >= g^2" }
+    example.e.values = { x = "-k", g = 0 }
+    step = [
+        { id = "s", claim = "x' >= 0", grade = "error", given = ["u"], counterexample = { example = "e" } },
+    ]
+    """
+    assert "not shown to meet u, from which it may follow" in shown(text)
+
+
 def test_a_verdict_names_what_its_counterexample_was_not_checked_against(shown):
     text = """
     symbols = { x = { over = "k" }, g = { over = "k" } }
