@@ -144,7 +144,7 @@ def unclaimed(entry: Entry) -> list[str]:
 def broken_citations(
     entry: Entry, place: Counterexample, language: Language, timeout: float | None
 ) -> list[Check]:
-    """Those of the `unclaimed` statements that the example is shown to break."""
+    """Those of the `unclaimed` statements that the example's own numbers break. No "for all" is tried."""
     found = []
     for id in unclaimed(entry):
         halves = entry.scope.steps[id].meant
@@ -152,7 +152,8 @@ def broken_citations(
             model = model_of(replace(place.example, meets={id: part}), entry.scope, language, timeout)
             with suppress(ValueError):  # the example has no value for something in it
                 checks = questions(entry, place, model, timeout)
-                found += [each for each in checks if each.about == id and each.status == "refuted"]
+                numerical = [each for each in checks if each.about == id and not each.question.domain]
+                found += [each for each in numerical if each.status == "refuted"]
     return found
 
 

@@ -16,7 +16,7 @@ from contextlib import suppress
 import numpy as np
 
 from ..._checker.expressions import parts
-from ..._checker.limits import WORK, within
+from ..._checker.limits import WORK, within, work_spent
 from ..setting import sides
 from ..steps import Counterexample, Entry
 from ..terms import Language
@@ -45,7 +45,8 @@ def counterexamples(entry: Entry, taken: Sequence[Entry], language: Language) ->
             reached = Trial(model, taken, chance).refute(entry.meant[0], k)
             if reached is not None and (result := written(model, taken, k, reached)):
                 found.append(result)
-            if sum(each.is_endless for each in found) >= 2 or len(found) >= 8:
+            wanted = 2 if work_spent() < _WORK // 10 else 1  # a second run may be simpler, if it comes cheap
+            if sum(each.is_endless for each in found) >= wanted or len(found) >= 8:
                 break
     found.sort(key=lambda each: (not each.is_endless, len(each.place.example.says)))
     return [each.place for each in found[:3]]
