@@ -8,15 +8,16 @@ from collections.abc import Iterator, Sequence
 
 from .. import _typed
 from .._checker.expressions import ONE, ZERO, Expr, symbol
+from .._checker.limits import WORK
 from .._telling import pretty
 from .._telling.printing import marked
 from . import defined
+from .checks import Check, glance
 from .notation import BUILT_IN
 from .proof import LinkedProof
 from .rules import Statement, normal
 from .setting import Setting
 from .standing import Standing
-from .steps import Entry
 from .tables import listed
 from .terms import K
 from .wording import Wording, words_in
@@ -121,13 +122,13 @@ def _stem(name: str, wording: Wording) -> str:
 
 
 def _undefined_symbols(setting: Setting, wording: Wording) -> Iterator[str]:
-    """A step that cites a definition must show it to be defined. One that only names the symbol need not."""
+    """A step must show a definition to be defined only where it uses it."""
     for entry in setting.definitions:
         doubtful = [
             pretty(need.term, wording.names)
-            for place, half in enumerate(entry.meant)
-            if not _is_used_throughout(entry, place, setting)
+            for half in entry.meant
             for need in defined.needs(half, setting.language, visible=True)
+            if not _follows_from_the_assumptions(need.statement, setting)
         ]
         if doubtful:
             name = pretty(symbol(entry.defines or ""), wording.names)
@@ -135,16 +136,9 @@ def _undefined_symbols(setting: Setting, wording: Wording) -> Iterator[str]:
             yield f"{name} was not shown to be defined throughout. Where {terms} is not, it is some number."
 
 
-def _is_used_throughout(definition: Entry, half: int, setting: Setting) -> bool:
-    """Whether a step cites that half of it at k, under no other conditions than each stated one has."""
-
-    def conditions(entry: Entry) -> set[object]:
-        return set(normal(entry.meant[0] if entry.meant else Statement((), ()), setting.language).conditions)
-
-    def cites_it(step: Entry) -> bool:
-        return any(c.id == definition.id and not c.when and c.otherwise == bool(half) for c in step.citations)
-
-    if definition.argument and definition in setting.entries:  # the proof of its range uses it
-        return True
-    users = filter(cites_it, setting.entries)
-    return any(all(conditions(step) <= conditions(each) for each in setting.stated) for step in users)
+def _follows_from_the_assumptions(statement: Statement, setting: Setting) -> bool:
+    """At every i and k, from those that have no condition."""
+    assumed = [normal(each.meant[0], setting.language) for each in setting.taken]
+    given = [*statement.conditions, *(r for each in assumed if not each.conditions for r in each.claims)]
+    question, terms = setting.language.question(statement.claims, given)
+    return glance(Check("condition", "", question, terms), WORK // 100) == "proved"

@@ -134,10 +134,14 @@ def questions(entry: Entry, place: Counterexample, model: Model, timeout: float 
 
 
 def unclaimed(entry: Entry) -> list[str]:
-    """What a false step is `given`, and its example does not claim to meet. A definition holds in any."""
+    """What a false step is `given`, and its example does not claim to meet.
+
+    A definition holds in any example, but the range that it claims need not.
+    """
     if not entry.counterexample:
         return []
-    given = (id for id in entry.relies_on if not entry.scope.steps[id].defines)
+    steps = entry.scope.steps
+    given = (id for id in entry.relies_on if not steps[id].defines or steps[id].argument)
     return [id for id in given if id not in entry.counterexample.example.meets]
 
 

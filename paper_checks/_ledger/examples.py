@@ -6,7 +6,7 @@ from functools import cache
 from itertools import product
 from typing import NamedTuple
 
-from .._checker.certificate import Question
+from .._checker.certificate import Question, is_total
 from .._checker.expressions import (
     ONE,
     SIGNS,
@@ -14,8 +14,10 @@ from .._checker.expressions import (
     Expr,
     Piece,
     Relation,
+    basic,
     derivative,
     number,
+    parts,
     rational,
     replace,
     symbol,
@@ -128,12 +130,9 @@ class Model:
                 for a, kind in zip(e.args, kinds, strict=True)
             ]
             j = i if not declared or declared.over else 0
-            return self.value(
-                _entry(given.entries, j),
-                j,
-                k if not declared else 0,
-                dict(zip(given.parameters, args, strict=True)),
-            )
+            values = dict(zip(given.parameters, args, strict=True))
+            found = self.value(_entry(given.entries, j), j, 0 if declared else k, values)
+            return _defined_only_with(found, [entry for each in args for entry in each])
         if declared and declared.takes:
             raise ValueError(f"the example {self.example.name} gives no formula for {e.op}")
         return node(e.op, *(self.value(each, i, k, bound) for each in e.args)) if e.args else e
@@ -284,6 +283,15 @@ class Model:
             count = self.example.n if self.language.quantities[name].over else 1
             bound[name] = [self.value(_entry(vector, j), j, k, {}) for j in range(count)]
         return bound
+
+
+def _defined_only_with(value: Expr, arguments: Sequence[Expr]) -> Expr:
+    """A formula may ignore an argument, but f(log 0) has no value. So 0 times any doubtful one is added."""
+    seen = set(parts(value))
+    for argument in dict.fromkeys(arguments):
+        if argument not in seen and rational(argument) is None and not is_total(basic(argument)):
+            value += ZERO * argument
+    return value
 
 
 def _entry(vector: Vector, i: int) -> Expr:

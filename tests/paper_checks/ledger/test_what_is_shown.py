@@ -464,3 +464,30 @@ def test_a_verdict_names_what_its_counterexample_was_not_checked_against(shown):
     """
     output = shown(text)
     assert "not shown to meet u, from which it may follow" in output and "does not follow" not in output
+
+
+def test_a_function_that_ignores_its_argument_has_no_value_at_an_undefined_one():
+    tables = {"symbols": {"a": "R"}, "functions": {"f": {"of": "number"}}, "assume": {"h": "f(log(a)) = 1"}}
+    assert not Proof(tables | {"step": [{"id": "s", "claim": "a > 0", "by": ["h"]}]})["s"].false
+    tables["step"] = [{"id": "s", "claim": "f(log(a)) > 0", "by": ["h"]}]
+    for a, consistent in ((0, False), (2, True)):
+        proof = Proof(tables | {"example": {"e": {"values": {"a": a, "f(t)": 1}}}})
+        assert proof.standing("Proof").consistent == consistent
+
+
+def test_citing_a_definition_does_not_show_it_to_be_defined(shown):
+    text = 'symbols.a = "R"\ndefine.d = "sqrt(a)"\nstep = [{ id = "s", claim = "d^2 >= 0", by = ["d"] }]'
+    assert "d was not shown to be defined throughout" in shown(text)
+
+
+def test_a_counterexample_need_not_meet_the_range_of_a_definition(shown):
+    text = """
+    symbols = { a = "R" }
+    example.e = { values = { a = 0 }, meets = [] }
+    step = [
+        { id = "g", assume = "a >= 1" },
+        { id = "d", define = "d", is = "a", range = "[1, oo)", by = ["g"] },
+        { id = "s", claim = "d >= 1", grade = "error", given = ["d"], counterexample = { example = "e" } },
+    ]
+    """
+    assert "not shown to meet d, from which it may follow" in shown(text)
