@@ -16,7 +16,7 @@ from .._checker.text import show
 from . import defined, lemmas, witnesses
 from .checks import Check, glance
 from .lemmas import Lemma
-from .rules import Argument, Known, Obligation, Statement, citations_of, obligations
+from .rules import Argument, Known, Obligation, Statement, citations_of, normal, obligations
 from .setting import ends, sides
 from .terms import REALS, Language
 
@@ -125,7 +125,8 @@ class Task:
     @cached_property
     def _key(self) -> str:
         statements = [self.statement, *(half for id in sorted(self.known) for half in self.known[id])]
-        stated = [show(r) for each in statements for side in each for r in side]
+        # In normal form they have the constants' values, on which a proposal depends.
+        stated = [show(r) for each in statements for side in normal(each, self.language) for r in side]
         asked = [each.question.as_text() for each in self.posed]
         return json.dumps(["citations", stated, [c.text for c in citations_of(self.hints)], asked])
 
