@@ -154,7 +154,9 @@ class Model:
             return early + (self._counter(k) - settled) * steady if e.op == "total" else early
         if bound:
             raise ValueError(f"a function's formula cannot use {e.op}")
-        return self._unknown(e, i)
+        times: list[Time] = [*range(settled), k]
+        terms = [self.value(term, i, j, bound) for j in times]
+        return _defined_only_with(self._unknown(e, i), terms)
 
     def _symbol_at(self, name: str, i: int, k: Time) -> Expr:
         quantity, given = self.language.quantities.get(name), self.example.values.get(name)
@@ -286,7 +288,9 @@ class Model:
 
 
 def _defined_only_with(value: Expr, arguments: Sequence[Expr]) -> Expr:
-    """A formula may ignore an argument, but f(log 0) has no value. So 0 times any doubtful one is added."""
+    """A formula may ignore an argument, and a symbol may stand for a total. But f(log 0) has no value, nor
+    has a total with such a term. So 0 times each doubtful one is added, for the checker to see.
+    """
     seen = set(parts(value))
     for argument in dict.fromkeys(arguments):
         if argument not in seen and rational(argument) is None and not is_total(basic(argument)):

@@ -491,3 +491,12 @@ def test_a_counterexample_need_not_meet_the_range_of_a_definition(shown):
     ]
     """
     assert "not shown to meet d, from which it may follow" in shown(text)
+
+
+@pytest.mark.parametrize(("term", "consistent"), [("1/k", False), ("1/(k + 1)", True)])
+def test_an_example_must_give_each_term_of_a_total_a_value(term, consistent):
+    tables = {"symbols": {"x": {"over": "k"}, "g": {"over": "k"}}}
+    tables["assume"] = {"update": f"x' = x - g*total({term})", "still": "g = 0"}
+    tables["step"] = [{"id": "s", "claim": "x' = x", "by": ["update", "still"]}]
+    proof = Proof(tables | {"example": {"e": {"values": {"x": 1, "g": 0}}}})
+    assert proof.standing("Proof").consistent == consistent
