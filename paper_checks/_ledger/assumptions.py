@@ -39,7 +39,7 @@ def attempts(setting: Setting, proof: Whole) -> Iterator[tuple[Example, list[str
     """Each example that can see the setting, with what of that it is not shown to meet."""
     ranged = [each for each in setting.symbols if ends(each)]
     for example, scope in proof._examples:
-        claimed = not example.partial or all(entry.id in example.meets for entry in setting.taken)
+        claimed = all(example.claims(entry.id) for entry in setting.taken)
         valued = [setting.quantities[name] for name in setting.names if name in example.values]
         if not (claimed and includes(scope, setting.taken, [*ranged, *valued])):
             continue

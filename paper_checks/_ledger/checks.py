@@ -97,7 +97,7 @@ class Check:
             return f"is undecided: {self._answer.reason}"
         point = ", ".join(f"{name} = {show(value)}" for name, value in (self._answer.point or {}).items())
         place = f" at {point}" if point else ""
-        return f"does not follow: it fails{place}"
+        return f"does not follow from the facts used: it fails{place}"
 
 
 def glance(check: Check, work: int) -> str:

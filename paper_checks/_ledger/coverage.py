@@ -1,8 +1,12 @@
-"""Trusted: when a step that does not follow is also false.
+"""Trusted: how much a witness shows.
 
-A witness shows only that a claim does not follow from what the step cites. The claim is false if there is a
-model of the assumptions in which it fails. Assumptions that share no symbol or function with the claim,
-even through other assumptions, can be met apart from it. All the others matter, at every k.
+By itself it shows only that one argument fails, for that used single instances of what the step cites, and
+took each sum, function value and iterate for a number of its own. Anything more needs a model in which the
+claim fails:
+
+- with a model of all that the step cites, it *does not follow* from that;
+- with a model of the assumptions, it is *false*. Assumptions that share no symbol or function with the claim,
+  even through other assumptions, can be met apart from it. All the others matter, at every k.
 """
 
 from collections.abc import Iterable, Mapping, Sequence
@@ -24,12 +28,14 @@ from .steps import Counterexample, Entry, Scope
 from .terms import Language, Quantity
 
 _DIMENSION = Quantity("the dimension", "symbol")  # all statements about vectors share it
+OCCUR_TOGETHER = "that its values can occur together"
 
 
 class Refutation(NamedTuple):
     """A refuted claim, with the point at which it fails. It is complete if nothing is `unchecked`.
 
-    For one in an example, `place` says where, and `claim` which of the step's claims fails.
+    For one in an example, `place` says where, `claim` which of the step's claims fails, and `scope` is that
+    of the example's file.
     """
 
     check: Check
@@ -37,10 +43,11 @@ class Refutation(NamedTuple):
     unchecked: tuple[str, ...]
     place: Counterexample | None = None
     claim: int = 0
+    scope: Scope | None = None
 
 
 class Bearing(NamedTuple):
-    """A step, the assumptions and facts that bear on it, and the symbols whose ranges do."""
+    """A step, the statements that a model must meet, and the symbols whose ranges it must meet."""
 
     entry: Entry
     taken: list[Entry]
@@ -48,21 +55,41 @@ class Bearing(NamedTuple):
 
 
 def bearing_on(entry: Entry, behind: Sequence[Entry]) -> Bearing:
-    """They are sought among the entries before the step, and among all that its result rests on."""
+    """For "false": the assumptions and facts before the step or behind its result that are tied to it."""
     steps = list(entry.scope.steps.values())
     candidates = dict.fromkeys([*steps[: steps.index(entry)], *behind])
     taken = {each: _shared(each) for each in candidates if each.kind in TAKEN}
-    ranges = {
+    ranges = _ranges(widest(each.scope for each in (entry, *behind)))
+    linked = _linked(_shared(entry), [*taken.values(), *ranges.values()])
+    entries = [each for each, group in taken.items() if group <= linked]
+    return Bearing(entry, entries, [quantity for quantity in ranges if quantity in linked])
+
+
+def cited_by(entry: Entry, cited: Sequence[Entry]) -> Bearing:
+    """For "does not follow". A definition holds in every model, so only the range that it claims counts."""
+    taken = [each for each in cited if not each.defines]
+    taken += [replace(each, meant=(each.range_claim,)) for each in cited if each.defines and each.argument]
+    ranges = _ranges([entry.scope])
+    linked = _linked(_shared(entry).union(*map(_shared, cited)), list(ranges.values()))
+    return Bearing(entry, taken, [quantity for quantity in ranges if quantity in linked])
+
+
+def _ranges(scopes: Iterable[Scope]) -> dict[Quantity, frozenset[Quantity]]:
+    """Each symbol, with all that its range ties it to."""
+    return {
         quantity: _ties(scope, [name]) - {_DIMENSION}
-        for scope in widest(each.scope for each in (entry, *behind))
+        for scope in scopes
         for name, quantity in scope.notation.quantities.items()
         if quantity.kind == "symbol"
     }
-    groups, linked = [*taken.values(), *ranges.values()], _shared(entry)
+
+
+def _linked(start: frozenset[Quantity], groups: Sequence[frozenset[Quantity]]) -> frozenset[Quantity]:
+    """All that a chain of overlapping groups leads to."""
+    linked = start
     while joining := [group for group in groups if group & linked and not group <= linked]:
         linked = linked.union(*joining)
-    entries = [each for each, group in taken.items() if group <= linked]
-    return Bearing(entry, entries, [quantity for quantity in ranges if quantity in linked])
+    return linked
 
 
 @lru_cache(maxsize=1024)
@@ -106,7 +133,7 @@ def at_a_point(bearing: Bearing, check: Check, language: Language) -> Refutation
     absent = [each for each in symbols if each.name not in domain or not includes(entry.scope, (), [each])]
     unchecked += [f"the range of {each.name}" for each in absent if ends(each)]
     if not (all(map(is_free, domain)) and set(goal) <= set(claims) and set(conditions) <= set(given)):
-        unchecked.append("that its values can occur together")
+        unchecked.append(OCCUR_TOGETHER)
     return Refutation(check, point_of(check), tuple(unchecked))
 
 
@@ -133,34 +160,6 @@ def questions(entry: Entry, place: Counterexample, model: Model, timeout: float 
     return [*claims, *premises.values()]
 
 
-def unclaimed(entry: Entry) -> list[str]:
-    """What a false step is `given`, and its example does not claim to meet.
-
-    A definition holds in any example, but the range that it claims need not.
-    """
-    if not entry.counterexample:
-        return []
-    steps = entry.scope.steps
-    given = (id for id in entry.relies_on if not steps[id].defines or steps[id].argument)
-    return [id for id in given if id not in entry.counterexample.example.meets]
-
-
-def broken_citations(
-    entry: Entry, place: Counterexample, language: Language, timeout: float | None
-) -> list[Check]:
-    """Those of the `unclaimed` statements that the example's own numbers break. No "for all" is tried."""
-    found = []
-    for id in unclaimed(entry):
-        halves = entry.scope.steps[id].meant
-        for part in (half._replace(claims=(claim,)) for half in halves for claim in half.claims):
-            model = model_of(replace(place.example, meets={id: part}), entry.scope, language, timeout)
-            with suppress(ValueError):  # the example has no value for something in it
-                checks = questions(entry, place, model, timeout)
-                numerical = [each for each in checks if each.about == id and not each.question.domain]
-                found += [each for each in numerical if each.status == "refuted"]
-    return found
-
-
 def in_an_example(
     bearing: Bearing, place: Counterexample, scope: Scope, language: Language, timeout: float | None
 ) -> Refutation | None:
@@ -177,7 +176,7 @@ def in_an_example(
     if failed is None:
         return None
     point = _values(entry, place, model) | point_of(failed)
-    claimed = [each for each in taken if not example.partial or each.id in example.meets]
+    claimed = [each for each in taken if example.claims(each.id)]
     ranged = [each for each in symbols if includes(scope, (), [each])]
     unchecked = [each.id for each in taken if each not in claimed or not includes(scope, [each], ())]
     unchecked += [f"the range of {each.name}" for each in symbols if ends(each) and each not in ranged]
@@ -187,7 +186,25 @@ def in_an_example(
         unchecked += unmet(whole_run, scope, taken, names)
     elif "k" in language.quantities:
         unchecked.append(f"the iterations after k = {place.k}")
-    return Refutation(failed, point, tuple(unchecked), place, checks.index(failed))
+    return Refutation(failed, point, tuple(unchecked), place, checks.index(failed), scope)
+
+
+def unmet_citations(
+    cited: Bearing, found: Refutation, language: Language, timeout: float | None
+) -> tuple[str, ...]:
+    """What the step cites, and is not shown to hold throughout the witness. With none, it does not follow.
+
+    The first iterations of an example were checked to be in range. A sequence of which no citation speaks
+    can then stay at its last value, whatever the example's formula says.
+    """
+    if found.place is None:
+        return at_a_point(cited, found.check, language).unchecked
+    assert found.scope
+    example, language = found.place.example, Language(found.scope.notation.quantities, language.constants)
+    if unclaimed := [each.id for each in cited.taken if not example.claims(each.id)]:
+        return tuple(unclaimed)
+    model = model_of(example, found.scope, language, timeout, solved=True)
+    return tuple(unmet(model, found.scope, cited.taken, [each.name for each in cited.symbols if ends(each)]))
 
 
 def point_of(check: Check) -> dict[str, Any]:

@@ -10,7 +10,7 @@ from .._telling.counterexample import both_sides, failing
 from .._telling.lines import Part
 from .._telling.statement import joined
 from .checks import Check
-from .coverage import unclaimed
+from .coverage import OCCUR_TOGETHER
 from .proof import LinkedProof
 from .rows import Row
 from .setting import closure, sides
@@ -43,41 +43,34 @@ def formula(row: Row, *, with_range: bool = True) -> str:
 def verdict(row: Row) -> str:
     if row.false:
         return "false"
-    if row.status == "refuted" and row._entry.counterexample and (given := _not_shown_met(row)):
-        if row._proof._is_the_paper and row._entry.counterexample.example.restated.issuperset(given):
-            return f"fails in an example that meets {listed(given)} as restated there"
-        return f"fails in an example that is not shown to meet {listed(given)}, from which it may follow"
-    if row.status == "refuted":
-        return "does not follow from what it cites"
     if row.status == "proved" and row.grade:
         return "not refuted"  # its claim may hold only at the place that the file points to
-    return row.label
-
-
-def _not_shown_met(row: Row) -> list[str]:
-    """What a graded step is `given`, and is not known to hold throughout its example.
-
-    Unless the step is false, a statement about sequences was checked at the first iterations at most.
-    """
-    entries = [row._entry.scope.steps[id] for id in row._entry.relies_on]
-    about_k = [
-        each.id
-        for each in entries
-        if not each.defines and any("k" in row._language.varies(e) for e in sides(*each.meant))
-    ]
-    return list(dict.fromkeys([*unclaimed(row._entry), *about_k]))
+    if row.status != "refuted":
+        return row.label
+    if not row.unmet:
+        return "does not follow from what it cites"
+    place = row._refutation.place if row._refutation else None
+    if place is None:
+        return "does not follow from what it cites by the argument tried"
+    if row._proof._is_the_paper and place.example.restated.issuperset(row.unmet):
+        return f"fails in an example that meets {listed(row.unmet)} as restated there"
+    return f"fails in an example that is not shown to meet {listed(row.unmet)}, from which it may follow"
 
 
 def not_shown_false(row: Row) -> str:
     """What the witness of a step that fails leaves open."""
     if row.status != "refuted" or row.false:
         return ""
-    assert row._refutation
-    terms = row._refutation.check.terms.values()
-    words = "It is not shown to be false"
-    if any(e.op != "var" or "k" in row._language.varies(e) for e in terms):
-        words += ", nor that any vectors, functions and sequences have the values of this witness"
-    return f"{words}: another assumption, or a longer argument from the same ones, may still give it."
+    if not row.unmet:
+        return "It is not shown to be false: an assumption that it does not cite may give it."
+    words = ["It is not shown to be false, and a longer argument from the same citations may give it."]
+    if row._entry.again or row._entry.defines:
+        return words[0]
+    if named := [each for each in row.unmet if each != OCCUR_TOGETHER]:
+        words.append(f"The witness is not shown to meet all of {listed(named)}.")
+    if OCCUR_TOGETHER in row.unmet:
+        words.append("Its values were chosen one by one, and no real run may have them all.")
+    return " ".join(words)
 
 
 def failure(row: Row) -> str:
@@ -149,8 +142,7 @@ def step(row: Row, proof: LinkedProof, full: bool = False) -> str:
         notes += [f"  {name}: {words}" for name, words in row.glossary.items() if words]
     if row.status == "refuted":
         notes.append(failure(row))
-    notes.append(row.example if row.grade else not_shown_false(row))
-    notes.append(row.why)
+    notes += [row.example, not_shown_false(row), row.why]
     if row.status == "undecided" or (row.status == "refuted" and not row.grade and row.reason not in notes):
         notes.append(f"{'Not settled' if row.status == 'undecided' else 'The cause'}: {row.reason}")
     if row.citations and not row.grade:

@@ -71,6 +71,10 @@ class Example:
     partial: bool = False
     file: str = ""
 
+    def claims(self, id: str) -> bool:
+        """Whether it is meant to meet that statement."""
+        return not self.partial or id in self.meets
+
 
 class Model:
     """An example, with the defined symbols following from their definitions.

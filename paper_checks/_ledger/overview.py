@@ -153,7 +153,7 @@ def _about_a_step(row: Row, proof: LinkedProof) -> Iterator[str]:
     else:
         yield f"{file}: step {step} is {row.status}"
     if row.status == "refuted":  # the witness is in the output
-        yield f"  it does not follow from what it cites{', and is false' if row.false else ''}"
+        yield "  it is false" if row.false else f"  it {detail.verdict(row)}"
         for check in (c for c in row._posed if c.role == "condition" and c.status == "refuted"):
             yield f"  {check.trouble.partition(': it fails')[0]}"
     elif row.reason:

@@ -7,9 +7,8 @@ from itertools import chain
 from . import coverage
 from .checks import Check
 from .coverage import Bearing, Refutation
-from .every_k import unmet
 from .examples import Example
-from .setting import includes, names_in, sides
+from .setting import includes, sides
 from .steps import Counterexample, Entry, Scope
 from .terms import Language
 
@@ -21,6 +20,7 @@ class Refuter:
     """For one step. `examples` are those of its whole proof, each with the scope of its file."""
 
     bearing: Bearing
+    cited: Bearing
     language: Language
     examples: Sequence[tuple[Example, Scope]]
     timeout: float | None
@@ -37,10 +37,23 @@ class Refuter:
         if entry.counterexample:
             return self._at(entry.counterexample, entry.scope)
         own = coverage.at_a_point(self.bearing, failed, self.language)
-        found = self.in_a_model() if own.unchecked else None
+        found = self._in_a_model() if own.unchecked else None
         return found if found and not found.unchecked else own
 
-    def in_a_model(self) -> Refutation | None:
+    def on_a_run(self) -> Refutation | None:
+        """For a step without a proof: a model of the assumptions, of its citations, or else a short run."""
+        found = self._in_a_model()
+        if found and not (found.unchecked and self.unmet(found)):
+            return found
+        return self._against_its_citations() or found
+
+    def unmet(self, found: Refutation) -> tuple[str, ...]:
+        """What it cites, and is not shown to hold throughout that witness."""
+        if self.entry.again or self.entry.defines:
+            return found.unchecked
+        return coverage.unmet_citations(self.cited, found, self.language, self.timeout)
+
+    def _in_a_model(self) -> Refutation | None:
         """A complete one, or else a proposed run that meets the assumptions for as long as it is read."""
         runs = ((place, self.entry.scope) for place in self._trial_runs(self._visible))
         short = None
@@ -53,13 +66,14 @@ class Refuter:
                 short = short or found
         return short
 
-    def against(self, cited: Sequence[Entry]) -> Refutation | None:
+    def _against_its_citations(self) -> Refutation | None:
         """A run in which it fails, and all that it cites holds at every k. The assumptions may not."""
-        entry = self.entry
-        for place in self._trial_runs(cited) if set(cited) != set(self._visible) else ():
-            model = coverage.model_of(place.example, entry.scope, self.language, self.timeout, solved=True)
-            is_met = not any(unmet(model, entry.scope, cited, names_in(entry)))
-            if is_met and (found := self._at(place, entry.scope)):
+        statements = [each for each in self.cited.taken if not each.defines]
+        if set(statements) == set(self._visible):  # those runs have been tried
+            return None
+        for place in self._trial_runs(statements):
+            found = self._at(place, self.entry.scope)
+            if found and not self.unmet(found):
                 return found
         return None
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, Protocol
 
-from .._checker.expressions import Expr, symbol
+from .._checker.expressions import Expr
 from .._checker.text import show
 from . import coverage, witnesses
 from .checks import Check
@@ -266,8 +266,7 @@ class Row:
             return None
         statement, argument = entry.meant[0], entry.argument or Argument()
         if entry.defines:
-            (piece,) = entry.scope.notation.quantities[entry.defines].range
-            statement = Statement((), tuple(piece.relations(symbol(entry.defines))))
+            statement = entry.range_claim
             argument = replace(argument, by=(*argument.by, Citation(entry.id, id=entry.id)))
         entries = self._proof._document.entries
         ids = [c.id for c in (*argument.by, *entry.citations) if c.id != HYPOTHESIS or argument.base is None]
@@ -313,9 +312,7 @@ class Row:
         if not entry.counterexample:
             return self._linked.checks, self._unpinned or self._doubt
         model = coverage.model_of(entry.counterexample.example, entry.scope, self._language, timeout)
-        checks = coverage.questions(entry, entry.counterexample, model, timeout)
-        checks += coverage.broken_citations(entry, entry.counterexample, self._language, timeout)
-        return tuple(checks), self._unpinned
+        return tuple(coverage.questions(entry, entry.counterexample, model, timeout)), self._unpinned
 
     @property
     def _doubt(self) -> str:
@@ -335,7 +332,8 @@ class Row:
         ours, theirs = (
             [set(side) for side in normal(s, self._language)] for s in (self._entry.meant[0], pin)
         )
-        return "" if ours == theirs else f"its statement is not the one that {self.result} states"
+        stated = statement_text(pin)
+        return "" if ours == theirs else f"its statement is not the one that {self.result} states: {stated}"
 
     @property
     def checks(self) -> tuple[Check, ...]:
@@ -356,7 +354,8 @@ class Row:
     def status(self) -> str:
         """One of "proved", "refuted", "undecided" and "definition", which is all that is not argued.
 
-        A refuted step does not follow from what it cites. Whether it is also `false` is a further question.
+        A refuted step has a witness at which its argument fails. If nothing is `unmet` there, it does not
+        follow from what it cites; and if nothing is `unchecked`, it is `false`.
         """
         if any(c.status != "proved" for c in self.checks if c.role != "claim"):
             return "undecided"
@@ -382,7 +381,9 @@ class Row:
         proof = self._proof
         behind = proof._reached(row for row in proof.rows if row.result == self.result)
         bearing = coverage.bearing_on(self._entry, [row._entry for row in behind])
-        return Refuter(bearing, self._language, proof._examples, proof._timeout)
+        steps = self._entry.scope.steps
+        cited = coverage.cited_by(self._entry, [steps[id] for id in self.rests_on if id in steps])
+        return Refuter(bearing, cited, self._language, proof._examples, proof._timeout)
 
     @cached_property
     def _refutation(self) -> Refutation | None:
@@ -396,11 +397,7 @@ class Row:
         """A counterexample to a step for which the search found no citations."""
         linked = self._linked
         is_open = linked.gave_up not in ("", CONTRADICTORY) and not linked.undefined
-        if not is_open or self._entry.defines or self._task is None:
-            return None
-        cited = [self._entry.scope.steps[id] for id in self._task.known]
-        statements = [each for each in cited if not each.defines]
-        return self._refuter.in_a_model() or self._refuter.against(statements)
+        return self._refuter.on_a_run() if is_open and not self._entry.defines else None
 
     @property
     def false(self) -> bool:
@@ -411,6 +408,13 @@ class Row:
     def unchecked(self) -> tuple[str, ...]:
         """For a step that is refuted and not shown `false`, what is not known to hold at its witness."""
         return self._refutation.unchecked if self._refutation else ()
+
+    @cached_property
+    def unmet(self) -> tuple[str, ...]:
+        """For such a step, what it cites and is not known to hold there. It may yet follow from those."""
+        if self._refutation is None or self.false:
+            return ()
+        return self._refuter.unmet(self._refutation)
 
     @property
     def witness(self) -> dict[sp.Symbol, sp.Rational] | None:

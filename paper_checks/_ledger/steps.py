@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
-from .._checker.expressions import Expr, Relation
+from .._checker.expressions import Expr, Relation, symbol
 from .examples import Example, Vector
 from .notation import Notation
 from .rules import Argument, Citation, Statement
@@ -75,6 +75,13 @@ class Entry:
     limits: tuple[tuple[str, str], ...] = ()  # a constant, and "least" or "greatest"
     tight: Relation | None = None
     again: tuple[str, Mapping[str, Expr]] | None = None  # a step, and other constants to prove it with
+
+    @property
+    def range_claim(self) -> Statement:
+        """For a definition, that its symbol lies in its range."""
+        assert self.defines
+        (piece,) = self.scope.notation.quantities[self.defines].range
+        return Statement((), tuple(piece.relations(symbol(self.defines))))
 
     @property
     def citations(self) -> tuple[Citation, ...]:

@@ -53,6 +53,7 @@ def as_json(proof: LinkedProof, row: Row) -> dict[str, Any]:
         "result_arithmetic": list(standing.arithmetic),
         "false": row.false,
         "unchecked": list(row.unchecked),
+        "unmet": list(row.unmet),
         "result_assumes": list(standing.assumes),
         "result_trusts": list(standing.trusts),
         "result_consistent": standing.consistent,

@@ -64,7 +64,7 @@ def test_a_correct_file_is_accepted(check):
     [
         ('by = ["descent"]', "", 1, "long-step, in Proof, is refuted"),
         ('if = ["D >= eps"]', "", 1, r"falls.*the condition eps/\(4\*beta\) <= D \(needed by 'long-step'\)"),
-        ("(32*beta)", "(31*beta)", 1, "long-step.*does not follow"),
+        ("(32*beta)", "(31*beta)", 1, "long-step.*it is false"),
         ('by = ["descent"]', 'by = ["falls"]', 2, "step 'long-step': it cites 'falls'.*circle"),
         ('by = ["descent"]', 'by = ["long-step"]', 2, "step 'long-step': it cites itself"),
         ('by = ["descent"]', 'by = ["decsent"]', 2, "step 'long-step'.*did you mean 'descent'"),

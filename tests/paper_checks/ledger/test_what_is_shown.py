@@ -413,7 +413,7 @@ def test_a_counterexample_names_its_dimension(shown):
     assert "Take three dimensions." in shown('step = [{ id = "s", claim = "sum(1/2) <= 1" }]')
 
 
-def test_a_counterexample_must_not_break_what_its_step_is_given():
+def test_a_row_names_what_its_step_is_given_and_its_counterexample_breaks():
     fact = {"id": "f", "fact": "F", "claim": "x >= 0"}
     false = {
         "id": "s",
@@ -424,7 +424,7 @@ def test_a_counterexample_must_not_break_what_its_step_is_given():
     }
     tables = {"symbols": {"x": "R"}, "facts": {"F": "a fact"}, "example": {"e": {"values": {"x": -2}}}}
     row = Proof(tables | {"step": [fact, false]})["s"]
-    assert row.status == "undecided" and "(f)" in row.reason
+    assert row.unmet == ("f",) and "does not follow" not in str(row)
 
 
 @pytest.mark.parametrize(("h", "consistent"), [("1/2", True), (-3, False)])
