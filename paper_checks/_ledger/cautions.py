@@ -5,6 +5,7 @@ Each such thing is legal, and is checked as it is written. Nothing here bears on
 
 import re
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 
 from .. import _typed
 from .._checker.expressions import ONE, ZERO, Expr, symbol
@@ -20,26 +21,28 @@ from .setting import Setting
 from .standing import Standing
 from .tables import listed
 from .terms import K
-from .wording import Wording, words_in
+from .wording import Wording, wording_of, words_in
 
 _MARKED_NAME = re.compile(r"(.+?)(?:_[ijk]|_?[0-9₀-₉]+|'+)")
 
 
-def cautions(standing: Standing, proof: LinkedProof) -> list[str]:
+@lru_cache(maxsize=16)
+def cautions(standing: Standing, proof: LinkedProof) -> tuple[str, ...]:
     """The paper's own statements need none: its tests evaluate each of them on real runs."""
     if proof._is_the_paper:
-        return []
+        return ()
     settings = proof._settings(standing.result)
     found = list(_names_with_two_meanings(settings))
     for setting in settings:
-        wording = Wording(setting.scope)
+        wording = wording_of(setting.scope)
         for written, e in wording.operations(setting.written):
             found += _powers_of_sequences(written, e, setting, wording)
             found += _numbers_as_vectors(e, setting, wording)
             found += _arguments_as_indices(e, wording)
         found += _suggestive_names(setting, wording)
         found += _undefined_symbols(setting, wording)
-    return list(dict.fromkeys(found))
+        found += _undefined_conditions(setting, wording)
+    return tuple(dict.fromkeys(found))
 
 
 def _names_with_two_meanings(settings: Sequence[Setting]) -> Iterator[str]:
@@ -47,7 +50,7 @@ def _names_with_two_meanings(settings: Sequence[Setting]) -> Iterator[str]:
     meanings: dict[str, object] = {}
     for setting in settings:
         notation = setting.scope.notation
-        for name in (*setting.names, *words_in(setting.written, notation, deep=True)[0]):
+        for name in (*setting.names, *words_in(setting.written, notation)[0]):
             meaning = notation.quantities.get(name) or notation.abbreviations[name]
             if meanings.setdefault(name, meaning) is not meaning:
                 yield (
@@ -90,7 +93,7 @@ def _arguments_as_indices(e: Expr, wording: Wording) -> Iterator[str]:
     parameters, text, _ = notation.abbreviations[e.op]
     used = {name.rstrip("'") for name in notation.parsed(text, parameters).symbols}
     for parameter, argument in zip(parameters, e.args, strict=True):
-        is_a_count = "k" in argument.symbols or not argument.symbols
+        is_a_count = parameter == "k" or "k" in argument.symbols or not argument.symbols
         looks_like_an_index = is_a_count and notation.has_a_sequence_of_its_own(e.op)
         if argument is not K and (parameter not in used or looks_like_an_index):
             call, meant = pretty(e, wording.names), wording.text(notation.expanded(e))
@@ -101,7 +104,7 @@ def _suggestive_names(setting: Setting, wording: Wording) -> Iterator[str]:
     def shown(name: str) -> str:
         return pretty(symbol(name), wording.names)
 
-    names = [*setting.names, *words_in(setting.written, wording.notation, deep=True)[0]]
+    names = [*setting.names, *words_in(setting.written, wording.notation)[0]]
     for place, name in enumerate(names):
         if stem := _stem(name, wording):
             yield f"{shown(name)} is a name of its own. Only what is shown here ties it to {shown(stem)}."
@@ -134,6 +137,23 @@ def _undefined_symbols(setting: Setting, wording: Wording) -> Iterator[str]:
             name = pretty(symbol(entry.defines or ""), wording.names)
             terms = listed(list(dict.fromkeys(doubtful)))
             yield f"{name} was not shown to be defined throughout. Where {terms} is not, it is some number."
+
+
+def _undefined_conditions(setting: Setting, wording: Wording) -> Iterator[str]:
+    """A proof by cases takes a condition to hold or to fail, even where its terms have no value."""
+    for entry in (*setting.taken, *setting.definitions):
+        conditions, doubtful = entry.meant[0].conditions, []
+        for condition in conditions:
+            others = tuple(each for each in conditions if each != condition)
+            for need in defined.needs(Statement(others, (condition,)), setting.language, visible=True):
+                if not _follows_from_the_assumptions(need.statement, setting):
+                    doubtful.append(pretty(need.term, wording.names))
+        if doubtful:
+            terms = listed(list(dict.fromkeys(doubtful)))
+            yield (
+                f"The condition of {entry.id} was not shown to be defined throughout. "
+                f"Where {terms} is not, it is taken to be some number."
+            )
 
 
 def _follows_from_the_assumptions(statement: Statement, setting: Setting) -> bool:

@@ -18,14 +18,14 @@ from .steps import GRADES, Entry
 from .tables import listed
 from .terms import REALS, Quantity
 from .text import WIDTH, harmless, paragraph
-from .wording import Wording, names_of, words_in
+from .wording import Wording, names_of, wording_of, words_in
 
 _SHORT = 40  # characters
 
 
 def formula(row: Row, *, with_range: bool = True) -> str:
     """Its statement, with the values of the constants. A definition may claim a range too."""
-    notation, wording = row._entry.scope.notation, Wording(row._source._entry.scope)
+    notation, wording = row._entry.scope.notation, wording_of(row._source._entry.scope)
     halves = []
     for conditions, claims in row.statements:
         text = wording.text(claims)
@@ -117,7 +117,7 @@ def in_terms(relation: Relation, check: Check) -> Relation:
 def where(row: Row) -> str:
     """The abbreviations and the ranges that its statement depends on."""
     entry, constants = row._source._entry, row._source._constants
-    wording = Wording(entry.scope)
+    wording = wording_of(entry.scope)
     items = [
         abbreviation(*each, wording) for each in wording.meanings(sides(*entry.written), constants).items()
     ]
@@ -155,7 +155,7 @@ def step(row: Row, proof: LinkedProof, full: bool = False) -> str:
         lines += [line for check in row.checks for line in _certificate(check)]
     elif is_told(row):
         lines += _proofs(
-            [check for check in row.checks if check.role == "claim"], Wording(entry.scope).functions
+            [check for check in row.checks if check.role == "claim"], wording_of(entry.scope).functions
         )
     return "\n".join(lines)
 
@@ -249,7 +249,7 @@ def has_range(quantity: Quantity) -> bool:
 def ranged(entry: Entry) -> list[Quantity]:
     """The symbols and variables with a range that its statement depends on, even behind other names."""
     notation = entry.scope.notation
-    _, written = words_in(sides(*entry.written), notation, deep=True)
+    _, written = words_in(sides(*entry.written), notation)
     behind = closure(entry.scope, [each.name for each in written])
     quantities = [*written, *(each for name, each in notation.quantities.items() if name in behind)]
     return list(filter(has_range, dict.fromkeys(quantities)))

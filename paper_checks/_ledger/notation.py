@@ -11,7 +11,7 @@ from .. import _typed
 from .._checker.expressions import ONE, ZERO, Expr, Relation, parts, rational, replace, symbol
 from .._checker.text import is_name, parse_expression, show
 from .rules import Citation, Statement, opposite
-from .terms import COUNTER, OPERATORS, RUNNING, K, Language, Quantity, under_norm
+from .terms import COUNTER, OPERATORS, RUNNING, Language, Quantity, under_norm
 
 HOLDS = "holds"  # before(a < b), as written, is Relation(Expr("before", Expr("<", a, b)), HOLDS, ONE)
 _CONDITIONS = {"before": "before", "not_yet": "least"}  # each with the term that it speaks of
@@ -47,14 +47,12 @@ class Notation:
 
     built_in: the built-in names that are in use.
     coming: the names that the file's steps define. Before that they are errors, and never products.
-    is_lenient: whether any argument may stand for a parameter k, as it must when a formula is only shown.
     """
 
     quantities: dict[str, Quantity] = field(default_factory=dict)
     abbreviations: dict[str, Abbreviation] = field(default_factory=dict)
     built_in: set[str] = field(default_factory=set)
     coming: set[str] = field(default_factory=set)
-    is_lenient: bool = False
     _expanding: list[str] = field(default_factory=list)
     _vocabularies: dict[Any, _typed.Names] = field(default_factory=dict, init=False, compare=False)
 
@@ -89,21 +87,24 @@ class Notation:
 
     def use(self, name: str) -> None:
         """Take a built-in name into use. It must then mean the same in all the files read with this one."""
-        if name in self._declared:
+        if self.has_own(name):
             raise ValueError(_CLASH.format(name))
         if name in RUNNING:
             self.declare("k", COUNTER)
         self.built_in.add(name)
 
-    @property
-    def _declared(self) -> dict[str, int]:
-        functions = {name: len(each.takes) for name, each in self.quantities.items() if each.takes}
-        return functions | {name: len(a.parameters) for name, a in self.abbreviations.items() if a.parameters}
+    def has_own(self, name: str) -> bool:
+        """Whether the file declares a function of this name, or an abbreviation with parameters."""
+        if name in self.abbreviations:
+            return bool(self.abbreviations[name].parameters)
+        return name in self.quantities and bool(self.quantities[name].takes)
 
     @property
     def arities(self) -> dict[str, int]:
         built_in = {name: len(each.parameters) for name, each in BUILT_IN.items()}
-        return OPERATORS | RUNNING | built_in | self._declared
+        functions = {name: len(each.takes) for name, each in self.quantities.items() if each.takes}
+        short = {name: len(each.parameters) for name, each in self.abbreviations.items() if each.parameters}
+        return OPERATORS | RUNNING | built_in | functions | short
 
     def expanded(self, e: Expr, arguments: Mapping[str, Expr] = {}) -> Expr:
         """With abbreviations written out, and x' as next(x). Every name must be declared by now."""
@@ -113,17 +114,17 @@ class Notation:
             return arguments[name]
         short = self.abbreviations.get(name)
         if short and bool(short.parameters) == (e.op != "var"):
-            if not self.is_lenient:
-                self._refuse_an_index(name, args)
             return self._written_out(name, args)
         if e.op != "var":
             return self._applied(e.op, args) if args else e
         if name in self.quantities and not self.quantities[name].takes:
             return e
         if not name.endswith("'"):
-            raise ValueError(f"{name} is not a symbol, or is not defined before this step")
+            note = " (the dimension is sum(1))" if name == "n" else ""
+            raise ValueError(f"{name} is not a symbol, or is not defined before this step{note}")
         now = self.expanded(Expr("var", value=name[:-1]), arguments)
-        if "?" not in now.symbols and (now.symbols - set(self.quantities) or not self._varies_with_k(now)):
+        is_known = _ANYTHING not in parts(now)
+        if is_known and (now.symbols - set(self.quantities) or not self._varies_with_k(now)):
             raise ValueError(f"{name} has no meaning, as {name[:-1]} does not vary with k")
         return Expr("next", now)
 
@@ -137,19 +138,6 @@ class Notation:
         finally:
             self._expanding.pop()
 
-    def _refuse_an_index(self, name: str, args: list[Expr]) -> None:
-        """With "gap(k)" = "f(x)", gap(k + 1) would be f(x) as well. Nobody who writes it means that."""
-        value = dict(zip(self.abbreviations[name].parameters, args, strict=True)).get("k", K)
-        if (
-            value is not K
-            and value.symbols <= self.quantities.keys()
-            and self.has_a_sequence_of_its_own(name)
-        ):
-            raise ValueError(
-                f"the parameter k of {name} does not choose the iteration, so {show(value)} in its place "
-                f"would leave the sequences in {name} at k: use a prime, next(…) or first(…)"
-            )
-
     def _at_any_arguments(self, name: str) -> Expr:
         return self._written_out(name, [_ANYTHING for _ in self.abbreviations[name].parameters])
 
@@ -160,16 +148,16 @@ class Notation:
     def is_like_a_function(self, name: str) -> bool:
         """Whether an abbreviation depends on k only through the present values of its arguments."""
         moved = (e for e in parts(self._at_any_arguments(name)) if e.op in ("next", "first"))
-        return not self.has_a_sequence_of_its_own(name) and not any("?" in e.symbols for e in moved)
+        return not self.has_a_sequence_of_its_own(name) and _ANYTHING not in parts(*moved)
 
     def _applied(self, op: str, args: list[Expr]) -> Expr:
         if is_name(op) and op != "neg" and op not in self.arities:
             raise ValueError(f"{op} is not a function here")
-        if op in BUILT_IN and op not in self._declared:
+        if op in BUILT_IN and not self.has_own(op):
             self.use(op)
             parameters, text, _ = BUILT_IN[op]
             return self.expanded(parse_expression(text, OPERATORS), dict(zip(parameters, args, strict=True)))
-        if op in RUNNING and op not in self._declared:
+        if op in RUNNING and not self.has_own(op):
             if op == "before":
                 raise ValueError("before(R) is a condition of its own, such as before(x > 0), and not a term")
             self.use(op)
@@ -197,7 +185,7 @@ class Notation:
 
     def _vocabulary(self, parameters: tuple[str, ...]) -> _typed.Names:
         symbols = {*self.quantities, *self.abbreviations, *self.coming, *parameters}
-        hidden = {name: BUILT_IN[name].text for name in BUILT_IN.keys() & self._declared.keys()}
+        hidden = {name: BUILT_IN[name].text for name in BUILT_IN if self.has_own(name)}
         is_sequence, is_number = partial(self._is_sequence, parameters), partial(self._is_number, parameters)
         return _typed.Names(self.arities, symbols, is_sequence, hidden, is_number)
 
@@ -217,7 +205,7 @@ class Notation:
         return tuple(r for text in texts for r in self._relations(text))
 
     def _relations(self, text: str) -> tuple[Relation, ...]:
-        words = "|".join(word for word in _CONDITIONS if word not in self._declared)
+        words = "|".join(word for word in _CONDITIONS if not self.has_own(word))
         if not words or not re.search(rf"\b({words})\s*\(", text):
             return _typed.relations(text, self._names())
         found: list[Relation] = []

@@ -8,7 +8,7 @@ out, and of each name's declaration. The proofs are not covered, and may change 
 import hashlib
 import json
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping, Sequence
 
 from .._checker.expressions import Expr
 from .._checker.text import show
@@ -22,30 +22,31 @@ _PREFACE = """\
 # behind it, differs from this. After a change that is meant, replace these tables."""
 
 
-def digests(settings: Iterable[Setting], constants: Mapping[str, Expr]) -> dict[str, str]:
+def digests(settings: Sequence[Setting], constants: Mapping[str, Expr]) -> dict[str, str]:
     """By id, or by "the declaration of x". `constants` are the file's own, so that --set breaks no pin."""
     texts: defaultdict[str, set[str]] = defaultdict(set)
-    users: defaultdict[str, dict[str, set[str]]] = defaultdict(dict)  # the ids for each declaration of a name
     for setting in settings:
-        for entry in (*setting.stated, *setting.taken, *setting.definitions):
+        for entry in setting.shown:
             texts[entry.id].add(_meaning(entry))
-        for entry in (each for each in setting.stated if each.defines):  # what it states is the range
-            texts[entry.id].add(_declaration(setting.quantities[entry.defines or ""], constants))
-        for quantity in (setting.quantities[name] for name in setting.names):
-            if quantity.kind not in ("defined", "counter"):
-                ids = users[f"the declaration of {quantity.name}"].setdefault(
-                    _declaration(quantity, constants), set()
-                )
-                ids.update(entry.id for entry in (*setting.stated, *setting.taken))
-    for (
-        key,
-        declarations,
-    ) in users.items():  # if two files declare a name differently, it matters which is whose
-        is_one = len(declarations) == 1
-        texts[key] |= {
-            each if is_one else json.dumps([each, sorted(ids)]) for each, ids in declarations.items()
-        }
+        for entry in setting.stated:
+            if entry.defines:  # what it states is the range
+                texts[entry.id].add(_declaration(setting.quantities[entry.defines], constants))
+    for name in dict.fromkeys(name for setting in settings for name in setting.names):
+        if declarations := _declarations(name, settings, constants):
+            texts[f"the declaration of {name}"].update(declarations)
     return {key: _digest(sorted(each)) for key, each in texts.items()}
+
+
+def _declarations(name: str, settings: Sequence[Setting], constants: Mapping[str, Expr]) -> list[str]:
+    """If two files declare a name differently, it matters which is whose. Each then has its users' ids."""
+    users: defaultdict[str, set[str]] = defaultdict(set)
+    for setting in settings:
+        if name in setting.names and setting.quantities[name].kind not in ("defined", "counter"):
+            declaration = _declaration(setting.quantities[name], constants)
+            users[declaration].update(entry.id for entry in (*setting.stated, *setting.taken))
+    if len(users) == 1:
+        return list(users)
+    return [json.dumps([declaration, sorted(ids)]) for declaration, ids in users.items()]
 
 
 def differences(pinned: Mapping[str, str], now: Mapping[str, str]) -> list[str]:

@@ -167,7 +167,9 @@ class LinkedProof:
         shared = {model for setting, model in models.items() if not setting.again}
         consistent = not unshown and len(shared) <= 1
         contradiction = self._contradiction(settings, unshown, consistent)
-        return contradiction, consistent, [self._name_of(example) for example in examples]
+        if contradiction:  # with its conditions, say, of which an example shows nothing
+            return contradiction, False, []
+        return "", consistent, [self._name_of(example) for example in examples]
 
     def _holds(self, row: Row) -> bool:
         """Whether a step is proved with all that it rests on, among which no contradiction is found."""

@@ -39,8 +39,9 @@ def _tell_of_each_other(document: Document) -> None:
     """A result is printed with all that it rests on, so a formula must not look like another file's name."""
     scopes = dict.fromkeys(entry.scope for entry in document.entries.values())
     names = [name for each in scopes for name in (*each.notation.quantities, *each.notation.abbreviations)]
+    distinct = tuple(dict.fromkeys(names))
     for scope in scopes:
-        scope.beside = list(dict.fromkeys(names))
+        scope.beside = distinct
 
 
 class _Reader:

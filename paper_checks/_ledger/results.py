@@ -15,7 +15,7 @@ from .standing import Standing
 from .tables import listed
 from .terms import Quantity
 from .text import harmless, standing_words
-from .wording import Wording, words_in
+from .wording import Wording, wording_of, words_in
 
 
 def result(standing: Standing, proof: LinkedProof, brief: bool = False) -> str:
@@ -154,8 +154,8 @@ def _in_full(row: Row, *, with_range: bool = True) -> str:
     """
     id, statement = _id(row.id), formula(row, with_range=with_range)
     entry, constants = row._source._entry, row._source._constants
-    wording = Wording(entry.scope)
-    _, quantities = words_in(sides(*entry.written), wording.notation, deep=True)
+    wording = wording_of(entry.scope)
+    _, quantities = words_in(sides(*entry.written), wording.notation)
     bound = [
         range_of(each, wording, constants) if has_range(each) else _name(each.name, wording)
         for each in quantities
@@ -180,13 +180,12 @@ def _in_words(row: Row) -> str:
 
 
 def _taken(setting: Setting, proof: LinkedProof) -> dict[str, list[str]]:
-    proof, wording = proof._proof_of(setting.again), Wording(setting.scope)
-    entries = (*setting.stated, *setting.taken, *setting.definitions)
+    proof, wording = proof._proof_of(setting.again), wording_of(setting.scope)
     meanings = wording.meanings(setting.written, setting.constants)
     quantities = [setting.quantities[name] for name in setting.names]
 
     def lines(kind: str) -> list[str]:
-        rows = [proof[each.id] for each in dict.fromkeys(entries) if each.kind == kind]
+        rows = [proof[each.id] for each in setting.shown if each.kind == kind]
         return [_in_full(row, with_range=row._entry in setting.entries) + _source(row) for row in rows]
 
     assumed = lines("assumption")
@@ -215,7 +214,7 @@ def _legend(quantities: Sequence[Quantity], wording: Wording) -> list[str]:
 
 def shapes(setting: Setting, abbreviations: Sequence[str]) -> Iterator[str]:
     """What each name ranges over, since a statement is made for all of that."""
-    wording = Wording(setting.scope)
+    wording = wording_of(setting.scope)
     quantities = [setting.quantities[name] for name in setting.names]
     functions = [each for each in quantities if each.kind == "function"]
     names = [each.name for each in quantities if each.kind in ("symbol", "variable", "defined")]
@@ -233,7 +232,8 @@ def shapes(setting: Setting, abbreviations: Sequence[str]) -> Iterator[str]:
         numbers = [name for name in names if name not in vectors]
         yield (
             f"{listing({'Vectors': vectors, 'Numbers': numbers})} Products, powers and ranges are taken "
-            "entry by entry. A statement with a free i, conditions included, is made for each i in turn."
+            "entry by entry. Where no Σᵢ or maxᵢ covers an i, the statement is made for each i in turn, "
+            "with the same i in its conditions."
         )
     if sequences:
         first = _name(sequences[0], wording)

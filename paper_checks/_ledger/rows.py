@@ -19,7 +19,7 @@ from .refutations import Refuter
 from .rules import HYPOTHESIS, Argument, Citation, Statement, normal
 from .steps import Document, Entry, Scope
 from .terms import REALS, Language
-from .wording import Wording, glossary
+from .wording import glossary, wording_of
 
 if TYPE_CHECKING:
     import sympy as sp
@@ -133,7 +133,7 @@ class Row:
         return self._source._with_constants(self._source._entry.written)
 
     def _with_constants(self, statements: Iterable[Statement]) -> tuple[Statement, ...]:
-        read = partial(Wording(self._entry.scope).with_constants, constants=self._constants)
+        read = partial(wording_of(self._entry.scope).with_constants, constants=self._constants)
         return tuple(Statement(*(tuple(map(read, side)) for side in each)) for each in statements)
 
     @property

@@ -59,10 +59,14 @@ class Setting:
         return tuple(entry for entry in self.scope.steps.values() if entry.defines in self.names)
 
     @property
+    def shown(self) -> tuple[Entry, ...]:
+        """What is stated, taken and defined: all that a reader must see, and that a pin covers."""
+        return tuple(dict.fromkeys((*self.stated, *self.taken, *self.definitions)))
+
+    @property
     def written(self) -> list[Expr]:
-        """The terms of what is stated, taken and defined, in the file's own notation."""
-        entries = (*self.stated, *self.taken, *self.definitions)
-        return sides(*(half for each in entries for half in each.written))
+        """Their terms, in the file's own notation."""
+        return sides(*(half for each in self.shown for half in each.written))
 
     @property
     def symbols(self) -> tuple[Quantity, ...]:

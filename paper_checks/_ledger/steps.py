@@ -40,7 +40,7 @@ class Scope:
     steps: dict[str, "Entry"] = field(default_factory=dict)
     examples: dict[str, Example] = field(default_factory=dict)
     labels: dict[Expr, str] = field(default_factory=dict)  # names for terms, taken from the abbreviations
-    beside: list[str] = field(default_factory=list)  # other files' names that are printed beside its formulas
+    beside: tuple[str, ...] = ()  # other files' names that are printed beside its formulas
     languages: dict[object, Language] = field(default_factory=dict)  # one for each choice of the constants
 
 

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from .._checker.text import show
+from .cautions import cautions
 from .proof import LinkedProof
 from .rows import Row
 from .standing import Standing
@@ -60,6 +61,7 @@ def as_json(proof: LinkedProof, row: Row) -> dict[str, Any]:
         "result_contradiction": standing.contradiction,
         "result_changed": list(standing.changed),
         "result_repaired": list(standing.repaired),
+        "result_cautions": list(cautions(standing, proof)),
         "constants": {
             name: show(value)
             for name, value in row._source._constants.items()

@@ -5,8 +5,9 @@ A file leaves its indices out: `total(sum(x^2))` has no i and no j. Here they ar
 """
 
 from collections import defaultdict
-from collections.abc import Container, Iterable, Iterator, Mapping
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import lru_cache
 from itertools import chain, count
 from typing import NamedTuple
 
@@ -44,11 +45,11 @@ class Wording:
             if each is COUNTER
             or (each.kind in ("symbol", "variable") and each.range != REALS and not each.over)
         ]
-        self.functions = [name for name in self.names if self._is_own(name)]
+        self.functions = [name for name in self.names if self.notation.has_own(name)]
 
     def text(self, formula: Formula) -> str:
         """With its indices, for a terminal."""
-        return self.printed(self.indexed(formula))
+        return self.printed(printing.with_each_side(self.term, formula))
 
     def printed(self, formula: Formula) -> str:
         """As it is, for a terminal."""
@@ -65,49 +66,47 @@ class Wording:
 
     # Indices
 
-    def indexed(self, formula: Formula) -> Formula:
-        if isinstance(formula, Expr):
-            return self.term(formula)
-        relations = (formula,) if isinstance(formula, Relation) else formula
-        return tuple(Relation(self.term(r.lhs), r.op, self.term(r.rhs)) for r in relations)
-
     def term(self, e: Expr, *, whole: bool = False, running: bool = False) -> Expr:
-        """`whole`: it stands for a whole vector. `running`: it stands under a total or the like."""
-        if e.op == "var" and _name(e, self.notation) not in self.declared:
-            return e  # such as the n of a witness
+        """With an i on each vector, and a j on each sequence under a total or the like.
+
+        whole: the term stands for a whole vector, as in f(x), so it gets no i.
+        running: it stands under a total or the like.
+        """
         if e.op in ("next", "first") and (moved := self._moved(e.op, e.args[0])):
             return self.term(moved, whole=whole, running=running)
         if e.op == "var" or (e.op in ("next", "first") and e.args[0].op == "var"):
-            is_sequence = running and e is not K and "k" in self.varies(e)
-            return self._marked(e, is_vector=not whole and "i" in self.varies(e), is_sequence=is_sequence)
+            return self._symbol(e, whole, running)
         if e.op == "next" and running:  # the prime applies first, and then k becomes the index
             return Expr(ITERATION, self.term(e, whole=whole))
-        if e.op == "first":
-            running = False
-        elif e.op in _OVER_ITERATIONS and not self._is_own(e.op):
-            running = True
-        is_abbreviation = self._is_own(e.op) and e.op in self.notation.abbreviations
-        is_sequence = running and is_abbreviation and not self.notation.is_like_a_function(e.op)
-        args = [
-            self.term(each, whole=is_whole, running=running and not is_sequence)
-            for each, is_whole in zip(e.args, self._reads_whole(e, whole), strict=True)
-        ]
-        if is_abbreviation:
-            is_vector = "i" in self.varies(e)
-        else:
-            is_vector = self._is_own(e.op) and "i" in self.notation.quantities[e.op].over
-        applied = Expr(e.op, *args) if args else e
-        return self._marked(applied, is_vector=is_vector and not whole, is_sequence=is_sequence)
+        if self.notation.has_own(e.op):
+            return self._call(e, whole, running)
+        is_running_inside = e.op in _OVER_ITERATIONS or (running and e.op != "first")
+        return self._inside(e, whole, is_running_inside)
 
-    @staticmethod
-    def _marked(e: Expr, *, is_vector: bool, is_sequence: bool) -> Expr:
-        if is_sequence:
+    def _symbol(self, e: Expr, whole: bool, running: bool) -> Expr:
+        """Such as x, x′ or x⁰."""
+        if e.op == "var" and _name(e, self.notation) not in self.declared:
+            return e  # such as the n of a witness
+        over = self.varies(e)
+        if running and "k" in over and e is not K:
             e = Expr(ITERATION, e)
-        return Expr(COORDINATE, e) if is_vector else e
+        return Expr(COORDINATE, e) if "i" in over and not whole else e
 
-    def _is_own(self, op: str) -> bool:
-        """Whether the file declares this function or abbreviation."""
-        return _takes_arguments(op, self.notation)
+    def _call(self, e: Expr, whole: bool, running: bool) -> Expr:
+        """A file's own function or abbreviation. If that hides a sequence, then the call gets the j."""
+        is_abbreviation = e.op in self.notation.abbreviations
+        over = self.varies(e) if is_abbreviation else self.notation.quantities[e.op].over
+        if running and is_abbreviation and not self.notation.is_like_a_function(e.op):
+            call = Expr(ITERATION, self._inside(e, whole, running=False))
+        else:
+            call = self._inside(e, whole, running)
+        return Expr(COORDINATE, call) if "i" in over and not whole else call
+
+    def _inside(self, e: Expr, whole: bool, running: bool) -> Expr:
+        """The same operation on its indexed arguments."""
+        pairs = zip(e.args, self._reads_whole(e, whole), strict=True)
+        args = [self.term(each, whole=is_whole, running=running) for each, is_whole in pairs]
+        return Expr(e.op, *args) if args else e
 
     def _reads_whole(self, e: Expr, whole: bool) -> list[bool]:
         """For each argument, whether it is shown as a whole vector."""
@@ -115,7 +114,7 @@ class Wording:
             return [False]
         if self._language.is_function(e):
             return [whole or is_vector for is_vector in self._language.binds(e)]
-        return [whole or self._is_own(e.op) or e.op in BUILT_IN for _ in e.args]
+        return [whole or self.notation.has_own(e.op) or e.op in BUILT_IN for _ in e.args]
 
     def _moved(self, when: str, e: Expr) -> Expr | None:
         """f(x⁰) for first(f(x)), and f(x′) for next(f(x)). None if that would not say the same."""
@@ -124,10 +123,10 @@ class Wording:
         if e.op == "var" or any(name == "k" or name.endswith("'") for name in e.symbols):
             return None
         for op in (each.op for each in parts(e)):
-            if op in self.notation.abbreviations and self._is_own(op):
+            if op in self.notation.abbreviations and self.notation.has_own(op):
                 if not self.notation.is_like_a_function(op):
                     return None
-            elif op in ("next", "first", *RUNNING) and not self._is_own(op):
+            elif op in ("next", "first", *RUNNING) and not self.notation.has_own(op):
                 return None
         sequences = [symbol(name) for name in e.symbols if "k" in self.varies(symbol(name))]
         return expressions.replace(e, {each: Expr(when, each) for each in sequences})
@@ -141,7 +140,7 @@ class Wording:
         for e, arguments in pending:  # it grows
             if e.op == "var" and _name(e, self.notation, arguments) in arguments:
                 continue
-            if e.op in ("before", "not_yet", "and") and not self._is_own(e.op):
+            if e.op in ("before", "not_yet", "and") and not self.notation.has_own(e.op):
                 continue  # a condition, whose comparisons are parts too
             args = [self.notation.expanded(each, arguments) for each in e.args]
             if (found := Operation(e, Expr(e.op, *args) if args else e)) in seen:
@@ -149,75 +148,66 @@ class Wording:
             seen.add(found)
             yield found
             name = _name(e, self.notation)
-            if name in self.notation.abbreviations and (e.op == "var" or self._is_own(name)):
+            if name in self.notation.abbreviations and (e.op == "var" or self.notation.has_own(name)):
                 parameters, text, _ = self.notation.abbreviations[name]
                 values = dict(zip(parameters, args, strict=True))
                 pending += [(each, values) for each in parts(self.notation.parsed(text, parameters))]
 
     def meanings(self, terms: Iterable[Expr], constants: Mapping[str, Expr] = {}) -> dict[str, Relation]:
-        """Each abbreviation behind the terms, as an equation with its indices.
-
-        A parameter is shown as a vector or a sequence if one is put in its place.
-        """
-        shapes: dict[str, defaultdict[int, frozenset[str]]] = {}
+        """Each abbreviation behind the terms, as an equation with its indices."""
+        uses: defaultdict[str, list[Expr]] = defaultdict(list)
         for _, e in self.operations(terms):
             name = _name(e, self.notation)
-            if name in self.notation.abbreviations and (e.op == "var" or self._is_own(name)):
-                known = shapes.setdefault(name, defaultdict(frozenset))
-                for place, argument in enumerate(e.args):
-                    known[place] |= self._language.varies(argument)
-        return {name: self._meaning(name, known, constants) for name, known in shapes.items()}
+            if name in self.notation.abbreviations and (e.op == "var" or self.notation.has_own(name)):
+                uses[name].append(e)
+        return {name: self._meaning(name, calls, constants) for name, calls in uses.items()}
 
-    def _meaning(
-        self, name: str, shapes: Mapping[int, frozenset[str]], constants: Mapping[str, Expr]
-    ) -> Relation:
+    def _meaning(self, name: str, calls: Sequence[Expr], constants: Mapping[str, Expr]) -> Relation:
+        """A parameter is shown as a vector or a sequence if one is put in its place."""
         parameters, text, _ = self.notation.abbreviations[name]
-        body, letters = self.notation.parsed(text, parameters), self._letters(name)
-        renamed = {}
+        given = {each: {call.args[place] for call in calls} for place, each in enumerate(parameters)}
+        letters = self._letters(name, is_k_the_counter=given.get("k") == {K})
+        body, renamed = self.notation.parsed(text, parameters), {}
         for each in body.symbols:
             if (stem := _name(symbol(each), self.notation, parameters)) in parameters:
                 renamed[symbol(each)] = symbol(letters[stem] + each.removeprefix(stem))
         body = _with_constants(expressions.replace(body, renamed), self.notation, constants)
-        own = {
-            letter: Quantity(letter, "symbol", over=shapes[place])
-            for place, letter in enumerate(letters.values())
-        }
-        # With the file's own k last, for a parameter that keeps this name is the counter itself.
-        counter = {"k": COUNTER} if self.notation.quantities.get("k") is COUNTER else {}
-        notation = replace(
-            self.notation, quantities=self.notation.quantities | own | counter, is_lenient=True
-        )
-        inside = Wording(replace(self._scope, notation=notation))
-        head = Expr(name, *map(symbol, own)) if own else symbol(name)
+        quantities = dict(self.notation.quantities)
+        for parameter, letter in letters.items():
+            if quantities.get(letter) is not COUNTER:
+                over = frozenset[str]().union(*map(self._language.varies, given[parameter]))
+                quantities[letter] = Quantity(letter, "symbol", over=over)
+        inside = Wording(replace(self._scope, notation=replace(self.notation, quantities=quantities)))
+        head = Expr(name, *map(symbol, letters.values())) if letters else symbol(name)
         return Relation(inside.term(head), "=", inside.term(body))
 
-    def _letters(self, name: str) -> dict[str, str]:
+    def _letters(self, name: str, *, is_k_the_counter: bool) -> dict[str, str]:
         """A parameter keeps its name, unless that has another meaning within the same formula."""
         parameters, quantities = self.notation.abbreviations[name].parameters, self.notation.quantities
-        _, used = words_in([Expr(name, *(expressions.ZERO for _ in parameters))], self.notation, deep=True)
+        _, used = words_in([Expr(name, *(expressions.ZERO for _ in parameters))], self.notation)
         taken = closure(self._scope, [each.name for each in used]) | self.notation.abbreviations.keys()
         taken |= {
             each.name for each in quantities.values() if each.kind in ("constant", "counter", "function")
         }
         taken |= {each.rstrip("'") for each in quantities if each.endswith("'")}
-        if self.notation.has_a_sequence_of_its_own(name):  # then a parameter k can only be given k
+        if is_k_the_counter and self.notation.has_a_sequence_of_its_own(name):
             taken -= {"k"}
         candidates = chain("tsvwab", (f"t{n}" for n in count(1)))
         free = (each for each in candidates if each not in self.names and each not in parameters)
         return {each: next(free) if each in taken or each == "i" else each for each in parameters}
 
 
+@lru_cache(maxsize=64)
+def wording_of(scope: Scope) -> Wording:
+    """The one for a file that has been read to its end."""
+    return Wording(scope)
+
+
 def names_of(scope: Scope) -> list[str]:
     """For a printer. A symbol called `total` hides no built-in one, but a function does."""
     notation = scope.notation
     names = dict.fromkeys([*notation.quantities, *notation.abbreviations, *scope.beside])
-    return [name for name in names if name not in printing.BUILT_IN or _takes_arguments(name, notation)]
-
-
-def _takes_arguments(name: str, notation: Notation) -> bool:
-    if name in notation.abbreviations:
-        return bool(notation.abbreviations[name].parameters)
-    return name in notation.quantities and bool(notation.quantities[name].takes)
+    return [name for name in names if name not in printing.BUILT_IN or notation.has_own(name)]
 
 
 def _name(e: Expr, notation: Notation, parameters: Container[str] = ()) -> str:
@@ -229,8 +219,8 @@ def _name(e: Expr, notation: Notation, parameters: Container[str] = ()) -> str:
     return str(name)
 
 
-def words_in(terms: Iterable[Expr], notation: Notation, deep: bool) -> tuple[list[str], list[Quantity]]:
-    """The abbreviations and the quantities in some written terms. `deep` looks into the abbreviations too."""
+def words_in(terms: Iterable[Expr], notation: Notation) -> tuple[list[str], list[Quantity]]:
+    """The abbreviations and the quantities in some written terms, and in those abbreviations."""
     abbreviations: list[str] = []
     quantities: list[Quantity] = []
     pending: list[tuple[Expr, tuple[str, ...]]] = [(e, ()) for e in parts(*terms)]
@@ -242,9 +232,8 @@ def words_in(terms: Iterable[Expr], notation: Notation, deep: bool) -> tuple[lis
             quantities.append(notation.quantities[name])
         if (short := notation.abbreviations.get(name)) and name not in abbreviations:
             abbreviations.append(name)
-            if deep:
-                body = notation.parsed(short.text, short.parameters)
-                pending += [(each, short.parameters) for each in parts(body)]
+            body = notation.parsed(short.text, short.parameters)
+            pending += [(each, short.parameters) for each in parts(body)]
     return abbreviations, quantities
 
 

@@ -3,7 +3,7 @@
 import copy
 import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from itertools import chain, count, pairwise
 from string import Template
 from typing import ClassVar, Self
@@ -66,6 +66,12 @@ def sides(formula: Formula) -> list[Expr]:
     if isinstance(formula, Expr):
         return [formula]
     return [side for relation in _relations(formula) for side in (relation.lhs, relation.rhs)]
+
+
+def with_each_side(change: Callable[[Expr], Expr], formula: Formula) -> Formula:
+    if isinstance(formula, Expr):
+        return change(formula)
+    return tuple(Relation(change(r.lhs), r.op, change(r.rhs)) for r in _relations(formula))
 
 
 def names_in(formula: Formula) -> set[str]:

@@ -6,14 +6,14 @@ from html import escape
 from ..._checker.expressions import Expr, Relation, parts, symbol
 from ..._telling import Cited, Telling, ranges
 from ..._telling.lines import Part
-from ..._telling.printing import Formula, names_in
+from ..._telling.printing import Formula, names_in, with_each_side
 from ..._telling.statement import joined
 from ..notation import HOLDS
 from ..rows import Row
 from ..rules import HYPOTHESIS, Statement
 from ..steps import Scope
 from ..terms import REALS, Quantity
-from ..wording import Wording
+from ..wording import wording_of
 from .markup import paragraph, step_link
 from .mathml import MathML
 
@@ -22,7 +22,7 @@ class Formulas:
     """A vector that stands for any one of its coordinates gets the subscript i."""
 
     def __init__(self, scope: Scope, constants: Mapping[str, Expr]) -> None:
-        self._wording, self._constants = Wording(scope), constants
+        self._wording, self._constants = wording_of(scope), constants
         self._printer = MathML(self._wording.names, self._wording.numbers)
 
     @staticmethod
@@ -30,12 +30,7 @@ class Formulas:
         return Formulas(row._source._entry.scope, row._source._constants)
 
     def formula(self, formula: Formula) -> str:
-        if isinstance(formula, Expr):
-            return self._printer.html(self._indexed(formula))
-        relations = (formula,) if isinstance(formula, Relation) else formula
-        return self._printer.html(
-            tuple(Relation(self._indexed(r.lhs), r.op, self._indexed(r.rhs)) for r in relations)
-        )
+        return self._printer.html(with_each_side(self._indexed, formula))
 
     def name(self, name: str) -> str:
         return self._printer.html(symbol(name))

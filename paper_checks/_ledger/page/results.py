@@ -145,9 +145,8 @@ def _taken(standing: Standing, proof: LinkedProof) -> dict[str, str]:
 def _items(setting: Setting, proof: LinkedProof, needed_by: Mapping[str, list[str]]) -> dict[str, list[str]]:
     if not setting.entries:
         return {}
-    entries = dict.fromkeys((*setting.stated, *setting.taken, *setting.definitions))
     items: dict[str, list[str]] = {title: [] for title in _TITLES.values()}
-    for entry in entries:
+    for entry in setting.shown:
         if entry.kind in _TITLES:
             users, is_relied_on = needed_by.get(entry.id, ()), entry in setting.entries
             items[_TITLES[entry.kind]].append(_entry(proof[entry.id], proof, users, with_range=is_relied_on))

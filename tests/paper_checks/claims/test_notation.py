@@ -6,9 +6,9 @@ from pathlib import Path
 import pytest
 
 from paper_checks import Ledger
+from paper_checks._checker.expressions import parts
 from paper_checks._ledger import detail
 from paper_checks._ledger.setting import sides
-from paper_checks._ledger.wording import words_in
 
 RESULTS = [*(f"Lemma {number}" for number in "12345"), *(f"Theorem {number}" for number in "123")]
 PAPERS = {
@@ -28,7 +28,9 @@ def ledger():
 def private_names(row):
     """A variable stands for any value, and a constant is shown as its number."""
     entry = row._entry
-    abbreviations, quantities = words_in(sides(*entry.written), entry.scope.notation, deep=False)
+    words = {(e.value if e.op == "var" else e.op).rstrip("'") for e in parts(*sides(*entry.written))}
+    abbreviations = words & entry.scope.notation.abbreviations.keys()
+    quantities = [each for name, each in entry.scope.notation.quantities.items() if name in words]
     names = {*abbreviations, *(each.name for each in quantities if each.kind not in ("variable", "constant"))}
     radii = {each.name for each in quantities} & {"M", "K"}
     return (names - PAPERS - DEFINITIONS - POINTS) | radii

@@ -7,6 +7,7 @@ import pytest
 from paper_checks import Proof
 from paper_checks._cli import main
 from paper_checks._ledger.pins import as_toml
+from paper_checks._ledger.text import as_json
 
 SQUARE = """
 [constants]
@@ -82,9 +83,12 @@ def test_for_all_stands_before_a_condition_and_each_functions_shape_is_shown(sho
 )
 def test_a_parameter_cannot_pose_as_the_index_of_a_sequence(let):
     tables = {"symbols": {"x": {"over": "k"}}, "let": let}
-    with pytest.raises(ValueError, match="does not choose the iteration"):
-        Proof(tables | {"step": [{"id": "a", "claim": "S(k + 1) <= S(k)"}]})
-    assert Proof(tables | {"step": [{"id": "a", "claim": "S(k) <= S(k) + 1"}]})["a"].status == "proved"
+    for claim, is_warned in (("S(k + 1) <= S(k + 1)", True), ("S(k) <= S(k) + 1", False)):
+        proof = Proof(tables | {"step": [{"id": "a", "claim": claim}]})
+        warnings = as_json(proof, proof["a"])["result_cautions"]
+        assert proof["a"].status == "proved"
+        assert any("does not choose the iteration" in each for each in warnings) == is_warned
+        assert ("S(t) = " in str(proof["a"])) == is_warned
 
 
 def test_a_parameter_may_be_called_k_where_it_is_all_that_moves():
@@ -155,6 +159,11 @@ def test_a_formula_is_shown_with_its_indices_and_each_letter_has_one_meaning(sho
         ),
         ('symbols = { b = "R", inv_b = "R" }', "inv_b^2 + b^2 >= 0", "b⁻¹ is a name of its own"),
         ('symbols = { x = "[-1, 1]" }\ndefine = { z = "log(x)" }', "z^2 >= 0", "Where log(x) is not"),
+        (
+            'symbols = { x = "R" }\ndefine.z = { if = "log(x) > 0", is = "1", otherwise = "2" }',
+            "z^2 >= 0",
+            "The condition of z was not shown to be defined",
+        ),
         ('symbols = { x = "R" }', "norm(1) >= 0", "1 is one number"),
         ('symbols = { x = { over = "k" } }\nlet = { g = "exp(x)" }', "g^k > 0", "g^k is a power"),
         ('symbols = { x = { over = "k" } }', "x^1 = x", "x¹ is a power"),
