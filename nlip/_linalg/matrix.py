@@ -13,7 +13,7 @@ from .._checks import Index, Vector
 from .spectrum import norm_bound
 
 _EXACT_NORM_UP_TO = 400  # rows or columns, whichever are fewer; an eighth of this for an operator
-_CHUNK = 2**20  # entries of a dense A that may be copied at a time
+CHUNK = 2**20  # entries of A that may be copied or worked on at a time
 _CACHED = 2**15  # entries that stay in the processor's cache, with a copy
 _UNDERFLOW = np.finfo(float).tiny  # the most that a product can lose by it
 
@@ -63,7 +63,7 @@ class Matrix:
         """Ax. For a large A and a sparse x, only the columns in use are read."""
         if self.is_operator:
             return self._checked(self.data.matvec(x.copy()))
-        if self.entries >= _CHUNK:
+        if self.entries >= CHUNK:
             index = np.flatnonzero(x != 0 if x.ndim == 1 else x.any(axis=1))
             if len(index) * (8 if self.is_sparse or self.data.flags.f_contiguous else 64) <= len(x):
                 return self.columns(index) @ x[index]
@@ -127,7 +127,7 @@ class Matrix:
         """The dense block A[:, index[first:]]ᵀ diag(weights) A[:, index], for weights ≥ 0."""
         m, n = self.shape
         roots = None if weights is None else np.sqrt(weights)
-        if self.is_operator and m * len(index) > _CHUNK:
+        if self.is_operator and m * len(index) > CHUNK:
             w = 1 if weights is None else weights
             return np.array([self.tdot(self.dot(unit(n, i)) * w)[index] for i in index[first:]])
         if self.is_sparse or self.is_operator:
@@ -138,7 +138,7 @@ class Matrix:
             new = self._transposed[first:]  # NumPy halves the work for a product with the own transpose
             return np.hstack([new @ self.data[:, :first], new @ new.T])
         gram = np.zeros((len(index) - first, len(index)))
-        step = max(_CHUNK // 8 // max(len(index), 1), min(m // 8, 512), 1)
+        step = max(CHUNK // 8 // max(len(index), 1), min(m // 8, 512), 1)
         for start in range(0, m, step):
             rows = self.data[start : start + step]
             block = rows.T[index] if self.data.flags.f_contiguous else rows.take(index, axis=1).T

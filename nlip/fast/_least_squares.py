@@ -110,39 +110,48 @@ class SmallLeastSquares:
         Row k + 1 of X is the point of problem k, and its history begins at row k.
         """
         losses, gradients = self._evaluate(X)
-        lams = np.array([np.atleast_1d(problem.lam) for problem in problems])
-        terms = replace(problems[0].terms, lam=lams)  # of all problems, one a row
-        curvature = self._loss.coordinate_curvature()[0]
+        index, terms = self._doubtful_columns(problems, X, losses, gradients)
+        Z, slopes = X[:, index], gradients[:, index]
+        curvature = self._loss.coordinate_curvature()[0][index]
 
-        # As in `_screening`, a zero whose slope is below its threshold passes every test, and adds nothing
-        # to a residual. So only the other columns are looked at.
-        slopes = np.maximum(np.abs(gradients[:-1]), np.abs(gradients[1:]))
-        largest_size = (np.vecdot(X, curvature * X) + losses).max()
-        slopes += gradient_error(curvature, largest_size)  # the true slope may be higher by so much
-        is_doubtful = (slopes >= threshold(terms, curvature)) | (lams == 0)
-        index = np.flatnonzero(is_doubtful.any(axis=0) | X.any(axis=0))
-        terms = replace(problems[0].terms.part(index), lam=lams[:, index] if lams.shape[1] > 1 else lams)
-        Z, gradients, curvature = X[:, index], gradients[:, index], curvature[index]
-
-        first_funs, first_residuals, _ = _first_order(terms, Z[:-1], losses[:-1], gradients[:-1], eps)
-        X, Z, losses, gradients = X[1:], Z[1:], losses[1:], gradients[1:]
-        funs, residuals, scaled_gradients = _first_order(terms, Z, losses, gradients, eps)
-        gains = best_moves(terms, Z, gradients, curvature)[1].max(axis=1, initial=0.0)
+        starts, ends = slice(None, -1), slice(1, None)
+        first_funs, first_residuals, _ = _first_order(terms, Z[starts], losses[starts], slopes[starts], eps)
+        funs, residuals, scaled_gradients = _first_order(terms, Z[ends], losses[ends], slopes[ends], eps)
+        gains = best_moves(terms, Z[ends], slopes[ends], curvature)[1].max(axis=1, initial=0.0)
         # `nlip.certify` multiplies in another order. To be sure that it agrees, leave room for rounding.
-        passes = (residuals + residual_error(curvature, Z, losses) <= eps) & (gains <= LEAST_GAIN * funs)
+        rounding = residual_error(curvature, Z[ends], losses[ends])
+        passes = (residuals + rounding <= eps) & (gains <= LEAST_GAIN * funs)
 
         results: list[Result | None] = [None] * len(problems)
         for k in np.flatnonzero(passes).tolist():
+            x = X[k + 1]
             residual, scaled, gain = float(residuals[k]), float(scaled_gradients[k]), float(gains[k])
-            second_order, eigenvalue = second_order_test(problems[k], X[k], scaled, eps, self._hessian)
+            second_order, eigenvalue = second_order_test(problems[k], x, scaled, eps, self._hessian)
             if second_order is False:
                 continue
             certificate = Certificate(eps, True, second_order, residual, scaled, eigenvalue, True, gain)
             history = History(
                 np.array([max(first_funs[k], funs[k]), funs[k]]), np.array([first_residuals[k], residual])
             )
-            results[k] = result_of(self._loss, X[k], certificate, history, Status.CERTIFIED, is_exact=True)
+            results[k] = result_of(self._loss, x, certificate, history, Status.CERTIFIED, is_exact=True)
         return results
+
+    def _doubtful_columns(
+        self, problems: list[Problem], X: Vector, losses: Vector, gradients: Vector
+    ) -> tuple[Index, Terms]:
+        """The columns that the tests must look at, and their terms, with a row of λ for each problem.
+
+        As in `_screening`, a zero whose slope is below its threshold passes every test, and adds nothing
+        to a residual.
+        """
+        terms, curvature = problems[0].terms, self._loss.coordinate_curvature()[0]
+        lams = np.array([np.atleast_1d(problem.lam) for problem in problems])
+        slopes = np.maximum(np.abs(gradients[:-1]), np.abs(gradients[1:]))
+        largest_size = (np.vecdot(X, curvature * X) + losses).max()
+        slopes += gradient_error(curvature, largest_size)  # the true slope may be higher by so much
+        is_doubtful = (slopes >= threshold(replace(terms, lam=lams), curvature)) | (lams == 0)
+        index = np.flatnonzero(is_doubtful.any(axis=0) | X.any(axis=0))
+        return index, replace(terms.part(index), lam=lams[:, index] if lams.shape[1] > 1 else lams)
 
     def _evaluate(self, X: Vector) -> tuple[Vector, Vector]:
         """H and ∇H at each row of X, by matrix products, for as many rows at a time as memory allows."""

@@ -20,11 +20,10 @@ from typing import NamedTuple
 import numpy as np
 
 from .._checks import Index, Vector
+from .._linalg.matrix import CHUNK
 from .._terms import Terms
 from ..losses import LinearLoss
 from ._subproblem import MOST_STEPS, Point
-
-_CHUNK = 2**20  # entries of A that are worked on at a time
 
 
 class LongMove(NamedTuple):
@@ -66,7 +65,7 @@ class _Lines:
         """How much H falls if coordinate index[k] alone moves by steps[k], and H's slope there."""
         falls, slopes = np.zeros((2, len(index)))
         entries = max(int(self.matrix.column_lengths(index).sum()), 1)
-        count = max(_CHUNK * len(index) // entries, 1)
+        count = max(CHUNK * len(index) // entries, 1)
         for start in range(0, len(index), count):
             chunk = slice(start, start + count)
             columns, step = self.matrix.columns(index[chunk]), steps[chunk]
@@ -109,7 +108,7 @@ def _doubtful_zeros(lines: _Lines, terms: Terms, point: Point) -> tuple[Index, V
     # The work is limited to one pass over A. Only the dense columns of a centred sparse A can exceed that.
     best_first = doubtful[np.argsort(-(rate * rate / c)[doubtful], kind="stable")]
     entries = lines.matrix.column_lengths(zeros[best_first]).cumsum()
-    affordable = best_first[entries <= max(lines.matrix.entries, _CHUNK)]
+    affordable = best_first[entries <= max(lines.matrix.entries, CHUNK)]
     return zeros[affordable], ceiling[affordable]
 
 

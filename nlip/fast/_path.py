@@ -163,7 +163,11 @@ def _at(problem: Problem, lam: float) -> Problem:
 def _minima(
     problem: Problem, lams: Vector, search: Search, start: Vector, max_iter: int, thorough: bool
 ) -> list[Result]:
-    """A result for each of `lams`, in their order."""
+    """A result for each of `lams`, in their order.
+
+    They are found from the largest λ down. Where the short cut for small least squares applies, the many
+    trial searches give cheap `estimates`, and only the best for each λ is polished and certified.
+    """
     order = np.argsort(-lams, kind="stable")
     problems = [_at(problem, lam) for lam in lams[order]]
     run = partial(search.run, max_iter=max_iter)
@@ -194,9 +198,8 @@ def _minima(
             minima.diversify(_THOROUGH_ROUNDS)
         else:
             estimates.diversify(_STEPWISE_ROUNDS)
-            for k, found in enumerate(
-                small.finish(problems, estimates.best, start, search.tolerance.eps, run)
-            ):
+            finished = small.finish(problems, estimates.best, start, search.tolerance.eps, run)
+            for k, found in enumerate(finished):
                 minima.offer(k, found)
         minima.share()
 
