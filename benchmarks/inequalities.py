@@ -21,8 +21,8 @@ from paper_checks._checker.normal import Algebra
 from paper_checks._checker.text import parse_domain, parse_relations
 from paper_checks._prover.decide import settle
 from paper_checks._telling import tell
+from paper_checks._telling.formulas import sides
 from paper_checks._telling.lines import WIDTH
-from paper_checks._telling.printing import sides
 
 LIMIT = 10
 SETS = {"R": "(-oo, oo)", "P": "(0, oo)", "N": "[0, oo)"}

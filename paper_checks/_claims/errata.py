@@ -16,8 +16,9 @@ from .._ledger import Row, detail
 from .._ledger.rules import Statement
 from .._ledger.steps import Counterexample
 from .._ledger.tables import listed
-from .._telling.printing import Formula, Latex
+from .._telling.formulas import Formula
 from .._telling.statement import joined
+from .._telling.tex import Latex
 from . import Ledger
 
 _STANDINGS = {

@@ -11,7 +11,7 @@ from .. import _typed
 from .._checker.expressions import ONE, ZERO, Expr, symbol
 from .._checker.limits import WORK
 from .._telling import pretty
-from .._telling.printing import marked
+from .._telling.letters import marked
 from . import defined
 from .checks import Check, glance
 from .notation import BUILT_IN

@@ -14,8 +14,8 @@ from typing import NamedTuple
 from .._checker import expressions
 from .._checker.expressions import Expr, Relation, parts, symbol
 from .._checker.text import show
-from .._telling import printing
-from .._telling.printing import COORDINATE, ITERATION, Formula
+from .._telling.formulas import COORDINATE, ITERATION, WITH_SIGNS, Formula, names_in, with_each_side
+from .._telling.printing import InAFile
 from .notation import BUILT_IN, Notation
 from .setting import closure, sides
 from .steps import Entry, Scope
@@ -49,11 +49,11 @@ class Wording:
 
     def text(self, formula: Formula) -> str:
         """With its indices, for a terminal."""
-        return self.printed(printing.with_each_side(self.term, formula))
+        return self.printed(with_each_side(self.term, formula))
 
     def printed(self, formula: Formula) -> str:
         """As it is, for a terminal."""
-        return printing.InAFile({*self.names, *printing.names_in(formula)}, self.numbers).formula(formula)
+        return InAFile({*self.names, *names_in(formula)}, self.numbers).formula(formula)
 
     def varies(self, e: Expr) -> frozenset[str]:
         """Which of i and k a term depends on."""
@@ -207,7 +207,7 @@ def names_of(scope: Scope) -> list[str]:
     """For a printer. A symbol called `total` hides no built-in one, but a function does."""
     notation = scope.notation
     names = dict.fromkeys([*notation.quantities, *notation.abbreviations, *scope.beside])
-    return [name for name in names if name not in printing.BUILT_IN or notation.has_own(name)]
+    return [name for name in names if name not in WITH_SIGNS or notation.has_own(name)]
 
 
 def _name(e: Expr, notation: Notation, parameters: Container[str] = ()) -> str:

@@ -8,7 +8,9 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from .._checker.expressions import Expr, Relation
-from .printing import Latex, Unicode, names_in
+from .formulas import names_in
+from .printing import Unicode
+from .tex import Latex
 
 WIDTH = 110  # of a terminal's line
 _LATEX_WIDTH = 100  # in characters of the Unicode text

@@ -1,50 +1,34 @@
-"""Formulas in Unicode for a terminal, and in LaTeX. Nothing is simplified or reordered."""
+"""Formulas in Unicode, for a terminal. Nothing is simplified or reordered."""
 
 import copy
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from itertools import chain, count, pairwise
 from string import Template
 from typing import ClassVar, Self
 
-from .._checker.expressions import HALF, ONE, E, Expr, Relation, number, parts, product, rational
+from .._checker.expressions import ONE, E, Expr, Relation, parts, rational
+from .formulas import (
+    COORDINATE,
+    ITERATION,
+    MARKS,
+    REACHING,
+    Formula,
+    factors_of,
+    is_root,
+    names_in,
+    relations_in,
+    starts_with_number,
+)
+from .letters import greek, marked
 
-Formula = Expr | Relation | tuple[Relation, ...]
-
-COORDINATE = "[i]"  # Expr(COORDINATE, v) is coordinate i of the vector v
-ITERATION = "[j]"  # Expr(ITERATION, x) is the sequence x at the index of the total or minimum around it
-
-_LOWER = "alpha beta gamma delta epsilon zeta eta iota kappa lambda mu nu xi rho sigma tau phi chi psi omega"
-_UPPER = "Gamma Delta Theta Lambda Xi Phi Psi Omega"
-_GREEK = dict(zip(f"{_LOWER} {_UPPER}".split(), "αβγδεζηικλμνξρστφχψωΓΔΘΛΞΦΨΩ", strict=True))
-_GREEK |= {"vartheta": "ϑ"}
-_COMMANDS = {letter: name for name, letter in _GREEK.items()} | {
-    "ε": "varepsilon",
-    "φ": "varphi",
-    "θ": "theta",
-}
-_GREEK |= {"theta": "ϑ", "eps": "ε", "lam": "λ"}  # the paper's theta is ϑ
 _RAISED = str.maketrans("-0123456789jlmnrst", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹ʲˡᵐⁿʳˢᵗ")
 _SCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹ᵢ"  # these end a name
-MARKS = ("next", "first", COORDINATE, ITERATION)
 _BARS = {"abs": "|", "norm": "‖", "norm1": "‖", "norminf": "‖"}
 _WORDS = re.compile("(ln|log|exp|sin|cos|tan|max|min|abs|sqrt|sup|inf|det|pi|oo|if|and|or)$")
 _COMPARISONS = ("<", "<=", ">", ">=", "=", "!=")
 _FRACTIONS = {"1/2": "½", "1/3": "⅓", "2/3": "⅔", "1/4": "¼", "3/4": "¾"}
-REACHING = ("sum", "largest", "total", "least")  # as written, these take in all that follows them
-BUILT_IN = frozenset([*REACHING, "norm", "norm1", "norminf", "dot"])  # those with signs of their own
-_PREFIXES = {"grad_": ("∇", ""), "hess_": ("∇²", ""), "inv_": ("", "⁻¹")}
-_SUFFIXES = {"_plus": ("", "⁺"), "_minus": ("", "⁻")}
-
-
-def marked(name: str) -> tuple[str, str, str]:
-    """The signs before and after the stem of such names as grad_f, inv_b and x_plus: ∇f, b⁻¹ and x⁺."""
-    for affix, (left, right) in (_PREFIXES | _SUFFIXES).items():
-        stem = name.removeprefix(affix) if affix in _PREFIXES else name.removesuffix(affix)
-        if stem != name and re.fullmatch(r"[^\W\d_][0-9]*", stem):
-            return left, stem, right
-    return "", name, ""
 
 
 def is_hessian_product(e: Expr) -> bool:
@@ -57,45 +41,9 @@ def pretty(formula: Formula, names: Iterable[str] = ()) -> str:
     return Unicode({*names, *names_in(formula)}).formula(formula)
 
 
-def latex(formula: Formula, names: Iterable[str] = ()) -> str:
-    """The same in LaTeX, without delimiters."""
-    return Latex({*names, *names_in(formula)}).formula(formula)
-
-
-def sides(formula: Formula) -> list[Expr]:
-    if isinstance(formula, Expr):
-        return [formula]
-    return [side for relation in _relations(formula) for side in (relation.lhs, relation.rhs)]
-
-
-def with_each_side(change: Callable[[Expr], Expr], formula: Formula) -> Formula:
-    if isinstance(formula, Expr):
-        return change(formula)
-    return tuple(Relation(change(r.lhs), r.op, change(r.rhs)) for r in _relations(formula))
-
-
-def names_in(formula: Formula) -> set[str]:
-    """Its symbols. Among the names in use, one such as `total` would stand for a file's own function."""
-    return {name for side in sides(formula) for name in side.symbols} - BUILT_IN
-
-
-def _relations(formula: Relation | tuple[Relation, ...]) -> Sequence[Relation]:
-    return [formula] if isinstance(formula, Relation) else formula
-
-
-def _greek(name: str) -> str:
-    """Such as ψ1 for psi1. Sigma is spelt out, since Σᵢ is a sum."""
-    name = name.replace("Σ", "Sigma")
-    return re.sub(r"^[A-Za-z]+(?=[0-9]*$|_)", lambda found: _GREEK.get(found[0], found[0]), name)
-
-
-def _factors(e: Expr) -> list[Expr]:
-    return [factor for arg in e.args for factor in _factors(arg)] if e.op == "*" else [e]
-
-
 def _open_operators(e: Expr) -> set[str]:
     """Those such as Σᵢ that reach to its end, as they have no closing bracket."""
-    last = _factors(e.args[0] if e.op == "neg" else e)[-1]
+    last = factors_of(e.args[0] if e.op == "neg" else e)[-1]
     if last.op not in REACHING:
         return set()
     return {last.op} if last.args[0].op in ("+", "neg") else {last.op} | _open_operators(last.args[0])
@@ -103,30 +51,9 @@ def _open_operators(e: Expr) -> set[str]:
 
 def _is_another(operators: set[str], e: Expr) -> bool:
     """Such as −2 Σᵢ xᵢ, which nobody takes for a part of the Σᵢ before it."""
-    *coefficients, last = _factors(e.args[0] if e.op == "neg" else e)
+    *coefficients, last = factors_of(e.args[0] if e.op == "neg" else e)
     has_an_index = any(each.op in (COORDINATE, ITERATION) for each in parts(*coefficients))
     return operators == {last.op} and not has_an_index
-
-
-def _is_root(e: Expr) -> bool:
-    return e.op == "^" and e.args[1] is HALF
-
-
-def starts_with_number(e: Expr) -> bool:
-    if e.op in ("*", "/", "^") and not _is_root(e):
-        return starts_with_number(e.args[0])
-    return e.op == "num"
-
-
-def one_storey(top: Expr, bottom: Expr) -> tuple[Expr, Expr]:
-    """The two parts of a fraction whose top may begin with one: ((2/9)d)/t is 2d/(9t)."""
-    first, *others = _factors(top)
-    if first.op != "/" or any(each.op != "num" for each in first.args):
-        return top, bottom
-    above, below = first.args
-    lead, *rest = _factors(bottom)
-    lower = [number(below.value * lead.value), *rest] if lead.op == "num" else [below, bottom]
-    return product(others if others and above is ONE else [above, *others]), product(lower)
 
 
 class Unicode:
@@ -153,7 +80,7 @@ class Unicode:
 
     def __init__(self, names: Iterable[str] = ()) -> None:
         self._names = frozenset(names)
-        self._looks = Counter(_greek(name) for name in {name.rstrip("'") for name in self._names})
+        self._looks = Counter(greek(name) for name in {name.rstrip("'") for name in self._names})
         self._counters: tuple[str, ...] = ("k",)  # k, and the index of each total or minimum around the term
 
     def formula(self, formula: Formula) -> str:
@@ -161,7 +88,7 @@ class Unicode:
         if isinstance(formula, Expr):
             return self.term(formula)
         text, before = "", None
-        for relation in _relations(formula):
+        for relation in relations_in(formula):
             if relation.op == "holds":  # a proof file's before(a < b)
                 text, before = text + (self.conjunction if text else "") + self.term(relation.lhs), None
                 continue
@@ -196,11 +123,11 @@ class Unicode:
             case "neg":
                 return self.minus + self.enclosed(e.args[0], "+", "neg")
             case "*":
-                return self.product(_factors(e))
+                return self.product(factors_of(e))
             case "/":
                 return self.quotient(*e.args)
             case "^":
-                return self.root(e.args[0]) if _is_root(e) else self.power(*e.args)
+                return self.root(e.args[0]) if is_root(e) else self.power(*e.args)
             case "<" | "<=" | ">" | ">=" | "=" | "!=":
                 return self.formula(Relation(e.args[0], e.op, e.args[1]))
             case "before" | "not_yet" if e.args[0].op in (*_COMPARISONS, "and"):
@@ -270,7 +197,7 @@ class Unicode:
 
     def enclosed(self, e: Expr, *loose: str) -> str:
         """In parentheses if its operation is one of these."""
-        return self.fenced(self.term(e)) if e.op in loose and not _is_root(e) else self.term(e)
+        return self.fenced(self.term(e)) if e.op in loose and not is_root(e) else self.term(e)
 
     def followed(self, factor: Expr, *loose: str) -> str:
         """A factor that has another after it, which it must not seem to take in."""
@@ -287,7 +214,7 @@ class Unicode:
         if stem != name:
             return self.signs.get(left, left) + self.name(stem) + self.signs.get(right, right)
         plain = name.rstrip("'")
-        letter = _greek(plain)
+        letter = greek(plain)
         if self._looks[letter] > 1:
             letter = plain
         return self.letter(letter) + self.primes(len(name) - len(plain))
@@ -314,7 +241,7 @@ class Unicode:
     def product(self, factors: Sequence[Expr]) -> str:
         first = factors[0]
         if first.op == "/" and first.args[0].symbols and f"1/{first.args[1].value}" in _FRACTIONS:
-            factors = [ONE / first.args[1], *_factors(first.args[0]), *factors[1:]]  # ½pt², not (p/2)t²
+            factors = [ONE / first.args[1], *factors_of(first.args[0]), *factors[1:]]  # ½pt², not (p/2)t²
         *others, last = factors
         texts = [self.followed(each, "+", "neg", "/") for each in others]
         texts.append(self.enclosed(last, "+", "neg", "/"))
@@ -355,7 +282,7 @@ class Unicode:
         return " " if before[-1] == "|" == after[0] else ""
 
     def quotient(self, top: Expr, bottom: Expr) -> str:
-        reaches = _factors(top)[-1].op in REACHING
+        reaches = factors_of(top)[-1].op in REACHING
         above = self.fenced(self.term(top)) if reaches else self.enclosed(top, "+", "neg", "/")
         return f"{above}/{self.enclosed(bottom, '+', 'neg', '*', '/', *REACHING)}"
 
@@ -393,72 +320,3 @@ class InAFile(Unicode):
         while left.op in ("^", *MARKS):
             left = left.args[0]
         return left.op == "var" and not (left.value in self._numbers and right.symbols == {left.value})
-
-
-class Latex(Unicode):
-    """A name can neither end the formula nor act as a command."""
-
-    signs: ClassVar = {"<=": r"\le", ">=": r"\ge", "!=": r"\ne", "<": r"\lt", ">": r"\gt"} | {
-        "∇": r"\nabla ",
-        "∇²": r"\nabla^2 ",
-        "⁻¹": "^{-1}",
-        "⁺": "^{+}",
-        "⁻": "^{-}",
-    }
-    minus, conjunction = "-", r" \text{ and } "
-    fences: ClassVar = {
-        "": (r"\left(", r"\right)"),
-        "abs": (r"\left|", r"\right|"),
-        "norm": (r"\left\|", r"\right\|"),
-        "norm1": (r"\left\|", r"\right\|_1"),
-        "norminf": (r"\left\|", r"\right\|_\infty "),
-        "dot": (r"\left\langle ", r"\right\rangle "),
-    }
-    operators: ClassVar = {
-        "sum": r"\sum_i",
-        "largest": r"\max_i",
-        "total": r"\sum_{$j \lt $k}",
-        "least": r"\min_{$j \le $k}",
-        "before": r"\text{at every iteration } $j \lt $k:",
-        "not_yet": r"\text{at no iteration } $j \le $k:",
-    }
-
-    def fenced(self, text: str, kind: str = "") -> str:
-        return f"({text})" if not kind and r"\frac" not in text else super().fenced(text, kind)
-
-    def letter(self, name: str) -> str:
-        found = re.fullmatch(r"([^\W\d_]+)(?:_([^\W_]+)|([0-9]+))", name)
-        if found and len(found[1]) == 1:
-            return f"{self.letter(found[1])}_{{{self.letter(found[2] or found[3])}}}"
-        if name in _COMMANDS or name == "π":
-            return f"\\{_COMMANDS.get(name, 'pi')} "
-        return name if len(name) == 1 and name != "_" else r"\mathrm{" + name.replace("_", r"\_") + "}"
-
-    def function(self, name: str) -> str:
-        text = super().function(name)
-        return text.replace(r"\mathrm", r"\operatorname", 1) if text.startswith(r"\mathrm") else text
-
-    def primes(self, count: int) -> str:
-        return "'" * count
-
-    def at_start(self, text: str, *, is_a_name: bool) -> str:
-        return f"{text}^{{0}}" if is_a_name else f"[{text}]_{{k=0}}"
-
-    def product(self, factors: Sequence[Expr]) -> str:
-        text = ""
-        for place, factor in enumerate(factors, 1):
-            if text:
-                text += r" \cdot " if starts_with_number(factor) else r"\,"
-            written = self.followed if place < len(factors) else self.enclosed
-            text += written(factor, "+", "neg")
-        return text
-
-    def quotient(self, top: Expr, bottom: Expr) -> str:
-        top, bottom = one_storey(top, bottom)
-        return rf"\frac{{{self.term(top)}}}{{{self.term(bottom)}}}"
-
-    def root(self, base: Expr) -> str:
-        return rf"\sqrt{{{self.term(base)}}}"
-
-    def power(self, base: Expr, exponent: Expr) -> str:
-        return f"{{{self._base(base)}}}^{{{self.term(exponent)}}}"

@@ -3,9 +3,9 @@
 from .._checker.expressions import ONE, SIGNS, ZERO, Expr, Signs, basic, parts, total
 from .evidence import op_of, plus, times
 from .forms import length, negated, summands
+from .formulas import sides
 from .goal import Goal
 from .lines import Cited, Line, Part, chain, listed, sentence
-from .printing import sides
 from .setting import Setting
 from .tree import below
 from .weights import Sum, divided, unfolded

@@ -5,8 +5,8 @@ from html import escape
 
 from ..._checker.expressions import Expr, Relation, parts, symbol
 from ..._telling import Cited, Telling, ranges
+from ..._telling.formulas import Formula, names_in, with_each_side
 from ..._telling.lines import Part
-from ..._telling.printing import Formula, names_in, with_each_side
 from ..._telling.statement import joined
 from ..notation import HOLDS
 from ..rows import Row

@@ -10,15 +10,15 @@ from html import escape, unescape
 from typing import ClassVar
 
 from ..._checker.expressions import ZERO, E, Expr, rational
-from ..._telling.printing import (
+from ..._telling.formulas import (
     COORDINATE,
     MARKS,
     Formula,
-    InAFile,
-    marked,
     one_storey,
     starts_with_number,
 )
+from ..._telling.letters import marked
+from ..._telling.printing import InAFile
 
 _BREAK = "\n"
 _SHORT = 24  # characters that are always kept on one line
