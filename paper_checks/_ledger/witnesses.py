@@ -1,8 +1,9 @@
-"""Whether a witness to a question shows that the step does not follow.
+"""Whether a witness to a question is worth reporting.
 
 A question treats each sum and each function value as a number of its own, k as a real number, and a "for all"
 as one instance. Its witness may therefore be one that no vectors and no run can have, such as sum(x^2) = −1.
-A doubt only ever withholds the verdict "refuted", or starts a search for citations.
+A doubt only ever withholds the verdict "refuted", or starts a search for citations. What a witness without
+one shows is for `coverage` to say.
 """
 
 from itertools import combinations
@@ -72,12 +73,22 @@ def doubt(check: Check, argument: Argument, known: Known, language: Language) ->
 
 
 def _can_all_differ(pairs: list[tuple[Expr, ...]], values: dict[Expr, fmpq], language: Language) -> bool:
-    """Whether the two calls of each pair can have different arguments there. f(a) and f(|a|) may not."""
+    """Whether the two calls of each pair can have different arguments there. f(a) and f(|a|) may not.
+
+    If they can, some function takes all the values of the witness. So keep those values, and ask for a
+    counterexample to "the arguments of some pair are equal".
+    """
     fixed_symbols = {name for e in values if not language.is_function(e) for name in e.symbols}
-    for e in parts(*(each for pair in pairs for call in pair for each in call.args)):
-        is_left_free = language.is_atom(e) and not language.is_function(e) and e not in values
-        if is_left_free and e.op != "var" and (e.op not in ("next", "first") or e.symbols & fixed_symbols):
-            return False  # such as a sum, which need not be free to take any value
+
+    def may_be_chosen(e: Expr) -> bool:
+        """The question lets each atom take any value. A sum may not, nor x′ beside a fixed x."""
+        if e in values or e.op == "var" or language.is_function(e) or not language.is_atom(e):
+            return True
+        return e.op in ("next", "first") and not e.symbols & fixed_symbols
+
+    arguments = [argument for pair in pairs for call in pair for argument in call.args]
+    if not all(map(may_be_chosen, parts(*arguments))):
+        return False
     gaps = [
         _extreme("max", [Expr("abs", a - b) for a, b in zip(f.args, g.args, strict=True)]) for f, g in pairs
     ]

@@ -30,8 +30,8 @@ _STATEMENTS = (
 )
 _READING = [
     "A step is <i>proved</i> from what it rests on, and from nothing else. A result holds if all the steps "
-    "behind it do. A step is <i>false</i> if it fails where all the assumptions hold. If that is not known "
-    "of the point at which it fails, it only <i>does not follow</i>.",
+    "behind it do. A step is <i>false</i> if it fails where all the assumptions hold. If only what it "
+    "cites is known to hold there, it <i>does not follow</i>. If not even that is, its verdict says so.",
     "In a proof, LHS and RHS are the two sides of the claim, and a proof names its own letters.",
     "In a graph, each line runs down to a step that uses or repairs it. Of the steps borrowed from other "
     "results, in italics, it shows only the statements, the errors and their repairs.",

@@ -1,0 +1,42 @@
+"""When the sharpest value of a constant is certified."""
+
+from paper_checks import Proof
+
+
+def test_a_limit_is_not_certified_where_the_search_proves_the_step_beyond_it():
+    """By Cauchy–Schwarz the step holds up to c = 3."""
+    step = {"id": "a", "claim": "c*dot(u, v) <= dot(u, v) + s", "by": ["bound"], "greatest": "c"}
+    tables = {"constants": {"c": 1}, "assume": {"bound": "norm(u)^2 + norm(v)^2 <= s"}}
+    tables["symbols"] = {"s": "[0, oo)", "u": {"over": "i"}, "v": {"over": "i"}}
+    (limit,) = Proof(tables | {"step": [step | {"tight": "c = 1"}]}).limits
+    assert (limit.value, limit.certified) == (1, False)
+
+
+def test_a_limit_is_not_certified_where_an_earlier_step_fails():
+    """At c = 1/4 and x = 1 the bound would say that 3/2 ≤ 3/4."""
+    lemma = {"id": "lemma", "claim": "x*(2 - x) <= c"}
+    bound = {"id": "bound", "claim": "x*(2 - x) + 1/2 <= 3*c", "by": ["lemma"], "least": "c"}
+    (limit,) = Proof({"constants": {"c": 1}, "symbols": {"x": "[0, 1]"}, "step": [lemma, bound]}).limits
+    assert (4 * limit.value, limit.certified) == (1, False)
+
+
+def test_a_limit_is_not_certified_if_the_files_own_value_lies_beyond_it():
+    step = {"id": "s", "claim": "x*(c - 1)*(c - 3) >= 0", "greatest": "c", "tight": "c = 1"}
+    (limit,) = Proof({"constants": {"c": 4}, "symbols": {"x": "[0, 1]"}, "step": [step]}).limits
+    assert (limit.value, limit.certified) == (1, False)
+
+
+def test_a_limit_is_not_certified_where_a_range_is_empty():
+    symbols = {"h": "[1, c]", "r": "[0, 1/2]"}
+    step = {"id": "s", "claim": "r <= c", "least": "c"}
+    (limit,) = Proof({"constants": {"c": 4}, "symbols": symbols, "step": [step]}).limits
+    assert (2 * limit.value, limit.certified) == (1, False)
+
+
+def test_the_limits_name_a_constant_that_was_set(shown):
+    text = """
+    constants = { c = 4, d = 1 }
+    symbols = { x = "[0, 1]" }
+    step = [{ id = "s", claim = "d*x <= c", least = "c" }]
+    """
+    assert "All of this is with d = 1/4." in shown(text, "--constants", "--set", "d=1/4")
