@@ -65,7 +65,7 @@ def _report(proof: Proof, rows: Sequence[Row], args: argparse.Namespace) -> int:
         return _pin(proof, results)
     if _asks_for_an_equation(args):
         results = []
-    judged = proof._reached([*rows, *(row for result in results for row in proof.behind(result))])
+    judged = proof._grounds([*rows, *(row for result in results for row in proof._own(result))])
     _check(proof, judged, results)
     for block in _output(proof, rows, results, args):
         print(block)

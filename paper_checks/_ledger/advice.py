@@ -4,8 +4,7 @@ from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from itertools import islice
 
-from .._checker.expressions import Expr, Relation, number, parts, symbol
-from .._checker.expressions import replace as replaced
+from .._checker.expressions import Expr, Relation, number, parts
 from .._checker.limits import WORK
 from .._checker.text import show
 from .._telling import pretty
@@ -20,7 +19,7 @@ from .setting import names_in
 from .steps import Entry
 from .terms import K
 from .witnesses import doubt, values_at
-from .wording import names_of
+from .wording import names_of, with_norms
 
 _MOST_CANDIDATES = 10
 _WORK = WORK // 3
@@ -93,7 +92,7 @@ def _undefined_point(check: Check, names: Collection[str]) -> list[str]:
     from .._prover.undefined import gaps
 
     for gap in islice(gaps(check.question, lambda question, work: search(question, work=work)), 1):
-        term = _in_terms(Relation(gap.term, "=", gap.term), check).lhs
+        term = check._in_terms(Relation(gap.term, "=", gap.term)).lhs
         point = {check.terms[name]: x for name, x in (gap.point or {}).items() if name in gap.term.symbols}
         if term.op == "^" and "k" in term.args[1].symbols:
             continue  # in a question k is real, and 0⁰ is undefined. Neither is so in a file
@@ -105,7 +104,7 @@ def _undefined_point(check: Check, names: Collection[str]) -> list[str]:
 
 
 def _unmet_condition(check: Check) -> str:
-    goal = " and ".join(show(_in_terms(each, check)) for each in check.question.relations)
+    goal = " and ".join(show(check._in_terms(each)) for each in check.question.relations)
     return f"As it is written, the condition {goal} ({check.about}) was not shown."
 
 
@@ -115,7 +114,12 @@ def _undefined(entry: Entry, task: Task, need: Need) -> str:
     unconditional = {id for id, halves in task.known.items() if not halves[0].conditions}
     by = tuple(each for each in task.hints.by if each.id in unconditional and not (each.rule or each.values))
     check = replace(task, statement=need.statement, argument=Argument(by)).posed[-1]
-    term, wanted = pretty(need.term, names), pretty(need.statement.claims, names)
+    term, wanted = pretty(with_norms(need.term), names), pretty(need.statement.claims, names)
+    if need.source:
+        return (
+            f"It uses {need.source} where {term} may be undefined: {wanted} was not shown. "
+            "Cite a statement that gives this, or put the assumption under an `if`."
+        )
     advice = f"Cite a statement that gives {wanted}, or add that under `if`."
     if check.status != "refuted" or doubt(check, Argument(), task.known, task.language):
         return f"{term} may be undefined. {advice}"
@@ -128,11 +132,6 @@ def _at(point: dict[Expr, Expr], names: Collection[str]) -> str:
     return (
         " at " + ", ".join(pretty((Relation(e, "=", x),), names) for e, x in point.items()) if point else ""
     )
-
-
-def _in_terms(relation: Relation, check: Check) -> Relation:
-    terms = {symbol(name): e for name, e in check.terms.items()}
-    return Relation(replaced(relation.lhs, terms), relation.op, replaced(relation.rhs, terms))
 
 
 def _missing_citations(

@@ -21,7 +21,7 @@ from .setting import Setting
 from .standing import Standing
 from .tables import listed
 from .terms import K
-from .wording import Wording, wording_of, words_in
+from .wording import Wording, with_norms, wording_of, words_in
 
 _MARKED_NAME = re.compile(r"(.+?)(?:_[ijk]|_?[0-9₀-₉]+|'+)")
 
@@ -40,8 +40,7 @@ def cautions(standing: Standing, proof: LinkedProof) -> tuple[str, ...]:
             found += _numbers_as_vectors(e, setting, wording)
             found += _arguments_as_indices(e, wording)
         found += _suggestive_names(setting, wording)
-        found += _undefined_symbols(setting, wording)
-        found += _undefined_conditions(setting, wording)
+        found += _undefined_terms(setting, wording)
     return tuple(dict.fromkeys(found))
 
 
@@ -124,36 +123,25 @@ def _stem(name: str, wording: Wording) -> str:
     return found[1] if found and found[1] in symbols and wording.varies(symbol(found[1])) else ""
 
 
-def _undefined_symbols(setting: Setting, wording: Wording) -> Iterator[str]:
-    """A step must show a definition to be defined only where it uses it."""
-    for entry in setting.definitions:
-        doubtful = [
-            pretty(need.term, wording.names)
-            for half in entry.meant
-            for need in defined.needs(half, setting.language, visible=True)
-            if not _follows_from_the_assumptions(need.statement, setting)
-        ]
-        if doubtful:
-            name = pretty(symbol(entry.defines or ""), wording.names)
-            terms = listed(list(dict.fromkeys(doubtful)))
-            yield f"{name} was not shown to be defined throughout. Where {terms} is not, it is some number."
-
-
-def _undefined_conditions(setting: Setting, wording: Wording) -> Iterator[str]:
-    """A proof by cases takes a condition to hold or to fail, even where its terms have no value."""
+def _undefined_terms(setting: Setting, wording: Wording) -> Iterator[str]:
+    """A step must show a definition or an assumption to be defined at most where it uses it."""
     for entry in (*setting.taken, *setting.definitions):
-        conditions, doubtful = entry.meant[0].conditions, []
-        for condition in conditions:
-            others = tuple(each for each in conditions if each != condition)
-            for need in defined.needs(Statement(others, (condition,)), setting.language, visible=True):
-                if not _follows_from_the_assumptions(need.statement, setting):
-                    doubtful.append(pretty(need.term, wording.names))
-        if doubtful:
-            terms = listed(list(dict.fromkeys(doubtful)))
-            yield (
-                f"The condition of {entry.id} was not shown to be defined throughout. "
-                f"Where {terms} is not, it is taken to be some number."
-            )
+        name = pretty(symbol(entry.defines), wording.names) if entry.defines else entry.id
+        conditions = entry.meant[0].conditions
+        for_conditions = [Statement(tuple(c for c in conditions if c != r), (r,)) for r in conditions]
+        for subject, statements in ((f"The condition of {name}", for_conditions), (name, entry.meant)):
+            doubtful = [
+                pretty(with_norms(need.term), wording.names)
+                for statement in statements
+                for need in defined.needs(statement, setting.language, visible=True)
+                if not _follows_from_the_assumptions(need.statement, setting)
+            ]
+            if doubtful:
+                terms = listed(list(dict.fromkeys(doubtful)))
+                yield (
+                    f"{subject} was not shown to be defined throughout. "
+                    f"Where {terms} is not, it is taken to be some number."
+                )
 
 
 def _follows_from_the_assumptions(statement: Statement, setting: Setting) -> bool:

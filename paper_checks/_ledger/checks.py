@@ -12,10 +12,11 @@ from typing import TYPE_CHECKING, Literal
 
 from .. import _store
 from .._checker.certificate import Question
-from .._checker.expressions import Expr, Relation
+from .._checker.expressions import Expr, Relation, symbol
 from .._checker.limits import WORK
 from .._checker.text import show
 from .._prover.outcome import Outcome, replay, search
+from .rules import with_values
 from .terms import REALS
 
 if TYPE_CHECKING:
@@ -80,6 +81,10 @@ class Check:
     @property
     def status(self) -> str:
         return "undecided" if self.outcome is None else self.outcome.status
+
+    def _in_terms(self, relation: Relation) -> Relation:
+        """With each symbol of the question replaced by what it stands for."""
+        return with_values(relation, {symbol(name): e for name, e in self.terms.items()})
 
     @property
     def trouble(self) -> str:

@@ -19,15 +19,14 @@ from functools import cached_property, partial
 from itertools import islice, product
 from typing import NamedTuple
 
-from .._checker import expressions
 from .._checker.expressions import ONE, ZERO, Expr, Relation, number, parts, rational, symbol
 from .._checker.text import show
 from . import defined
 from .growth import Growth
 from .pools import Pool
-from .rows import Whole
-from .rules import Statement, at_iteration, is_false, normal
-from .setting import Setting, sides
+from .rows import Row, Whole
+from .rules import Statement, at_iteration, is_false, normal, with_values
+from .setting import Setting, closure, names_in, sides
 from .steps import Entry
 from .tables import listed
 from .terms import REALS, K, Language, Quantity
@@ -87,10 +86,21 @@ class Search:
         """By the assumptions, facts, definitions and ranges that it comes from."""
         ids = found.sources & self.setting.scope.steps.keys()
         rows = self.proof._reached((self.proof[id] for id in ids), repairs=False)
-        names = [row.id for row in rows if row.kind != "step"] + sorted(found.sources - ids - {""})
+        others = found.sources - ids - {""} | {f"the range of {name}" for name in self._ranges_behind(rows)}
+        names = [row.id for row in rows if row.kind != "step"] + sorted(others)
         together = {1: "", 2: "both "}.get(len(names), "all ")
         where = self.setting.again and f"under the constants of {self.setting.again}"
         return ", ".join(filter(None, [f"{listed(names)} cannot {together}hold", where, found.how]))
+
+    def _ranges_behind(self, rows: Sequence[Row]) -> Iterator[str]:
+        """The symbols whose ranges a pool does not track: a proof's, and those of several intervals."""
+        for row in rows:
+            read = {name for check in row._posed for e in check.terms.values() for name in e.symbols}
+            for name in closure(self.setting.scope, read | names_in(row._entry)):
+                quantity = self.quantities[name]
+                is_untracked = row.kind == "step" or len(quantity.range) > 1
+                if quantity.kind == "symbol" and quantity.range != REALS and is_untracked:
+                    yield name
 
     @cached_property
     def language(self) -> Language:
@@ -173,7 +183,7 @@ class Search:
     def _undefined(self, entry: Entry) -> Contradiction | None:
         """A term may be undefined in places, where no step uses it. It must not be so everywhere."""
         for half in (half for half in entry.meant if not half.conditions):
-            for _, need in defined.needs(half, self.language, visible=True):
+            for _, need, _ in defined.needs(half, self.language, visible=True):
                 if sources := self._denying(self._matched, need.claims, entry.id):
                     return Contradiction(sources, f"as {entry.id} is defined only if {show(need.claims[0])}")
         return None
@@ -227,7 +237,7 @@ class Search:
                 inside = [
                     r for v, e in values.items() for r in self.quantities[v.value].range[0].relations(e)
                 ]
-                conditions, claims = ([_replaced(r, values) for r in half] for half in statement)
+                conditions, claims = ([with_values(r, values) for r in half] for half in statement)
                 instance = Statement((*inside, *conditions), tuple(claims))
                 found.append(_Instance(normal(instance, self.language), source))
         return found
@@ -335,10 +345,6 @@ class Search:
             elif self.language.is_norm(e):
                 claims.append(Relation(Expr("abs", e.args[0]), "<=", e))
         return [_Instance(Statement((), tuple(claims)), "")]
-
-
-def _replaced(r: Relation, values: Values) -> Relation:
-    return Relation(expressions.replace(r.lhs, values), r.op, expressions.replace(r.rhs, values))
 
 
 def _is_nonnegative(e: Expr) -> bool:

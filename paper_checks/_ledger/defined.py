@@ -9,15 +9,18 @@ about one coordinate may be used for it. Inside total, least or before, the same
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from .._checker.expressions import ZERO, Expr, Relation, parts, rational
+from .._checker.expressions import ZERO, Expr, Relation, number, parts, rational, symbol
 from .._checker.signs import Known
-from .rules import Statement, normal
-from .terms import Language, under_norm
+from .rules import Argument, Citation, Statement, citations_of, normal, opposite, with_values
+from .terms import K, Language, under_norm
 
 
 class Need(NamedTuple):
+    """The term is defined if the statement holds. `source` is the assumption that has the term, if any."""
+
     term: Expr
     statement: Statement
+    source: str = ""
 
 
 def needs(statement: Statement, language: Language, *, visible: bool) -> Iterator[Need]:
@@ -47,6 +50,55 @@ def needs(statement: Statement, language: Language, *, visible: bool) -> Iterato
                     yield need
 
 
+def of_an_instance(
+    citation: Citation, assumption: Statement, supposed: tuple[Relation, ...], language: Language
+) -> Iterator[Need]:
+    """An assumption on f(y/‖y‖) for all y says nothing at y = 0, nor one on total(x)/k at k = 0.
+
+    A term without a variable or k has the same values for every step, and to assume something of it is to
+    assume that it has them.
+    """
+    claims = tuple(assumption.claims[place - 1] for place in citation.pick) or assumption.claims
+    used = Statement(moved(assumption.conditions, citation.when), moved(claims, citation.when))
+    values = {symbol(name): value for name, value in citation.values.items()}
+    if not all(value.symbols <= language.quantities.keys() for value in values.values()):
+        values, supposed = {}, ()  # they are a lemma's own variables, so show it for all values
+    for term, (conditions, (wanted,)), _ in needs(used, language, visible=citation.rule == "sum"):
+        kinds = {language.quantities[name].kind for name in term.symbols}
+        if kinds & {"variable", "counter"} or any(map(language.is_running, parts(term))):
+            own = tuple(with_values(r, values) for r in conditions)
+            statement = normal(Statement(supposed + own, (with_values(wanted, values),)), language)
+            if not is_evident(statement.claims[0], language):
+                yield Need(term, statement, citation.id or "")
+
+
+def suppositions(
+    statement: Statement, argument: Argument, language: Language
+) -> Iterator[tuple[Citation, tuple[Relation, ...]]]:
+    """Each citation of an argument, with conditions that hold wherever it is used."""
+    conditions = statement.conditions
+    places = [(argument.by, conditions)]
+    if argument.base is not None:
+        steady = at_earlier_iterations(_readable(conditions, language), language, also_now=True)
+        conditions = moved(conditions, "next")
+        if argument.start:
+            conditions += (Relation(number(argument.start), "<=", K),)
+        places = [(argument.base, steady), (argument.by, conditions)]
+    for case in argument.cases:
+        own = (case.condition,) if case.condition else ()
+        places.append((case.by, conditions + own))
+        conditions += tuple(map(opposite, own))
+    is_used_at_every_i = any(each.rule in ("sum", "term", "equal") for each in citations_of(argument))
+    for citations, supposed in places:
+        kept = [r for r in _readable(supposed, language) if not (is_used_at_every_i and language.has_i(r))]
+        yield from ((each, tuple(kept)) for each in citations)
+
+
+def _readable(relations: tuple[Relation, ...], language: Language) -> tuple[Relation, ...]:
+    """Without those on a lemma's own variables."""
+    return tuple(r for r in relations if r.lhs.symbols | r.rhs.symbols <= language.quantities.keys())
+
+
 def moved(relations: tuple[Relation, ...], when: str) -> tuple[Relation, ...]:
     """At "next" or "first", and not yet in normal form, in which an undefined term may cancel."""
     return tuple(Relation(Expr(when, r.lhs), r.op, Expr(when, r.rhs)) if when else r for r in relations)
@@ -67,7 +119,7 @@ def requirements(e: Expr, language: Language) -> list[tuple[Expr, str]]:
         if q.q == 1:
             return [] if q > 0 else [(base, "!=")]
         return [(base, ">=" if q > 0 else ">")]
-    if exponent.symbols == {"k"} and language.is_whole(exponent):  # only 0 to a negative power is undefined
+    if language.is_whole(exponent):  # only 0 to a negative power is undefined
         return (
             []
             if language.is_whole(exponent, natural=True)

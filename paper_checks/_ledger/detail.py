@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
 
-from .._checker.expressions import Expr, Relation, number, replace, symbol
+from .._checker.expressions import Expr, Relation, number, symbol
 from .._checker.text import show
 from .._telling import Line, Telling, every_line, pretty, ranges, tell
 from .._telling.counterexample import both_sides, failing
@@ -92,11 +92,11 @@ def failure_parts(row: Row) -> list[str | tuple[Relation, ...]]:
     claims = row._entry.meant[0].claims if row._entry.kind == "step" else ()
     if found.place:
         which = row.statements[0].claims[found.claim] if len(claims) > 1 else None
-    elif len(claims) == 1 and in_terms(relation, found.check) == row._language.relation(claims[0]):
+    elif len(claims) == 1 and found.check._in_terms(relation) == row._language.relation(claims[0]):
         if ">" in claims[0].op:  # the question has it the other way round
             relation = Relation(relation.rhs, claims[0].op, relation.lhs)
     else:
-        which = in_terms(relation, found.check)
+        which = found.check._in_terms(relation)
     terms = found.check.terms if found.place is None else {}
     words: list[str | tuple[Relation, ...]] = []
     for name, value in sorted(found.point.items()):
@@ -107,11 +107,6 @@ def failure_parts(row: Row) -> list[str | tuple[Relation, ...]]:
         words += ["in " if words else "In ", (which,), ", "]
     values = both_sides(relation, checked)
     return [*words, f"{values}."] if words else [f"{values[0].upper()}{values[1:]}."]
-
-
-def in_terms(relation: Relation, check: Check) -> Relation:
-    terms = {symbol(name): e for name, e in check.terms.items()}
-    return Relation(replace(relation.lhs, terms), relation.op, replace(relation.rhs, terms))
 
 
 def where(row: Row) -> str:
@@ -215,7 +210,7 @@ def _proofs(checks: Sequence[Check], functions: Sequence[str]) -> Iterator[str]:
         return
     earlier: list[str] = []
     for count, check in enumerate(checks, 1):
-        goal = tuple(in_terms(relation, check) for relation in check.question.relations)
+        goal = tuple(check._in_terms(relation) for relation in check.question.relations)
         yield from _text(f"{count}. ", goal, f" ({check.about}):" if check.about else ":", names=functions)
         lines = told(check).text(WIDTH - 4, functions)
         whole = " ".join(" ".join(lines).split())

@@ -45,7 +45,7 @@ class Task:
 
     argument: as it is written.
     hints: the citations that the search starts from.
-    definitions: the ids in `known` that are definitions. Nothing has shown their terms to be defined.
+    definitions, assumptions: such ids in `known`, facts included. Their terms may be undefined.
     """
 
     statement: Statement
@@ -53,6 +53,7 @@ class Task:
     hints: Argument
     known: Known
     definitions: frozenset[str]
+    assumptions: frozenset[str]
     language: Language
     timeout: float | None
     work: int = WORK * 3 // 2  # for the citation search, unless there is a timeout
@@ -73,21 +74,25 @@ class Task:
 
     def linked(self) -> Linked:
         """With the questions that show its terms to be defined."""
-        found = self._argued()
+        for found in map(self._with_needs, self._stored()):
+            if not found.undefined:
+                return found
+        return self._with_needs(self._afresh())
+
+    def _with_needs(self, found: Linked) -> Linked:
         checks, undefined = list(found.checks), []
-        for statement, term in {each.statement: each.term for each in self._needs(found.lemmas)}.items():
-            own = (
-                replace(self, statement=statement, argument=Argument(), language=self._seen)._argued().checks
-            )
+        for need in {each.statement: each for each in self._needs(found.lemmas)}.values():
+            task = replace(self, statement=need.statement, argument=Argument(), language=self._seen)
+            own = (next(task._stored(), None) or task._afresh()).checks
             checks += [
-                replace(each, role="condition", about=f"for {show(term)} to be defined") for each in own
+                replace(each, role="condition", about=f"for {show(need.term)} to be defined") for each in own
             ]
             if any(each.status != "proved" for each in own):
-                undefined.append(defined.Need(term, statement))
+                undefined.append(need)
         return found._replace(checks=tuple(checks), undefined=tuple(undefined))
 
     def _needs(self, found: tuple[Lemma, ...]) -> Iterator[defined.Need]:
-        """For the claims, and for each definition wherever it may have been used."""
+        """For the claims, and for each definition, assumption and fact wherever it may have been used."""
         language, conditions = self._seen, self.statement.conditions
         yield from defined.needs(self.statement, language, visible=bool(found))
         arguments = [each.argument for each in found] or [self.argument]
@@ -104,11 +109,16 @@ class Task:
                 yield from defined.needs(
                     used._replace(conditions=conditions + used.conditions), language, visible=bool(found)
                 )
+        for _, statement, argument in found or [Lemma("", self.statement, self.argument)]:
+            for citation, supposed in defined.suppositions(statement, argument, language):
+                if citation.id in self.assumptions:
+                    (assumption,) = self.known[citation.id]
+                    yield from defined.of_an_instance(citation, assumption, supposed, language)
 
-    def _argued(self) -> Linked:
-        for proposal in _store.proposals(self._key):
-            if found := self._accepted(proposal):
-                return found
+    def _stored(self) -> Iterator[Linked]:
+        return filter(None, map(self._accepted, _store.proposals(self._key)))
+
+    def _afresh(self) -> Linked:
         failed = next((each for each in self.posed if glance(each, _FIRST_TRY) != "proved"), None)
         if failed is None or self._is_plainly_false(failed):
             return Linked(self.posed)

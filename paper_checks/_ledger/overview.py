@@ -121,8 +121,9 @@ def complaints(proof: LinkedProof, rows: Sequence[Row], standings: Iterable[Stan
 
     Each open result gives a line, unless it has no step: that is a mere list of assumptions.
     """
-    failed = {row.id: lines for row in rows if (lines := list(_about_a_step(row, proof)))}
-    yield from (line for lines in failed.values() for line in lines)
+    failures = {(row.id, *lines): None for row in rows if (lines := list(_about_a_step(row)))}
+    failed = {id for id, *_ in failures}
+    yield from (line for _, *lines in failures for line in lines)
     for standing in standings:
         lead = standing.result
         if not proof._is_the_paper:
@@ -137,7 +138,8 @@ def complaints(proof: LinkedProof, rows: Sequence[Row], standings: Iterable[Stan
             yield f"{lead}: it states {id}, which is not proved, and pins no repair in its place"
 
 
-def _about_a_step(row: Row, proof: LinkedProof) -> Iterator[str]:
+def _about_a_step(row: Row) -> Iterator[str]:
+    proof = row._proof  # behind an `again` step, that under its constants
     step, file = f"{row.id}, in {row.result},", row._entry.file
     if row.status == row.expected:
         if row.grade and not proof.repairs_of(row.id):

@@ -4,6 +4,7 @@ import copy
 import os
 import re
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self, cast
@@ -132,17 +133,26 @@ class LinkedProof:
             f"there is no result {result!r}{hint(result, {row.result: row for row in self.rows})}"
         )
 
-    def _reached(self, rows: Iterable[Row], repairs: bool = True) -> tuple[Row, ...]:
+    def _reached(self, rows: Iterable[Row], repairs: bool = True, past_again: bool = True) -> tuple[Row, ...]:
         pending, reached = list(rows), set()
         while pending:
             if (row := pending.pop()).id not in reached:
                 reached.add(row.id)
-                pending += [self[id] for id in row.rests_on if id in self._by_id]
+                if past_again or not isinstance(row, Again):
+                    pending += [self[id] for id in row.rests_on if id in self._by_id]
                 if repairs and row.repairs:
                     pending.append(self[row.repairs])
                 if repairs and row.grade:
                     pending += self.repairs_of(row.id)
         return tuple(row for row in self.rows if row.id in reached)
+
+    def _grounds(self, rows: Iterable[Row], repairs: bool = True) -> tuple[Row, ...]:
+        """What is judged for these rows. An `again` step rests on the proof under its own constants."""
+        own = self._reached(rows, repairs, past_again=False)
+        sources = [row._source for row in own if isinstance(row, Again)]
+        found = [*own, *(each for row in sources for each in row._proof._grounds([row], repairs))]
+        places = {row.id: place for place, row in enumerate(self.rows)} if sources else {}
+        return tuple(sorted(found, key=lambda row: places.get(row.id, 0)))
 
     def repairs_of(self, id: str) -> tuple[Row, ...]:
         """The corrections of a false step."""
@@ -155,7 +165,7 @@ class LinkedProof:
         if name not in self._standings:
             settings, pinned = self._settings(name), self._document.pinned.get(name)
             changed = [] if pinned is None else pins.differences(pinned, self._digests(name))
-            self._standings[name] = judge(own, self.behind(name), changed, *self._consistency(settings))
+            self._standings[name] = judge(own, self._grounds(own), changed, *self._consistency(settings))
         return self._standings[name]
 
     def _consistency(self, settings: list[Setting]) -> tuple[str, bool, list[str]]:
@@ -163,9 +173,7 @@ class LinkedProof:
         models = {s: assumptions.model_for(s, self) for s in settings if assumptions.needs_a_model(s)}
         unshown = [setting for setting, model in models.items() if model is None]
         examples = [] if unshown else list(dict.fromkeys(filter(None, models.values())))
-        # Other constants make another problem, which may have an example of its own.
-        shared = {model for setting, model in models.items() if not setting.again}
-        consistent = not unshown and len(shared) <= 1
+        consistent = not unshown and len(examples) <= 1
         contradiction = self._contradiction(settings, unshown, consistent)
         if contradiction:  # with its conditions, say, of which an example shows nothing
             return contradiction, False, []
@@ -173,9 +181,9 @@ class LinkedProof:
 
     def _holds(self, row: Row) -> bool:
         """Whether a step is proved with all that it rests on, among which no contradiction is found."""
-        behind = self._reached([row], repairs=False)
-        if any(each.status != each.expected for each in behind):
+        if any(each.status != each.expected for each in self._grounds([row], repairs=False)):
             return False
+        behind = self._reached([row], repairs=False, past_again=False)
         contradiction, _, _ = self._consistency(list(assumptions.settings(behind, [row])))
         return not contradiction
 
@@ -191,7 +199,11 @@ class LinkedProof:
         """What stands in the place of a false statement is stated too."""
         states = stated(self._own(result))
         states += [each for row in states for each in self.repairs_of(row.id) if each not in states]
-        return list(assumptions.settings(self.behind(result), states))
+        return list(assumptions.settings(self._reached(self._own(result), past_again=False), states))
+
+    def _as_usual(self, setting: Setting) -> Setting:
+        """That of an `again` step, under this proof's own constants."""
+        return replace(setting, constants=self._values, again="")
 
     def _proof_of(self, again: str) -> Self:
         """The same proof under the constants of an `again` step, if one is named."""

@@ -120,16 +120,17 @@ def stated(standing: Standing, proof: LinkedProof) -> list[Row]:
 
 
 def _sections(standing: Standing, proof: LinkedProof) -> dict[str, dict[str, None]]:
-    """A proof under other constants adds only the lines that those change."""
+    """A line that other constants change is marked with the step that asks for those."""
     found = {
         "It states": dict.fromkeys(_stated(row, standing) for row in stated(standing, proof)),
         "Take care": dict.fromkeys(cautions(standing, proof)),
     }
     for setting in proof._settings(standing.result):
-        for title, items in _taken(setting, proof).items():
-            known = found.setdefault(title, {})
-            for item in (item for item in items if item not in known):
-                known[f"{item}   (for {setting.again})" if setting.again else item] = None
+        sections = _taken(setting, proof)
+        usual = _taken(proof._as_usual(setting), proof) if setting.again else sections
+        for title, items in sections.items():
+            marked = [item if item in usual[title] else f"{item}   (for {setting.again})" for item in items]
+            found.setdefault(title, {}).update(dict.fromkeys(marked))
     return found
 
 
@@ -138,7 +139,7 @@ def _stated(row: Row, standing: Standing) -> str:
     if row.status != "proved" or row.grade:
         marks.append(verdict(row))
     elif broken := [
-        each.id for each in row._proof._reached([row], repairs=False) if each.id in standing.broken
+        each.id for each in row._proof._grounds([row], repairs=False) if each.status != each.expected
     ]:
         marks.append(f"not proved, as it rests on {listed(broken)}")
     marks += filter(None, [own_constants(row), row._changes.removesuffix(".")])

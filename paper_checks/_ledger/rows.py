@@ -17,6 +17,7 @@ from .found import in_full, outline
 from .linking import CONTRADICTORY, Linked, Task
 from .refutations import Refuter
 from .rules import HYPOTHESIS, Argument, Citation, Statement, normal
+from .setting import TAKEN
 from .steps import Document, Entry, Scope
 from .terms import REALS, Language
 from .wording import glossary, wording_of
@@ -45,6 +46,8 @@ class Whole(Protocol):
     def _altered(self) -> str: ...
     def __getitem__(self, id: str) -> Row: ...
     def _reached(self, rows: Iterable[Row], repairs: bool = True) -> tuple[Row, ...]: ...
+    def _grounds(self, rows: Iterable[Row], repairs: bool = True) -> tuple[Row, ...]: ...
+    def repairs_of(self, id: str) -> tuple[Row, ...]: ...
     def _written_out(self, row: Row) -> str: ...
     def _holds(self, row: Row) -> bool: ...
     def _reason(self, row: Row) -> str: ...
@@ -273,7 +276,17 @@ class Row:
         cited = [entries[id] for id in ids if id in entry.scope.steps]
         known = {each.id: each.meant for each in cited}
         definitions = frozenset(each.id for each in cited if each.defines)
-        return Task(statement, argument, argument, known, definitions, self._language, self._proof._timeout)
+        assumptions = frozenset(each.id for each in cited if each.kind in TAKEN)
+        return Task(
+            statement,
+            argument,
+            argument,
+            known,
+            definitions,
+            assumptions,
+            self._language,
+            self._proof._timeout,
+        )
 
     @property
     def _posed(self) -> tuple[Check, ...]:

@@ -99,6 +99,10 @@ def opposite(relation: Relation) -> Relation:
     return Relation(relation.lhs, _OPPOSITE[relation.op], relation.rhs)
 
 
+def with_values(relation: Relation, values: Mapping[Expr, Expr]) -> Relation:
+    return Relation(replace(relation.lhs, values), relation.op, replace(relation.rhs, values))
+
+
 def normal(statement: Statement, language: Language, when: str = "") -> Statement:
     """What holds at every k holds at k + 1 and at 0."""
     time = (int(when == "next"), when == "first")
@@ -224,10 +228,7 @@ def _named(citation: Citation, statement: Statement, language: Language) -> Inst
         (everywhere if variable.over else here).extend(piece.relations(value))
     values = {symbol(name): value for name, value in citation.values.items()}
     picked = [claims[place - 1] for place in citation.pick] or claims
-    conditions, claims = (
-        tuple(Relation(replace(r.lhs, values), r.op, replace(r.rhs, values)) for r in side)
-        for side in (conditions, picked)
-    )
+    conditions, claims = (tuple(with_values(r, values) for r in side) for side in (conditions, picked))
     return Instance((*here, *conditions), tuple(everywhere), claims)
 
 

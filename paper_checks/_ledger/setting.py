@@ -48,6 +48,8 @@ class Setting:
 
         A range such as (0, c) assumes that c > 0, even if no step speaks of its symbol.
         """
+        if all(entry.again for entry in self.entries):  # each has a setting under its own constants
+            return ()
         declared = [each for each in self.quantities.values() if each.kind == "symbol"]
         symbols = {each.name for each in declared if each.name in self.read or ends(each)}
         found = closure(self.scope, symbols.union(*map(names_in, self.stated + self.taken)))

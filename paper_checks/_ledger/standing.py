@@ -97,12 +97,13 @@ def stated(own: Sequence[Row]) -> list[Row]:
     if pinned := [row for row in own if row.pinned]:
         return pinned
     remarks = {row.id for row in own if row.grade == "remark"}
-    used = {id for row in own if row.expected != "definition" for id in row.rests_on}
+    steps = [row for row in own if row.expected != "definition"]
+    # A step is covered by one that uses it, unless that is false, or only the correction of a remark.
+    used = {id for row in steps if not row.grade and row.repairs not in remarks for id in row.rests_on}
     for row in reversed(own):  # an instance of a fact uses a step only if it is used itself
         if row.id in used:
             used.update(row.rests_on)
     used |= {row.repairs for row in own if row.repairs and row.id in used}
-    steps = [row for row in own if row.expected != "definition"]
     return [row for row in steps if row.id not in used | remarks and row.repairs not in remarks]
 
 
@@ -114,13 +115,16 @@ def judge(
     consistent: bool,
     examples: Sequence[str],
 ) -> Standing:
-    """`behind` has the result's own rows, all that they rest on, and each false step with its repairs."""
+    """`behind` has the result's own rows, all that they rest on, and each false step with its repairs.
+
+    Behind an `again` step, those are the rows under its own constants.
+    """
     states = stated(own)
     pins = [row for row in states if row.pinned]
     under_pins = {id for row in pins if not row.grade for id in _support(row)}
 
     def repairs(row: Row) -> list[Row]:
-        return [each for each in behind if each.repairs == row.id]
+        return list(row._proof.repairs_of(row.id))
 
     def is_sound(row: Row) -> bool:
         """Its repairs are rows too, and are judged in their turn."""
@@ -165,8 +169,8 @@ def judge(
 
 
 def _support(row: Row) -> list[str]:
-    return [each.id for each in row._proof._reached([row], repairs=False)]
+    return [each.id for each in row._proof._grounds([row], repairs=False)]
 
 
 def _ids(rows: Sequence[Row]) -> tuple[str, ...]:
-    return tuple(row.id for row in rows)
+    return tuple(dict.fromkeys(row.id for row in rows))

@@ -19,7 +19,7 @@ from .._telling.printing import InAFile
 from .notation import BUILT_IN, Notation
 from .setting import closure, sides
 from .steps import Entry, Scope
-from .terms import COUNTER, REALS, RUNNING, K, Language, Quantity, node
+from .terms import COUNTER, REALS, RUNNING, K, Language, Quantity, node, under_norm
 
 _OVER_ITERATIONS = (*RUNNING, "not_yet")
 
@@ -201,6 +201,13 @@ class Wording:
 def wording_of(scope: Scope) -> Wording:
     """The one for a file that has been read to its end."""
     return Wording(scope)
+
+
+def with_norms(e: Expr) -> Expr:
+    """For a term whose abbreviations are written out: ‖v‖ again, in place of √(Σᵢ v²)."""
+    if vector := under_norm(e):
+        return Expr("norm", with_norms(vector))
+    return Expr(e.op, *map(with_norms, e.args)) if e.args else e
 
 
 def names_of(scope: Scope) -> list[str]:

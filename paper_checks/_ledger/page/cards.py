@@ -133,7 +133,7 @@ def _proofs(row: Row) -> Iterator[str]:
         told = detail.told(check)
         formulas = ToldFormulas(row, told, check.terms.values())
         if len(checks) > 1:
-            goal = tuple(detail.in_terms(relation, check) for relation in check.question.relations)
+            goal = tuple(check._in_terms(relation) for relation in check.question.relations)
             about = f" <small>({escape(check.about)})</small>" if check.about else ""
             yield paragraph(f"<b>Claim:</b> {formulas.formula(goal)}{about}")
         for line in told.lines:

@@ -131,14 +131,16 @@ def _needed_by(standing: Standing, proof: LinkedProof) -> dict[str, list[str]]:
 
 
 def _taken(standing: Standing, proof: LinkedProof) -> dict[str, str]:
-    """By title. A proof under other constants adds only the items that those change."""
+    """By title. An item that other constants change is marked with the step that asks for those."""
     groups: dict[str, dict[str, str]] = {}
     needed_by = _needed_by(standing, proof)
     for setting in proof._settings(standing.result):
         mark = paragraph(f"For {step_link(setting.again)}:", "note") if setting.again else ""
-        for title, items in _items(setting, proof._proof_of(setting.again), needed_by).items():
+        sections = _items(setting, proof._proof_of(setting.again), needed_by)
+        usual = _items(proof._as_usual(setting), proof, needed_by) if setting.again else sections
+        for title, items in sections.items():
             for item in items:
-                groups.setdefault(title, {}).setdefault(item, mark)
+                groups.setdefault(title, {}).setdefault(item, "" if item in usual[title] else mark)
     return {title: "".join(mark + item for item, mark in items.items()) for title, items in groups.items()}
 
 

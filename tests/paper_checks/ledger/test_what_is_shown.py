@@ -266,3 +266,21 @@ def test_a_quotient_by_k_is_named_as_undefined_at_0():
 def test_citing_a_definition_does_not_show_it_to_be_defined(shown):
     text = 'symbols.a = "R"\ndefine.d = "sqrt(a)"\nstep = [{ id = "s", claim = "d^2 >= 0", by = ["d"] }]'
     assert "d was not shown to be defined throughout" in shown(text)
+
+
+@pytest.mark.parametrize(("remark", "repair"), [({"given": "main"}, {}), ({}, {"by": "main"})])
+def test_a_step_is_still_stated_if_only_a_remark_uses_it(remark, repair):
+    place = {"counterexample": {"example": "e"}}
+    steps = [
+        {"id": "main", "claim": "x^2 <= 1/4"},
+        {"id": "reading", "claim": "x^2 < 1/4", "grade": "remark", **place, **remark},
+        {"id": "fix", "claim": "x^2 < 1/3", "repairs": "reading", **repair},
+    ]
+    proof = Proof({"symbols": {"x": "[0, 1/2]"}, "example": {"e": {"values": {"x": "1/2"}}}, "step": steps})
+    assert proof.standing("Proof").states == ("main",)
+
+
+def test_a_contradiction_names_the_range_that_a_step_in_it_used():
+    tables = {"symbols": {"x": {"range": "[1, 2]", "over": "i"}}, "assume": {"a": "sum(x^3) <= 1/2"}}
+    proof = Proof(tables | {"step": [{"id": "s", "claim": "sum(x^3) >= sum(1)", "by": "sum x^3 >= 1"}]})
+    assert proof.standing("Proof").contradiction == "a and the range of x cannot both hold"

@@ -1,0 +1,29 @@
+"""A step under other constants has the standing that the earlier step would have under them."""
+
+import pytest
+
+from paper_checks import Proof
+
+
+def with_corollary(tables, steps, value, constants=None):
+    again = {"id": "cor", "result": "Corollary", "again": steps[-1]["id"], "constants": {"c": value}}
+    return Proof(tables | {"step": [*steps, again]}, constants).standing("Corollary")
+
+
+@pytest.mark.parametrize(("bound", "standing"), [("1/2", "holds after repair"), ("1", "open")])
+def test_it_keeps_the_repairs_behind_the_earlier_step(bound, standing):
+    steps = [
+        {"id": "bad", "claim": f"x <= {bound}", "grade": "error"},
+        {"id": "fix", "claim": "x <= c", "repairs": "bad"},
+        {"id": "thm", "claim": "2*x <= 2*c", "by": "fix"},
+    ]
+    assert with_corollary({"constants": {"c": 2}, "symbols": {"x": "[0, 1]"}}, steps, 3).standing == standing
+
+
+@pytest.mark.parametrize("c", [2, -1])
+def test_the_constants_of_the_rest_do_not_bear_on_it(c):
+    """With c = 2 the first step is false, and with c = −1 the assumption and the range clash."""
+    tables = {"constants": {"c": 1}, "symbols": {"x": "[0, oo)", "y": "[0, c]"}, "assume": {"a": "x <= c"}}
+    steps = [{"id": "s1", "claim": "x^2 <= 1", "by": "a"}, {"id": "s2", "claim": "x^4 <= 1", "by": "s1"}]
+    standing = with_corollary(tables, steps, "1/2", {"c": c})
+    assert (standing.standing, standing.assumes) == ("holds as printed", ("a",))
