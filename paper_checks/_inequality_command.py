@@ -138,6 +138,9 @@ def _sharpest(question: Question, name: str, timeout: float | None, full: bool) 
         verdicts = [end.holds, end.fails, end.exact]
         if end.exact is not None and not full:
             past = f"{name} {'<' if end.side == 'least' else '>'} {_number(end.value or end.beyond)}"
+            (span,) = question.domain[name]
+            if (span.lo if end.side == "least" else span.hi) is not None:
+                past += f" in {show(span)}"
             print(f"It is proved to fail for every {past}; --full shows how.")
             verdicts = [end.holds]
         elif end.fails is not None:

@@ -40,6 +40,7 @@ def cautions(standing: Standing, proof: LinkedProof) -> tuple[str, ...]:
             found += _numbers_as_vectors(e, setting, wording)
             found += _arguments_as_indices(e, wording)
         found += _suggestive_names(setting, wording)
+        found += _constants_as_symbols(setting)
         found += _undefined_terms(setting, wording)
     return tuple(dict.fromkeys(found))
 
@@ -117,10 +118,15 @@ def _stem(name: str, wording: Wording) -> str:
     """b for inv_b and b_plus; and x for such as x_i or x0, if x is a vector or a sequence."""
     symbols = wording.declared - set(wording.functions)
     _, stem, sign_after = marked(name)
-    if sign_after and stem in symbols:
+    if sign_after and stem in (*symbols, "e"):
         return stem
     found = _MARKED_NAME.fullmatch(name)
     return found[1] if found and found[1] in symbols and wording.varies(symbol(found[1])) else ""
+
+
+def _constants_as_symbols(setting: Setting) -> Iterator[str]:
+    relations = [r for entry in setting.shown for half in entry.written for side in half for r in side]
+    yield from (f"{_typed.CONSTANTS[each]}, and no symbol." for each in _typed.constants_bounded(relations))
 
 
 def _undefined_terms(setting: Setting, wording: Wording) -> Iterator[str]:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple, cast
 
 from .._checker.expressions import Expr, Relation, number, symbol
 from .._checker.text import show
@@ -145,13 +146,13 @@ def step(row: Row, proof: LinkedProof, full: bool = False) -> str:
     elif row.rests_on and not row.grade:
         notes.append(f"It rests on {listed(row.rests_on)}.")
     lines = [harmless(_heading(row, proof)), *(indented(note, 1) for note in notes if note)]
-    lines += [indented(line, 1) for line in (row.found_in_full if full else row.found)]
+    if added := [each for each in row.found if each not in row.citations and not full]:
+        lines.append(indented(f"The search added: {'; '.join(added)}.", 1))
     if full:
-        lines += [line for check in row.checks for line in _certificate(check)]
+        lines += [indented(line, 1) for line in row.found_in_full]
+        lines += [line for check in row.checks for line in _certificate(row, check)]
     elif is_told(row):
-        lines += _proofs(
-            [check for check in row.checks if check.role == "claim"], wording_of(entry.scope).functions
-        )
+        lines += _proofs(row)
     return "\n".join(lines)
 
 
@@ -193,9 +194,32 @@ def is_told(row: Row) -> bool:
     return row.status == "proved" and not (row.grade or row._entry.again or row.found_in_full)
 
 
-def told(check: Check) -> Telling:
+class Told(NamedTuple):
+    """A short proof. It comes with its `goal`, unless that is the step's one claim as it is shown."""
+
+    check: Check
+    goal: tuple[Relation, ...]
+    telling: Telling
+
+
+def proofs(row: Row) -> Iterator[Told]:
+    """One for each question that its claims come down to."""
+    checks = [check for check in row.checks if check.role == "claim"]
+    claim, *others = row._entry.meant[0].claims
+    for check in checks:
+        goal = tuple(map(check._in_terms, check.question.relations))
+        if len(checks) == 1 and not others and goal == (row._language.relation(claim),):
+            yield Told(check, (), _telling(row, check, is_turned=">" in claim.op))
+        else:
+            telling = _telling(row, check)
+            yield Told(check, cast(tuple[Relation, ...], telling.statement.parts[0]), telling)
+
+
+def _telling(row: Row, check: Check, *, is_turned: bool = False) -> Telling:
+    """Its terms have their indices, as in the step's statement."""
     assert check.outcome and check.outcome.certificate
-    return tell(check.outcome.certificate, check.cited, check.terms, check.outcome.checked)
+    terms = {name: wording_of(row._entry.scope).term(e) for name, e in check.terms.items()}
+    return tell(check.outcome.certificate, check.cited, terms, check.outcome.checked, is_turned=is_turned)
 
 
 def _text(*parts: Part, names: Sequence[str] = ()) -> list[str]:
@@ -203,16 +227,17 @@ def _text(*parts: Part, names: Sequence[str] = ()) -> list[str]:
     return [f"  {each}" for each in Telling("", line, (line,)).text(WIDTH - 2, names)]
 
 
-def _proofs(checks: Sequence[Check], functions: Sequence[str]) -> Iterator[str]:
-    """One for each claim. Where it ends as an earlier one does, that is not told again."""
-    if len(checks) == 1:
-        yield from (f"  {line}" for line in told(checks[0]).text(WIDTH - 2, functions))
-        return
+def _proofs(row: Row) -> Iterator[str]:
+    """Where one ends as an earlier one does, that is not told again."""
+    functions, told = wording_of(row._entry.scope).functions, list(proofs(row))
     earlier: list[str] = []
-    for count, check in enumerate(checks, 1):
-        goal = tuple(check._in_terms(relation) for relation in check.question.relations)
-        yield from _text(f"{count}. ", goal, f" ({check.about}):" if check.about else ":", names=functions)
-        lines = told(check).text(WIDTH - 4, functions)
+    for count, (check, goal, telling) in enumerate(told, 1):
+        if not goal:
+            yield from (f"  {line}" for line in telling.text(WIDTH - 2, functions))
+            continue
+        lead = f"{count}. " if len(told) > 1 else "To see that "
+        yield from _text(lead, goal, f" ({check.about}):" if check.about else ":", names=functions)
+        lines = telling.text(WIDTH - 4, functions)
         whole = " ".join(" ".join(lines).split())
         if same := next((each for each in earlier if whole.endswith(each)), None):
             yield indented(f"{whole.removesuffix(same).removesuffix('Then ')}The rest is as above.", 2)
@@ -222,11 +247,11 @@ def _proofs(checks: Sequence[Check], functions: Sequence[str]) -> Iterator[str]:
             earlier.append(whole)
 
 
-def _certificate(check: Check) -> list[str]:
+def _certificate(row: Row, check: Check) -> list[str]:
     """Its question, the short proof, and then every line that the checker replayed."""
     if check.outcome is None or check.outcome.certificate is None:
         return [indented(check.trouble, 1)]
-    telling = told(check)
+    telling = _telling(row, check)
     about = f" ({check.about})" if check.about else ""
     lines = [*telling.text(WIDTH - 4), *every_line(check.outcome.certificate), *legend(check)]
     head = _text(f"{check.role.capitalize()}, {check.status}: ", *telling.statement.parts, about)

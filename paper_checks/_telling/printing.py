@@ -176,7 +176,11 @@ class Unicode:
             index = next(each for each in letters if each not in self._names and each not in self._counters)
             inner = self._with_counters((*self._counters, index))
         indices = {"j": self.letter(inner._counters[-1]), "k": self.letter(self._counters[-1])}
-        return f"{Template(self.operators[e.op]).substitute(indices)} {inner.enclosed(e.args[0], '+', 'neg')}"
+        (body,) = e.args
+        loose = ["+", "neg"]
+        if factors_of(body)[-1].op in REACHING:  # maxᵢ vᵢ maxᵢ wᵢ could be a product of two maxima
+            loose.append("*")
+        return f"{Template(self.operators[e.op]).substitute(indices)} {inner.enclosed(body, *loose)}"
 
     def _with_counters(self, counters: tuple[str, ...]) -> Self:
         other = copy.copy(self)

@@ -12,6 +12,7 @@ from . import algebra, calculus, cases, substitutions, sums
 from .algebra import LHS, RHS
 from .counterexample import counterexample
 from .forms import familiar_sums
+from .formulas import MARKS
 from .goal import Goal, Story
 from .lines import Cited, Line, Part, Telling, capitalised, headed, listed, sentence
 from .setting import Given, Setting, solved
@@ -19,7 +20,7 @@ from .statement import conditions, statement
 from .tree import PUT, Letters, Node, Tree, in_order
 
 _WORK = WORK  # a telling may take as long as a search
-_PLAIN = ("num", "var", "next", "first")
+_PLAIN = ("num", "var", *MARKS)
 _METHODS = (  # the first that applies is used
     cases.absurd,
     sums.add,
@@ -45,12 +46,15 @@ def tell(
     cited: Mapping[Relation, str] = {},
     terms: Mapping[str, Expr] = {},
     checked: Checked | None = None,
+    *,
+    is_turned: bool = False,
 ) -> Telling:
     """The statement of a certificate, with its proof or its counterexample.
 
     cited: for some of its hypotheses, the id of the step that each comes from.
     terms: for some of its symbols, the term that each stands for.
     checked: what `verify` made of it, if that is at hand. Otherwise it is checked here.
+    is_turned: whether the reader sees its relation the other way round, as b ≥ a for a ≤ b.
     """
     checked = checked or verify(certificate)
     if checked.verdict == "refuted":
@@ -70,6 +74,8 @@ def tell(
             count = len(checked.lines)  # a fault in the telling must not hide a verdict
             lines = [sentence(f"this is checked by machine, in {count} lines that have no short telling")]
     values = {symbol(name): term for name, term in terms.items()}
+    if is_turned:
+        values |= {LHS: RHS, RHS: LHS}
     head, *body = (_with_terms(line, values) for line in (statement(checked.question), *lines))
     return Telling(checked.verdict, head, tuple(map(capitalised, body)))
 
@@ -151,6 +157,8 @@ def _goal(relation: Relation, node: Node, setting: Setting, taken: set[str]) -> 
     """The larger side less the smaller has a sign."""
     larger, smaller = (relation.rhs, relation.lhs) if "<" in relation.op else (relation.lhs, relation.rhs)
     first, second = (RHS, LHS) if "<" in relation.op else (LHS, RHS)
+    if taken & {"LHS", "RHS"}:  # the user's own names
+        first, second = larger, smaller
     name, expr = (first, larger) if smaller is ZERO else (first - second, larger - smaller)
     story = Story(_METHODS, Letters(taken | set(PUT)), name, setting.arranged(expr, {}))
     return Goal(story, setting.where_defined(expr), node, expr, node.claim.op, name)

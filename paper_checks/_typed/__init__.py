@@ -13,7 +13,18 @@ result, and the statement that a user is shown is printed from that parser's tre
 from .formulas import expression
 from .names import Names
 from .questions import Typed, question
-from .ranges import pieces, range_of, relations
+from .ranges import CONSTANTS, constants_bounded, pieces, range_of, relations
 from .tokens import LATEX_COMMANDS
 
-__all__ = ["LATEX_COMMANDS", "Names", "Typed", "expression", "pieces", "question", "range_of", "relations"]
+__all__ = [
+    "CONSTANTS",
+    "LATEX_COMMANDS",
+    "Names",
+    "Typed",
+    "constants_bounded",
+    "expression",
+    "pieces",
+    "question",
+    "range_of",
+    "relations",
+]

@@ -63,7 +63,9 @@ def expression(text: str, names: Names) -> Expr:
 
 
 def may_be_strict(text: str, names: Names) -> bool:
-    """The checker would read ||v|| as a modulus of a modulus."""
+    """The checker would read ||v|| as a modulus of a modulus, and join a line "-y < 1" to the one before."""
+    if re.search(r"\n\s*[-+]\S", text):
+        return False
     return "||" not in text or "norm" not in names.functions or with_norms(text, names.is_number) == text
 
 
@@ -193,7 +195,10 @@ class Reader:
         start, base = self.at, self.primary()
         if not self.skip("^"):
             return base
-        is_bracketed, exponent = self.next in _CLOSING, self.power()
+        is_bracketed, first, exponent = self.next in _CLOSING, self.tokens[self.at], self.power()
+        typed = self.text[first.start : first.end]
+        if "_" in typed and not self.names.declares(typed):  # in LaTeX, the k of x^p_k belongs to x
+            self.fail("a subscript after an exponent is ambiguous: write x_k^p or x^{p_k}", start)
         if exponent in _ITERATIONS and self.names.is_sequence(base):
             iterate = f"first({base})" if "0" in exponent else base + "'" * ("1" in exponent)
             self.ambiguous(start, f"{iterate} for the iterate", f"({base})^{exponent} for the power")
@@ -302,13 +307,14 @@ class Reader:
 
     def _root(self) -> str:
         start, _ = self.at, self.take()
-        degree = self.listed(1)[0] if self.next == "[" and self.ahead(2) == "]" else None
+        has_degree = self.next == "[" and (self.ahead(2) == "]" or self.typed_from(start) == r"\sqrt")
+        degree = self.listed(1)[0] if has_degree else None
 
         def root(inside: str) -> str:
             return f"sqrt({inside})" if degree is None else f"({_bracketed(inside)}^(1/{_bracketed(degree)}))"
 
         if self.next in _CLOSING:
-            return root(self.listed(1)[0])
+            return root(self._arguments(1))
         inside = self.primary()
         if self.skip("^"):
             exponent = self.power()
@@ -338,7 +344,7 @@ class Reader:
             return f"({value}^{exponent})" if exponent else value
 
         if self.next in _CLOSING or name in ("min", "max"):
-            inside = ", ".join(self.listed())
+            inside = self._arguments()
             is_invisible = self.ahead(-1) == "}" and self.ahead(-2) != ")"  # \sin{x}^2 prints as sin x²
             if is_invisible and name not in ("min", "max") and self.skip("^"):
                 outer = self.power()
@@ -352,6 +358,14 @@ class Reader:
             other = self.power()
             self.ambiguous(start, applied(f"{inside}{op}{other}"), f"{applied(inside)}{op}{other}")
         return applied(inside)
+
+    def _arguments(self, count: int | None = None) -> str:
+        """Those in brackets. The first brackets of sqrt[3](x) or log[2](x) would hold no argument."""
+        start, bracket = self.at, self.next
+        inside = ", ".join(self.listed(count))
+        if bracket == "[" and self.has_factor():
+            self.fail("write * after these brackets; or x^(1/n) for a root, and log_b(x) for a base", start)
+        return inside
 
     def _runs_on(self) -> bool:
         """Whether an argument without brackets might go on. The next function ends it, as in sin x cos x."""

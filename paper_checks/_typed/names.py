@@ -13,6 +13,7 @@ SET = re.compile(r"([RZN])_(\+\+?|-|[<>]=?0|>=1|star)")  # such as R_{>0}, which
 _OPERATORS = ("+", "-", "*", "/", "^", *COMPARISONS)
 _LONGEST_PRODUCT = 16  # characters in a word that may be split
 _LOGARITHM = re.compile(r"log_(\w+)|log([₀-₉]+)|log(2|10)")
+_INVERSE = re.compile(r"(a|ar|arc)(sin|cos|tanh)")
 _ITERATE = re.compile(r"(.+?)_(0|k|k\+[1-9])")
 
 
@@ -44,22 +45,25 @@ class Names:
         return word in self.symbols or word.rstrip("'") in self.symbols
 
     def meaning(self, word: str) -> str | None:
-        """The strict spelling of one name, or None if the word is no name here."""
+        """The strict spelling of one name or iterate, or None if the word is neither here."""
+        if name := self._name(word):
+            return name
+        found = _ITERATE.fullmatch(_lowered(word))
+        if not found or not (name := self._name(found[1])) or not self.is_sequence(name):
+            return None
+        return f"first({name})" if found[2] == "0" else name + "'" * int(found[2][2:] or 0)
+
+    def _name(self, word: str) -> str | None:
         if self.declares(word) or word in self.functions:
             return word
         if (usual := SPELLINGS.get(word, word)) in (*FUNCTIONS, "pi", "E"):
             return usual
         stem = word.rstrip("'")
         alike = [name for name in {*self.symbols, *self.functions} if _key(name) == _key(stem)]
-        if len(alike) == 1:
-            return alike[0] + word[len(stem) :]
-        found = _ITERATE.fullmatch(_lowered(word))
-        if not found or not (name := self.meaning(found[1])) or not self.is_sequence(name):
-            return None
-        return f"first({name})" if found[2] == "0" else name + "'" * int(found[2][2:] or 0)
+        return alike[0] + word[len(stem) :] if len(alike) == 1 else None
 
     def factors(self, word: str, keep_subscript: bool = False) -> list[list[str]]:
-        """Each way to write the word as several names. A Greek letter's name is never split."""
+        """Each way to write the word as several names. Such words as beta and asin are never split."""
 
         def ways(rest: str, after_function: bool) -> Iterator[list[str]]:
             if not rest:
@@ -72,7 +76,7 @@ class Names:
                 if name := self.meaning(head) or (head if is_literal else None):
                     yield from ([name, *others] for others in ways(rest[end:], name in FUNCTIONS))
 
-        if len(word) > _LONGEST_PRODUCT or _key(word) in map(_key, GREEK):
+        if len(word) > _LONGEST_PRODUCT or _key(word) in map(_key, GREEK) or _INVERSE.match(word):
             return []
         return [way for way in ways(word, False) if len(way) > 1]
 
@@ -81,6 +85,11 @@ class Names:
         found: list[Token] = []
         for token in words(text, self):
             found += (token._replace(text=each) for each in self._resolved(token, text))
+        if "e" in self.symbols or _has_exponential(found):
+            for token in found:
+                if power := re.fullmatch(r"(?!1e)([\d.]+)e([-+]\d+)", token.text):
+                    readings = f"{power[1]}*10^({power[2]}) or {power[1]}*e {power[2]}"
+                    fail(text, token.start, f"{token.text} is ambiguous beside e: write {readings}")
         if "e" not in self.symbols and _has_exponential(found):
             self.note("e is read as Euler's number, which is spelled E. For a symbol e, give it a range.")
             return [token._replace(text="E") if token.text == "e" else token for token in found]
@@ -114,7 +123,7 @@ class Names:
         ways = self.factors(word, keep_subscript="_{" in text[token.start : token.end])
         if len(ways) > 1:
             fail(text, token.start, f"{word} is ambiguous: write {' or '.join(map(_product, ways[:2]))}")
-        if ways and "e" not in ways[0] and not set(ways[0]) & set(FUNCTIONS):
+        if ways and "e" not in ways[0] and ways[0][0] not in FUNCTIONS:
             self.note(f"{word} is read as the product {_product(ways[0])}, as it has no range of its own.")
         if not ways and not is_name(word):
             advice = (

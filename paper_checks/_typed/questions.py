@@ -9,10 +9,19 @@ from .._checker.certificate import Question
 from .._checker.expressions import Relation, symbol
 from .._checker.limits import Refused
 from .._checker.text import Domain, is_name, parse_domain, parse_relations
-from .formulas import may_be_strict
 from .names import KEYWORDS, Names, is_prose, words
-from .ranges import LINE, Conditions, add_bound, in_symbols, read_conditions, relations, symbols_of
-from .tokens import COMPARISONS, FUNCTIONS, NUMBER, WORD
+from .ranges import (
+    CONSTANTS,
+    LINE,
+    Conditions,
+    add_bound,
+    constants_bounded,
+    in_symbols,
+    read_conditions,
+    relations,
+    symbols_of,
+)
+from .tokens import COMPARISONS, FUNCTIONS, NUMBER, WORD, with_norms
 
 _LONGEST = 10_000  # characters in one formula
 _LEADS = "for all|for every|for each|for any|for|given|if|where|whenever|when"
@@ -90,6 +99,7 @@ def _setting(
     for label, text in texts:
         with _within(label, text):
             found = _conditions(text, names)
+            _check_constants(found, names, is_a_range=label != given_label)
             _add_ranges(domain, whole, found, label)
         hypotheses += found.relations
         if label != given_label:
@@ -98,6 +108,15 @@ def _setting(
     domain |= {name: LINE for name in names.symbols if name in unranged}
     movable = (unranged | bounded | whole) & set(domain)
     return domain, whole, [r for r in hypotheses if not add_bound(domain, r, movable)]
+
+
+def _check_constants(found: Conditions, names: Names, *, is_a_range: bool) -> None:
+    """Who gives E or π a range takes it for a symbol."""
+    bounded = [e for e, _ in found.ranges] + constants_bounded(found.relations)
+    for constant in (each for each in bounded if each in CONSTANTS):
+        if is_a_range:
+            raise Refused(f"{CONSTANTS[constant]}, and has no range: give your symbol another name")
+        names.note(f"{CONSTANTS[constant]}, and no symbol.")
 
 
 def _with_clauses(text: str) -> list[str]:
@@ -261,7 +280,9 @@ def _note_lookalikes(claim: str, used: Collection[str], names: Names) -> None:
         for way in Names(symbols=set(used) - {name}).factors(name)[:1]:
             if set(way) <= set(used):
                 names.note(f"{name} is a symbol of its own, as it has a range. A product is {'*'.join(way)}.")
+    if "e" in used and (found := re.search(r"[\d.]+e[-+]\d+", claim)):
+        names.note(f"{found[0]} is read as a number with a power of ten. A product with e needs a *.")
     if found := re.search(r"\^(1/\d+)", claim):
         names.note(f"^{found[1]} is read as a first power and a division. For a root, write ^({found[1]}).")
-    if not may_be_strict(claim, Names({"norm": 1})):
+    if with_norms(claim, lambda text: False) != claim:
         names.note("||x|| is read as the modulus of a number. Vectors need a proof file.")

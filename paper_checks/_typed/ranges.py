@@ -5,11 +5,10 @@ from collections.abc import Collection, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 
-from .._checker.expressions import Expr, Piece, Relation, rational, symbol
+from .._checker.expressions import PI, E, Expr, Piece, Relation, rational, symbol
 from .._checker.limits import Refused
 from .._checker.text import (
     Domain,
-    is_name,
     parse_expression,
     parse_range,
     parse_relations,
@@ -20,6 +19,7 @@ from .names import SET, Names, words
 from .tokens import COMPARISONS
 
 LINE = (Piece(None, None, True, True),)
+CONSTANTS = {E: "E is Euler's number e = 2.718…", PI: "π is the number 3.141…"}
 _MIRRORED = {"<": ">", "<=": ">=", ">": "<", ">=": "<=", "=": "=", "!=": "!="}
 _SIGNS = {"": "(-oo, oo)", "+": "[0, oo)", "++": "(0, oo)", ">0": "(0, oo)", ">=0": "[0, oo)"}
 _SIGNS |= {"0": "[0, oo)", ">=1": "[1, oo)", "-": "(-oo, 0]", "<0": "(-oo, 0)", "<=0": "(-oo, 0]"}
@@ -59,6 +59,7 @@ class _Clauses(Reader):
 
     def conditions(self) -> Conditions:
         self.found = Conditions()
+        self._open_bound: tuple[int, Relation] | None = None  # the last clause, if it is one comparison
         self._clause()
         while self.skip(",", "and"):
             self.skip("and")
@@ -80,6 +81,8 @@ class _Clauses(Reader):
             op = self.found.relations[-1].op
             if op == "!=" or (op == "=" and subjects[0].op != "var"):  # x != a, -a, y > 0
                 self.fail("this may go on the list before it: write 'and' before a new relation", start)
+        if follows_a_comma and self._open_bound:
+            self._check_shared_bounds(*self._open_bound, subjects)
         if self.skip("in"):
             self._membership(subjects)
             if self.skip("in"):  # as from "whole n in [1, 5]"
@@ -95,27 +98,24 @@ class _Clauses(Reader):
             left, links = [right], links + 1
         if self._has_decimal_comma():
             self.unexpected("the end")
-        if links == 1 and subjects[0].op != "var" and left[0].op == "var":
-            self._check_shared_bounds(start)
+        self._open_bound = (start, self.found.relations[-1]) if links == 1 else None
 
     def _has_decimal_comma(self) -> bool:
         """As in x > 0,5. But x>0,0<y has two clauses."""
         digits = self.ahead(-1).isdigit() and self.next == "," and self.ahead(1).isdigit()
         return digits and not self.is_spaced(1) and self.ahead(2) not in COMPARISONS
 
-    def _check_shared_bounds(self, start: int) -> None:
-        """0 < x, y < 1 may bound both symbols on both sides, or each on one."""
-        low, op, x = self.found.relations[-1]
-        names, count = [show(x)], 0
-        while self.ahead(count) == "," and is_name(self.ahead(count + 1)):
-            names.append(self.ahead(count + 1))
-            count += 2
-        if count and self.ahead(count)[:1] == op[0] and op[0] in "<>":
-            self.at += count
+    def _check_shared_bounds(self, start: int, bound: Relation, subjects: list[Expr]) -> None:
+        """0 < x, y < 1 may bound both terms on both sides, or each on one. `bound` is its first half."""
+        low, op, x = bound
+        terms = [x, *subjects]
+        are_names = all(each.op in ("var", "first") for each in terms)
+        may_be_shared = not low.symbols or (low.op != "var" and are_names)
+        if may_be_shared and all(each.symbols for each in terms) and self.next[:1] == op[0] and op[0] in "<>":
             last, high = self.take(), self.sum()
-            both = ", ".join(f"{show(low)} {op} {name} {last} {high}" for name in names)
-            each = f"{names[0]} {_MIRRORED[op]} {show(low)}, {', '.join(names[1:])} {last} {high}"
-            self.ambiguous(start, f'"{both}"', f'"{each}"')
+            both = ", ".join(f"{show(low)} {op} {show(each)} {last} {high}" for each in terms)
+            apart = f"{show(x)} {_MIRRORED[op]} {show(low)}, {', '.join(map(show, subjects))} {last} {high}"
+            self.ambiguous(start, f'"{both}"', f'"{apart}"')
 
     def _membership(self, subjects: list[Expr]) -> None:
         parts = [self._set()]
@@ -253,6 +253,12 @@ def pieces(text: str, name: str = "x", names: Collection[str] = ()) -> tuple[Pie
     if left or [e for e, _ in found.ranges] not in ([], [symbol(name)]):
         raise Refused(f"a range may only bound {name}, once on each side; put the rest under [assume]")
     return domain[name]
+
+
+def constants_bounded(found: Sequence[Relation]) -> list[Expr]:
+    """E or π, for each relation such as E > 0, which looks like a symbol's range."""
+    closed = [r for r in found if not r.lhs.symbols | r.rhs.symbols]
+    return [side for r in closed for side in (r.lhs, r.rhs) if side in CONSTANTS]
 
 
 def symbols_of(found: Sequence[Relation]) -> set[str]:

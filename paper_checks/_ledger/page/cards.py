@@ -128,12 +128,9 @@ def _title(row: Row) -> str:
 
 def _proofs(row: Row) -> Iterator[str]:
     """The short proof of each of its claims."""
-    checks = [check for check in row.checks if check.role == "claim"]
-    for check in checks:
-        told = detail.told(check)
-        formulas = ToldFormulas(row, told, check.terms.values())
-        if len(checks) > 1:
-            goal = tuple(check._in_terms(relation) for relation in check.question.relations)
+    for check, goal, told in detail.proofs(row):
+        formulas = ToldFormulas(row, told)
+        if goal:
             about = f" <small>({escape(check.about)})</small>" if check.about else ""
             yield paragraph(f"<b>Claim:</b> {formulas.formula(goal)}{about}")
         for line in told.lines:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 
-from ..._checker.expressions import Expr, Relation, parts, symbol
+from ..._checker.expressions import Expr, Relation, symbol
 from ..._telling import Cited, Telling, ranges
 from ..._telling.formulas import Formula, names_in, with_each_side
 from ..._telling.lines import Part
@@ -30,7 +30,7 @@ class Formulas:
         return Formulas(row._source._entry.scope, row._source._constants)
 
     def formula(self, formula: Formula) -> str:
-        return self._printer.html(with_each_side(self._indexed, formula))
+        return self._printer.html(with_each_side(self._wording.term, formula))
 
     def name(self, name: str) -> str:
         return self._printer.html(symbol(name))
@@ -80,22 +80,16 @@ class Formulas:
             return "the induction hypothesis" if part.id == HYPOTHESIS else step_link(part.id)
         return escape(part) if isinstance(part, str) else self.formula(part)
 
-    def _indexed(self, e: Expr) -> Expr:
-        return self._wording.term(e)
-
 
 class ToldFormulas(Formulas):
-    """Those of a short proof. Its own letters may also be names in the file, with another meaning."""
+    """Those of a short proof, which have their indices already. It may use letters of its own."""
 
-    def __init__(self, row: Row, told: Telling, terms: Iterable[Expr]) -> None:
+    def __init__(self, row: Row, told: Telling) -> None:
         super().__init__(row._entry.scope, row._constants)
         self._printer = MathML([*self._wording.names, *told.names], self._wording.numbers)
-        self._terms = set(parts(*terms))
 
-    def _indexed(self, e: Expr) -> Expr:
-        if e in self._terms:
-            return super()._indexed(e)
-        return Expr(e.op, *map(self._indexed, e.args)) if e.args else e
+    def formula(self, formula: Formula) -> str:
+        return self._printer.html(formula)
 
 
 def _chains(relations: Sequence[Relation]) -> list[tuple[Relation, ...]]:

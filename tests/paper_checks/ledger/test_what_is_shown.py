@@ -88,7 +88,7 @@ functions = { f = { of = "vector" }, g = { of = "vector", over = "i" }, least = 
         ("", "g(x)*u + sum(x^2)", ["[g(x)]ᵢuᵢ + Σᵢ xᵢ²"]),
         ("", "norm(x*sum(u))", ["‖x Σᵢ uᵢ‖"]),
         ("", "total(k*a*t)", ["Σ_{j<k} ja⁽ʲ⁾t"]),
-        ("", "total(a*total(a'))", ["Σ_{j<k} a⁽ʲ⁾ Σ_{l<j} a′⁽ˡ⁾"]),
+        ("", "total(a*total(a'))", ["Σ_{j<k} (a⁽ʲ⁾ Σ_{l<j} a′⁽ˡ⁾)"]),
         ("", "total(first(a) + f(x))", ["Σ_{j<k} (a⁰ + f(x⁽ʲ⁾))"]),
         ("", "first(norm(x - u))", ["‖x⁰ − u‖"]),
         ("", "sum(x^2) + u^2 - largest(u) - 2*sum(u)", ["(Σᵢ xᵢ²) + uᵢ² − (maxᵢ uᵢ) − 2 Σᵢ uᵢ"]),
@@ -143,6 +143,7 @@ def test_a_formula_is_shown_with_its_indices_and_each_letter_has_one_meaning(sho
             "z^2 >= 0",
             "The condition of z was not shown to be defined",
         ),
+        ('symbols = { x = "R" }\nassume.h = "E > 0"', "x^2 >= 0", "2.718…, and no symbol"),
         ('symbols = { x = "R" }', "norm(1) >= 0", "1 is one number"),
         ('symbols = { x = { over = "k" } }\nlet = { g = "exp(x)" }', "g^k > 0", "g^k is a power"),
         ('symbols = { x = { over = "k" } }', "x^1 = x", "x¹ is a power"),
@@ -284,3 +285,17 @@ def test_a_contradiction_names_the_range_that_a_step_in_it_used():
     tables = {"symbols": {"x": {"range": "[1, 2]", "over": "i"}}, "assume": {"a": "sum(x^3) <= 1/2"}}
     proof = Proof(tables | {"step": [{"id": "s", "claim": "sum(x^3) >= sum(1)", "by": "sum x^3 >= 1"}]})
     assert proof.standing("Proof").contradiction == "a and the range of x cannot both hold"
+
+
+@pytest.mark.parametrize(
+    ("step", "words"),
+    [
+        ({"claim": "x^2 + 2 >= 2*x"}, "LHS − RHS = (x − 1)² + 1 ≥ 0"),
+        ({"claim": "2*x <= x^2 + 2"}, "RHS − LHS = (x − 1)² + 1 ≥ 0"),
+        ({"define": "d", "is": "x^2 + 2", "range": "[1, oo)"}, "To see that 1 ≤ d"),
+        ({"claim": "2*x*total(x) <= x^2 + total(x)^2"}, "Σ_{j<k} x⁽ʲ⁾)² ≥ 0"),
+    ],
+)
+def test_a_short_proof_speaks_of_the_claim_as_it_is_shown(step, words):
+    proof = Proof({"symbols": {"x": {"over": "k"}}, "step": [{"id": "s", **step}]})
+    assert words in str(proof["s"])

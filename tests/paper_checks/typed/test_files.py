@@ -135,3 +135,9 @@ def test_comparisons_without_blanks_are_not_taken_for_an_inner_product():
     step = {"id": "one", "if": "0<a<L, b>L", "claim": "a < b"}
     with pytest.raises(ValueError, match="no inner product"):
         Proof({"symbols": dict.fromkeys("abL", "R"), "step": [step]})
+
+
+def test_an_index_with_a_subscript_is_no_iterate():
+    symbols = {"x": {"over": "k"}, "k_0": "[1, oo)"}
+    with pytest.raises(ValueError, match="x_k_0 is not a symbol"):
+        Proof({"symbols": symbols, "step": [{"id": "s", "claim": "x_k <= x_{k_0}"}]})

@@ -97,6 +97,8 @@ def test_ranges(claim, where, given, checked, whole):
         ("epsilon > 2", ["epsilon > 1, varepsilon > 2"], "would be read as one symbol"),
         (r"x > 0 \quad -y < 1", ["x, y in R"], "this break is ambiguous"),
         ("n > 0", ["n in {1, 3, ...}"], "count up in ones"),
+        ("E >= 2 for all E >= 0", [], "Euler's number.*has no range"),
+        ("x pi > 0", ["x > 0", "π in R"], "has no range"),
         ("n > 0", ["2n in Z"], "only a symbol"),
     ],
 )
