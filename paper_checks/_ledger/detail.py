@@ -65,7 +65,8 @@ def not_shown_false(row: Row) -> str:
     if not row.unmet:
         return "It is not shown to be false: an assumption that it does not cite may give it."
     words = ["It is not shown to be false, and a longer argument from the same citations may give it."]
-    if row._entry.again or row._entry.defines:
+    assert row._refutation
+    if row._entry.again or row._entry.defines or row._refutation.place:  # an example's verdict has the rest
         return words[0]
     if named := [each for each in row.unmet if each != OCCUR_TOGETHER]:
         words.append(f"The witness is not shown to meet all of {listed(named)}.")

@@ -293,7 +293,7 @@ def test_a_contradiction_names_the_range_that_a_step_in_it_used():
         ({"claim": "x^2 + 2 >= 2*x"}, "LHS − RHS = (x − 1)² + 1 ≥ 0"),
         ({"claim": "2*x <= x^2 + 2"}, "RHS − LHS = (x − 1)² + 1 ≥ 0"),
         ({"define": "d", "is": "x^2 + 2", "range": "[1, oo)"}, "To see that 1 ≤ d"),
-        ({"claim": "2*x*total(x) <= x^2 + total(x)^2"}, "Σ_{j<k} x⁽ʲ⁾)² ≥ 0"),
+        ({"claim": "2*x*total(x) <= x^2 + total(x)^2"}, "((Σ_{j<k} x⁽ʲ⁾) − x)² ≥ 0"),
     ],
 )
 def test_a_short_proof_speaks_of_the_claim_as_it_is_shown(step, words):
