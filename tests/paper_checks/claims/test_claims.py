@@ -357,7 +357,7 @@ def test_an_equation_points_to_its_standing_unless_a_constant_is_changed(capsys)
 def test_a_verdict_other_than_the_recorded_one_fails_the_command(capsys):
     assert main(["--set", "theorem_1=16", "case-1"]) == 1
     out, err = capsys.readouterr()
-    assert re.search(r"case-1, in Theorem 1, is refuted with theorem_1 = 16.*does not follow", err, re.S)
+    assert re.search(r"case-1, in Theorem 1, is refuted with theorem_1 = 16.*it is false", err, re.S)
     assert "Case 1, with theorem_1 = 16: " in out
     assert not re.search("as printed|RECORDED", out + err)
 
