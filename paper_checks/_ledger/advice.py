@@ -15,7 +15,7 @@ from .defined import Need
 from .linking import CONTRADICTORY, Linked, Task
 from .rows import Row
 from .rules import Argument, Citation, citations_of
-from .setting import names_in
+from .setting import TAKEN, names_in
 from .steps import Entry
 from .terms import K
 from .witnesses import doubt, values_at
@@ -115,11 +115,6 @@ def _undefined(entry: Entry, task: Task, need: Need) -> str:
     by = tuple(each for each in task.hints.by if each.id in unconditional and not (each.rule or each.values))
     check = replace(task, statement=need.statement, argument=Argument(by)).posed[-1]
     term, wanted = pretty(with_norms(need.term), names), pretty(need.statement.claims, names)
-    if need.source:
-        return (
-            f"It uses {need.source} where {term} may be undefined: {wanted} was not shown. "
-            "Cite a statement that gives this, or put the assumption under an `if`."
-        )
     advice = f"Cite a statement that gives {wanted}, or add that under `if`."
     if check.status != "refuted" or doubt(check, Argument(), task.known, task.language):
         return f"{term} may be undefined. {advice}"
@@ -149,7 +144,9 @@ def _missing_citations(
 
     def used(offered: list[Entry]) -> list[Entry]:
         hints = replace(task.hints, by=(*task.hints.by, *(Citation(each.id, id=each.id) for each in offered)))
-        wider = replace(task, hints=hints, known={**task.known, **{each.id: each.meant for each in offered}})
+        known = {**task.known, **{each.id: each.meant for each in offered}}
+        assumptions = task.assumptions | {each.id for each in offered if each.kind in TAKEN}
+        wider = replace(task, hints=hints, known=known, assumptions=assumptions)
         ids = {
             citation.id
             for lemma in replace(wider, work=_WORK).searched()[0].lemmas

@@ -22,7 +22,7 @@ class Again(Row):
     @cached_property
     def _behind(self) -> tuple[Row, ...]:
         """That step, and all that it rests on."""
-        return self._source._proof._reached([self._source])
+        return self._source._proof._reached([self._source], repairs=False)
 
     @cached_property
     def _moved(self) -> list[Row]:

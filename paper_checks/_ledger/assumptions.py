@@ -22,7 +22,7 @@ def settings(rows: Sequence[Row], states: Sequence[Row], again: str = "") -> Ite
         yield Setting(scope, rows[0]._proof._values, entries, stands_for, read, again)
     for row in rows:
         if isinstance(row, Again):
-            yield from settings(row._behind, [row._source], row.id)
+            yield from settings(row._source._proof._reached([row._source]), [row._source], row.id)
 
 
 def needs_a_model(setting: Setting) -> bool:

@@ -9,11 +9,10 @@ from functools import lru_cache
 
 from .. import _typed
 from .._checker.expressions import ONE, ZERO, Expr, symbol
-from .._checker.limits import WORK
 from .._telling import pretty
 from .._telling.letters import marked
 from . import defined
-from .checks import Check, glance
+from .checks import is_quickly_proved
 from .notation import BUILT_IN
 from .proof import LinkedProof
 from .rules import Statement, normal
@@ -40,6 +39,7 @@ def cautions(standing: Standing, proof: LinkedProof) -> tuple[str, ...]:
             found += _numbers_as_vectors(e, setting, wording)
             found += _arguments_as_indices(e, wording)
         found += _suggestive_names(setting, wording)
+        found += (note for entry in setting.shown for note in entry.scope.notation.notes)
         found += _constants_as_symbols(setting)
         found += _undefined_terms(setting, wording)
     return tuple(dict.fromkeys(found))
@@ -130,29 +130,23 @@ def _constants_as_symbols(setting: Setting) -> Iterator[str]:
 
 
 def _undefined_terms(setting: Setting, wording: Wording) -> Iterator[str]:
-    """A step must show a definition or an assumption to be defined at most where it uses it."""
+    """A step must show an assumption or a definition to be defined only where it uses it."""
+    language = setting.language
+    assumed = [normal(each.meant[0], language) for each in setting.taken]
+    always = tuple(r for each in assumed if not each.conditions for r in each.claims)
     for entry in (*setting.taken, *setting.definitions):
-        name = pretty(symbol(entry.defines), wording.names) if entry.defines else entry.id
-        conditions = entry.meant[0].conditions
-        for_conditions = [Statement(tuple(c for c in conditions if c != r), (r,)) for r in conditions]
-        for subject, statements in ((f"The condition of {name}", for_conditions), (name, entry.meant)):
-            doubtful = [
-                pretty(with_norms(need.term), wording.names)
-                for statement in statements
-                for need in defined.needs(statement, setting.language, visible=True)
-                if not _follows_from_the_assumptions(need.statement, setting)
-            ]
-            if doubtful:
-                terms = listed(list(dict.fromkeys(doubtful)))
-                yield (
-                    f"{subject} was not shown to be defined throughout. "
-                    f"Where {terms} is not, it is taken to be some number."
-                )
-
-
-def _follows_from_the_assumptions(statement: Statement, setting: Setting) -> bool:
-    """At every i and k, from those that have no condition."""
-    assumed = [normal(each.meant[0], setting.language) for each in setting.taken]
-    given = [*statement.conditions, *(r for each in assumed if not each.conditions for r in each.claims)]
-    question, terms = setting.language.question(statement.claims, given)
-    return glance(Check("condition", "", question, terms), WORK // 100) == "proved"
+        needs = list(defined.of_conditions(entry.meant[0], language))
+        needs += [need for half in entry.meant for need in defined.needs(half, language, visible=True)]
+        doubtful = [
+            pretty(with_norms(term), wording.names)
+            for term, (conditions, claims), _ in needs
+            if not is_quickly_proved(Statement(conditions + always, claims), language)
+        ]
+        terms = listed(list(dict.fromkeys(doubtful)))
+        if doubtful and entry.defines:
+            yield (
+                f"{pretty(symbol(entry.defines), wording.names)} was not shown to be defined throughout. "
+                f"Where {terms} is not, it has a made-up value, with 1/0 = 0."
+            )
+        elif doubtful:
+            yield f"{entry.id} is assumed only where {terms} is defined. That may not be everywhere."

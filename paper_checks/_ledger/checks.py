@@ -16,12 +16,13 @@ from .._checker.expressions import Expr, Relation, symbol
 from .._checker.limits import WORK
 from .._checker.text import show
 from .._prover.outcome import Outcome, replay, search
-from .rules import with_values
-from .terms import REALS
+from .rules import Statement, with_values
+from .terms import REALS, Language
 
 if TYPE_CHECKING:
     from .._prover.verdict import Verdict
 
+_QUICK_WORK = WORK // 100
 _LEAN_WORK = WORK // 20  # for a first try without some of the facts
 
 
@@ -109,6 +110,12 @@ def glance(check: Check, work: int) -> str:
     """Its status, if the store or a little work settles it."""
     answer = _answer(check.question, check.timeout, work)
     return "refused" if isinstance(answer, str) else answer.status
+
+
+def is_quickly_proved(statement: Statement, language: Language) -> bool:
+    """For a statement in normal form, by a single question."""
+    question, terms = language.question(statement.claims, dict.fromkeys(statement.conditions))
+    return glance(Check("condition", "", question, terms), _QUICK_WORK) == "proved"
 
 
 def _answer(question: Question, timeout: float | None, work: int | None = None) -> Outcome | str:

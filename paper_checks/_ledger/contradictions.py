@@ -22,6 +22,7 @@ from typing import NamedTuple
 from .._checker.expressions import ONE, ZERO, Expr, Relation, number, parts, rational, symbol
 from .._checker.text import show
 from . import defined
+from .checks import is_quickly_proved
 from .growth import Growth
 from .pools import Pool
 from .rows import Row, Whole
@@ -130,7 +131,14 @@ class Search:
         return "k" in self.quantities and self.quantities["k"].kind == "counter"
 
     def _read(self, entries: Iterable[Entry]) -> list[_Instance]:
-        return [_Instance(normal(half, self.language), entry.id) for entry in entries for half in entry.meant]
+        """Nothing is drawn from an assumption or a definition where it is undefined."""
+        language, found = self.setting.language, []
+        for entry in entries:
+            for half in entry.meant:
+                if entry.kind != "step":
+                    half = defined.guarded(half, language, partial(is_quickly_proved, language=language))
+                found.append(_Instance(normal(half, self.language), entry.id))
+        return found
 
     # The attempts
 

@@ -67,8 +67,10 @@ def bearing_on(entry: Entry, behind: Sequence[Entry]) -> Bearing:
 
 def cited_by(entry: Entry, cited: Sequence[Entry]) -> Bearing:
     """For "does not follow". A definition holds in every model, so only the range that it claims counts."""
+    names = closure(entry.scope, names_in(entry).union(*map(names_in, cited)))
+    ranged = [each for each in entry.scope.steps.values() if each.defines in names and each.argument]
     taken = [each for each in cited if not each.defines]
-    taken += [replace(each, meant=(each.range_claim,)) for each in cited if each.defines and each.argument]
+    taken += [replace(each, meant=(each.range_claim,)) for each in ranged]
     ranges = _ranges([entry.scope])
     linked = _linked(_shared(entry).union(*map(_shared, cited)), list(ranges.values()))
     return Bearing(entry, taken, [quantity for quantity in ranges if quantity in linked])
@@ -201,7 +203,7 @@ def unmet_citations(
         return at_a_point(cited, found.check, language).unchecked
     assert found.scope
     example, language = found.place.example, Language(found.scope.notation.quantities, language.constants)
-    if unclaimed := [each.id for each in cited.taken if not example.claims(each.id)]:
+    if unclaimed := [each.id for each in cited.taken if not (each.defines or example.claims(each.id))]:
         return tuple(unclaimed)
     model = model_of(example, found.scope, language, timeout, solved=True)
     return tuple(unmet(model, found.scope, cited.taken, [each.name for each in cited.symbols if ends(each)]))

@@ -4,23 +4,28 @@ The checker accepts a question only if all that it sees is defined. But it sees 
 function's value as one symbol, and so cannot see the x = 0 in sum(1/x). Each such operation therefore gives a
 further statement to prove, here x ≠ 0. Inside a vector that is needed at every coordinate, so no condition
 about one coordinate may be used for it. Inside total, least or before, the same goes for the iterations.
+
+An assumption speaks only where its terms are defined: that f(y/‖y‖) ≥ 1 for all y says nothing at y = 0. So
+it is used with a guard, here ‖y‖ ≠ 0, as one more condition.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Collection, Iterator
 from typing import NamedTuple
 
-from .._checker.expressions import ZERO, Expr, Relation, number, parts, rational, symbol
+from .._checker.expressions import ZERO, Expr, Relation, parts, rational
 from .._checker.signs import Known
-from .rules import Argument, Citation, Statement, citations_of, normal, opposite, with_values
-from .terms import K, Language, under_norm
+from .rules import Statement, normal
+from .terms import Language, under_norm
+
+_NEVER = Relation(ZERO, "<", ZERO)
 
 
 class Need(NamedTuple):
-    """The term is defined if the statement holds. `source` is the assumption that has the term, if any."""
+    """The term is defined wherever the `statement` reads it. `guard` says so at one i and k."""
 
     term: Expr
     statement: Statement
-    source: str = ""
+    guard: Relation
 
 
 def needs(statement: Statement, language: Language, *, visible: bool) -> Iterator[Need]:
@@ -37,11 +42,13 @@ def needs(statement: Statement, language: Language, *, visible: bool) -> Iterato
             if language.is_running(e):
                 kept = at_earlier_iterations(kept, language, also_now=e.op == "least" or bool(times))
                 inner_times = ()
-            yield from walk(each, kept, inner_times, wanted or hides)
+            for need in walk(each, kept, inner_times, wanted or hides):
+                yield need._replace(guard=_throughout(e, need.guard, is_vector, language))
         for side, op in requirements(e, language) if wanted else ():
+            guard = Relation(side, op, ZERO)
             for time in times:
                 side = Expr(time, side)
-            yield Need(e, normal(Statement(conditions, (Relation(side, op, ZERO),)), language))
+            yield Need(e, normal(Statement(conditions, (Relation(side, op, ZERO),)), language), guard)
 
     for claim in statement.claims:
         for side in (claim.lhs, claim.rhs):
@@ -50,53 +57,55 @@ def needs(statement: Statement, language: Language, *, visible: bool) -> Iterato
                     yield need
 
 
-def of_an_instance(
-    citation: Citation, assumption: Statement, supposed: tuple[Relation, ...], language: Language
-) -> Iterator[Need]:
-    """An assumption on f(y/‖y‖) for all y says nothing at y = 0, nor one on total(x)/k at k = 0.
+def _throughout(e: Expr, guard: Relation, is_vector: bool, language: Language) -> Relation:
+    """That a guard holds at every coordinate and iteration at which e reads its argument."""
+    side, op, _ = guard
+    varies = language.varies(side)
+    if e.op in ("next", "first"):
+        return Relation(Expr(e.op, side), op, ZERO)
+    margin, sign = (Expr("abs", side), ">") if op == "!=" else (side, op)
+    if is_vector and "i" in varies:
+        return Relation(-Expr("largest", -margin), sign, ZERO)
+    if language.is_running(e) and "k" in varies:
+        lowest = Expr("least" if e.op == "least" else "before", margin)
+        return Relation(lowest, sign, ZERO) if language.is_running(lowest) else _NEVER
+    return guard
 
-    A term without a variable or k has the same values for every step, and to assume something of it is to
-    assume that it has them.
+
+def of_conditions(statement: Statement, language: Language) -> Iterator[Need]:
+    """Each must be defined where the others hold."""
+    for condition in statement.conditions:
+        others = tuple(each for each in statement.conditions if each != condition)
+        yield from needs(Statement(others, (condition,)), language, visible=True)
+
+
+def guarded(
+    assumption: Statement,
+    language: Language,
+    is_proved: Callable[[Statement], bool],
+    places: Collection[int] | None = None,
+) -> Statement:
+    """With a guard for each term that its ranges, conditions and other claims do not show to be defined.
+
+    places: the claims that are used, counting from 1, if not all.
     """
-    claims = tuple(assumption.claims[place - 1] for place in citation.pick) or assumption.claims
-    used = Statement(moved(assumption.conditions, citation.when), moved(claims, citation.when))
-    values = {symbol(name): value for name, value in citation.values.items()}
-    if not all(value.symbols <= language.quantities.keys() for value in values.values()):
-        values, supposed = {}, ()  # they are a lemma's own variables, so show it for all values
-    for term, (conditions, (wanted,)), _ in needs(used, language, visible=citation.rule == "sum"):
-        kinds = {language.quantities[name].kind for name in term.symbols}
-        if kinds & {"variable", "counter"} or any(map(language.is_running, parts(term))):
-            own = tuple(with_values(r, values) for r in conditions)
-            statement = normal(Statement(supposed + own, (with_values(wanted, values),)), language)
-            if not is_evident(statement.claims[0], language):
-                yield Need(term, statement, citation.id or "")
-
-
-def suppositions(
-    statement: Statement, argument: Argument, language: Language
-) -> Iterator[tuple[Citation, tuple[Relation, ...]]]:
-    """Each citation of an argument, with conditions that hold wherever it is used."""
-    conditions = statement.conditions
-    places = [(argument.by, conditions)]
-    if argument.base is not None:
-        steady = at_earlier_iterations(_readable(conditions, language), language, also_now=True)
-        conditions = moved(conditions, "next")
-        if argument.start:
-            conditions += (Relation(number(argument.start), "<=", K),)
-        places = [(argument.base, steady), (argument.by, conditions)]
-    for case in argument.cases:
-        own = (case.condition,) if case.condition else ()
-        places.append((case.by, conditions + own))
-        conditions += tuple(map(opposite, own))
-    is_used_at_every_i = any(each.rule in ("sum", "term", "equal") for each in citations_of(argument))
-    for citations, supposed in places:
-        kept = [r for r in _readable(supposed, language) if not (is_used_at_every_i and language.has_i(r))]
-        yield from ((each, tuple(kept)) for each in citations)
-
-
-def _readable(relations: tuple[Relation, ...], language: Language) -> tuple[Relation, ...]:
-    """Without those on a lemma's own variables."""
-    return tuple(r for r in relations if r.lhs.symbols | r.rhs.symbols <= language.quantities.keys())
+    conditions, claims = assumption
+    doubts = [list(needs(Statement(conditions, (r,)), language, visible=True)) for r in claims]
+    found = list(of_conditions(assumption, language))
+    for place, own in enumerate(doubts, 1):
+        found += own if places is None or place in places else []
+    if not found:
+        return assumption
+    plain = Statement((), tuple(r for r, own in zip(claims, doubts, strict=True) if not own))
+    times = ("",) if conditions else ("", "next", "first")
+    is_everywhere = not any(language.varies(side) for r in conditions for side in (r.lhs, r.rhs))
+    beside = tuple(r for when in times if is_everywhere for r in normal(plain, language, when).claims)
+    guards = [
+        need.guard
+        for need in found
+        if not is_proved(Statement((*need.statement.conditions, *beside), need.statement.claims))
+    ]
+    return Statement((*conditions, *dict.fromkeys(guards)), claims)
 
 
 def moved(relations: tuple[Relation, ...], when: str) -> tuple[Relation, ...]:

@@ -6,7 +6,7 @@ This file is trusted only to ask every question. Those come from `rules`, `lemma
 import json
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 from .. import _store
@@ -14,7 +14,7 @@ from .._checker.expressions import ZERO, Relation
 from .._checker.limits import WORK, within
 from .._checker.text import show
 from . import defined, lemmas, witnesses
-from .checks import Check, glance
+from .checks import Check, glance, is_quickly_proved
 from .lemmas import Lemma
 from .rules import Argument, Known, Obligation, Statement, citations_of, normal, obligations
 from .setting import ends, sides
@@ -61,7 +61,7 @@ class Task:
     @cached_property
     def posed(self) -> tuple[Check, ...]:
         """The questions of the argument as it is written. ValueError if it misuses a rule."""
-        found = obligations(self.statement, self.argument, self.known, self.language)
+        found = obligations(self.statement, self.argument, self._guarded, self.language)
         return tuple(self._check(each, self.language) for each in found)
 
     def _check(self, obligation: Obligation, language: Language, lemma: str = "") -> Check:
@@ -92,7 +92,7 @@ class Task:
         return found._replace(checks=tuple(checks), undefined=tuple(undefined))
 
     def _needs(self, found: tuple[Lemma, ...]) -> Iterator[defined.Need]:
-        """For the claims, and for each definition, assumption and fact wherever it may have been used."""
+        """For the claims, and for each definition wherever it may have been used."""
         language, conditions = self._seen, self.statement.conditions
         yield from defined.needs(self.statement, language, visible=bool(found))
         arguments = [each.argument for each in found] or [self.argument]
@@ -109,11 +109,6 @@ class Task:
                 yield from defined.needs(
                     used._replace(conditions=conditions + used.conditions), language, visible=bool(found)
                 )
-        for _, statement, argument in found or [Lemma("", self.statement, self.argument)]:
-            for citation, supposed in defined.suppositions(statement, argument, language):
-                if citation.id in self.assumptions:
-                    (assumption,) = self.known[citation.id]
-                    yield from defined.of_an_instance(citation, assumption, supposed, language)
 
     def _stored(self) -> Iterator[Linked]:
         return filter(None, map(self._accepted, _store.proposals(self._key)))
@@ -167,22 +162,32 @@ class Task:
         kept = {n: q for n, q in quantities.items() if n in names or q.kind not in ("symbol", "defined")}
         return lemmas.with_variables(replace(self._seen, quantities=kept))
 
+    def _places(self, id: str) -> set[int] | None:
+        """The claims of a statement that the citations pick, counting from 1. None for all."""
+        picks = [each.pick for each in citations_of(self.hints) if each.id == id]
+        return set().union(*picks) if picks and all(picks) else None
+
+    @cached_property
+    def _guarded(self) -> Known:
+        """`known`, in which an assumption speaks only where it is defined."""
+        found = dict(self.known)
+        for id in sorted(self.assumptions):
+            (assumption,) = self.known[id]
+            is_proved = partial(is_quickly_proved, language=self.language)
+            found[id] = [defined.guarded(assumption, self.language, is_proved, self._places(id))]
+        return found
+
     @cached_property
     def _picked(self) -> Known:
-        """`known`, in which a claim that no citation picks says nothing."""
-        found = {}
-        for id, halves in self.known.items():
-            picks = [each.pick for each in citations_of(self.hints) if each.id == id]
-            places = set().union(*picks) if picks and all(picks) else None
-            found[id] = [
-                half._replace(
-                    claims=tuple(
-                        r if places is None or n in places else _NOTHING for n, r in enumerate(half.claims, 1)
-                    )
-                )
-                for half in halves
-            ]
-        return found
+        """The same, in which a claim that no citation picks says nothing."""
+
+        def picked(half: Statement, places: set[int] | None) -> Statement:
+            if places is None:
+                return half
+            claims = (claim if place in places else _NOTHING for place, claim in enumerate(half.claims, 1))
+            return half._replace(claims=tuple(claims))
+
+        return {id: [picked(half, self._places(id)) for half in each] for id, each in self._guarded.items()}
 
     def _accepted(self, proposal: Any) -> Linked | None:
         try:

@@ -47,12 +47,14 @@ class Notation:
 
     built_in: the built-in names that are in use.
     coming: the names that the file's steps define. Before that they are errors, and never products.
+    notes: a sentence for each reading of a formula that was chosen where its author might have meant another.
     """
 
     quantities: dict[str, Quantity] = field(default_factory=dict)
     abbreviations: dict[str, Abbreviation] = field(default_factory=dict)
     built_in: set[str] = field(default_factory=set)
     coming: set[str] = field(default_factory=set)
+    notes: list[str] = field(default_factory=list)
     _expanding: list[str] = field(default_factory=list)
     _vocabularies: dict[Any, _typed.Names] = field(default_factory=dict, init=False, compare=False)
 
@@ -187,7 +189,7 @@ class Notation:
         symbols = {*self.quantities, *self.abbreviations, *self.coming, *parameters}
         hidden = {name: BUILT_IN[name].text for name in BUILT_IN if self.has_own(name)}
         is_sequence, is_number = partial(self._is_sequence, parameters), partial(self._is_number, parameters)
-        return _typed.Names(self.arities, symbols, is_sequence, hidden, is_number)
+        return _typed.Names(self.arities, symbols, is_sequence, hidden, is_number, self.notes)
 
     def _is_number(self, parameters: tuple[str, ...], text: str) -> bool:
         with suppress(ValueError):

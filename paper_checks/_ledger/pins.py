@@ -23,7 +23,18 @@ _PREFACE = """\
 
 
 def digests(settings: Sequence[Setting], constants: Mapping[str, Expr]) -> dict[str, str]:
-    """By id, or by "the declaration of x". `constants` are the file's own, so that --set breaks no pin."""
+    """By id, or by "the declaration of x". `constants` are the file's own, so that --set breaks no pin.
+
+    What an `again` step assumes under its own constants is another assumption, and has a key of its own.
+    """
+    found: dict[str, str] = {}
+    for again in dict.fromkeys(setting.again for setting in settings):
+        own = _digests([setting for setting in settings if setting.again == again], constants)
+        found |= {f"{key} (for {again})" if again else key: digest for key, digest in own.items()}
+    return found
+
+
+def _digests(settings: Sequence[Setting], constants: Mapping[str, Expr]) -> dict[str, str]:
     texts: defaultdict[str, set[str]] = defaultdict(set)
     for setting in settings:
         for entry in setting.shown:

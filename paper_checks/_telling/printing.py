@@ -27,6 +27,8 @@ _RAISED = str.maketrans("-0123456789jlmnrst", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹ʲ�
 _SCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹ᵢ"  # these end a name
 _BARS = {"abs": "|", "norm": "‖", "norm1": "‖", "norminf": "‖"}
 _WORDS = re.compile("(ln|log|exp|sin|cos|tan|max|min|abs|sqrt|sup|inf|det|pi|oo|if|and|or)$")
+# In a book, log(x)² may be the logarithm of x². So these get brackets around them.
+_BRACKETLESS = ("log", "sin", "cos", "tan", "atan", "sinh", "cosh", "tanh")
 _COMPARISONS = ("<", "<=", ">", ">=", "=", "!=")
 _FRACTIONS = {"1/2": "½", "1/3": "⅓", "2/3": "⅔", "1/4": "¼", "3/4": "¾"}
 
@@ -264,7 +266,7 @@ class Unicode:
 
     def _gap(self, left: Expr, before: str, right: Expr, after: str) -> str:
         """What stands between two factors: nothing, unless they could then be misread."""
-        if after[0] == "(" and self.could_be_called(left, right):
+        if after[0] == "(" and (left.op in _BRACKETLESS or self.could_be_called(left, right)):
             return "·"
         if after[0].isdigit() or (starts_with_number(right) and rational(right) is not None):
             return "·"
@@ -297,6 +299,7 @@ class Unicode:
         if base.op == COORDINATE and self._base(base.args[0]) != self.term(base.args[0]):
             return self.fenced(self.term(base))
         loose = base.op in ("+", "neg", "*", "/", "^", "first", ITERATION, *REACHING)
+        loose = loose or base.op in _BRACKETLESS
         loose = loose or is_hessian_product(base) or (base.op == "var" and bool(marked(base.value)[2]))
         return self.fenced(self.term(base)) if loose else self.term(base)
 

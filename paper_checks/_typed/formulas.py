@@ -30,7 +30,7 @@ _ITERATIONS = (
     "(0)",
     "((0))",
 )  # as in x^{k+1} and x^{(0)}
-_OTHER_ITERATION = re.compile(r"\(+k [-+] \d\)+")
+_OTHER_ITERATION = re.compile(r"\(+k [-+] \d\)+|\(\(\d+\)\)")
 _NORMS = {"": "norm", "2": "norm", "1": "norm1", "oo": "norminf"}
 _ADVICE = {
     "!": "factorials are not supported",
@@ -57,16 +57,30 @@ def expression(text: str, names: Names) -> Expr:
     if may_be_strict(text, names):
         with suppress(Refused):
             if all(map(names.declares, (e := parse_expression(text, names.functions)).symbols)):
+                note_lookalikes(text, names)
                 return e
     reader = Reader(text, names)
     return parse_expression(reader.whole(reader.sum), names.functions)
 
 
 def may_be_strict(text: str, names: Names) -> bool:
-    """The checker would read ||v|| as a modulus of a modulus, and join a line "-y < 1" to the one before."""
-    if re.search(r"\n\s*[-+]\S", text):
-        return False
+    """The checker would read ||v|| as a modulus of a modulus."""
     return "||" not in text or "norm" not in names.functions or with_norms(text, names.is_number) == text
+
+
+def note_lookalikes(text: str, names: Names) -> None:
+    """Text that the checker can read keeps that meaning, even where it looks like something else."""
+    has_e = "e" in names.symbols or re.search(r"\bE\b", text)
+    for number in re.findall(r"(?<![\w.])(?!1e)[\d.]+e[-+]\d+", text) if has_e else ():
+        names.note(f"{number} is read as a number with a power of ten. A product with e needs a *.")
+    if found := re.search(r"[<>=].*\n\s*([-+].*[<>=].*)", text):
+        names.note(f"The line “{found[1].strip()}” continues the one before it. Two relations need an 'and'.")
+    for name in re.findall(r"(\w+)\* +[-+]", text):
+        names.note(f"{name}* is read as the start of a product. A starred name is written {name}_star.")
+    for name in re.findall(r"(\w+)\^[-+] ", text):
+        names.note(f"The sign after {name}^ is read as the start of an exponent.")
+    if found := re.search(r"\^(1/\d+)", text):
+        names.note(f"^{found[1]} is read as a first power and a division. For a root, write ^({found[1]}).")
 
 
 class Reader:
@@ -74,6 +88,7 @@ class Reader:
         self.text, self.names, self.at = text, names, 0
         self.tokens = [*names.read(text), Token("", len(text), len(text))]
         self.open: list[str] = []  # the brackets around the present place
+        note_lookalikes(text, names)
 
     @property
     def next(self) -> str:
@@ -334,7 +349,7 @@ class Reader:
         start, name = self.at, self.take()
         base = self.take() if name == "log" and self.skip("_") else None
         exponent = self._argument() if self.skip("^") else None
-        if exponent and not exponent.strip("()").isdigit():
+        if exponent and (not exponent.strip("()").isdigit() or exponent.startswith("((")):
             self.fail(
                 f"this power of {name} is ambiguous: write {name}(x)^p, or name the inverse function", start
             )
@@ -345,10 +360,14 @@ class Reader:
 
         if self.next in _CLOSING or name in ("min", "max"):
             inside = self._arguments()
-            is_invisible = self.ahead(-1) == "}" and self.ahead(-2) != ")"  # \sin{x}^2 prints as sin x²
-            if is_invisible and name not in ("min", "max") and self.skip("^"):
-                outer = self.power()
-                self.ambiguous(start, applied(f"{_bracketed(inside)}^{outer}"), f"{applied(inside)}^{outer}")
+            # Books write ln(1 + x)ⁿ for the logarithm of a power, and \sin{x}^2 prints as sin x².
+            is_in_latex = self.typed_from(start).startswith("\\") and self.ahead(-1) == ")"
+            is_invisible = self.ahead(-1) == "}" and self.ahead(-2) != ")"
+            goes_on = self.next == "^" or (self.next == "(" and name == "log")
+            if (is_in_latex or is_invisible) and goes_on and name not in ("min", "max", "abs"):
+                op = self.skip("^") or "*"
+                rest = op + self.power()
+                self.ambiguous(start, applied(_bracketed(inside) + rest), applied(inside) + rest)
             return applied(inside)
         is_number, inside = NUMBER.fullmatch(self.next), self.primary()
         if is_number and self._runs_on() and WORD.match(self.next) and not self.is_spaced():  # sin 2x

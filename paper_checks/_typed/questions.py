@@ -280,9 +280,5 @@ def _note_lookalikes(claim: str, used: Collection[str], names: Names) -> None:
         for way in Names(symbols=set(used) - {name}).factors(name)[:1]:
             if set(way) <= set(used):
                 names.note(f"{name} is a symbol of its own, as it has a range. A product is {'*'.join(way)}.")
-    if "e" in used and (found := re.search(r"[\d.]+e[-+]\d+", claim)):
-        names.note(f"{found[0]} is read as a number with a power of ten. A product with e needs a *.")
-    if found := re.search(r"\^(1/\d+)", claim):
-        names.note(f"^{found[1]} is read as a first power and a division. For a root, write ^({found[1]}).")
     if with_norms(claim, lambda text: False) != claim:
         names.note("||x|| is read as the modulus of a number. Vectors need a proof file.")

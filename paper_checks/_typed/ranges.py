@@ -14,7 +14,7 @@ from .._checker.text import (
     parse_relations,
     show,
 )
-from .formulas import Reader, may_be_strict
+from .formulas import Reader, may_be_strict, note_lookalikes
 from .names import SET, Names, words
 from .tokens import COMPARISONS
 
@@ -109,9 +109,12 @@ class _Clauses(Reader):
         """0 < x, y < 1 may bound both terms on both sides, or each on one. `bound` is its first half."""
         low, op, x = bound
         terms = [x, *subjects]
-        are_names = all(each.op in ("var", "first") for each in terms)
-        may_be_shared = not low.symbols or (low.op != "var" and are_names)
-        if may_be_shared and all(each.symbols for each in terms) and self.next[:1] == op[0] and op[0] in "<>":
+        is_one_way = op[0] in "<>" and self.next[:1] == op[0]
+        if not is_one_way or x in subjects or not all(each.symbols for each in terms):
+            return
+        if low.symbols and (low.op == "var" or not all(each.op in ("var", "first") for each in terms)):
+            self.names.note(f"The comma after {show(bound)} ends that relation, and bounds nothing else.")
+        else:
             last, high = self.take(), self.sum()
             both = ", ".join(f"{show(low)} {op} {show(each)} {last} {high}" for each in terms)
             apart = f"{show(x)} {_MIRRORED[op]} {show(low)}, {', '.join(map(show, subjects))} {last} {high}"
@@ -225,6 +228,7 @@ def relations(text: str, names: Names) -> tuple[Relation, ...]:
         with suppress(Refused):
             found = parse_relations(text, names.functions)
             if all(map(names.declares, symbols_of(found))):
+                note_lookalikes(text, names)
                 return found
     if not (found := read_conditions(text, names).as_relations()):
         raise Refused(f"{text!r} says nothing: write a comparison")

@@ -132,16 +132,16 @@ def _needed_by(standing: Standing, proof: LinkedProof) -> dict[str, list[str]]:
 
 def _taken(standing: Standing, proof: LinkedProof) -> dict[str, str]:
     """By title. An item that other constants change is marked with the step that asks for those."""
-    groups: dict[str, dict[str, str]] = {}
+    groups: dict[str, dict[str, None]] = {}
     needed_by = _needed_by(standing, proof)
     for setting in proof._settings(standing.result):
-        mark = paragraph(f"For {step_link(setting.again)}:", "note") if setting.again else ""
+        mark = paragraph(f"The next line is for {step_link(setting.again)}:", "note")
         sections = _items(setting, proof._proof_of(setting.again), needed_by)
         usual = _items(proof._as_usual(setting), proof, needed_by) if setting.again else sections
         for title, items in sections.items():
-            for item in items:
-                groups.setdefault(title, {}).setdefault(item, "" if item in usual[title] else mark)
-    return {title: "".join(mark + item for item, mark in items.items()) for title, items in groups.items()}
+            marked = [item if item in usual[title] else f"<div>{mark}{item}</div>" for item in items]
+            groups.setdefault(title, {}).update(dict.fromkeys(marked))
+    return {title: "".join(items) for title, items in groups.items()}
 
 
 def _items(setting: Setting, proof: LinkedProof, needed_by: Mapping[str, list[str]]) -> dict[str, list[str]]:

@@ -27,3 +27,14 @@ def test_the_constants_of_the_rest_do_not_bear_on_it(c):
     steps = [{"id": "s1", "claim": "x^2 <= 1", "by": "a"}, {"id": "s2", "claim": "x^4 <= 1", "by": "s1"}]
     standing = with_corollary(tables, steps, "1/2", {"c": c})
     assert (standing.standing, standing.assumes) == ("holds as printed", ("a",))
+
+
+def test_a_pin_tells_an_assumption_from_the_same_one_under_other_constants():
+    tables = {"constants": {"c": 5}, "symbols": {"x": "[0, oo)"}, "assume": {"a": "x <= c"}}
+    others = [{"id": "t", "claim": "x <= 6", "by": "a"}, {"id": "u", "again": "s", "constants": {"c": 1}}]
+
+    def pin(by):
+        steps = [{"id": "s", "result": "Lemma", "claim": "x <= c", "by": by}, *others]
+        return Proof(tables | {"step": steps})._digests("Proof")
+
+    assert pin(["a"]).keys() - pin([]).keys() == {"a (for u)"}

@@ -141,9 +141,12 @@ def test_a_formula_is_shown_with_its_indices_and_each_letter_has_one_meaning(sho
         (
             'symbols = { x = "R" }\ndefine.z = { if = "log(x) > 0", is = "1", otherwise = "2" }',
             "z^2 >= 0",
-            "The condition of z was not shown to be defined",
+            "z was not shown to be defined",
         ),
         ('symbols = { x = "R" }\nassume.h = "E > 0"', "x^2 >= 0", "2.718…, and no symbol"),
+        ('symbols = { e = "R" }', "e^2 + 2e-1 >= 0", "2e-1 is read as a number"),
+        ('symbols = { x = "R" }', "0 <= x^2 + 1\\n- 1 <= x^2", "continues the one before it"),
+        ('symbols = { a = "[0, 1]", b = "[1, 2]", c = "[2, 3]" }', "a <= c, b <= c", "ends that relation"),
         ('symbols = { x = "R" }', "norm(1) >= 0", "1 is one number"),
         ('symbols = { x = { over = "k" } }\nlet = { g = "exp(x)" }', "g^k > 0", "g^k is a power"),
         ('symbols = { x = { over = "k" } }', "x^1 = x", "x¹ is a power"),

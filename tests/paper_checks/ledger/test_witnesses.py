@@ -161,3 +161,12 @@ def test_a_result_with_a_contradiction_is_never_consistent():
     step = {"id": "s", "if": "x < 0", "claim": "x >= 1", "by": ["u"]}
     standing = Proof(tables | {"step": [step]}).standing("Proof")
     assert standing.contradiction and not standing.consistent
+
+
+def test_a_counterexample_is_held_to_the_range_of_a_defined_symbol_in_its_claim():
+    steps = [
+        {"id": "d", "define": "d", "is": "x", "range": "(0, oo)", "by": "u"},
+        {"id": "s", "claim": "d + 1 > 0", "grade": "error", "counterexample": {"example": "e"}},
+    ]
+    tables = {"symbols": {"x": "R"}, "step": [{"id": "u", "assume": "x >= 1"}, *steps]}
+    assert Proof(tables | {"example": {"e": {"values": {"x": -6}, "meets": []}}})["s"].unmet == ("d",)
