@@ -1,6 +1,6 @@
 """How much faster `paper-checks` is than at an earlier commit, from a clone and from a read-only wheel.
 
-Run: python benchmarks/replay.py [COMMIT], in a git clone. It takes about three minutes.
+Run: python benchmarks/replay.py [COMMIT], in a git clone. It takes about six minutes.
 No run has a cache, so each pays for all that the package does not ship. Times are CPU seconds, on Unix.
 """
 
@@ -17,6 +17,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 COMMANDS = {(): 0, ("33",): 0, ("--set", "theorem_1=16"): 1}  # each with its exit status
 TARGET = 5
+ROUNDS = 3  # the least time counts, as a shared machine slows a run by up to a half
 
 
 def earlier(commit: str, folder: Path) -> Path:
@@ -65,8 +66,8 @@ def main(commit: str = "1eb1dc2") -> None:
             path.chmod(0o555 if path.is_dir() else 0o444)
         print(f"{'':32}{commit:>10}{'clone':>18}{'read-only wheel':>18}   (the target is {TARGET}x)")
         for arguments in COMMANDS:
-            before = seconds(old, arguments)
-            times = [seconds(place, arguments) for place in (ROOT, installed)]
+            rounds = [[seconds(place, arguments) for place in (old, ROOT, installed)] for _ in range(ROUNDS)]
+            before, *times = map(min, zip(*rounds, strict=True))
             cells = [f"{now:8.1f} s {before / now:5.1f}x " for now in times]
             print(f"{' '.join(['paper-checks', *arguments]):32}{before:8.1f} s", *cells, flush=True)
 
