@@ -13,9 +13,10 @@ from .._telling import pretty
 from .._telling.letters import marked
 from . import defined
 from .checks import is_quickly_proved
+from .guards import facts_in
 from .notation import BUILT_IN
 from .proof import LinkedProof
-from .rules import Statement, normal
+from .rules import Statement
 from .setting import Setting
 from .standing import Standing
 from .tables import listed
@@ -132,8 +133,7 @@ def _constants_as_symbols(setting: Setting) -> Iterator[str]:
 def _undefined_terms(setting: Setting, wording: Wording) -> Iterator[str]:
     """A step must show an assumption or a definition to be defined only where it uses it."""
     language = setting.language
-    assumed = [normal(each.meant[0], language) for each in setting.taken]
-    always = tuple(r for each in assumed if not each.conditions for r in each.claims)
+    always = facts_in((each.meant[0] for each in setting.taken), language)
     for entry in (*setting.taken, *setting.definitions):
         needs = list(defined.of_conditions(entry.meant[0], language))
         needs += [need for half in entry.meant for need in defined.needs(half, language, visible=True)]

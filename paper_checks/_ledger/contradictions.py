@@ -14,7 +14,6 @@ It uses no clock and no chance. It can miss a contradiction, so its silence show
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import replace
 from functools import cached_property, partial
 from itertools import islice, product
 from typing import NamedTuple
@@ -22,8 +21,8 @@ from typing import NamedTuple
 from .._checker.expressions import ONE, ZERO, Expr, Relation, number, parts, rational, symbol
 from .._checker.text import show
 from . import defined
-from .checks import is_quickly_proved
 from .growth import Growth
+from .guards import guarded
 from .pools import Pool
 from .rows import Row, Whole
 from .rules import Statement, at_iteration, is_false, normal, with_values
@@ -107,8 +106,7 @@ class Search:
     def language(self) -> Language:
         """A range is one more relation here, so that a contradiction can name it."""
         unranged = [*self._ranged, *(each for each in self.quantities.values() if each.kind == "defined")]
-        plain = {each.name: replace(each, range=REALS) for each in unranged}
-        return Language({**self.quantities, **plain}, self.setting.constants, self.setting.scope.labels)
+        return self.setting.language.without_ranges(each.name for each in unranged)
 
     @property
     def _ranged(self) -> list[Quantity]:
@@ -136,7 +134,7 @@ class Search:
         for entry in entries:
             for half in entry.meant:
                 if entry.kind != "step":
-                    half = defined.guarded(half, language, partial(is_quickly_proved, language=language))
+                    half = guarded(half, language)
                 found.append(_Instance(normal(half, self.language), entry.id))
         return found
 

@@ -4,12 +4,9 @@ The checker accepts a question only if all that it sees is defined. But it sees 
 function's value as one symbol, and so cannot see the x = 0 in sum(1/x). Each such operation therefore gives a
 further statement to prove, here x ≠ 0. Inside a vector that is needed at every coordinate, so no condition
 about one coordinate may be used for it. Inside total, least or before, the same goes for the iterations.
-
-An assumption speaks only where its terms are defined: that f(y/‖y‖) ≥ 1 for all y says nothing at y = 0. So
-it is used with a guard, here ‖y‖ ≠ 0, as one more condition.
 """
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from .._checker.expressions import ZERO, Expr, Relation, parts, rational
@@ -36,7 +33,8 @@ def needs(statement: Statement, language: Language, *, visible: bool) -> Iterato
     ) -> Iterator[Need]:
         inner_times = (e.op, *times) if e.op in ("next", "first") else times
         hides = language.is_atom(e) and e.op not in ("next", "first")
-        hides = hides or (e.op == "^" and "first" in times)  # q⁰ is 1 in the normal form
+        if e.op == "^" and ("first" in times or "k" in e.args[1].symbols):
+            hides = True  # at k = 0, as in the base of an induction, qᵏ is 1 in the normal form
         for each, is_vector in zip(e.args, language.binds(e), strict=True):
             kept = tuple(r for r in conditions if not (is_vector and language.has_i(r)))
             if language.is_running(e):
@@ -77,35 +75,6 @@ def of_conditions(statement: Statement, language: Language) -> Iterator[Need]:
     for condition in statement.conditions:
         others = tuple(each for each in statement.conditions if each != condition)
         yield from needs(Statement(others, (condition,)), language, visible=True)
-
-
-def guarded(
-    assumption: Statement,
-    language: Language,
-    is_proved: Callable[[Statement], bool],
-    places: Collection[int] | None = None,
-) -> Statement:
-    """With a guard for each term that its ranges, conditions and other claims do not show to be defined.
-
-    places: the claims that are used, counting from 1, if not all.
-    """
-    conditions, claims = assumption
-    doubts = [list(needs(Statement(conditions, (r,)), language, visible=True)) for r in claims]
-    found = list(of_conditions(assumption, language))
-    for place, own in enumerate(doubts, 1):
-        found += own if places is None or place in places else []
-    if not found:
-        return assumption
-    plain = Statement((), tuple(r for r, own in zip(claims, doubts, strict=True) if not own))
-    times = ("",) if conditions else ("", "next", "first")
-    is_everywhere = not any(language.varies(side) for r in conditions for side in (r.lhs, r.rhs))
-    beside = tuple(r for when in times if is_everywhere for r in normal(plain, language, when).claims)
-    guards = [
-        need.guard
-        for need in found
-        if not is_proved(Statement((*need.statement.conditions, *beside), need.statement.claims))
-    ]
-    return Statement((*conditions, *dict.fromkeys(guards)), claims)
 
 
 def moved(relations: tuple[Relation, ...], when: str) -> tuple[Relation, ...]:

@@ -1,12 +1,12 @@
 """From a step to the questions that decide it: as it is written, or with the citations that a search finds.
 
-This file is trusted only to ask every question. Those come from `rules`, `lemmas` and `defined`.
+This file is trusted only to ask every question. Those come from `rules`, `lemmas`, `defined` and `guards`.
 """
 
 import json
-from collections.abc import Iterator
+from collections.abc import Container, Iterable, Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from .. import _store
@@ -14,11 +14,12 @@ from .._checker.expressions import ZERO, Relation
 from .._checker.limits import WORK, within
 from .._checker.text import show
 from . import defined, lemmas, witnesses
-from .checks import Check, glance, is_quickly_proved
+from .checks import Check, glance
+from .guards import guarded, needs_no_guard
 from .lemmas import Lemma
-from .rules import Argument, Known, Obligation, Statement, citations_of, normal, obligations
+from .rules import Argument, Citation, Known, Obligation, Statement, citations_of, normal, obligations
 from .setting import ends, sides
-from .terms import REALS, Language
+from .terms import Language
 
 _FIRST_TRY = WORK // 8  # for each question of a step as it is written, before the citation search
 CONTRADICTORY = "its conditions and citations contradict each other"
@@ -61,7 +62,8 @@ class Task:
     @cached_property
     def posed(self) -> tuple[Check, ...]:
         """The questions of the argument as it is written. ValueError if it misuses a rule."""
-        found = obligations(self.statement, self.argument, self._guarded, self.language)
+        known = self._guarded(citations_of(self.argument))
+        found = obligations(self.statement, self.argument, known, self.language)
         return tuple(self._check(each, self.language) for each in found)
 
     def _check(self, obligation: Obligation, language: Language, lemma: str = "") -> Check:
@@ -139,12 +141,8 @@ class Task:
     def _seen(self) -> Language:
         """A defined symbol's range is a step of its own. It is known only if this one rests on that."""
         seen = {name for check in self.posed for e in check.terms.values() for name in e.symbols}
-        quantities = self.language.quantities
-        unseen = [
-            q for q in quantities.values() if q.kind == "defined" and q.range != REALS and q.name not in seen
-        ]
-        without = {each.name: replace(each, range=REALS) for each in unseen}
-        return replace(self.language, quantities={**quantities, **without}) if unseen else self.language
+        names = [each.name for each in self.language.quantities.values() if each.kind == "defined"]
+        return self.language.without_ranges(name for name in names if name not in seen)
 
     @cached_property
     def _for_lemmas(self) -> Language:
@@ -167,27 +165,40 @@ class Task:
         picks = [each.pick for each in citations_of(self.hints) if each.id == id]
         return set().union(*picks) if picks and all(picks) else None
 
-    @cached_property
-    def _guarded(self) -> Known:
-        """`known`, in which an assumption speaks only where it is defined."""
-        found = dict(self.known)
+    def _guarded(self, uses: Iterable[Citation] = ()) -> Known:
+        """`known`, with guards on the assumptions. `uses` are all the citations, if none will be added."""
+        found, uses = dict(self.known), list(uses)
+        others = [half for halves in self.known.values() for half in halves]
+        others.append(Statement((), tuple(filter(self._is_about_fixed_numbers, self.statement.conditions))))
         for id in sorted(self.assumptions):
             (assumption,) = self.known[id]
-            is_proved = partial(is_quickly_proved, language=self.language)
-            found[id] = [defined.guarded(assumption, self.language, is_proved, self._places(id))]
+            own = [each for each in uses if each.id == id]
+            found[id] = [guarded(assumption, self.language, others, places=self._places(id), uses=own)]
         return found
+
+    def _is_about_fixed_numbers(self, condition: Relation) -> bool:
+        """Such a condition holds throughout the step's proof."""
+        both = condition.lhs - condition.rhs
+        has_variable = any(self.language.quantities[name].kind == "variable" for name in both.symbols)
+        return not has_variable and not self.language.varies(both)
 
     @cached_property
     def _picked(self) -> Known:
-        """The same, in which a claim that no citation picks says nothing."""
+        """For lemmas. A claim that no citation picks says nothing.
 
-        def picked(half: Statement, places: set[int] | None) -> Statement:
-            if places is None:
-                return half
-            claims = (claim if place in places else _NOTHING for place, claim in enumerate(half.claims, 1))
-            return half._replace(claims=tuple(claims))
-
-        return {id: [picked(half, self._places(id)) for half in each] for id, each in self._guarded.items()}
+        An assumption with a guard gets a second half, with the claims that hold without one.
+        """
+        found = {}
+        for id, halves in self._guarded().items():
+            places = self._places(id)
+            found[id] = [half if places is None else _only(places, half) for half in halves]
+            if list(halves) != list(self.known[id]):
+                (assumption,) = self.known[id]
+                claims = enumerate(found[id][0].claims, 1)
+                plain = {place for place, claim in claims if needs_no_guard(claim, self.language)}
+                if plain and not any(defined.of_conditions(assumption, self.language)):
+                    found[id].append(_only(plain if places is None else plain & places, assumption))
+        return found
 
     def _accepted(self, proposal: Any) -> Linked | None:
         try:
@@ -222,3 +233,9 @@ class Task:
         except (LookupError, ValueError) as error:  # this costs only a proof
             gave_up = f"the search for citations gave up with {error!r}"
         return Linked(self.posed, gave_up=gave_up), None
+
+
+def _only(places: Container[int], statement: Statement) -> Statement:
+    """With only these of its claims, which keep their numbers."""
+    claims = (claim if place in places else _NOTHING for place, claim in enumerate(statement.claims, 1))
+    return statement._replace(claims=tuple(claims))

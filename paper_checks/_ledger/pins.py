@@ -29,7 +29,8 @@ def digests(settings: Sequence[Setting], constants: Mapping[str, Expr]) -> dict[
     """
     found: dict[str, str] = {}
     for again in dict.fromkeys(setting.again for setting in settings):
-        own = _digests([setting for setting in settings if setting.again == again], constants)
+        group = [setting for setting in settings if setting.again == again]
+        own = _digests(group, group[0].constants if again else constants)
         found |= {f"{key} (for {again})" if again else key: digest for key, digest in own.items()}
     return found
 

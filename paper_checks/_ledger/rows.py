@@ -19,7 +19,7 @@ from .refutations import Refuter
 from .rules import HYPOTHESIS, Argument, Citation, Statement, normal
 from .setting import TAKEN
 from .steps import Document, Entry, Scope
-from .terms import REALS, Language
+from .terms import Language
 from .wording import glossary, wording_of
 
 if TYPE_CHECKING:
@@ -247,10 +247,7 @@ class Row:
     def _language(self) -> Language:
         scope = self._entry.scope
         if (name := self._entry.defines) and self._entry.argument:  # its range is what is to be proved
-            quantities = scope.notation.quantities
-            return Language(
-                quantities | {name: replace(quantities[name], range=REALS)}, self._constants, scope.labels
-            )
+            return Language(scope.notation.quantities, self._constants, scope.labels).without_ranges([name])
         key = tuple(self._constants.items())
         if key not in scope.languages:
             scope.languages[key] = Language(scope.notation.quantities, self._constants, scope.labels)

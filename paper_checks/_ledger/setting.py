@@ -35,7 +35,9 @@ class Setting:
 
     @cached_property
     def language(self) -> Language:
-        return Language(self.quantities, self.constants, self.scope.labels)
+        """A defined symbol has its range only if these entries rest on that."""
+        idle = [each.defines for each in self.scope.steps.values() if each not in self.entries]
+        return Language(self.quantities, self.constants, self.scope.labels).without_ranges(filter(None, idle))
 
     @cached_property
     def taken(self) -> tuple[Entry, ...]:

@@ -15,7 +15,7 @@ The normal form writes the square root of sum(v^2) as norm(v): a number r ≥ 0 
 """
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache, reduce
 from operator import add, mul
 from typing import Literal
@@ -112,6 +112,12 @@ class Language:
     def __post_init__(self) -> None:
         self.varies = cache(self._varies)
         self.term = cache(self._term)
+
+    def without_ranges(self, names: Iterable[str]) -> "Language":
+        """The same, in which these may be any real numbers."""
+        ranged = [self.quantities[name] for name in names if self.quantities[name].range != REALS]
+        plain = {each.name: replace(each, range=REALS) for each in ranged}
+        return replace(self, quantities={**self.quantities, **plain}) if plain else self
 
     def binds(self, e: Expr) -> list[bool]:
         """For each argument, whether it is read as a whole vector, so that its i is not the one outside."""

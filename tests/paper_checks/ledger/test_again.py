@@ -38,3 +38,16 @@ def test_a_pin_tells_an_assumption_from_the_same_one_under_other_constants():
         return Proof(tables | {"step": steps})._digests("Proof")
 
     assert pin(["a"]).keys() - pin([]).keys() == {"a (for u)"}
+
+
+def test_a_pin_covers_the_constants_of_a_step_that_is_not_stated():
+    def pin(c):
+        steps = [
+            {"id": "s", "result": "Lemma", "claim": "x <= c", "by": "a"},
+            {"id": "t", "again": "s", "constants": {"c": c}},
+            {"id": "main", "claim": "x^2 >= 0"},
+        ]
+        tables = {"constants": {"c": 5}, "symbols": {"x": "R"}, "assume": {"a": "x <= c"}}
+        return Proof(tables | {"step": steps, "states": {"main": "x^2 >= 0"}})._digests("Proof")
+
+    assert pin(2) != pin(-100)

@@ -63,3 +63,59 @@ def test_a_negative_number_has_every_whole_power(exponent):
     tables["assume"] = {"a": [f"x = f((-1)^({exponent}))", "x >= 0"]}
     proof = Proof(tables | {"step": [{"id": "s", "claim": "x + 1 >= 0", "by": "a"}]})
     assert proof.standing("Proof").standing == "holds as printed"
+
+
+NUMBERS = {
+    "symbols": {"a": "[0, 1]", "b": "R"},
+    "variables": {"t": "R"},
+    "functions": {"g": {"of": "number"}},
+}
+
+
+def test_an_assumptions_claim_does_not_show_its_condition_to_be_defined():
+    """a = 0 meets both."""
+    assume = {"bound": "g(t) <= 1", "sign": {"if": "g(1/a) <= 1", "claim": "a > 0"}}
+    proof = Proof(NUMBERS | {"assume": assume, "step": [{"id": "s", "claim": "a > 0", "by": list(assume)}]})
+    assert proof["s"].status != "proved"
+
+
+def test_a_range_on_which_a_step_does_not_rest_lifts_no_guard():
+    steps = [
+        {"id": "d", "define": "d", "is": "a", "range": "(0, oo)"},
+        {"id": "h", "assume": ["b >= d", "a >= g(1/b)^2 + 1"]},
+        {"id": "s", "claim": "a >= 1", "by": "h[2]"},
+    ]
+    assert Proof(NUMBERS | {"step": steps})["s"].status != "proved"
+
+
+@pytest.mark.parametrize(
+    ("assumption", "by", "condition"),
+    [
+        ("a = 2 + total(1/k)^2", "next h", []),
+        ({"if": "t > 0", "claim": "a >= 2 + sum(1/u)^2"}, "h with t = u", "u > 0"),
+    ],
+)
+def test_one_instance_lifts_no_guard_that_is_about_other_iterations_or_coordinates(assumption, by, condition):
+    tables = {"symbols": {"a": "R", "u": {"over": "i"}}, "variables": {"t": "R"}, "assume": {"h": assumption}}
+    step = {"id": "s", "if": condition, "claim": "a >= 2", "by": by}
+    assert Proof(tables | {"step": [step]})["s"].status != "proved"
+
+
+def test_the_base_of_an_induction_must_be_defined():
+    step = {"id": "s", "claim": "(1 + 1/k)^k >= 1", "base": []}
+    assert Proof(TABLES | {"step": [step]})["s"].status != "proved"
+
+
+@pytest.mark.parametrize(
+    ("assumptions", "claim", "values"),
+    [
+        (["f(u) >= sum(u*log(u))", "sum(u*log(u)) >= 0"], "f(u) >= 0", ""),
+        (["f(y) >= sum(y*log(y))", "sum(u*log(u)) >= 0"], "f(u) >= 0", " with y = u"),
+        (["f(u) >= sum(total(1/u))", "sum(total(1/u)) >= 0"], "f(u) >= 0", ""),
+        ([["f(u) >= 1", "f(1/x) >= 0"]], "f(u) >= 0", ""),
+    ],
+)
+def test_a_cited_sign_lifts_a_guard_and_a_claim_that_needs_none_is_free(assumptions, claim, values):
+    assume = {"sign": "u > 0"} | {f"a{place}": each for place, each in enumerate(assumptions)}
+    step = {"id": "s", "claim": claim, "by": [id + values if id == "a0" else id for id in assume]}
+    assert Proof(TABLES | {"assume": assume, "step": [step]})["s"].status == "proved"
