@@ -92,12 +92,13 @@ def test_a_range_on_which_a_step_does_not_rest_lifts_no_guard():
     ("assumption", "by", "condition"),
     [
         ("a = 2 + total(1/k)^2", "next h", []),
-        ({"if": "t > 0", "claim": "a >= 2 + sum(1/u)^2"}, "h with t = u", "u > 0"),
+        ({"if": "t > 0", "claim": "a >= 2 + sum(1/u)^2"}, "next h with t = u", "u > 0"),
     ],
 )
 def test_one_instance_lifts_no_guard_that_is_about_other_iterations_or_coordinates(assumption, by, condition):
-    tables = {"symbols": {"a": "R", "u": {"over": "i"}}, "variables": {"t": "R"}, "assume": {"h": assumption}}
-    step = {"id": "s", "if": condition, "claim": "a >= 2", "by": by}
+    tables = {"symbols": {"a": {"over": "k"}, "u": {"over": "i"}}, "variables": {"t": "R"}}
+    tables["assume"] = {"h": assumption}
+    step = {"id": "s", "if": condition, "claim": "a' >= 2", "by": by}
     assert Proof(tables | {"step": [step]})["s"].status != "proved"
 
 
