@@ -12,11 +12,9 @@ from .._checker.expressions import ONE, ZERO, Expr, symbol
 from .._telling import pretty
 from .._telling.letters import marked
 from . import defined
-from .checks import is_quickly_proved
-from .guards import facts_in
+from .guards import facts_in, is_met
 from .notation import BUILT_IN
 from .proof import LinkedProof
-from .rules import Statement
 from .setting import Setting
 from .standing import Standing
 from .tables import listed
@@ -138,9 +136,9 @@ def _undefined_terms(setting: Setting, wording: Wording) -> Iterator[str]:
         needs = list(defined.of_conditions(entry.meant[0], language))
         needs += [need for half in entry.meant for need in defined.needs(half, language, visible=True)]
         doubtful = [
-            pretty(with_norms(term), wording.names)
-            for term, (conditions, claims), _ in needs
-            if not is_quickly_proved(Statement(conditions + always, claims), language)
+            pretty(with_norms(need.term), wording.names)
+            for need in needs
+            if not is_met(need, language, always)
         ]
         terms = listed(list(dict.fromkeys(doubtful)))
         if doubtful and entry.defines:

@@ -5,12 +5,16 @@ condition. A guard is left out if it is proved to hold wherever the assumption c
 """
 
 from collections.abc import Collection, Iterable, Sequence
+from dataclasses import replace
 
-from .._checker.expressions import Relation, parts, symbol
+from .._checker.expressions import ZERO, Relation, parts, symbol
 from . import defined
 from .checks import is_quickly_proved
 from .rules import Citation, Statement, normal, with_values
+from .setting import sides
 from .terms import Language
+
+_SIGNS = {"sum": ("<", "<="), "total": ("<=",)}  # how each may compare with 0
 
 
 def guarded(
@@ -27,25 +31,26 @@ def guarded(
     places: the claims that are used, counting from 1, if not all.
     uses: its citations, if no other instance is used.
     """
+    language = language.declared_only
     conditions, claims = assumption
     used = tuple(claim for place, claim in enumerate(claims, 1) if places is None or place in places)
     of_conditions = list(defined.of_conditions(assumption, language))
     of_claims = list(defined.needs(Statement(conditions, used), language, visible=True))
     if not (of_conditions or of_claims):
         return assumption
-    # A defined symbol's range is a claim, on which the step may not rest.
-    plain = language.without_ranges(q.name for q in language.quantities.values() if q.kind == "defined")
     known = facts_in(others, language)
+    if any(map(language.is_running, parts(*sides(assumption)))):  # even at k + 1, a total reads k = 0
+        uses = [replace(use, when="") for use in uses]
     # Its other claims hold once its conditions do. Those must be the same at every i and k.
     is_steady = not any(language.varies(side) for r in conditions for side in (r.lhs, r.rhs))
     beside = facts_in([Statement((), claims)], language) if is_steady else ()
-    guards = [need.guard for need in of_conditions if not _is_met(need, known, (), uses, plain)]
-    guards += [need.guard for need in of_claims if not _is_met(need, known, beside, uses, plain)]
+    guards = [need.guard for need in of_conditions if not is_met(need, language, known, uses=uses)]
+    guards += [need.guard for need in of_claims if not is_met(need, language, known, beside, uses)]
     return Statement((*conditions, *dict.fromkeys(guards)), claims)
 
 
 def needs_no_guard(claim: Relation, language: Language) -> bool:
-    return not any(defined.needs(Statement((), (claim,)), language, visible=True))
+    return not any(defined.needs(Statement((), (claim,)), language.declared_only, visible=True))
 
 
 def facts_in(statements: Iterable[Statement], language: Language) -> tuple[Relation, ...]:
@@ -55,24 +60,36 @@ def facts_in(statements: Iterable[Statement], language: Language) -> tuple[Relat
     return tuple(r for when in ("", "next", "first") for r in normal(plain, language, when).claims)
 
 
-def _is_met(
+def is_met(
     need: defined.Need,
-    known: tuple[Relation, ...],
-    beside: tuple[Relation, ...],
-    uses: Sequence[Citation],
     language: Language,
+    known: tuple[Relation, ...],
+    beside: tuple[Relation, ...] = (),
+    uses: Sequence[Citation] = (),
 ) -> bool:
     """For all values of the variables, or else for each of the instances that are used."""
-    conditions, claims = need.statement
-    for given in dict.fromkeys([conditions + beside, conditions + beside + known]):
-        if is_quickly_proved(Statement(given, claims), language):
-            return True
-    return bool(uses) and all(is_quickly_proved(_at(use, need, known, language), language) for use in uses)
+
+    def follows(claim: Relation, given: tuple[Relation, ...]) -> bool:
+        return is_quickly_proved(Statement((*given, *_signs_of_sums(claim, language)), (claim,)), language)
+
+    def at(use: Citation) -> Relation:
+        (moved,) = normal(need.statement, language, use.when).claims
+        values = {symbol(name): value for name, value in use.values.items()}
+        return language.relation(with_values(moved, values))
+
+    conditions, (claim,) = need.statement
+    if follows(claim, conditions + beside) or follows(claim, conditions + beside + known):
+        return True
+    # An instance gets none of the assumption's conditions, as a value may tie those to one i or k.
+    return bool(uses) and all(follows(at(use), known) for use in uses)
 
 
-def _at(use: Citation, need: defined.Need, known: tuple[Relation, ...], language: Language) -> Statement:
-    """What one instance needs, without the assumption's conditions: a value may tie those to one i or k."""
-    reads_earlier_terms = any(map(language.is_running, parts(need.guard.lhs)))
-    (claim,) = normal(need.statement, language, "" if reads_earlier_terms else use.when).claims
-    values = {symbol(name): value for name, value in use.values.items()}
-    return Statement(known, (language.relation(with_values(claim, values)),))
+def _signs_of_sums(claim: Relation, language: Language) -> list[Relation]:
+    """A sum has the sign that the ranges give to each of its terms. A total may be empty, and so 0."""
+    found: list[Relation] = []
+    for e in parts(claim.lhs, claim.rhs):  # inner ones first
+        for op in () if language.is_function(e) else _SIGNS.get(e.op, ()):
+            of_a_term = Relation(ZERO, op, e.args[0])
+            if of_a_term in found or defined.is_evident(of_a_term, language):
+                found.append(Relation(ZERO, op, e))
+    return found

@@ -39,6 +39,8 @@ def questions(lemmas: list[Lemma], known: Known, language: Language) -> list[tup
     """All that must be proved for the last statement to follow from `known`, each with its lemma's id."""
     found, known = [], dict(known)
     for id, statement, argument in lemmas:
+        if id in known:
+            raise ValueError("a lemma needs an id of its own")
         for each in obligations(statement, argument, known, language):
             if not set(each.goal) <= set(each.given):
                 found.append((id, each))

@@ -196,7 +196,7 @@ class Task:
                 (assumption,) = self.known[id]
                 claims = enumerate(found[id][0].claims, 1)
                 plain = {place for place, claim in claims if needs_no_guard(claim, self.language)}
-                if plain and not any(defined.of_conditions(assumption, self.language)):
+                if plain and not any(defined.of_conditions(assumption, self.language.declared_only)):
                     found[id].append(_only(plain if places is None else plain & places, assumption))
         return found
 

@@ -27,15 +27,15 @@ def digests(settings: Sequence[Setting], constants: Mapping[str, Expr]) -> dict[
 
     What an `again` step assumes under its own constants is another assumption, and has a key of its own.
     """
-    found: dict[str, str] = {}
+    texts: defaultdict[str, list[str]] = defaultdict(list)  # an id may look like another key
     for again in dict.fromkeys(setting.again for setting in settings):
         group = [setting for setting in settings if setting.again == again]
-        own = _digests(group, group[0].constants if again else constants)
-        found |= {f"{key} (for {again})" if again else key: digest for key, digest in own.items()}
-    return found
+        for key, own in _texts(group, group[0].constants if again else constants).items():
+            texts[f"{key} (for {again})" if again else key] += sorted(own)
+    return {key: _digest(each) for key, each in texts.items()}
 
 
-def _digests(settings: Sequence[Setting], constants: Mapping[str, Expr]) -> dict[str, str]:
+def _texts(settings: Sequence[Setting], constants: Mapping[str, Expr]) -> dict[str, set[str]]:
     texts: defaultdict[str, set[str]] = defaultdict(set)
     for setting in settings:
         for entry in setting.shown:
@@ -46,7 +46,7 @@ def _digests(settings: Sequence[Setting], constants: Mapping[str, Expr]) -> dict
     for name in dict.fromkeys(name for setting in settings for name in setting.names):
         if declarations := _declarations(name, settings, constants):
             texts[f"the declaration of {name}"].update(declarations)
-    return {key: _digest(sorted(each)) for key, each in texts.items()}
+    return texts
 
 
 def _declarations(name: str, settings: Sequence[Setting], constants: Mapping[str, Expr]) -> list[str]:

@@ -9,7 +9,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self, cast
 
-from .._checker.expressions import Expr, rational
+from .._checker.expressions import Expr, parts, rational
 from .._checker.text import show
 from . import advice, assumptions, contradictions, limits, pins, reader
 from .again import Again
@@ -63,7 +63,8 @@ class LinkedProof:
             for name, value in constants.items()
         }
         for name, value in self._values.items():
-            if not value.symbols and rational(value) is None and not limits.as_sympy(value).is_real:
+            pieces = [] if value.symbols or rational(value) is not None else parts(value)
+            if not all(limits.as_sympy(each).is_real for each in pieces):
                 raise ValueError(f"the constant {name} must be a real number; got {show(value)}")
         self.title, self.trusted, self.rules = document.title, dict(document.facts), dict(RULES)
         self.open_questions = tuple(document.open_questions)

@@ -16,7 +16,7 @@ The normal form writes the square root of sum(v^2) as norm(v): a number r ≥ 0 
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cache, reduce
+from functools import cache, cached_property, reduce
 from operator import add, mul
 from typing import Literal
 
@@ -118,6 +118,11 @@ class Language:
         ranged = [self.quantities[name] for name in names if self.quantities[name].range != REALS]
         plain = {each.name: replace(each, range=REALS) for each in ranged}
         return replace(self, quantities={**self.quantities, **plain}) if plain else self
+
+    @cached_property
+    def declared_only(self) -> "Language":
+        """Without the ranges of the defined symbols. Those are claims, on which a step may not rest."""
+        return self.without_ranges(each.name for each in self.quantities.values() if each.kind == "defined")
 
     def binds(self, e: Expr) -> list[bool]:
         """For each argument, whether it is read as a whole vector, so that its i is not the one outside."""

@@ -73,7 +73,7 @@ def note_lookalikes(text: str, names: Names) -> None:
     has_e = "e" in names.symbols or re.search(r"\bE\b", text)
     for number in re.findall(r"(?<![\w.])(?!1e)[\d.]+e[-+]\d+", text) if has_e else ():
         names.note(f"{number} is read as a number with a power of ten. A product with e needs a *.")
-    if found := re.search(r"[<>=](?:(?!\band\b)[^,\n])*\n\s*([-+].*[<>=].*)", text):
+    if found := re.search(r"[<>=].*(?<![, ])(?<!\band) *\n\s*([-+].*[<>=].*)", text):
         names.note(f"The line “{found[1].strip()}” continues the one before it. Two relations need an 'and'.")
     for name in re.findall(r"(\w+)\* +[-+]", text):
         names.note(f"{name}* is read as the start of a product. A starred name is written {name}_star.")

@@ -102,6 +102,38 @@ def test_one_instance_lifts_no_guard_that_is_about_other_iterations_or_coordinat
     assert Proof(tables | {"step": [step]})["s"].status != "proved"
 
 
+def test_the_range_of_a_symbol_that_vanishes_from_the_question_lifts_no_guard():
+    steps = [
+        {"id": "m", "define": "m", "is": "a", "range": "(0, oo)"},
+        {"id": "h", "assume": "t <= (1/m)^k"},
+        {"id": "s", "claim": "first(t) <= 1", "by": "first h"},
+    ]
+    row = Proof({"symbols": {"a": "[0, 1]", "t": {"over": "k"}}, "step": steps})["s"]
+    assert row.status != "proved" or "m" in row.rests_on
+
+
+def test_the_ranges_give_a_sum_its_sign():
+    tables = {"symbols": {"x": {"over": "i", "range": "(0, oo)"}, "b": "R"}}
+    tables["assume"] = {"h": ["b >= sum(x*log(x/sum(x)))", "sum(x*log(x/sum(x))) >= -1"]}
+    assert Proof(tables | {"step": [{"id": "s", "claim": "b >= -1", "by": "h"}]})["s"].status == "proved"
+
+
+def test_each_part_of_a_constant_must_be_real():
+    with pytest.raises(ValueError, match="must be a real number"):
+        Proof({"constants": {"c": "sqrt(-1)^2"}, "step": [{"id": "s", "claim": "c^2 >= 0"}]})
+
+
+def test_a_lemma_cannot_take_the_id_of_a_citation():
+    step = {"id": "s", "claim": "b > 0", "by": "h"}
+    task = Proof(NUMBERS | {"assume": {"h": "b > 0"}, "step": [step]})["s"]._task
+
+    def proposal(id):
+        lemma = {"id": id, "if": [], "claim": ["b > 0"], "by": [{"id": "h"}]}
+        return {"format": 1, "lemmas": [lemma], "by": [{"id": id}]}
+
+    assert task._accepted(proposal("(1)")) and not task._accepted(proposal("h"))
+
+
 def test_the_base_of_an_induction_must_be_defined():
     step = {"id": "s", "claim": "(1 + 1/k)^k >= 1", "base": []}
     assert Proof(TABLES | {"step": [step]})["s"].status != "proved"
@@ -113,6 +145,7 @@ def test_the_base_of_an_induction_must_be_defined():
         (["f(u) >= sum(u*log(u))", "sum(u*log(u)) >= 0"], "f(u) >= 0", ""),
         (["f(y) >= sum(y*log(y))", "sum(u*log(u)) >= 0"], "f(u) >= 0", " with y = u"),
         (["f(u) >= sum(total(1/u))", "sum(total(1/u)) >= 0"], "f(u) >= 0", ""),
+        (["f(u) >= sum(log(1 + u^2/(1 + sum(x^2))))", "f(u) >= 0"], "f(u) >= 0", ""),
         ([["f(u) >= 1", "f(1/x) >= 0"]], "f(u) >= 0", ""),
     ],
 )
