@@ -41,11 +41,8 @@ class Refuter:
         return found if found and not found.unchecked else own
 
     def on_a_run(self) -> Refutation | None:
-        """For a step without a proof: a model of the assumptions, of its citations, or else a short run."""
-        found = self._in_a_model()
-        if found and not (found.unchecked and self.unmet(found)):
-            return found
-        return self._against_its_citations() or found
+        """For a step without a proof: a real run, if only a short one, or else a model of its citations."""
+        return self._in_a_model() or self._against_its_citations()
 
     def unmet(self, found: Refutation) -> tuple[str, ...]:
         """What it cites, and is not shown to hold throughout that witness."""
