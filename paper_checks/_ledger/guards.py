@@ -5,7 +5,6 @@ condition. A guard is left out if it is proved to hold wherever the assumption c
 """
 
 from collections.abc import Collection, Iterable, Sequence
-from dataclasses import replace
 
 from .._checker.expressions import ZERO, Relation, parts, symbol
 from . import defined
@@ -39,8 +38,8 @@ def guarded(
     if not (of_conditions or of_claims):
         return assumption
     known = facts_in(others, language)
-    if any(map(language.is_running, parts(*sides(assumption)))):  # even at k + 1, a total reads k = 0
-        uses = [replace(use, when="") for use in uses]
+    if any(use.when for use in uses) and any(map(language.is_running, parts(*sides(assumption)))):
+        uses = ()  # moved to k + 1, a total still reads k = 0, so its need cannot be moved with it
     # Its other claims hold once its conditions do. Those must be the same at every i and k.
     is_steady = not any(language.varies(side) for r in conditions for side in (r.lhs, r.rhs))
     beside = facts_in([Statement((), claims)], language) if is_steady else ()

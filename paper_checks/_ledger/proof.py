@@ -9,10 +9,12 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self, cast
 
-from .._checker.expressions import Expr, parts, rational
+from .._checker.certificate import Question
+from .._checker.expressions import Expr, Relation, rational
 from .._checker.text import show
 from . import advice, assumptions, contradictions, limits, pins, reader
 from .again import Again
+from .checks import Check
 from .examples import Example
 from .limits import Limit
 from .rows import Row
@@ -63,8 +65,7 @@ class LinkedProof:
             for name, value in constants.items()
         }
         for name, value in self._values.items():
-            pieces = [] if value.symbols or rational(value) is not None else parts(value)
-            if not all(limits.as_sympy(each).is_real for each in pieces):
+            if not value.symbols and rational(value) is None and not _is_defined(value):
                 raise ValueError(f"the constant {name} must be a real number; got {show(value)}")
         self.title, self.trusted, self.rules = document.title, dict(document.facts), dict(RULES)
         self.open_questions = tuple(document.open_questions)
@@ -260,6 +261,12 @@ class LinkedProof:
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} of {len(self.rows)} claims>"
+
+
+def _is_defined(value: Expr) -> bool:
+    """The checker proves nothing of a term without showing that it is defined."""
+    question = Question((Relation(value, "=", value),), {})
+    return Check("condition", "", question, {}).status == "proved"
 
 
 def _key(ref: str) -> str:

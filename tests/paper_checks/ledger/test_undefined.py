@@ -118,9 +118,10 @@ def test_the_ranges_give_a_sum_its_sign():
     assert Proof(tables | {"step": [{"id": "s", "claim": "b >= -1", "by": "h"}]})["s"].status == "proved"
 
 
-def test_each_part_of_a_constant_must_be_real():
+@pytest.mark.parametrize("value", ["sqrt(-1)^2", "0/(log(6) - log(2) - log(3))"])
+def test_each_part_of_a_constant_must_be_real(value):
     with pytest.raises(ValueError, match="must be a real number"):
-        Proof({"constants": {"c": "sqrt(-1)^2"}, "step": [{"id": "s", "claim": "c^2 >= 0"}]})
+        Proof({"constants": {"c": value}, "step": [{"id": "s", "claim": "c^2 >= 0"}]})
 
 
 def test_a_lemma_cannot_take_the_id_of_a_citation():
@@ -132,6 +133,20 @@ def test_a_lemma_cannot_take_the_id_of_a_citation():
         return {"format": 1, "lemmas": [lemma], "by": [{"id": id}]}
 
     assert task._accepted(proposal("(1)")) and not task._accepted(proposal("h"))
+
+
+@pytest.mark.parametrize(
+    ("h", "claim", "when"),
+    [
+        (["t >= k + g(sqrt(t - x))", "g(sqrt(t - x)) >= 0", "total(x) >= 0"], "x >= k + 1", "next"),
+        (["t <= first(x) - least(g(sqrt(x - t)))", "least(g(sqrt(x - t))) >= 0"], "x <= first(x)", "first"),
+    ],
+)
+def test_a_value_is_put_into_a_guard_after_that_is_moved(h, claim, when):
+    """x = k and g = 0 meet h wherever it is defined, and break the claim."""
+    step = {"id": "s", "claim": claim, "by": f"{when} h with t = x"}
+    proof = Proof(NUMBERS | {"symbols": {"x": {"over": "k"}}, "assume": {"h": h}, "step": [step]})
+    assert proof["s"].status != "proved"
 
 
 def test_the_base_of_an_induction_must_be_defined():
