@@ -1,16 +1,15 @@
 """Trusted: an assumption speaks only where its terms are defined.
 
 That f(y/‖y‖) ≥ 1 for all y says nothing at y = 0. So it is used with a guard, here ‖y‖ ≠ 0, as one more
-condition. A guard is left out if it is proved to hold wherever the assumption could be used.
+condition. A guard is left out if it is proved to hold wherever the assumption's own conditions do.
 """
 
 from collections.abc import Collection, Iterable, Sequence
 
-from .._checker.expressions import ZERO, Relation, parts, symbol
+from .._checker.expressions import ZERO, Relation, parts
 from . import defined
 from .checks import is_quickly_proved
-from .rules import Citation, Statement, normal, with_values
-from .setting import sides
+from .rules import Statement, normal
 from .terms import Language
 
 _SIGNS = {"sum": ("<", "<="), "total": ("<=",)}  # how each may compare with 0
@@ -22,13 +21,11 @@ def guarded(
     others: Sequence[Statement] = (),
     *,
     places: Collection[int] | None = None,
-    uses: Sequence[Citation] = (),
 ) -> Statement:
     """With its guards after its own conditions.
 
     others: further statements that hold.
     places: the claims that are used, counting from 1, if not all.
-    uses: its citations, if no other instance is used.
     """
     language = language.declared_only
     conditions, claims = assumption
@@ -38,13 +35,11 @@ def guarded(
     if not (of_conditions or of_claims):
         return assumption
     known = facts_in(others, language)
-    if any(use.when for use in uses) and any(map(language.is_running, parts(*sides(assumption)))):
-        uses = ()  # moved to k + 1, a total still reads k = 0, so its need cannot be moved with it
     # Its other claims hold once its conditions do. Those must be the same at every i and k.
     is_steady = not any(language.varies(side) for r in conditions for side in (r.lhs, r.rhs))
     beside = facts_in([Statement((), claims)], language) if is_steady else ()
-    guards = [need.guard for need in of_conditions if not is_met(need, language, known, uses=uses)]
-    guards += [need.guard for need in of_claims if not is_met(need, language, known, beside, uses)]
+    guards = [need.guard for need in of_conditions if not is_met(need, language, known)]
+    guards += [need.guard for need in of_claims if not is_met(need, language, known, beside)]
     return Statement((*conditions, *dict.fromkeys(guards)), claims)
 
 
@@ -60,27 +55,12 @@ def facts_in(statements: Iterable[Statement], language: Language) -> tuple[Relat
 
 
 def is_met(
-    need: defined.Need,
-    language: Language,
-    known: tuple[Relation, ...],
-    beside: tuple[Relation, ...] = (),
-    uses: Sequence[Citation] = (),
+    need: defined.Need, language: Language, known: tuple[Relation, ...], beside: tuple[Relation, ...] = ()
 ) -> bool:
-    """For all values of the variables, or else for each of the instances that are used."""
-
-    def follows(claim: Relation, given: tuple[Relation, ...]) -> bool:
-        return is_quickly_proved(Statement((*given, *_signs_of_sums(claim, language)), (claim,)), language)
-
-    def at(use: Citation) -> Relation:
-        (moved,) = normal(need.statement, language, use.when).claims
-        values = {symbol(name): value for name, value in use.values.items()}
-        return language.relation(with_values(moved, values))
-
+    """At every i and k, and for all values of the variables."""
     conditions, (claim,) = need.statement
-    if follows(claim, conditions + beside) or follows(claim, conditions + beside + known):
-        return True
-    # An instance gets none of the assumption's conditions, as a value may tie those to one i or k.
-    return bool(uses) and all(follows(at(use), known) for use in uses)
+    own = (*conditions, *beside, *_signs_of_sums(claim, language))
+    return any(is_quickly_proved(Statement(given, (claim,)), language) for given in (own, own + known))
 
 
 def _signs_of_sums(claim: Relation, language: Language) -> list[Relation]:

@@ -70,12 +70,19 @@ def as_sympy(e: Expr, values: Mapping[str, sp.Expr] = {}) -> sp.Expr:
 
 
 def solved(tight: Relation, name: str, values: Mapping[str, sp.Expr]) -> sp.Expr | None:
-    """The one positive value of a constant that satisfies an equation, given the others."""
+    """The one positive value of a constant that satisfies an equation, given the others.
+
+    None also if sympy finds none, or one that a formula cannot express, such as a root of a quintic.
+    """
     import sympy as sp
 
     values = {**values, name: (unknown := sp.Dummy(positive=True))}
-    roots = sp.solve(as_sympy(tight.lhs, values) - as_sympy(tight.rhs, values), unknown)
-    return roots[0] if len(roots) == 1 else None
+    try:
+        (root,) = sp.solve(as_sympy(tight.lhs, values) - as_sympy(tight.rhs, values), unknown)
+        constant(name, root)
+    except (NotImplementedError, ValueError):
+        return None
+    return root
 
 
 def _searched(row: Row, name: str, side: str, step_at: Callable[[Expr], Row]) -> sp.Expr | None:

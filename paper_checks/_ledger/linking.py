@@ -4,7 +4,7 @@ This file is trusted only to ask every question. Those come from `rules`, `lemma
 """
 
 import json
-from collections.abc import Container, Iterable, Iterator
+from collections.abc import Container, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -17,7 +17,7 @@ from . import defined, lemmas, witnesses
 from .checks import Check, glance
 from .guards import guarded, needs_no_guard
 from .lemmas import Lemma
-from .rules import Argument, Citation, Known, Obligation, Statement, citations_of, normal, obligations
+from .rules import Argument, Known, Obligation, Statement, citations_of, normal, obligations
 from .setting import ends, sides
 from .terms import Language
 
@@ -62,8 +62,7 @@ class Task:
     @cached_property
     def posed(self) -> tuple[Check, ...]:
         """The questions of the argument as it is written. ValueError if it misuses a rule."""
-        known = self._guarded(citations_of(self.argument))
-        found = obligations(self.statement, self.argument, known, self.language)
+        found = obligations(self.statement, self.argument, self._guarded, self.language)
         return tuple(self._check(each, self.language) for each in found)
 
     def _check(self, obligation: Obligation, language: Language, lemma: str = "") -> Check:
@@ -165,15 +164,15 @@ class Task:
         picks = [each.pick for each in citations_of(self.hints) if each.id == id]
         return set().union(*picks) if picks and all(picks) else None
 
-    def _guarded(self, uses: Iterable[Citation] = ()) -> Known:
-        """`known`, with guards on the assumptions. `uses` are all the citations, if none will be added."""
-        found, uses = dict(self.known), list(uses)
+    @cached_property
+    def _guarded(self) -> Known:
+        """`known`, with guards on the assumptions."""
+        found = dict(self.known)
         others = [half for halves in self.known.values() for half in halves]
         others.append(Statement((), tuple(filter(self._is_about_fixed_numbers, self.statement.conditions))))
         for id in sorted(self.assumptions):
             (assumption,) = self.known[id]
-            own = [each for each in uses if each.id == id]
-            found[id] = [guarded(assumption, self.language, others, places=self._places(id), uses=own)]
+            found[id] = [guarded(assumption, self.language, others, places=self._places(id))]
         return found
 
     def _is_about_fixed_numbers(self, condition: Relation) -> bool:
@@ -189,7 +188,7 @@ class Task:
         An assumption with a guard gets a second half, with the claims that hold without one.
         """
         found = {}
-        for id, halves in self._guarded().items():
+        for id, halves in self._guarded.items():
             places = self._places(id)
             found[id] = [half if places is None else _only(places, half) for half in halves]
             if list(halves) != list(self.known[id]):

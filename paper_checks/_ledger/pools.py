@@ -60,7 +60,8 @@ class Pool:
         for suspect in filter(None, map(self._binding, suspects)):
             if self._patience <= 0:
                 break
-            if self._seems_impossible(suspect) and (core := self._certified(suspect)):
+            is_linear = all(map(linear.is_linear, suspect))  # then the guess is seldom wrong
+            if (is_linear or self._seems_impossible(suspect)) and (core := self._certified(suspect)):
                 return self._sources(core)
         return None
 

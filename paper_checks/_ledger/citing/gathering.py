@@ -8,9 +8,9 @@ from flint import fmpq
 
 from ..._checker.expressions import ZERO, Expr, Relation, number, product
 from ..defined import is_evident
-from ..rules import Citation, Statement, is_false
+from ..rules import Argument, Citation, Statement, is_false
 from ..terms import REALS, K, Language, N, canonical, expanded, written
-from .book import Book, Fact, margin, variable
+from .book import Book, Fact, behind, margin, variable
 from .combination import Combination
 from .forms import atoms, range_of, sides, visible
 from .instances import Instances, Offer, Source
@@ -202,13 +202,25 @@ class Gathered:
         for r in conditions + everywhere:
             if (r, round) not in self._shown:
                 may_try = r in self.facts or len(self._shown) < _MOST_CONDITIONS
-                self._shown[r, round] = self.show(r) if may_try else None
+                self._shown[r, round] = (self.show(r) or self._at_the_least(r)) if may_try else None
             proof = self._shown[r, round]
             if not proof or (r in everywhere and not holds_everywhere(proof, self.language)):
                 self.undecided += [(r, offer.citation)] if r in conditions else []
                 break
             needs.append(proof)
         return needs
+
+    def _at_the_least(self, guard: Relation) -> Fact | None:
+        """0 < −largest(e), as a guard on a vector has it, from e < 0 at every coordinate."""
+        lhs, op, rhs = guard
+        if lhs is not ZERO or rhs.op != "neg" or rhs.args[0].op != "largest":
+            return None
+        (e,) = rhs.args[0].args
+        proof = self.show(self.language.relation(Relation(ZERO, op, canonical(-e))))
+        if not proof or not holds_everywhere(proof, self.language):
+            return None
+        by, outside = behind([proof])
+        return self.book.concluded([guard], outside, Argument(by, at=e))[0]
 
     def show(self, goal: Relation, splits: list[Relation] | None = None) -> Fact | None:
         """The goal as a combination of the facts.

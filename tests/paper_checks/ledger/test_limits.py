@@ -1,5 +1,7 @@
 """When the sharpest value of a constant is certified."""
 
+import pytest
+
 from paper_checks import Proof
 
 
@@ -40,3 +42,10 @@ def test_the_limits_name_a_constant_that_was_set(shown):
     step = [{ id = "s", claim = "d*x <= c", least = "c" }]
     """
     assert "All of this is with d = 1/4." in shown(text, "--constants", "--set", "d=1/4")
+
+
+@pytest.mark.parametrize("tight", ["c*exp(c) = 1", "c^5 = c + 1", "c + sin(c) = 1"])
+def test_an_equation_without_a_closed_form_gives_no_limit(tight):
+    step = {"id": "s", "claim": "x <= c", "least": "c", "tight": tight}
+    (limit,) = Proof({"constants": {"c": 2}, "symbols": {"x": "[0, 1]"}, "step": [step]}).limits
+    assert (limit.value, limit.certified) == (None, False)

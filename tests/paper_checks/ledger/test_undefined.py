@@ -1,8 +1,10 @@
 """Nothing follows from an assumption at a point where it has no meaning."""
 
+from contextlib import suppress
+
 import pytest
 
-from paper_checks import Proof
+from paper_checks import Proof, ProofError
 
 TABLES = {
     "symbols": {"x": {"over": "i k"}, "u": {"over": "i"}},
@@ -147,6 +149,20 @@ def test_a_value_is_put_into_a_guard_after_that_is_moved(h, claim, when):
     step = {"id": "s", "claim": claim, "by": f"{when} h with t = x"}
     proof = Proof(NUMBERS | {"symbols": {"x": {"over": "k"}}, "assume": {"h": h}, "step": [step]})
     assert proof["s"].status != "proved"
+
+
+@pytest.mark.parametrize(
+    ("h", "claim"),
+    [
+        ("sum(t + 0*sqrt(u - t)) <= sum(u)", "u*sum(1) <= sum(u)"),
+        (["t <= first(x) - first(least(g(sqrt(x - t))))^2"], "x <= first(x)"),
+    ],
+)
+def test_a_value_cannot_lift_a_guard_by_being_captured(h, claim):
+    tables = NUMBERS | {"symbols": {"x": {"over": "k"}, "u": {"over": "i"}}, "assume": {"h": h}}
+    step = {"id": "s", "claim": claim, "by": f"h with t = {claim[0]}"}
+    with suppress(ProofError):
+        assert Proof(tables | {"step": [step]})["s"].status != "proved"
 
 
 def test_the_base_of_an_induction_must_be_defined():

@@ -302,3 +302,9 @@ def test_a_contradiction_names_the_range_that_a_step_in_it_used():
 def test_a_short_proof_speaks_of_the_claim_as_it_is_shown(step, words):
     proof = Proof({"symbols": {"x": {"over": "k"}}, "step": [{"id": "s", **step}]})
     assert words in str(proof["s"])
+
+
+@pytest.mark.parametrize(("span", "assumption"), [("[0, 1]", "a < 0"), ("(0, 1)", "a <= 0")])
+def test_an_assumption_that_only_touches_a_range_contradicts_it(span, assumption):
+    tables = {"symbols": {"a": span}, "assume": {"h": assumption}, "step": [{"id": "s", "claim": "a^2 >= 0"}]}
+    assert Proof(tables).standing("Proof").contradiction == "h and the range of a cannot both hold"
