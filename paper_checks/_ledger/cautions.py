@@ -4,7 +4,7 @@ Each such thing is legal, and is checked as it is written. Nothing here bears on
 """
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
 
 from .. import _typed
@@ -15,6 +15,7 @@ from . import defined
 from .guards import facts_in, is_met
 from .notation import BUILT_IN
 from .proof import LinkedProof
+from .rules import Statement
 from .setting import Setting
 from .standing import Standing
 from .tables import listed
@@ -132,19 +133,27 @@ def _undefined_terms(setting: Setting, wording: Wording) -> Iterator[str]:
     """A step must show an assumption or a definition to be defined only where it uses it."""
     language = setting.language
     always = facts_in((each.meant[0] for each in setting.taken), language)
-    for entry in (*setting.taken, *setting.definitions):
-        needs = list(defined.of_conditions(entry.meant[0], language))
-        needs += [need for half in entry.meant for need in defined.needs(half, language, visible=True)]
-        doubtful = [
-            pretty(with_norms(need.term), wording.names)
-            for need in needs
-            if not is_met(need, language, always)
-        ]
-        terms = listed(list(dict.fromkeys(doubtful)))
-        if doubtful and entry.defines:
+
+    def doubtful(needs: Iterable[defined.Need]) -> str:
+        terms = (need.term for need in needs if not is_met(need, language, always))
+        return listed(list(dict.fromkeys(pretty(with_norms(e), wording.names) for e in terms)))
+
+    for entry in setting.taken:
+        conditions, claims = entry.meant[0]
+        if terms := doubtful(defined.of_conditions(entry.meant[0], language)):
+            yield f"{entry.id} is assumed only where {terms} is defined. That may not be everywhere."
+        for written, claim in zip(entry.written[0].claims, claims, strict=True):
+            if terms := doubtful(defined.needs(Statement(conditions, (claim,)), language, visible=True)):
+                subject = entry.id
+                if len(claims) > 1:
+                    shown = wording.text(wording.with_constants(written, setting.constants))
+                    subject = f"Of the relations in {entry.id}, the one that {shown}"
+                yield f"{subject} is assumed only where {terms} is defined. That may not be everywhere."
+    for entry in setting.definitions:
+        needs = [need for half in entry.meant for need in defined.needs(half, language, visible=True)]
+        if terms := doubtful([*defined.of_conditions(entry.meant[0], language), *needs]):
+            name = pretty(symbol(entry.defines or ""), wording.names)
             yield (
-                f"{pretty(symbol(entry.defines), wording.names)} was not shown to be defined throughout. "
+                f"{name} was not shown to be defined throughout. "
                 f"Where {terms} is not, it has a made-up value, with 1/0 = 0."
             )
-        elif doubtful:
-            yield f"{entry.id} is assumed only where {terms} is defined. That may not be everywhere."

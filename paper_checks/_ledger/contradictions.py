@@ -22,7 +22,7 @@ from .._checker.expressions import ONE, ZERO, Expr, Relation, number, parts, rat
 from .._checker.text import show
 from . import defined
 from .growth import Growth
-from .guards import guarded
+from .guards import claim_by_claim
 from .pools import Pool
 from .rows import Row, Whole
 from .rules import Statement, at_iteration, is_false, normal, with_values
@@ -130,12 +130,11 @@ class Search:
 
     def _read(self, entries: Iterable[Entry]) -> list[_Instance]:
         """Nothing is drawn from an assumption or a definition where it is undefined."""
-        language, found = self.setting.language, []
+        found = []
         for entry in entries:
             for half in entry.meant:
-                if entry.kind != "step":
-                    half = guarded(half, language)
-                found.append(_Instance(normal(half, self.language), entry.id))
+                pieces = [half] if entry.kind == "step" else claim_by_claim(half, self.setting.language)
+                found += [_Instance(normal(each, self.language), entry.id) for each in pieces]
         return found
 
     # The attempts
@@ -189,6 +188,8 @@ class Search:
     def _undefined(self, entry: Entry) -> Contradiction | None:
         """A term may be undefined in places, where no step uses it. It must not be so everywhere."""
         for half in (half for half in entry.meant if not half.conditions):
+            if any(e.op in ("total", "before") for e in parts(*sides(half))):
+                continue  # at k = 0 it reads no term
             for _, need, _ in defined.needs(half, self.language, visible=True):
                 if sources := self._denying(self._matched, need.claims, entry.id):
                     return Contradiction(sources, f"as {entry.id} is defined only if {show(need.claims[0])}")

@@ -1,4 +1,4 @@
-"""Trusted: an assumption speaks only where its terms are defined.
+"""Trusted: each claim of an assumption speaks only where its terms, and the conditions, are defined.
 
 That f(y/‖y‖) ≥ 1 for all y says nothing at y = 0. So it is used with a guard, here ‖y‖ ≠ 0, as one more
 condition. A guard is left out if it is proved to hold wherever the assumption's own conditions do.
@@ -41,6 +41,14 @@ def guarded(
     guards = [need.guard for need in of_conditions if not is_met(need, language, known)]
     guards += [need.guard for need in of_claims if not is_met(need, language, known, beside)]
     return Statement((*conditions, *dict.fromkeys(guards)), claims)
+
+
+def claim_by_claim(assumption: Statement, language: Language) -> list[Statement]:
+    """Each claim with its own guards. One that has none stays whole."""
+    if guarded(assumption, language) == assumption:
+        return [assumption]
+    numbered = enumerate(assumption.claims, 1)
+    return [guarded(assumption, language, places=[place])._replace(claims=(r,)) for place, r in numbered]
 
 
 def needs_no_guard(claim: Relation, language: Language) -> bool:

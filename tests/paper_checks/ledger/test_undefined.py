@@ -184,3 +184,14 @@ def test_a_cited_sign_lifts_a_guard_and_a_claim_that_needs_none_is_free(assumpti
     assume = {"sign": "u > 0"} | {f"a{place}": each for place, each in enumerate(assumptions)}
     step = {"id": "s", "claim": claim, "by": [id + values if id == "a0" else id for id in assume]}
     assert Proof(TABLES | {"assume": assume, "step": [step]})["s"].status == "proved"
+
+
+def test_each_relation_of_an_assumption_has_its_own_guard_everywhere(shown):
+    text = """
+    symbols.x = { over = "k" }
+    assume = { h = "0 <= x <= 1/k", z = "first(x) = -1" }
+    step = [{ id = "s", claim = "x >= 0", by = "h" }]
+    """
+    output = shown(text)
+    assert "h and z cannot both hold" in output
+    assert "the one that x ≤ 1/k is assumed only where 1/k is defined" in output
