@@ -81,9 +81,7 @@ class Pool:
         def proves(given: list[Relation]) -> bool:
             if self._patience <= 0:
                 return False
-            status = self._ask(goal, given).status
-            self._patience -= status == "undecided"
-            return status == "proved"
+            return self._tried(goal, given).status == "proved"
 
         attempts = [self._guessed(binding)]
         if near is not None and self.thorough:
@@ -127,9 +125,15 @@ class Pool:
 
     def _seems_impossible(self, relations: Sequence[Relation]) -> bool:
         """The prover refuses hypotheses that it finds to contradict each other."""
-        check = self._ask(_ABSURD, relations)
-        self._patience -= check.outcome is not None and check.status == "undecided"
+        check = self._tried(_ABSURD, relations)
         return check.outcome is None or check.status == "proved"
+
+    def _tried(self, goal: Relation, relations: Sequence[Relation]) -> Check:
+        """An undecided question costs patience. A refusal is quick, and often means that a clash is near."""
+        check = self._ask(goal, relations)
+        if check.outcome is not None and check.status == "undecided":
+            self._patience -= 1
+        return check
 
     def _certified(self, relations: list[Relation]) -> list[Relation] | None:
         """As few of them as clash, if there is a certificate that the others refute one of those."""

@@ -195,3 +195,9 @@ def test_each_relation_of_an_assumption_has_its_own_guard_everywhere(shown):
     output = shown(text)
     assert "h and z cannot both hold" in output
     assert "the one that x ≤ 1/k is assumed only where 1/k is defined" in output
+
+
+def test_a_guard_that_cannot_be_shown_hides_no_contradiction_beside_it():
+    assume = {"h": ["x' = x - u/norm(x - u)", "norm(x) <= 1"], "z": "norm(first(x)) = 2"}
+    proof = Proof(TABLES | {"assume": assume, "step": [{"id": "s", "claim": "norm(x) <= 1", "by": "h"}]})
+    assert "h and z cannot both hold" in proof.standing("Proof").contradiction
