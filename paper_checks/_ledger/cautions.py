@@ -135,7 +135,7 @@ def _undefined_terms(setting: Setting, wording: Wording) -> Iterator[str]:
     always = facts_in((each.meant[0] for each in setting.taken), language)
 
     def doubtful(needs: Iterable[defined.Need]) -> str:
-        terms = (need.term for need in needs if not is_met(need, language, always))
+        terms = (need.at_k for need in needs if not is_met(need, language, always))
         return listed(list(dict.fromkeys(pretty(with_norms(e), wording.names) for e in terms)))
 
     for entry in setting.taken:
@@ -155,5 +155,5 @@ def _undefined_terms(setting: Setting, wording: Wording) -> Iterator[str]:
             name = pretty(symbol(entry.defines or ""), wording.names)
             yield (
                 f"{name} was not shown to be defined throughout. "
-                f"Where {terms} is not, it has a made-up value, with 1/0 = 0."
+                f"Where {terms} is not, it has a made-up value, on which a proof may rest."
             )

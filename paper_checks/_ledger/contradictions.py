@@ -188,9 +188,10 @@ class Search:
     def _undefined(self, entry: Entry) -> Contradiction | None:
         """A term may be undefined in places, where no step uses it. It must not be so everywhere."""
         for half in (half for half in entry.meant if not half.conditions):
-            if any(e.op in ("total", "before") for e in parts(*sides(half))):
-                continue  # at k = 0 it reads no term
-            for _, need, _ in defined.needs(half, self.language, visible=True):
+            totals = [e for e in parts(*sides(half)) if e.op in ("total", "before")]
+            for term, need, _, _ in defined.needs(half, self.language, visible=True):
+                if term in parts(*totals):  # at k = 0 it is not read
+                    continue
                 if sources := self._denying(self._matched, need.claims, entry.id):
                     return Contradiction(sources, f"as {entry.id} is defined only if {show(need.claims[0])}")
         return None

@@ -18,11 +18,15 @@ _NEVER = Relation(ZERO, "<", ZERO)
 
 
 class Need(NamedTuple):
-    """The term is defined wherever the `statement` reads it. `guard` says so at one i and k."""
+    """The term is defined wherever the `statement` reads it. `guard` says so at one i and k.
+
+    at_k: the term as it is read from iteration k, with any next or first, or the total that it stands in.
+    """
 
     term: Expr
     statement: Statement
     guard: Relation
+    at_k: Expr
 
 
 def needs(statement: Statement, language: Language, *, visible: bool) -> Iterator[Need]:
@@ -41,12 +45,15 @@ def needs(statement: Statement, language: Language, *, visible: bool) -> Iterato
                 kept = at_earlier_iterations(kept, language, also_now=e.op == "least" or bool(times))
                 inner_times = ()
             for need in walk(each, kept, inner_times, wanted or hides):
-                yield need._replace(guard=_throughout(e, need.guard, is_vector, language))
+                at_k = e if language.is_running(e) else need.at_k
+                if e.op in ("next", "first"):
+                    at_k = Expr(e.op, at_k)
+                yield need._replace(guard=_throughout(e, need.guard, is_vector, language), at_k=at_k)
         for side, op in requirements(e, language) if wanted else ():
             guard = Relation(side, op, ZERO)
             for time in times:
                 side = Expr(time, side)
-            yield Need(e, normal(Statement(conditions, (Relation(side, op, ZERO),)), language), guard)
+            yield Need(e, normal(Statement(conditions, (Relation(side, op, ZERO),)), language), guard, e)
 
     for claim in statement.claims:
         for side in (claim.lhs, claim.rhs):

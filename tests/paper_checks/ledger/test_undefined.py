@@ -201,3 +201,18 @@ def test_a_guard_that_cannot_be_shown_hides_no_contradiction_beside_it():
     assume = {"h": ["x' = x - u/norm(x - u)", "norm(x) <= 1"], "z": "norm(first(x)) = 2"}
     proof = Proof(TABLES | {"assume": assume, "step": [{"id": "s", "claim": "norm(x) <= 1", "by": "h"}]})
     assert "h and z cannot both hold" in proof.standing("Proof").contradiction
+
+
+@pytest.mark.parametrize(("term", "words"), [("next(1/x)", "(1/x)′"), ("total(1/k)", "Σ_{j<k} 1/j")])
+def test_a_warning_names_the_iteration_at_which_a_term_is_read(shown, term, words):
+    text = f"""
+    symbols.x = {{ over = "k" }}
+    assume.h = "x <= {term}"
+    step = [{{ id = "s", claim = "x^2 >= 0" }}]
+    """
+    assert f"h is assumed only where {words} is defined" in shown(text)
+
+
+def test_a_total_beside_a_term_that_is_never_defined_does_not_excuse_it():
+    tables = {"symbols": {"x": {"over": "k"}, "a": "R"}, "assume": {"h": "x = total(x)/a", "z": "a = 0"}}
+    assert Proof(tables | {"step": [{"id": "s", "claim": "x^2 >= 0"}]}).standing("Proof").contradiction
