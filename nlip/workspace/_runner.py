@@ -18,6 +18,7 @@ from jupyter_client.manager import AsyncKernelManager
 from jupyter_core.utils import ensure_event_loop
 from nbclient.exceptions import CellTimeoutError, DeadKernelError
 from nbconvert.preprocessors import CoalesceStreamsPreprocessor
+from papermill.iorw import papermill_io
 
 from . import _channel
 from ._errors import ParameterError
@@ -28,6 +29,20 @@ ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "
 ONE_THREAD["VECLIB_MAXIMUM_THREADS"] = "1"
 _OUTPUT_SECONDS = 120  # the wait for an ended cell's output; nbclient's own 4 s are too few on a busy machine
 _LOG = "kernel.log"
+_SCHEME = "nlip-file://"
+
+
+class _AbsolutePaths:
+    """Writes papermill's output. Its own writer changes the process's folder, under other threads' feet."""
+
+    def write(self, text: str, path: str) -> None:
+        Path(self.pretty_path(path)).write_text(text, encoding="utf-8")
+
+    def pretty_path(self, path: str) -> str:
+        return path.removeprefix(_SCHEME)
+
+
+papermill_io.register(_SCHEME, _AbsolutePaths())
 
 
 def cores() -> int:
@@ -112,7 +127,7 @@ def execute(
         try:
             papermill.execute_notebook(
                 node,
-                str(output).replace("{", "{{").replace("}", "}}"),
+                _SCHEME + str(output).replace("{", "{{").replace("}", "}}"),
                 parameters=notebook.kept | values,
                 progress_bar={"desc": progress} if progress else False,
                 execution_timeout=timeout,

@@ -98,6 +98,13 @@ def test_a_result_is_tied_to_parameters_data_and_text(notebook, tmp_path, monkey
     assert len({key(), *changed}) == 5
 
 
+def test_runs_side_by_side_never_move_the_process_to_another_folder(sweep, tmp_path, monkeypatch):
+    visited = []
+    monkeypatch.setattr(os, "chdir", visited.append)
+    status = main([*sweep, "-g", "seed", "0..1", "--workers", "2"])
+    assert (status, visited) == (0, [])
+
+
 def test_axes(notebook):
     book = Notebook.read(notebook("a = 1.0\nb = [1]"))
     made, _ = jobs(book, [], [("a", "1/2, 2..3, 3"), ("b", "[1,2],[3]")])
