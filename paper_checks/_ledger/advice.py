@@ -15,7 +15,7 @@ from .defined import Need
 from .linking import CONTRADICTORY, Linked, Task
 from .rows import Row
 from .rules import Argument, Citation, citations_of
-from .setting import TAKEN, names_in
+from .setting import names_in
 from .steps import Entry
 from .terms import K
 from .witnesses import doubt, values_at
@@ -111,7 +111,7 @@ def _unmet_condition(check: Check) -> str:
 def _undefined(entry: Entry, task: Task, need: Need) -> str:
     """The point is one at which the step's unconditional citations hold."""
     names = names_of(entry.scope)
-    unconditional = {id for id, halves in task.known.items() if not halves[0].conditions}
+    unconditional = {each.id for each in task.cited if not each.meant[0].conditions}
     by = tuple(each for each in task.hints.by if each.id in unconditional and not (each.rule or each.values))
     check = replace(task, statement=need.statement, argument=Argument(by)).posed[-1]
     term, wanted = pretty(with_norms(need.term), names), pretty(need.statement.claims, names)
@@ -144,13 +144,9 @@ def _missing_citations(
 
     def used(offered: list[Entry]) -> list[Entry]:
         hints = replace(task.hints, by=(*task.hints.by, *(Citation(each.id, id=each.id) for each in offered)))
-        known = {**task.known, **{each.id: each.meant for each in offered}}
-        assumptions = task.assumptions | {each.id for each in offered if each.kind in TAKEN}
-        wider = replace(task, hints=hints, known=known, assumptions=assumptions)
+        wider = replace(task, hints=hints, cited=(*task.cited, *offered), work=_WORK)
         ids = {
-            citation.id
-            for lemma in replace(wider, work=_WORK).searched()[0].lemmas
-            for citation in citations_of(lemma.argument)
+            citation.id for lemma in wider.searched()[0].lemmas for citation in citations_of(lemma.argument)
         }
         return [each for each in offered if each.id in ids]
 

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 from .._checker.expressions import Expr, Relation
 from .._checker.text import parse_expression, parse_relations
-from .rules import Argument, Case, Citation, Known, Obligation, Statement, obligations
+from .rules import Argument, Case, Citable, Citation, Known, Obligation, Statement, obligations
 from .terms import COUNTER, OPERATORS, RUNNING, Language, Quantity
 
 FORMAT = 1
@@ -44,7 +44,7 @@ def questions(lemmas: list[Lemma], known: Known, language: Language) -> list[tup
         for each in obligations(statement, argument, known, language):
             if not set(each.goal) <= set(each.given):
                 found.append((id, each))
-        known[id] = [statement]
+        known[id] = [Citable(statement)]
     return found
 
 

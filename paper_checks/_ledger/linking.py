@@ -4,26 +4,26 @@ This file is trusted only to ask every question. Those come from `rules`, `lemma
 """
 
 import json
-from collections.abc import Container, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
 from .. import _store
-from .._checker.expressions import ZERO, Relation
+from .._checker.expressions import Relation
 from .._checker.limits import WORK, within
 from .._checker.text import show
 from . import defined, lemmas, witnesses
 from .checks import Check, glance
-from .guards import guarded, needs_no_guard
+from .guards import guarded
 from .lemmas import Lemma
-from .rules import Argument, Known, Obligation, Statement, citations_of, normal, obligations
-from .setting import ends, sides
+from .rules import Argument, Citable, Known, Obligation, Statement, citations_of, normal, obligations, only
+from .setting import TAKEN, ends, sides
+from .steps import Entry
 from .terms import Language
 
 _FIRST_TRY = WORK // 8  # for each question of a step as it is written, before the citation search
 CONTRADICTORY = "its conditions and citations contradict each other"
-_NOTHING = Relation(ZERO, "<=", ZERO)
 
 
 class Linked(NamedTuple):
@@ -46,15 +46,13 @@ class Task:
 
     argument: as it is written.
     hints: the citations that the search starts from.
-    definitions, assumptions: such ids in `known`, facts included. Their terms may be undefined.
+    cited: the entries that those name.
     """
 
     statement: Statement
     argument: Argument
     hints: Argument
-    known: Known
-    definitions: frozenset[str]
-    assumptions: frozenset[str]
+    cited: tuple[Entry, ...]
     language: Language
     timeout: float | None
     work: int = WORK * 3 // 2  # for the citation search, unless there is a timeout
@@ -62,7 +60,7 @@ class Task:
     @cached_property
     def posed(self) -> tuple[Check, ...]:
         """The questions of the argument as it is written. ValueError if it misuses a rule."""
-        found = obligations(self.statement, self.argument, self._guarded, self.language)
+        found = obligations(self.statement, self.argument, self.known, self.language)
         return tuple(self._check(each, self.language) for each in found)
 
     def _check(self, obligation: Obligation, language: Language, lemma: str = "") -> Check:
@@ -103,9 +101,10 @@ class Task:
             conditions = defined.at_earlier_iterations(conditions, language, also_now=True)
         if any(each.rule == "sum" for each in citations):
             conditions = tuple(r for r in conditions if not language.has_i(r))
+        definitions = {entry.id: entry.meant for entry in self.cited if entry.defines}
         for citation in citations:
-            if citation.id in self.definitions:
-                own, claims = self.known[citation.id][citation.otherwise]
+            if citation.id in definitions:
+                own, claims = definitions[citation.id][citation.otherwise]
                 used = Statement(*(defined.moved(side, citation.when) for side in (own, claims)))
                 yield from defined.needs(
                     used._replace(conditions=conditions + used.conditions), language, visible=bool(found)
@@ -130,7 +129,8 @@ class Task:
 
     @cached_property
     def _key(self) -> str:
-        statements = [self.statement, *(half for id in sorted(self.known) for half in self.known[id])]
+        cited = sorted(self.cited, key=lambda entry: entry.id)
+        statements = [self.statement, *(half for entry in cited for half in entry.meant)]
         # In normal form they have the constants' values, on which a proposal depends.
         stated = [show(r) for each in statements for side in normal(each, self.language) for r in side]
         asked = [each.question.as_text() for each in self.posed]
@@ -144,10 +144,10 @@ class Task:
         return self.language.without_ranges(name for name in names if name not in seen)
 
     @cached_property
-    def _for_lemmas(self) -> Language:
+    def _language_of_lemmas(self) -> Language:
         """A lemma may name no further symbol, whose range would be an assumption that the step lacks."""
         quantities = self._seen.quantities
-        statements = [self.statement, *(half for halves in self.known.values() for half in halves)]
+        statements = [self.statement, *(half for entry in self.cited for half in entry.meant)]
         terms = sides(*statements, *(Statement((), each.relations) for each in citations_of(self.hints)))
         terms += [e for each in citations_of(self.hints) for e in (each.term, *each.values.values())]
         terms += sides(*(Statement((), (case.condition,)) for case in self.hints.cases if case.condition))
@@ -159,20 +159,17 @@ class Task:
         kept = {n: q for n, q in quantities.items() if n in names or q.kind not in ("symbol", "defined")}
         return lemmas.with_variables(replace(self._seen, quantities=kept))
 
-    def _places(self, id: str) -> set[int] | None:
-        """The claims of a statement that the citations pick, counting from 1. None for all."""
-        picks = [each.pick for each in citations_of(self.hints) if each.id == id]
-        return set().union(*picks) if picks and all(picks) else None
-
     @cached_property
-    def _guarded(self) -> Known:
-        """`known`, with guards on the assumptions."""
-        found = dict(self.known)
-        others = [half for halves in self.known.values() for half in halves]
+    def known(self) -> Known:
+        """What it cites, with guards on the assumptions."""
+        others = [half for entry in self.cited for half in entry.meant]
         others.append(Statement((), tuple(filter(self._is_about_fixed_numbers, self.statement.conditions))))
-        for id in sorted(self.assumptions):
-            (assumption,) = self.known[id]
-            found[id] = [guarded(assumption, self.language, others, places=self._places(id))]
+        found = {}
+        for entry in self.cited:
+            if entry.kind in TAKEN:
+                found[entry.id] = [guarded(half, self.language, others) for half in entry.meant]
+            else:
+                found[entry.id] = [Citable(half) for half in entry.meant]
         return found
 
     def _is_about_fixed_numbers(self, condition: Relation) -> bool:
@@ -182,28 +179,21 @@ class Task:
         return not has_variable and not self.language.varies(both)
 
     @cached_property
-    def _picked(self) -> Known:
-        """For lemmas. A claim that no citation picks says nothing.
-
-        An assumption with a guard gets a second half, with the claims that hold without one.
-        """
-        found = {}
-        for id, halves in self._guarded.items():
-            places = self._places(id)
-            found[id] = [half if places is None else _only(places, half) for half in halves]
-            if list(halves) != list(self.known[id]):
-                (assumption,) = self.known[id]
-                claims = enumerate(found[id][0].claims, 1)
-                plain = {place for place, claim in claims if needs_no_guard(claim, self.language)}
-                if plain and not any(defined.of_conditions(assumption, self.language.declared_only)):
-                    found[id].append(_only(plain if places is None else plain & places, assumption))
+    def _known_to_lemmas(self) -> Known:
+        """If the step cites just h[1], its lemmas may not use h[2]."""
+        found = dict(self.known)
+        for id, halves in self.known.items():
+            picks = [each.pick for each in citations_of(self.hints) if each.id == id]
+            if picks and all(picks):
+                places = set().union(*picks)
+                found[id] = [half._replace(statement=only(places, half.statement)) for half in halves]
         return found
 
     def _accepted(self, proposal: Any) -> Linked | None:
         try:
-            language = self._for_lemmas
+            language = self._language_of_lemmas
             found = lemmas.read(proposal, self.statement, language)
-            asked = lemmas.questions(found, self._picked, language)
+            asked = lemmas.questions(found, self._known_to_lemmas, language)
             checks = tuple(self._check(each, language, id) for id, each in asked)
         except (ArithmeticError, AttributeError, LookupError, RecursionError, TypeError, ValueError):
             return None
@@ -215,7 +205,9 @@ class Task:
 
         try:
             with within(self.timeout, work=self.work if self.timeout is None else None):
-                proposal = propose(self.statement, self.hints, self._picked, self._for_lemmas)
+                proposal = propose(
+                    self.statement, self.hints, self._known_to_lemmas, self._language_of_lemmas
+                )
             if proposal and (found := self._accepted(json.loads(json.dumps(proposal)))):
                 return found, proposal
             gave_up = (
@@ -232,9 +224,3 @@ class Task:
         except (LookupError, ValueError) as error:  # this costs only a proof
             gave_up = f"the search for citations gave up with {error!r}"
         return Linked(self.posed, gave_up=gave_up), None
-
-
-def _only(places: Container[int], statement: Statement) -> Statement:
-    """With only these of its claims, which keep their numbers."""
-    claims = (claim if place in places else _NOTHING for place, claim in enumerate(statement.claims, 1))
-    return statement._replace(claims=tuple(claims))

@@ -17,7 +17,6 @@ from .found import in_full, outline
 from .linking import CONTRADICTORY, Linked, Task
 from .refutations import Refuter
 from .rules import HYPOTHESIS, Argument, Citation, Statement, normal
-from .setting import TAKEN
 from .steps import Document, Entry, Scope
 from .terms import Language
 from .wording import glossary, wording_of
@@ -270,20 +269,8 @@ class Row:
             argument = replace(argument, by=(*argument.by, Citation(entry.id, id=entry.id)))
         entries = self._proof._document.entries
         ids = [c.id for c in (*argument.by, *entry.citations) if c.id != HYPOTHESIS or argument.base is None]
-        cited = [entries[id] for id in ids if id in entry.scope.steps]
-        known = {each.id: each.meant for each in cited}
-        definitions = frozenset(each.id for each in cited if each.defines)
-        assumptions = frozenset(each.id for each in cited if each.kind in TAKEN)
-        return Task(
-            statement,
-            argument,
-            argument,
-            known,
-            definitions,
-            assumptions,
-            self._language,
-            self._proof._timeout,
-        )
+        cited = tuple(entries[id] for id in dict.fromkeys(ids) if id in entry.scope.steps)
+        return Task(statement, argument, argument, cited, self._language, self._proof._timeout)
 
     @property
     def _posed(self) -> tuple[Check, ...]:

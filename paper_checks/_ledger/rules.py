@@ -5,7 +5,7 @@ all values of the variables. To prove one, fix any i, k and values, suppose the 
 A fact that is marked `everywhere` is known at every coordinate, and not only at the fixed one.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
@@ -22,6 +22,7 @@ RULES = {
     "cases": "A relation holds or fails, and a case whose facts contradict each other does not arise.",
     "induction": "What holds at k = 0, and at k + 1 whenever it holds at k, holds at every k.",
 }
+_NOTHING = Relation(ZERO, "<=", ZERO)
 _TOTAL = ("+", "*", "neg", "abs", "max", "min", "exp")
 _OPPOSITE = {"<": ">=", "<=": ">", ">": "<=", ">=": "<", "=": "!=", "!=": "="}
 
@@ -29,6 +30,20 @@ _OPPOSITE = {"<": ">=", "<=": ">", ">": "<=", ">=": "<", "=": "!=", "!=": "="}
 class Statement(NamedTuple):
     conditions: tuple[Relation, ...]
     claims: tuple[Relation, ...]
+
+
+class Citable(NamedTuple):
+    """A statement that is known. `guards` has further conditions for some claims, by their place from 1."""
+
+    statement: Statement
+    guards: Mapping[int, tuple[Relation, ...]] = {}
+
+    def guarded(self, places: Sequence[int] = ()) -> Statement:
+        """With the guards of these claims, or of all, after its own conditions."""
+        guards = dict.fromkeys(
+            guard for place in places or self.guards for guard in self.guards.get(place, ())
+        )
+        return Statement((*self.statement.conditions, *guards), self.statement.claims)
 
 
 @dataclass(frozen=True)
@@ -84,7 +99,7 @@ class Instance(NamedTuple):
     claims: tuple[Relation, ...]
 
 
-Known = Mapping[str, Sequence[Statement]]  # one statement, or the two halves of a definition by cases
+Known = Mapping[str, Sequence[Citable]]  # one statement, or the two halves of a definition by cases
 Facts = dict[Relation, bool]  # each with its mark `everywhere`
 
 
@@ -93,6 +108,12 @@ def citations_of(argument: Argument) -> Iterator[Citation]:
     yield from argument.by
     for case in argument.cases:
         yield from case.by
+
+
+def only(places: Container[int], statement: Statement) -> Statement:
+    """With 0 ≤ 0 for each of its other claims, so that these keep their numbers."""
+    claims = (claim if place in places else _NOTHING for place, claim in enumerate(statement.claims, 1))
+    return statement._replace(claims=tuple(claims))
 
 
 def opposite(relation: Relation) -> Relation:
@@ -133,7 +154,7 @@ def obligations(
     conditions, claims = normal(statement, language, "next")
     if argument.start:
         conditions += (Relation(number(argument.start), "<=", K),)
-    known = {**known, HYPOTHESIS: [statement]}
+    known = {**known, HYPOTHESIS: [Citable(statement)]}
     return [*found, *_argue(Statement(conditions, claims), argument, known, language, "at k + 1")]
 
 
@@ -202,11 +223,13 @@ def instance(citation: Citation, known: Known, language: Language) -> Instance:
     return Instance(conditions + free, tuple(r for r in everywhere if r not in free), claims)
 
 
-def _named(citation: Citation, statement: Statement, language: Language) -> Instance:
+def _named(citation: Citation, cited: Citable, language: Language) -> Instance:
     """A statement holds for all values of its variables, so any term in a variable's range may replace it."""
     if citation.id == HYPOTHESIS and citation.when:
         raise ValueError("the hypothesis of an induction is known at k alone")
-    conditions, claims = normal(statement, language, citation.when)
+    if not set(citation.pick) <= set(range(1, len(cited.statement.claims) + 1)):
+        raise ValueError(f"{citation.text!r}: the statement has no such claim")
+    conditions, claims = normal(cited.guarded(citation.pick), language, citation.when)
     sides = [e for r in conditions + claims for e in (r.lhs, r.rhs)]
     here: list[Relation] = []
     everywhere: list[Relation] = []

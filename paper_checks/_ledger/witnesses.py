@@ -48,7 +48,7 @@ def doubt(check: Check, argument: Argument, known: Known, language: Language) ->
         for half in known.get(citation.id or "", ()):
             names = {
                 name
-                for side in normal(half, language)
+                for side in normal(half.statement, language)
                 for r in side
                 for name in r.lhs.symbols | r.rhs.symbols
             }

@@ -17,7 +17,7 @@ from ..._checker.text import show
 from ..found import spelt
 from ..lemmas import FORMAT, VARIABLES, Lemma
 from ..notation import Notation
-from ..rules import Argument, Case, Citation, Instance, Known, Statement, citations_of, instance
+from ..rules import Argument, Case, Citable, Citation, Instance, Known, Statement, citations_of, instance
 from ..terms import Language
 
 # Each law has its conditions, its claims, and what it cites. They are proved like any other lemma.
@@ -176,10 +176,10 @@ class Book:
     def lemma(self, statement: Statement, argument: Argument | None = None, name: str = "") -> str:
         """The id of a lemma, which is entered unless it is there."""
         argument = argument or Argument()
-        key = (statement, str(_argument_table(argument, {})))
+        key = (statement, str(_argument_table(argument, {})), name)
         if key not in self._ids:
             id = self._ids[key] = f"({name or len(self.lemmas)})"
-            self.lemmas[id], self.known[id] = Lemma(id, statement, argument), [statement]
+            self.lemmas[id], self.known[id] = Lemma(id, statement, argument), [Citable(statement)]
         return self._ids[key]
 
     def law(self, name: str, *values: Expr, summed: bool = False) -> Citation:

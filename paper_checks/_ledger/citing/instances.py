@@ -13,7 +13,7 @@ from typing import NamedTuple
 from ..._checker import expressions
 from ..._checker.expressions import ONE, ZERO, Expr, Relation, symbol
 from ..found import spelt
-from ..rules import HYPOTHESIS, Argument, Citation, Instance, Statement, normal
+from ..rules import HYPOTHESIS, Argument, Citable, Citation, Instance, Statement, normal
 from ..terms import K, canonical, expanded, written
 from .book import Book, spend
 from .forms import is_arithmetic, sides
@@ -130,7 +130,7 @@ class Instances:
         citation, statement = replace(source.citation, when=""), source.statement
         assert statement
         for _ in range(ahead if from_start else ahead - 1):
-            by = Citation("", id=citation.id, when="next", otherwise=citation.otherwise)
+            by = Citation("", id=citation.id, when="next", otherwise=citation.otherwise, pick=citation.pick)
             statement = normal(statement, self.language, "next")
             citation = replace(citation, id=self.book.lemma(statement, Argument((by,))), otherwise=False)
         return Source(replace(citation, when="first" if from_start else "next" if ahead else ""), statement)
@@ -247,7 +247,7 @@ class Instances:
 
     def _instance(self, source: Source, citation: Citation) -> Instance | None:
         """None if it says nothing, or if a value would be captured by a sum."""
-        known = {HYPOTHESIS: [source.statement]} if source.frame and source.statement else None
+        known = {HYPOTHESIS: [Citable(source.statement)]} if source.frame and source.statement else None
         try:
             found = self.book.instance(citation, known)
         except ValueError:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..._checker.expressions import ONE, Expr, Relation
-from ..rules import Argument, Case, Known, Statement, citations_of, normal, opposite
+from ..rules import Argument, Case, Citable, Citation, Known, Statement, citations_of, normal, only, opposite
 from ..terms import K, Language
 from . import coordinates, runs, telescoping
 from .book import Book, Fact, behind
@@ -58,10 +58,21 @@ def _sources(argument: Argument, known: Known) -> list[Source]:
         elif citation.id in known:
             halves = known[citation.id]
             if citation.rule:
-                found.append(Source(citation, halves[citation.otherwise], is_fixed=True))
+                statement = halves[citation.otherwise].guarded(citation.pick)
+                found.append(Source(citation, statement, is_fixed=True))
             for place, half in enumerate(halves):
-                found.append(Source(replace(citation, rule="", otherwise=bool(place)), half))
+                found += _by_guards(replace(citation, rule="", otherwise=bool(place)), half)
     return found
+
+
+def _by_guards(citation: Citation, cited: Citable) -> Iterator[Source]:
+    """Claims with different guards are tried apart, so that one which fails holds no other back."""
+    groups: dict[tuple[Relation, ...], list[int]] = {}
+    for place in citation.pick or range(1, len(cited.statement.claims) + 1):
+        groups.setdefault(cited.guards.get(place, ()), []).append(place)
+    for places in groups.values():
+        pick = tuple(places) if len(groups) > 1 else citation.pick
+        yield Source(replace(citation, pick=pick), only(places, cited.guarded(places)))
 
 
 def _attempts(
