@@ -35,13 +35,13 @@ def reason(row: Row) -> str:
         return failed.trouble
     found = row._refutation
     if found and found.place and not found.place.example.name:
-        lacking = [c for c in row._posed if c.role == "condition" and glance(c, WORK // 100) == "refuted"]
-        notes = [_on_a_run(row._entry, found), *map(_unmet_condition, lacking[:1]), row._hint]
-        return " ".join(filter(None, notes))
+        return " ".join(filter(None, [_on_a_run(row._entry, found), _unmet_condition(row), row._hint]))
     if row._linked.undefined:
         return _undefined(row._entry, row._task, row._linked.undefined[0])
     if row.status == "undecided" and row._linked.gave_up:
-        return " ".join(filter(None, [_resisted(row._entry, row._linked, failed), row._hint]))
+        return " ".join(
+            filter(None, [_resisted(row._entry, row._linked, failed), _unmet_condition(row), row._hint])
+        )
     return ". ".join(filter(None, [failed.trouble, row._hint]))
 
 
@@ -103,9 +103,13 @@ def _undefined_point(check: Check, names: Collection[str]) -> list[str]:
     return []
 
 
-def _unmet_condition(check: Check) -> str:
-    goal = " and ".join(show(check._in_terms(each)) for each in check.question.relations)
-    return f"As it is written, the condition {goal} ({check.about}) was not shown."
+def _unmet_condition(row: Row) -> str:
+    """The first condition or guard of a citation that does not follow as the step is written."""
+    for check in row._posed:
+        if check.role == "condition" and glance(check, WORK // 100) == "refuted":
+            goal = " and ".join(show(check._in_terms(each)) for each in check.question.relations)
+            return f"As it is written, the condition {goal} ({check.about}) was not shown."
+    return ""
 
 
 def _undefined(entry: Entry, task: Task, need: Need) -> str:

@@ -30,10 +30,14 @@ class Again(Row):
         return [row for row in self._behind if not row.grade and _asked(row) != _asked(self._proof[row.id])]
 
     @cached_property
-    def rests_on(self) -> tuple[str, ...]:
+    def _uses(self) -> tuple[str, ...]:
         moved = {row.id for row in self._moved}
-        found = [self._source.id, *(id for row in self._moved for id in row.rests_on)]
+        found = [self._source.id, *(id for row in self._moved for id in row._uses)]
         return tuple(dict.fromkeys(id for id in found if id not in moved))
+
+    @cached_property
+    def _trusts(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(name for row in self._moved for name in row._trusts))
 
     @property
     def arithmetic(self) -> bool:

@@ -136,7 +136,7 @@ def _undefined_terms(setting: Setting, wording: Wording) -> Iterator[str]:
 
     def doubtful(needs: Iterable[defined.Need]) -> str:
         terms = (need.at_k for need in needs if not is_met(need, language, always))
-        return listed(list(dict.fromkeys(pretty(with_norms(e), wording.names) for e in terms)))
+        return listed(list(dict.fromkeys(wording.text(with_norms(e)) for e in terms)))
 
     for entry in setting.taken:
         conditions, claims = entry.meant[0]

@@ -189,11 +189,11 @@ class Search:
         """A term may be undefined in places, where no step uses it. It must not be so everywhere."""
         for half in (half for half in entry.meant if not half.conditions):
             totals = [e for e in parts(*sides(half)) if e.op in ("total", "before")]
-            for term, need, _, _ in defined.needs(half, self.language, visible=True):
-                if term in parts(*totals):  # at k = 0 it is not read
+            for need in defined.needs(half, self.language, visible=True):
+                if need.term in parts(*totals):  # at k = 0 it is not read
                     continue
-                if sources := self._denying(self._matched, need.claims, entry.id):
-                    return Contradiction(sources, f"as {entry.id} is defined only if {show(need.claims[0])}")
+                if sources := self._denying(self._matched, need.statement.claims, entry.id):
+                    return Contradiction(sources, f"as {show(need.at_k)} in {entry.id} is never defined")
         return None
 
     def _under_conditions(self, entry: Entry) -> Contradiction | None:
@@ -226,7 +226,7 @@ class Search:
         for entry in self.setting.scope.steps.values():  # each comes after what it cites
             if entry in self.setting.entries:
                 row = self.proof[entry.id]
-                if row.grade or row.status != row.expected or failed.intersection(row.rests_on):
+                if row.grade or row.status != row.expected or failed.intersection(row._uses):
                     failed.add(row.id)
         steps = self._read(
             each for each in self.setting.entries if each.kind == "step" and each.id not in failed

@@ -29,37 +29,57 @@ class Need(NamedTuple):
     at_k: Expr
 
 
+class _Place(NamedTuple):
+    """Where a term stands in its claim.
+
+    conditions: those of the statement that may be used there.
+    times: each `next` and `first` around it, from the inside out.
+    is_hidden: whether the checker does not see it, and so will not ask that it is defined.
+    """
+
+    conditions: tuple[Relation, ...]
+    times: tuple[str, ...]
+    is_hidden: bool
+
+
 def needs(statement: Statement, language: Language, *, visible: bool) -> Iterator[Need]:
     """Those for its claims, innermost first. Without `visible`, only for what a question would hide."""
-
-    def walk(
-        e: Expr, conditions: tuple[Relation, ...], times: tuple[str, ...], wanted: bool
-    ) -> Iterator[Need]:
-        inner_times = (e.op, *times) if e.op in ("next", "first") else times
-        hides = language.is_atom(e) and e.op not in ("next", "first")
-        if e.op == "^" and ("first" in times or "k" in e.args[1].symbols):
-            hides = True  # at k = 0, as in the base of an induction, qᵏ is 1 in the normal form
-        for each, is_vector in zip(e.args, language.binds(e), strict=True):
-            kept = tuple(r for r in conditions if not (is_vector and language.has_i(r)))
-            if language.is_running(e):
-                kept = at_earlier_iterations(kept, language, also_now=e.op == "least" or bool(times))
-                inner_times = ()
-            for need in walk(each, kept, inner_times, wanted or hides):
-                at_k = e if language.is_running(e) else need.at_k
-                if e.op in ("next", "first"):
-                    at_k = Expr(e.op, at_k)
-                yield need._replace(guard=_throughout(e, need.guard, is_vector, language), at_k=at_k)
-        for side, op in requirements(e, language) if wanted else ():
-            guard = Relation(side, op, ZERO)
-            for time in times:
-                side = Expr(time, side)
-            yield Need(e, normal(Statement(conditions, (Relation(side, op, ZERO),)), language), guard, e)
-
+    place = _Place(statement.conditions, (), is_hidden=visible)
     for claim in statement.claims:
         for side in (claim.lhs, claim.rhs):
-            for need in walk(side, statement.conditions, (), visible):
+            for need in _needs_of(side, place, language):
                 if not is_evident(need.statement.claims[0], language):
                     yield need
+
+
+def _needs_of(e: Expr, place: _Place, language: Language) -> Iterator[Need]:
+    """Those of its arguments, and then those of its own operation."""
+    for argument, is_vector in zip(e.args, language.binds(e), strict=True):
+        for need in _needs_of(argument, _inside(e, place, is_vector, language), language):
+            at_k = e if language.is_running(e) else need.at_k
+            if e.op in ("next", "first"):
+                at_k = Expr(e.op, at_k)
+            yield need._replace(guard=_throughout(e, need.guard, is_vector, language), at_k=at_k)
+    for side, op in requirements(e, language) if place.is_hidden else ():
+        guard = Relation(side, op, ZERO)
+        for time in place.times:
+            side = Expr(time, side)
+        yield Need(e, normal(Statement(place.conditions, (Relation(side, op, ZERO),)), language), guard, e)
+
+
+def _inside(e: Expr, place: _Place, is_vector: bool, language: Language) -> _Place:
+    """The place of an argument of e."""
+    conditions, times, is_hidden = place
+    if is_vector:
+        conditions = tuple(r for r in conditions if not language.has_i(r))
+    if e.op in ("next", "first"):
+        return _Place(conditions, (e.op, *times), is_hidden)
+    if language.is_running(e):
+        earlier = at_earlier_iterations(conditions, language, also_now=e.op == "least" or bool(times))
+        return _Place(earlier, (), is_hidden=True)
+    # At k = 0, as in the base of an induction, qᵏ is 1 in the normal form.
+    may_vanish = e.op == "^" and ("first" in times or "k" in e.args[1].symbols)
+    return _Place(conditions, times, is_hidden or may_vanish or language.is_atom(e))
 
 
 def _throughout(e: Expr, guard: Relation, is_vector: bool, language: Language) -> Relation:

@@ -71,7 +71,7 @@ def not_shown_false(row: Row) -> str:
     if named := [each for each in row.unmet if each != OCCUR_TOGETHER]:
         words.append(f"The witness is not shown to meet all of {listed(named)}.")
     if OCCUR_TOGETHER in row.unmet:
-        words.append("Its values were chosen one by one, and no real run may have them all.")
+        words.append("Its values were chosen one by one, and perhaps no real run has them all.")
     return " ".join(words)
 
 
@@ -159,7 +159,7 @@ def step(row: Row, proof: LinkedProof, full: bool = False) -> str:
 
 def _short_assumptions(row: Row, proof: LinkedProof) -> Iterator[str]:
     """Those that it cites and that take a few characters, so that the reader need not look them up."""
-    for cited in (proof[id] for id in row.rests_on if id not in proof.trusted):
+    for cited in (proof[id] for id in row._uses):
         if cited.kind == "assumption" and len(text := formula(cited)) <= _SHORT:
             yield f"`{cited.id}` assumes {text}."
 

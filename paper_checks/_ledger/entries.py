@@ -90,9 +90,9 @@ class Entries:
         if marker == "fact":
             for name in set(facts := texts(table, "fact") or [""]) - set(self.document.facts):
                 raise ValueError(f"{name!r} is not among the [facts]")
-            return replace(entry, kind="fact", relies_on=(*facts, *given))
+            return replace(entry, kind="fact", given=given, facts=tuple(facts))
         if marker == "grade":
-            return self._false(replace(entry, relies_on=given), table)
+            return self._false(replace(entry, given=given), table)
         limits = tuple((name, side) for side in ("least", "greatest") for name in texts(table, side))
         for name in {name for name, _ in limits} - set(self.document.constants):
             raise ValueError(f"there is no constant {name}")
@@ -242,7 +242,7 @@ class Entries:
         entry = replace(entry, grade=grade, follows=follows)
         if "counterexample" not in table:
             argument = self._about_numbers(entry.meant[0])
-            for id in set(entry.relies_on) - {citation.id for citation in argument.by}:
+            for id in set(entry.given) - {citation.id for citation in argument.by}:
                 raise ValueError(f"a witness could not be checked against {id!r}: give a `counterexample`")
             return replace(entry, argument=argument)
         place = table["counterexample"]

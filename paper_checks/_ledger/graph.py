@@ -73,7 +73,7 @@ def _results(proof: LinkedProof) -> tuple[dict[str, set[str]], dict[str, str], s
     needs: dict[str, set[str]] = {name: set() for name in looks}
     order = list(looks)
     for row in proof.rows:  # a result may borrow a step from a later one, which is not drawn
-        cited = {proof[id].result for id in row.rests_on if id not in proof.trusted}
+        cited = {proof[id].result for id in row._uses}
         needs[row.result] |= {name for name in cited if order.index(name) < order.index(row.result)}
     return needs, looks, set()
 
@@ -91,7 +91,7 @@ def _steps(proof: LinkedProof, result: str) -> tuple[dict[str, set[str]], dict[s
         or {id, row.repairs} & errors
         or row.status != row.expected
     }
-    cites = {id: {*row.rests_on, row.repairs or ""} & set(rows) for id, row in rows.items()}
+    cites = {id: {*row._uses, row.repairs or ""} & set(rows) for id, row in rows.items()}
     needs: dict[str, set[str]] = {}
     for id in TopologicalSorter(cites).static_order():
         needs[id] = set().union(*({other} if other in drawn else needs[other] for other in cites[id]))

@@ -97,7 +97,14 @@ def _searched(row: Row, name: str, side: str, step_at: Callable[[Expr], Row]) ->
             with suppress(LookupError, TimeoutError, ValueError):
                 ends = sharpest(question, name, check.timeout)
                 found += [as_sympy(end.value) for end in ends if end.side == side and end.value]
+    found = [value for value in found if not _holds_further_out(row, name, side, value)]
     return (max if side == "least" else min)(found, default=None)
+
+
+def _holds_further_out(row: Row, name: str, side: str, value: sp.Expr) -> bool:
+    """Whether the step is proved with the constant as it is, and that lies beyond the value."""
+    own = row._proof.values[name]
+    return row.status == "proved" and bool(own < value if side == "least" else own > value)
 
 
 def limit(row: Row, name: str, side: str, step_at: Callable[[Expr], Row]) -> Limit:
@@ -108,9 +115,9 @@ def limit(row: Row, name: str, side: str, step_at: Callable[[Expr], Row]) -> Lim
         return Limit(name, row.id, side, None, certified=False)
     beyond = value + (abs(value) or 1) * (-_PAST if side == "least" else _PAST)
     at, past = (step_at(constant(name, each)) for each in (value, beyond))
-    own = row._proof.values[name]
-    holds_further_out = row.status == "proved" and bool(own < value if side == "least" else own > value)
-    certified = not holds_further_out and at._proof._holds(at) and _fails_beyond(at, past)
+    certified = (
+        not _holds_further_out(row, name, side, value) and at._proof._holds(at) and _fails_beyond(at, past)
+    )
     return Limit(name, row.id, side, value, certified)
 
 

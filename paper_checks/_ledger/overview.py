@@ -121,9 +121,10 @@ def complaints(proof: LinkedProof, rows: Sequence[Row], standings: Iterable[Stan
 
     Each open result gives a line, unless it has no step: that is a mere list of assumptions.
     """
-    failures = {(row.id, *lines): None for row in rows if (lines := list(_about_a_step(row)))}
-    failed = {id for id, *_ in failures}
-    yield from (line for _, *lines in failures for line in lines)
+    failures = {row: tuple(_about_a_step(row)) for row in rows}
+    failed = {row.id for row in rows if failures[row]}
+    for lines in dict.fromkeys(failures.values()):  # a step may come twice, as behind two `again` steps
+        yield from lines
     for standing in standings:
         lead = standing.result
         if not proof._is_the_paper:

@@ -9,20 +9,20 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self, cast
 
-from .._checker.certificate import Question
 from .._checker.expressions import Expr, Relation, rational
 from .._checker.text import show
 from . import advice, assumptions, contradictions, limits, pins, reader
 from .again import Again
-from .checks import Check
+from .checks import is_quickly_proved
 from .examples import Example
 from .limits import Limit
 from .rows import Row
-from .rules import RULES
+from .rules import RULES, Statement
 from .setting import Setting, together
 from .standing import Standing, judge, stated
 from .steps import Document, ProofError, Scope
 from .tables import constant, hint, listed
+from .terms import Language
 
 if TYPE_CHECKING:
     import sympy as sp
@@ -136,12 +136,17 @@ class LinkedProof:
         )
 
     def _reached(self, rows: Iterable[Row], repairs: bool = True, past_again: bool = True) -> tuple[Row, ...]:
+        """These rows and all that they rest on, in the order of the proof.
+
+        repairs: a false step brings its corrections along, and they bring it.
+        past_again: the walk goes on behind an `again` step, though those rows have this proof's constants.
+        """
         pending, reached = list(rows), set()
         while pending:
             if (row := pending.pop()).id not in reached:
                 reached.add(row.id)
                 if past_again or not isinstance(row, Again):
-                    pending += [self[id] for id in row.rests_on if id in self._by_id]
+                    pending += [self[id] for id in row._uses]
                 if repairs and row.repairs:
                     pending.append(self[row.repairs])
                 if repairs and row.grade:
@@ -265,8 +270,7 @@ class LinkedProof:
 
 def _is_defined(value: Expr) -> bool:
     """The checker proves nothing of a term without showing that it is defined."""
-    question = Question((Relation(value, "=", value),), {})
-    return Check("condition", "", question, {}).status == "proved"
+    return is_quickly_proved(Statement((), (Relation(value, "=", value),)), Language({}, {}))
 
 
 def _key(ref: str) -> str:

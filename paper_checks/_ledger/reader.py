@@ -115,8 +115,6 @@ class _File:
         for name, text in self.data.get("facts", {}).items():
             if not isinstance(text, str) or self.document.facts.setdefault(name, text) != text:
                 raise ValueError(f"the fact {name!r} needs one text")
-            if other := self.document.entries.get(name):
-                raise ValueError(f"the fact {name!r} needs a name of its own: {other.file} has this id")
         ranged = []
         for kind in ("symbol", "variable", "function"):
             for name, value in self.data.get(f"{kind}s", {}).items():

@@ -1,7 +1,7 @@
 """One result, with all that it states and assumes, written out for a reader."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 
 from .._checker.expressions import symbol
 from .._telling import pretty
@@ -16,6 +16,8 @@ from .tables import listed
 from .terms import Quantity
 from .text import harmless, standing_words
 from .wording import Wording, wording_of, words_in
+
+Sections = dict[str, list[str]]  # the items under each title
 
 
 def result(standing: Standing, proof: LinkedProof, brief: bool = False) -> str:
@@ -119,18 +121,28 @@ def stated(standing: Standing, proof: LinkedProof) -> list[Row]:
     return states + [each for row in states for each in proof.repairs_of(row.id) if each not in states]
 
 
-def _sections(standing: Standing, proof: LinkedProof) -> dict[str, dict[str, None]]:
-    """A line that other constants change is marked with the step that asks for those."""
+def _sections(standing: Standing, proof: LinkedProof) -> Sections:
     found = {
-        "It states": dict.fromkeys(_stated(row, standing) for row in stated(standing, proof)),
-        "Take care": dict.fromkeys(cautions(standing, proof)),
+        "It states": list(dict.fromkeys(_stated(row, standing) for row in stated(standing, proof))),
+        "Take care": list(cautions(standing, proof)),
     }
+    return found | of_all_settings(standing, proof, _taken, lambda item, id: f"{item}   (for {id})")
+
+
+def of_all_settings(
+    standing: Standing,
+    proof: LinkedProof,
+    sections_of: Callable[[Setting, LinkedProof], Sections],
+    marked: Callable[[str, str], str],
+) -> Sections:
+    """Each item once. One that other constants change is `marked` with the step that asks for those."""
+    found: Sections = {}
     for setting in proof._settings(standing.result):
-        sections = _taken(setting, proof)
-        usual = _taken(proof._as_usual(setting), proof) if setting.again else sections
+        sections = sections_of(setting, proof._proof_of(setting.again))
+        usual = sections_of(proof._as_usual(setting), proof) if setting.again else sections
         for title, items in sections.items():
-            marked = [item if item in usual[title] else f"{item}   (for {setting.again})" for item in items]
-            found.setdefault(title, {}).update(dict.fromkeys(marked))
+            new = [item if item in usual[title] else marked(item, setting.again) for item in items]
+            found[title] = list(dict.fromkeys(found.get(title, []) + new))
     return found
 
 
@@ -180,8 +192,8 @@ def _in_words(row: Row) -> str:
     return f"   [{row._entry.says}]" if row._proof._is_the_paper else ""
 
 
-def _taken(setting: Setting, proof: LinkedProof) -> dict[str, list[str]]:
-    proof, wording = proof._proof_of(setting.again), wording_of(setting.scope)
+def _taken(setting: Setting, proof: LinkedProof) -> Sections:
+    wording = wording_of(setting.scope)
     meanings = wording.meanings(setting.written, setting.constants)
     quantities = [setting.quantities[name] for name in setting.names]
 

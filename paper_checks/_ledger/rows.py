@@ -194,9 +194,14 @@ class Row:
             used.append("induction")
         return tuple(dict.fromkeys(used))
 
-    @cached_property
+    @property
     def rests_on(self) -> tuple[str, ...]:
         """The ids of the rows that it cites or whose proved range it uses, and names of trusted facts."""
+        return (*self._uses, *self._trusts)
+
+    @cached_property
+    def _uses(self) -> tuple[str, ...]:
+        """Those ids alone. A fact's name may be a row's id too."""
         entry, steps = self._entry, self._entry.scope.steps
         inductive = "induction" in self.rules
         found = [c.id for c in entry.citations if c.id and not (inductive and c.id == HYPOTHESIS)]
@@ -208,13 +213,17 @@ class Row:
             for name in e.symbols
         }
         found += [id for id, e in steps.items() if e.defines in names and e.argument and id != self.id]
-        found += [*entry.relies_on, *(rule for rule in self.rules if rule in self._proof.trusted)]
-        return tuple(dict.fromkeys(found))
+        return tuple(dict.fromkeys([*found, *entry.given]))
+
+    @cached_property
+    def _trusts(self) -> tuple[str, ...]:
+        rules = [rule for rule in self.rules if rule in self._proof.trusted]
+        return tuple(dict.fromkeys([*self._entry.facts, *rules]))
 
     @property
     def used_by(self) -> tuple[str, ...]:
         """The ids of the rows that rest on it."""
-        return tuple(row.id for row in self._proof.rows if self.id in row.rests_on)
+        return tuple(row.id for row in self._proof.rows if self.id in row._uses)
 
     @property
     def pinned(self) -> bool:
@@ -379,7 +388,7 @@ class Row:
         behind = proof._reached(row for row in proof.rows if row.result == self.result)
         bearing = coverage.bearing_on(self._entry, [row._entry for row in behind])
         steps = self._entry.scope.steps
-        cited = coverage.cited_by(self._entry, [steps[id] for id in self.rests_on if id in steps])
+        cited = coverage.cited_by(self._entry, [steps[id] for id in self._uses if id in steps])
         return Refuter(bearing, cited, self._language, proof._examples, proof._timeout)
 
     @cached_property

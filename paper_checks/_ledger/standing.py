@@ -99,10 +99,10 @@ def stated(own: Sequence[Row]) -> list[Row]:
     remarks = {row.id for row in own if row.grade == "remark"}
     steps = [row for row in own if row.expected != "definition"]
     # A step is covered by one that uses it, unless that is false, or only the correction of a remark.
-    used = {id for row in steps if not row.grade and row.repairs not in remarks for id in row.rests_on}
+    used = {id for row in steps if not row.grade and row.repairs not in remarks for id in row._uses}
     for row in reversed(own):  # an instance of a fact uses a step only if it is used itself
         if row.id in used:
-            used.update(row.rests_on)
+            used.update(row._uses)
     used |= {row.repairs for row in own if row.repairs and row.id in used}
     return [row for row in steps if row.id not in used | remarks and row.repairs not in remarks]
 

@@ -50,7 +50,8 @@ class Entry:
 
     written: its statement, or the two halves of a definition by cases, in the file's own notation.
     meant: the same with the abbreviations written out.
-    relies_on: ids and trusted facts that it names without citing them in an argument.
+    given: the ids that it names without citing them in an argument.
+    facts: the names of the trusted facts of which it is an instance.
     """
 
     id: str
@@ -67,7 +68,8 @@ class Entry:
     meant: tuple[Statement, ...] = ()
     argument: Argument | None = None
     defines: str | None = None
-    relies_on: tuple[str, ...] = ()
+    given: tuple[str, ...] = ()
+    facts: tuple[str, ...] = ()
     repairs: str | None = None
     grade: str | None = None
     follows: str | None = None

@@ -7,12 +7,12 @@ from typing import Any
 
 from .. import _typed
 from .._checker.expressions import Expr, Piece, basic, rational
-from .._checker.limits import BITS
 from .._checker.signs import ball
 from .steps import ProofError
 from .terms import Language
 
 TEXTS = (str, list)
+_MOST_BITS = 50_000_000  # of a constant, which takes seconds to work out
 
 
 @contextmanager
@@ -84,8 +84,8 @@ def interval(pieces: tuple[Piece, ...]) -> tuple[Piece, ...]:
 def constant(name: str, value: Any) -> Expr:
     if isinstance(value, bool) or (e := _typed.expression(str(value), _typed.Names())).symbols:
         raise ValueError(f"the constant {name} must be a number, such as 16 or '2/9'; got {value!r}")
-    if _bits(e) > BITS:
-        raise ValueError(f"the constant {name} is too large to work out: it may have {BITS} bits")
+    if _bits(e) > _MOST_BITS:
+        raise ValueError(f"the constant {name} is too large to work out: it may have {_MOST_BITS} bits")
     return Language({}, {}).term(e)
 
 
@@ -94,7 +94,7 @@ def _bits(e: Expr) -> float:
     if e.op == "num":
         return float(e.value.height_bits())
     sizes = [_bits(each) for each in e.args]
-    if e.op not in ("^", "exp", "sinh", "cosh") or sum(sizes) > BITS:
+    if e.op not in ("^", "exp", "sinh", "cosh") or sum(sizes) > _MOST_BITS:
         return 1 + sum(sizes)
     exponent = ball(basic(e.args[-1]), {})
     times = float(exponent.abs_upper()) if exponent.is_finite() else 1.0

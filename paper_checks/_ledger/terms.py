@@ -3,7 +3,7 @@
 A model fixes a dimension n ≥ 1, and gives each symbol a real value for each coordinate i and each iteration
 k = 0, 1, … that it varies with. A function is any function of its arguments. So that every term has a value,
 an undefined operation gets some fixed one, with 1/0 = 0 and 0⁰ = 1. No step can state anything about such a
-value, since its terms must be shown to be defined: see `defined.py`.
+value, since its terms must be shown to be defined (`defined.py`). Nor does an assumption (`guards.py`).
 
 Three terms run over the iterations. At iteration k:
 

@@ -40,8 +40,8 @@ def as_json(proof: LinkedProof, row: Row) -> dict[str, Any]:
         "witness": None if witness is None else {name: str(value) for name, value in witness.items()},
         **fields("expected", "origin", "error", "repairs", "says", "why", "n", "result"),
         "standing": standing.standing,
-        "rests_on": [id for id in row.rests_on if id not in proof.trusted],
-        "trusts": [id for id in row.rests_on if id in proof.trusted],
+        "rests_on": list(row._uses),
+        "trusts": list(row._trusts),
         "relations": [c.question.as_text() | {"status": c.status} for c in row.checks if c.role == "claim"],
         **fields("kind", "grade", "follows", "arithmetic", "pinned", "example", "reason"),
         "statements": [

@@ -129,7 +129,7 @@ def _told(
     if node.rule != "hypothesis":
         return _with_citations(_goal(relation, node, setting, taken).tell(), used)
     id = used[node.claim].id if node.claim in used else None
-    return [sentence("this is ", Cited(id) if id else "assumed")]
+    return [sentence("this is ", Cited(id) if id else "given")]
 
 
 def _implied(relation: Relation) -> list[Fact]:

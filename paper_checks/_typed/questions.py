@@ -83,7 +83,7 @@ def question(
         raise ValueError(f"{complaint}. {_COMMA}" if _has_list(claim) else complaint)
     if _has_list(claim):
         names.note(_COMMA)
-    _note_lookalikes(claim, used, names)
+    _note_doubtful_names(claim, used, names)
     return Typed(Question(claims, domain, tuple(hypotheses)), frozenset(whole), tuple(names.notes))
 
 
@@ -274,7 +274,7 @@ def _without_range(name: str, used: Collection[str], label: str) -> str:
     return f"{name} has no range{hint}: add {addition}, or a narrower one"
 
 
-def _note_lookalikes(claim: str, used: Collection[str], names: Names) -> None:
+def _note_doubtful_names(claim: str, used: Collection[str], names: Names) -> None:
     """Text that keeps its strict meaning, although it looks like something else."""
     for name in sorted(used):
         for way in Names(symbols=set(used) - {name}).factors(name)[:1]:

@@ -26,7 +26,7 @@ class Cards:
         self._placed: set[str] = set()
         self._users: dict[str, list[str]] = {}
         for row in proof.rows:
-            for id in row.rests_on:
+            for id in row._uses:
                 self._users.setdefault(id, []).append(row.id)
         self.has_every_line = _fit(proof)
 
@@ -111,12 +111,10 @@ class Cards:
             yield fold("Every line that was checked", _every_line(row))
 
     def _links(self, row: Row) -> str:
-        def named(id: str) -> str:
-            return link("step" if id in self._proof._by_id else "fact", id)
-
+        rests_on = [*(link("step", id) for id in row._uses), *(link("fact", name) for name in row._trusts)]
         groups = {
             "Follows from": step_link(row.follows) if row.follows else "",
-            "Rests on": ", ".join(map(named, row.rests_on)),
+            "Rests on": ", ".join(rests_on),
             "Used by": step_links(self._users.get(row.id, ())),
         }
         return " ".join(f"{title}: {links}." for title, links in groups.items() if links)

@@ -1,6 +1,7 @@
 """A result on the page: what it states, beside all that it takes without proof."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
 from html import escape
 
 from .. import detail, results, text
@@ -113,7 +114,7 @@ def _entry(row: Row, proof: LinkedProof, needed_by: Sequence[str] = (), *, with_
         notes.append("ours")
     notes += map(escape, filter(None, [detail.own_constants(row), row._changes]))
     if row.kind == "fact":
-        notes += [f"by {link('fact', name)}" for name in row.rests_on if name in proof.trusted]
+        notes += [f"by {link('fact', name)}" for name in row._trusts]
     if needed_by:
         notes.append(f"<b>only for</b> {step_links(needed_by)}")
     place = f"<b>{escape(row.ref)}:</b> " if row.ref not in (row.result, row.id, "") else ""
@@ -131,20 +132,18 @@ def _needed_by(standing: Standing, proof: LinkedProof) -> dict[str, list[str]]:
 
 
 def _taken(standing: Standing, proof: LinkedProof) -> dict[str, str]:
-    """By title. An item that other constants change is marked with the step that asks for those."""
-    groups: dict[str, dict[str, None]] = {}
-    needed_by = _needed_by(standing, proof)
-    for setting in proof._settings(standing.result):
-        mark = paragraph(f"The next line is for {step_link(setting.again)}:", "note")
-        sections = _items(setting, proof._proof_of(setting.again), needed_by)
-        usual = _items(proof._as_usual(setting), proof, needed_by) if setting.again else sections
-        for title, items in sections.items():
-            marked = [item if item in usual[title] else f"<div>{mark}{item}</div>" for item in items]
-            groups.setdefault(title, {}).update(dict.fromkeys(marked))
-    return {title: "".join(items) for title, items in groups.items()}
+    """By title."""
+
+    def marked(item: str, again: str) -> str:
+        note = paragraph(f"The next line is for {step_link(again)}:", "note")
+        return f"<div>{note}{item}</div>"
+
+    sections_of = partial(_items, needed_by=_needed_by(standing, proof))
+    sections = results.of_all_settings(standing, proof, sections_of, marked)
+    return {title: "".join(items) for title, items in sections.items()}
 
 
-def _items(setting: Setting, proof: LinkedProof, needed_by: Mapping[str, list[str]]) -> dict[str, list[str]]:
+def _items(setting: Setting, proof: LinkedProof, needed_by: Mapping[str, list[str]]) -> results.Sections:
     if not setting.entries:
         return {}
     items: dict[str, list[str]] = {title: [] for title in _TITLES.values()}

@@ -127,9 +127,9 @@ def test_conditions_may_fail_only_as_k_is_whole_or_by_a_square(assumed, never, s
 
 def test_a_term_that_is_never_defined_is_named():
     step = [{"id": "it", "claim": "w^2 >= 0"}]
-    assert "w is defined only if" in contradiction(["a < 0"], define={"w": "log(a)"}, step=step)
+    assert "log(a) in w is never defined" in contradiction(["a < 0"], define={"w": "log(a)"}, step=step)
     assert contradiction(["s >= 0"], define={"w": "log(s) + 1/k"}, step=step) == ""
-    assert "A2 is defined only if" in contradiction(["u = 0", "sum(1/u) > 5"])
+    assert "1/u in A2 is never defined" in contradiction(["u = 0", "sum(1/u) > 5"])
 
 
 def test_the_files_of_one_result_are_searched_together(tmp_path):

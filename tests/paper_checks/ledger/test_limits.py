@@ -49,3 +49,11 @@ def test_an_equation_without_a_closed_form_gives_no_limit(tight):
     step = {"id": "s", "claim": "x <= c", "least": "c", "tight": tight}
     (limit,) = Proof({"constants": {"c": 2}, "symbols": {"x": "[0, 1]"}, "step": [step]}).limits
     assert (limit.value, limit.certified) == (None, False)
+
+
+def test_a_value_that_the_files_own_constant_passes_is_not_offered():
+    """The guard of the second relation fails at c = 1, but the step does not need it."""
+    tables = {"constants": {"c": 2}, "symbols": {"x": {"over": "k"}}}
+    tables["assume"] = {"h": ["0 <= x <= c - 1", "total(x)/(c - 1) <= k"]}
+    (limit,) = Proof(tables | {"step": [{"id": "s", "claim": "x <= 2", "by": "h", "greatest": "c"}]}).limits
+    assert (limit.value, limit.certified) == (3, True)

@@ -66,8 +66,11 @@ def test_an_id_cannot_hide_behind_a_declaration_in_a_pin():
     assert digests(5) != digests(0)
 
 
-def test_a_fact_cannot_have_the_name_of_an_included_entry(tmp_path):
+def test_a_fact_that_is_named_like_an_included_entry_does_not_rest_on_it(tmp_path):
     (tmp_path / "first.toml").write_text('symbols = { x = "R" }\nassume = { h = "x >= 1" }', "utf-8")
-    tables = {"include": [str(tmp_path / "first.toml")], "step": [{"id": "s", "claim": "x^2 >= 0"}]}
-    with pytest.raises(ValueError, match="the fact 'h' needs a name of its own"):
-        Proof(tables | {"facts": {"h": "a fact"}})
+    steps = [{"id": "f", "fact": "h", "claim": "x <= 0"}, {"id": "s", "claim": "x <= 1", "by": "f"}]
+    tables = {"include": [str(tmp_path / "first.toml")], "facts": {"h": "a fact"}, "result": "R"}
+    proof = Proof(tables | {"step": steps})
+    standing = proof.standing("R")
+    assert (standing.standing, standing.assumes, standing.trusts) == ("holds as printed", (), ("f",))
+    assert (proof["f"].rests_on, proof["h"].used_by) == (("h",), ())

@@ -203,7 +203,7 @@ def test_a_guard_that_cannot_be_shown_hides_no_contradiction_beside_it():
     assert "h and z cannot both hold" in proof.standing("Proof").contradiction
 
 
-@pytest.mark.parametrize(("term", "words"), [("next(1/x)", "(1/x)′"), ("total(1/k)", "Σ_{j<k} 1/j")])
+@pytest.mark.parametrize(("term", "words"), [("next(1/x)", "1/x′"), ("total(1/k)", "Σ_{j<k} 1/j")])
 def test_a_warning_names_the_iteration_at_which_a_term_is_read(shown, term, words):
     text = f"""
     symbols.x = {{ over = "k" }}
@@ -216,3 +216,16 @@ def test_a_warning_names_the_iteration_at_which_a_term_is_read(shown, term, word
 def test_a_total_beside_a_term_that_is_never_defined_does_not_excuse_it():
     tables = {"symbols": {"x": {"over": "k"}, "a": "R"}, "assume": {"h": "x = total(x)/a", "z": "a = 0"}}
     assert Proof(tables | {"step": [{"id": "s", "claim": "x^2 >= 0"}]}).standing("Proof").contradiction
+
+
+@pytest.mark.parametrize(("pick", "is_accepted"), [([1], True), ([], False), ([2], False), ([-1], False)])
+def test_a_citation_needs_the_guards_of_the_claims_that_it_picks(pick, is_accepted):
+    step = {"id": "s", "claim": "b >= 0", "by": "h"}
+    task = Proof(NUMBERS | {"assume": {"h": ["b >= 0", "b >= g(1/a)^2"]}, "step": [step]})["s"]._task
+    assert bool(task._accepted({"format": 1, "lemmas": [], "by": [{"id": "h", "pick": pick}]})) == is_accepted
+
+
+def test_the_advice_names_a_guard_that_was_not_shown():
+    step = {"id": "s", "claim": "f(u) >= 1", "by": "h"}
+    proof = Proof(TABLES | {"assume": {"h": "f(u) >= 1 + f(u/f(u))^2"}, "step": [step]})
+    assert "the condition f(u) != 0 (needed by 'h') was not shown" in proof["s"].reason

@@ -81,6 +81,11 @@ def test_decimals_are_exact(tmp_path, value, status):
     ]
 
 
+def test_a_long_power_is_a_constant_like_any_other():
+    proof = Proof({"constants": {"c": "0.999^1000000"}, "step": [{"id": "s", "claim": "0 < c < 1"}]})
+    assert proof["s"].status == "proved"
+
+
 @pytest.mark.parametrize("value", ["10^10^10", "2^-(9^9)", "(1 + 1e-9)^1e9", "exp(exp(exp(9)))", "9^9^9^9^9"])
 def test_a_huge_constant_is_refused(tmp_path, value):
     with pytest.raises(ProofError, match="too large"):
