@@ -77,6 +77,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         parser.error("--constants and --errata take no REF, and --errata takes no --set or --file")
     if args.full and (args.json or args.constants or args.errata or args.pin):
         parser.error("--full goes with the claims and their proofs, and not with another output")
+    if args.pin and (args.html or args.certificates):
+        parser.error("--pin checks nothing, so it goes with neither --html nor --certificates")
     if isinstance(sys.stdout, io.TextIOWrapper):  # a terminal may lack the mathematical signs; a file may not
         sys.stdout.reconfigure(encoding=None if sys.stdout.isatty() else "utf-8", errors="backslashreplace")
     try:

@@ -165,7 +165,7 @@ class _Note:
         return str(detail.failure_parts(self._fault(id))[-1])
 
     def verdict(self, id: str) -> str:
-        return "is false" if self._fault(id).false else "does not follow"
+        return "is false" if self._fault(id).false else "fails in an example"
 
     def kind(self, id: str) -> str:
         row = self._fault(id)

@@ -36,6 +36,8 @@ def reason(row: Row) -> str:
     found = row._refutation
     if found and found.place and not found.place.example.name:
         return " ".join(filter(None, [_on_a_run(row._entry, found), _unmet_condition(row), row._hint]))
+    if found and found.place:
+        return " ".join(filter(None, [f"It fails in the example `{found.place.example.name}`.", row._hint]))
     if row._linked.undefined:
         return _undefined(row._entry, row._task, row._linked.undefined[0])
     if row.status == "undecided" and row._linked.gave_up:

@@ -11,10 +11,10 @@ from .._telling.counterexample import both_sides, failing
 from .._telling.lines import Part
 from .._telling.statement import joined
 from .checks import Check
-from .coverage import OCCUR_TOGETHER
+from .coverage import OCCUR_TOGETHER, Refutation
 from .proof import LinkedProof
 from .rows import Row
-from .setting import closure, sides
+from .setting import closure, names_in, sides
 from .steps import GRADES, Entry
 from .tables import listed
 from .terms import REALS, Quantity
@@ -48,9 +48,11 @@ def verdict(row: Row) -> str:
         return "not refuted"  # its claim may hold only at the place that the file points to
     if row.status != "refuted":
         return row.label
-    if not row.unmet:
-        return "does not follow from what it cites"
     place = row._refutation.place if row._refutation else None
+    if place and row._proof._is_the_paper and not row._uses:  # the paper cites more than this row does
+        return "fails in an example that is not shown to meet every assumption"
+    if not row.unmet:
+        return "does not follow from what it cites" + ("" if row._uses else ", which is nothing")
     if place is None:
         return "does not follow from what it cites by the argument tried"
     if row._proof._is_the_paper and place.example.restated.issuperset(row.unmet):
@@ -63,7 +65,8 @@ def not_shown_false(row: Row) -> str:
     if row.status != "refuted" or row.false:
         return ""
     if not row.unmet:
-        return "It is not shown to be false: an assumption that it does not cite may give it."
+        other = "was not checked there" if row._proof._is_the_paper and row.grade else "it does not cite"
+        return f"It is not shown to be false: an assumption that {other} may give it."
     words = ["It is not shown to be false, and a longer argument from the same citations may give it."]
     assert row._refutation
     if row._entry.again or row._entry.defines or row._refutation.place:  # an example's verdict has the rest
@@ -99,16 +102,27 @@ def failure_parts(row: Row) -> list[str | tuple[Relation, ...]]:
             relation = Relation(relation.rhs, claims[0].op, relation.lhs)
     else:
         which = found.check._in_terms(relation)
-    terms = found.check.terms if found.place is None else {}
-    words: list[str | tuple[Relation, ...]] = []
-    for name, value in sorted(found.point.items()):
-        words += [(Relation(terms.get(name, symbol(name)), "=", number(value)),), ", "]
-    if words:
-        words.insert(0, "At ")
+    words = _place_of(found, row._entry)
     if which:
         words += ["in " if words else "In ", (which,), ", "]
     values = both_sides(relation, checked)
     return [*words, f"{values}."] if words else [f"{values[0].upper()}{values[1:]}."]
+
+
+def _place_of(found: Refutation, entry: Entry) -> list[str | tuple[Relation, ...]]:
+    """Such as "At x = 0, ". An example that the step does not name is named, if it has more to tell."""
+    place, terms = found.place, {} if found.place else found.check.terms
+    quantities = entry.scope.notation.quantities
+    words: list[str | tuple[Relation, ...]] = []
+    for name, value in sorted(found.point.items()):
+        words.append((Relation(terms.get(name, symbol(name)), "=", number(value)),))
+        if place and place.example.n > 1 and name in quantities and "i" in quantities[name].over:
+            words.append(f" in entry {place.i + 1} of {place.example.n}")
+        words.append(", ")
+    is_all = not any(quantities[name].over or quantities[name].takes for name in names_in(entry))
+    if place and not (entry.counterexample or is_all):
+        return [f"In the example `{place.example.name}`, " + ("where " if words else ""), *words]
+    return ["At ", *words] if words else []
 
 
 def where(row: Row) -> str:
@@ -169,7 +183,7 @@ def _heading(row: Row, proof: LinkedProof) -> str:
     if row.repairs:
         about.append(f"the repair of {row.repairs}")
     elif proof._is_the_paper and (row.origin == "ours" or row.grade or not proof._altered):
-        about.append("as printed" if row.origin == "paper" else "ours")
+        about.append(_origin(row))
     if constants := own_constants(row) or proof._altered:
         about.append(constants)
     heading = f"{row.id}: {', '.join(about)}: {verdict(row)}" if about else f"{row.id}: {verdict(row)}"
@@ -178,6 +192,13 @@ def _heading(row: Row, proof: LinkedProof) -> str:
     if row.grade:
         heading += f"; graded as {GRADES[row.grade]}"
     return f"{heading} (arithmetic only)" if row.arithmetic else heading
+
+
+def _origin(row: Row) -> str:
+    """A step on the way may fill in what the paper leaves to the reader."""
+    if row.origin == "ours":
+        return "ours"
+    return "as printed" if row.grade or row.pinned else "in the paper's argument"
 
 
 def own_constants(row: Row) -> str:

@@ -153,7 +153,9 @@ class Model:
             return node("+" if e.op == "total" else "min", self._running(e, i, k + -1, bound), newest)
         settled = self.example.settled
         steady = self.value(term, i, settled, bound)
-        if e.op != "before" and self.holds(Relation(self.value(term, i, k, bound), "=", steady)):
+        # An argument of a helper may have the outer k, which the question would take for the running one.
+        may_settle = e.op != "before" and not any(entry.symbols for each in bound.values() for entry in each)
+        if may_settle and self.holds(Relation(self.value(term, i, k, bound), "=", steady)):
             early = self._running(e, i, settled, bound)
             return early + (self._counter(k) - settled) * steady if e.op == "total" else early
         if bound:

@@ -86,10 +86,10 @@ class _Reader:
             Citation(
                 "",
                 each.get("rule", ""),
-                each.get("id"),
+                str(each["id"]) if "id" in each else None,
                 each.get("when", ""),
                 bool(each.get("otherwise")),
-                tuple(each.get("pick", ())),
+                tuple(map(int, each.get("pick", ()))),
                 {name: self.term(text) for name, text in each.get("with", {}).items()},
                 tuple(map(self.relation, each.get("relations", ()))),
                 self.term(each.get("term", "0")),

@@ -10,17 +10,28 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from .. import _store
-from .._checker.expressions import Relation
+from .._checker.expressions import Relation, parts
 from .._checker.limits import WORK, within
 from .._checker.text import show
 from . import defined, lemmas, witnesses
 from .checks import Check, glance
 from .guards import guarded
 from .lemmas import Lemma
-from .rules import Argument, Citable, Known, Obligation, Statement, citations_of, normal, obligations, only
+from .rules import (
+    Argument,
+    Citable,
+    Citation,
+    Known,
+    Obligation,
+    Statement,
+    citations_of,
+    normal,
+    obligations,
+    only,
+)
 from .setting import TAKEN, ends, sides
 from .steps import Entry
-from .terms import Language
+from .terms import REALS, Language
 
 _FIRST_TRY = WORK // 8  # for each question of a step as it is written, before the citation search
 CONTRADICTORY = "its conditions and citations contradict each other"
@@ -99,7 +110,7 @@ class Task:
         is_moved = any(each.when and each.id not in self.known for each in citations)  # a lemma, at another k
         if is_moved or any(each.base is not None for each in arguments):
             conditions = defined.at_earlier_iterations(conditions, language, also_now=True)
-        if any(each.rule == "sum" for each in citations):
+        if any(each.at is not None for each in arguments) or any(map(self._reads_every_entry, citations)):
             conditions = tuple(r for r in conditions if not language.has_i(r))
         definitions = {entry.id: entry.meant for entry in self.cited if entry.defines}
         for citation in citations:
@@ -109,6 +120,16 @@ class Task:
                 yield from defined.needs(
                     used._replace(conditions=conditions + used.conditions), language, visible=bool(found)
                 )
+
+    def _reads_every_entry(self, citation: Citation) -> bool:
+        """Whether it may need a fact at other coordinates than the fixed one."""
+        if citation.rule == "equal":
+            calls = parts(*sides(Statement((), citation.relations)))
+            return any(any(self.language.binds(e)) for e in calls)
+        variables = [self.language.quantities[name] for name in citation.values.keys() - lemmas.VARIABLES]
+        return citation.rule in ("sum", "term") or any(
+            each.over and each.range != REALS for each in variables
+        )
 
     def _stored(self) -> Iterator[Linked]:
         return filter(None, map(self._accepted, _store.proposals(self._key)))

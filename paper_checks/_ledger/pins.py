@@ -50,15 +50,18 @@ def _texts(settings: Sequence[Setting], constants: Mapping[str, Expr]) -> dict[s
 
 
 def _declarations(name: str, settings: Sequence[Setting], constants: Mapping[str, Expr]) -> list[str]:
-    """If two files declare a name differently, it matters which is whose. Each then has its users' ids."""
-    users: defaultdict[str, set[str]] = defaultdict(set)
-    for setting in settings:
-        if name in setting.names and setting.quantities[name].kind not in ("defined", "counter"):
-            declaration = _declaration(setting.quantities[name], constants)
-            users[declaration].update(entry.id for entry in (*setting.stated, *setting.taken))
-    if len(users) == 1:
-        return list(users)
-    return [json.dumps([declaration, sorted(ids)]) for declaration, ids in users.items()]
+    """If several files declare a name, it matters which is whose. Each then has its users' ids."""
+    users: defaultdict[int, set[str]] = defaultdict(set)
+    declarations = {}
+    for setting in (each for each in settings if name in each.names):
+        quantity = setting.quantities[name]
+        key = 0 if quantity.kind == "constant" else id(quantity)  # two that look alike are still two
+        users[key].update(entry.id for entry in setting.shown)
+        declarations[key] = quantity
+    if len(users) > 1:
+        return [json.dumps([_declaration(declarations[key], constants), sorted(users[key])]) for key in users]
+    own = [each for each in declarations.values() if each.kind not in ("defined", "counter")]
+    return [_declaration(each, constants) for each in own]
 
 
 def differences(pinned: Mapping[str, str], now: Mapping[str, str]) -> list[str]:

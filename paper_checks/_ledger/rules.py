@@ -7,7 +7,7 @@ A fact that is marked `everywhere` is known at every coordinate, and not only at
 
 from collections.abc import Container, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, get_args
 
 from .._checker.expressions import ONE, SIGNS, ZERO, Expr, Relation, number, rational, replace, symbol
 from .terms import K, Language, canonical
@@ -25,6 +25,9 @@ RULES = {
 _NOTHING = Relation(ZERO, "<=", ZERO)
 _TOTAL = ("+", "*", "neg", "abs", "max", "min", "exp")
 _OPPOSITE = {"<": ">=", "<=": ">", ">": "<=", ">=": "<", "=": "!=", "!=": "="}
+
+Rule = Literal["", "sum", "term", "largest", "equal", "whole", "show"]
+When = Literal["", "next", "first"]
 
 
 class Statement(NamedTuple):
@@ -51,14 +54,18 @@ class Citation:
     """One entry of `by`: a statement that `id` names, or a rule with `relations` or a `term` of its own."""
 
     text: str
-    rule: Literal["", "sum", "term", "largest", "equal", "whole", "show"] = ""
+    rule: Rule = ""
     id: str | None = None
-    when: Literal["", "next", "first"] = ""
+    when: When = ""
     otherwise: bool = False  # the second half of a definition by cases
     pick: tuple[int, ...] = ()  # which of the claims, counting from 1; all if empty
     values: Mapping[str, Expr] = field(default_factory=dict)
     relations: tuple[Relation, ...] = ()
     term: Expr = ZERO
+
+    def __post_init__(self) -> None:
+        if self.rule not in get_args(Rule) or self.when not in get_args(When):
+            raise ValueError("a citation names an unknown rule or iteration")
 
 
 class Case(NamedTuple):

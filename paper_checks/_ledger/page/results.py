@@ -75,6 +75,8 @@ def verdict(
     words = text.standing_words(standing, proof)
     if standing.standing == "open":
         return f"{subject} is {label(words)}: it is not proved."
+    if proof._altered:
+        return f"{subject} {label(words)} under {given}, {escape(proof._altered)}."
     if standing.statement:
         return f"{subject} is {label(standing.statement)} under {given}. Its proof {words}."
     return f"{subject} {label(words)} under {given}."

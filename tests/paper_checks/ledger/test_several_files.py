@@ -74,3 +74,28 @@ def test_a_fact_that_is_named_like_an_included_entry_does_not_rest_on_it(tmp_pat
     standing = proof.standing("R")
     assert (standing.standing, standing.assumes, standing.trusts) == ("holds as printed", (), ("f",))
     assert (proof["f"].rests_on, proof["h"].used_by) == (("h",), ())
+
+
+def test_a_pin_knows_whose_definition_a_statement_uses(shown, tmp_path):
+    def file(id, value, step):
+        definition = f'{{ id = "{id}", define = "err", is = "{value}" }}'
+        return f'include = ["base.toml"]\nstep = [{definition}, {{ {step}, by = "{id}" }}]\n'
+
+    main, side = 'id = "main", claim = "err <= 1"', 'id = "side", claim = "err >= 0"'
+    (tmp_path / "base.toml").write_text('symbols = { x = "[0, 10]" }', "utf-8")
+    (tmp_path / "part.toml").write_text(file("whole", "x", main), "utf-8")
+    parts = 'parts = ["part.toml"]\n'
+    (tmp_path / "proof.toml").write_text(parts + file("tenth", "x/10", side), "utf-8")
+    pins = as_toml({"Proof": Proof(tmp_path / "proof.toml")._digests("Proof")})
+    (tmp_path / "part.toml").write_text(file("whole", "x", side), "utf-8")
+    assert "the declaration of err has changed" in shown(parts + file("tenth", "x/10", main) + pins)
+
+
+def test_a_pin_notices_two_symbols_that_become_one(shown, tmp_path):
+    first = 'symbols = { x = "R" }\nassume.h = "x >= 1"\nstep = [{ id = "a", claim = "x > 0", by = "h" }]'
+    (tmp_path / "first.toml").write_text(first, "utf-8")
+    apart = 'parts = ["first.toml"]\nsymbols = { x = "R" }\nstep = [{ id = "b", claim = "x^2 >= x" }]\n'
+    (tmp_path / "proof.toml").write_text(apart, "utf-8")
+    pins = as_toml({"Proof": Proof(tmp_path / "proof.toml")._digests("Proof")})
+    joined = 'include = ["first.toml"]\nstep = [{ id = "b", claim = "x^2 >= x", by = "h" }]\n'
+    assert "the declaration of x has changed" in shown(joined + pins)

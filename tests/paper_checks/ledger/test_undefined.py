@@ -229,3 +229,18 @@ def test_the_advice_names_a_guard_that_was_not_shown():
     step = {"id": "s", "claim": "f(u) >= 1", "by": "h"}
     proof = Proof(TABLES | {"assume": {"h": "f(u) >= 1 + f(u/f(u))^2"}, "step": [step]})
     assert "the condition f(u) != 0 (needed by 'h') was not shown" in proof["s"].reason
+
+
+@pytest.mark.parametrize("extra", [{"when": "neg"}, {"rule": ["sum"]}])
+def test_a_proposal_with_an_unknown_word_is_not_accepted(extra):
+    step = {"id": "s", "claim": "b > 0", "by": "h"}
+    task = Proof(NUMBERS | {"assume": {"h": "b > 0"}, "step": [step]})["s"]._task
+    assert task._accepted({"format": 1, "lemmas": [], "by": [{"id": "h", **extra}]}) is None
+
+
+@pytest.mark.parametrize(("condition", "is_proved"), [("u > 0", False), ("largest(-u) < 0", True)])
+def test_a_definition_that_is_used_at_every_entry_must_be_defined_at_every_entry(condition, is_proved):
+    tables = TABLES | {"define": {"d": "sum(u)*f(u) + u/u"}}
+    step = {"id": "s", "if": condition, "claim": "f(d) = f(sum(u)*f(u) + 1)"}
+    step["by"] = ["d", "largest -u", "equal f(d) = f(sum(u)*f(u) + 1)"]
+    assert (Proof(tables | {"step": [step]})["s"].status == "proved") == is_proved

@@ -308,3 +308,19 @@ def test_a_short_proof_speaks_of_the_claim_as_it_is_shown(step, words):
 def test_an_assumption_that_only_touches_a_range_contradicts_it(span, assumption):
     tables = {"symbols": {"a": span}, "assume": {"h": assumption}, "step": [{"id": "s", "claim": "a^2 >= 0"}]}
     assert Proof(tables).standing("Proof").contradiction == "h and the range of a cannot both hold"
+
+
+def test_the_json_words_a_standing_as_the_text_does(shown):
+    text = 'constants.c = 1\nstep = [{ id = "s", claim = "c >= 2" }]'
+    assert '"result_words": "holds, with c = 2"' in shown(text, "--json", "--set", "c=2")
+
+
+def test_the_page_opens_with_a_pinned_result_that_has_lost_its_steps(shown, tmp_path):
+    text = """
+    symbols.x = "R"
+    assume.h = "x >= 1"
+    step = [{ id = "s", result = "Other", claim = "x >= 0", by = "h" }]
+    pinned.Proof = { s = "0" }
+    """
+    shown(text, "--html", str(tmp_path / "page.html"))
+    assert "<b>Not proved:</b>" in (tmp_path / "page.html").read_text("utf-8")

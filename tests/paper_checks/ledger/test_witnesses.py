@@ -170,3 +170,29 @@ def test_a_counterexample_is_held_to_the_range_of_a_defined_symbol_in_its_claim(
     ]
     tables = {"symbols": {"x": "R"}, "step": [{"id": "u", "assume": "x >= 1"}, *steps]}
     assert Proof(tables | {"example": {"e": {"values": {"x": -6}, "meets": []}}})["s"].unmet == ("d",)
+
+
+def test_a_total_in_a_helper_does_not_take_the_outer_k_for_its_own():
+    """The example has x = 0, 0, 1, 4, …, although each term with j = k is 0."""
+    tables = {"symbols": {"x": {"over": "k"}}, "assume": {"zero": "x = 0"}}
+    tables["example"] = {"e": {"values": {"S(m)": "total(k*(m - k))", "x": "S(k)"}}}
+    proof = Proof(tables | {"step": [{"id": "s", "claim": "x <= 1", "by": "zero"}]})
+    assert not proof.standing("Proof").consistent
+
+
+def test_one_entry_of_a_vector_is_not_shown_as_all_of_it(shown):
+    text = """
+    symbols.x = { over = "i" }
+    example.e = { n = 2, values = { x = [0, 3] } }
+    step = [{ id = "s", claim = "norm(x)^2 <= 1" }]
+    """
+    assert "In the example `e`, where x = 0 in entry 1 of 2, the left side is 9" in shown(text)
+
+
+def test_a_verdict_says_if_there_is_nothing_to_follow_from(shown):
+    text = """
+    symbols.x = "R"
+    assume.h = "x >= 1"
+    step = [{ id = "s", claim = "x >= 0" }]
+    """
+    assert "s, Proof: does not follow from what it cites, which is nothing" in shown(text)
