@@ -197,7 +197,7 @@ class Row:
     @property
     def rests_on(self) -> tuple[str, ...]:
         """The ids of the rows that it cites or whose proved range it uses, and names of trusted facts."""
-        return (*self._uses, *self._trusts)
+        return tuple(dict.fromkeys([*self._entry.facts, *self._uses, *self._trusts]))
 
     @cached_property
     def _uses(self) -> tuple[str, ...]:

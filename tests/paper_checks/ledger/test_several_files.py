@@ -99,3 +99,10 @@ def test_a_pin_notices_two_symbols_that_become_one(shown, tmp_path):
     pins = as_toml({"Proof": Proof(tmp_path / "proof.toml")._digests("Proof")})
     joined = 'include = ["first.toml"]\nstep = [{ id = "b", claim = "x^2 >= x", by = "h" }]\n'
     assert "the declaration of x has changed" in shown(joined + pins)
+
+
+def test_an_instance_rests_on_its_fact_first():
+    fact = {"id": "f", "fact": "taylor", "given": "h", "claim": "x >= 0"}
+    tables = {"symbols": {"x": "R"}, "facts": {"taylor": "a fact"}, "assume": {"h": "x >= 1"}}
+    proof = Proof(tables | {"step": [fact, {"id": "s", "claim": "x >= -1", "by": "f"}]})
+    assert proof["f"].rests_on == ("taylor", "h")
