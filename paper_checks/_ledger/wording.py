@@ -12,7 +12,7 @@ from itertools import chain, count
 from typing import NamedTuple
 
 from .._checker import expressions
-from .._checker.expressions import Expr, Relation, parts, symbol
+from .._checker.expressions import ONE, Expr, Relation, parts, product, symbol
 from .._checker.text import show
 from .._telling.formulas import COORDINATE, ITERATION, WITH_SIGNS, Formula, names_in, with_each_side
 from .._telling.printing import InAFile
@@ -251,7 +251,10 @@ def _with_constants(e: Expr, notation: Notation, constants: Mapping[str, Expr]) 
         return e
     if e.op == "var":
         return constants[e.value]
-    return node(e.op, *(_with_constants(each, notation, constants) for each in e.args))
+    args = [_with_constants(each, notation, constants) for each in e.args]
+    if e.op == "*" and ONE in args:
+        return product([each for each in args if each is not ONE])
+    return node(e.op, *args)
 
 
 def glossary(entry: Entry) -> dict[str, str]:

@@ -324,3 +324,8 @@ def test_the_page_opens_with_a_pinned_result_that_has_lost_its_steps(shown, tmp_
     """
     shown(text, "--html", str(tmp_path / "page.html"))
     assert "<b>Not proved:</b>" in (tmp_path / "page.html").read_text("utf-8")
+
+
+def test_a_constant_factor_of_1_is_left_out(shown):
+    text = 'constants.c = 1\nsymbols.x = "(0, 1)"\nstep = [{ id = "s", claim = "c*x < c" }]'
+    assert "s: x < 1" in shown(text)
