@@ -44,8 +44,6 @@ def formula(row: Row, *, with_range: bool = True) -> str:
 def verdict(row: Row) -> str:
     if row.false:
         return "false"
-    if row.status == "proved" and row.grade:
-        return "not refuted"  # its claim may hold only at the place that the file points to
     if row.status != "refuted":
         return row.label
     place = row._refutation.place if row._refutation else None
@@ -187,7 +185,7 @@ def _heading(row: Row, proof: LinkedProof) -> str:
     if constants := own_constants(row) or proof._altered:
         about.append(constants)
     heading = f"{row.id}: {', '.join(about)}: {verdict(row)}" if about else f"{row.id}: {verdict(row)}"
-    if row.status == "proved" and row.rests_on and not row.grade:
+    if row.status == "proved" and row.rests_on:
         heading += ", given the steps that it rests on"
     if row.grade:
         heading += f"; graded as {GRADES[row.grade]}"

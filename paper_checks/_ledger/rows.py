@@ -318,7 +318,10 @@ class Row:
         if not entry.counterexample:
             return self._linked.checks, self._unpinned or self._doubt
         model = coverage.model_of(entry.counterexample.example, entry.scope, self._language, timeout)
-        return tuple(coverage.questions(entry, entry.counterexample, model, timeout)), self._unpinned
+        checks = tuple(coverage.questions(entry, entry.counterexample, model, timeout))
+        if all(each.status == "proved" for each in checks if each.role == "claim"):
+            return checks, "it holds at its `counterexample`, which shows nothing about other places"
+        return checks, self._unpinned
 
     @property
     def _doubt(self) -> str:

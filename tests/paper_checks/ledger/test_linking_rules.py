@@ -262,7 +262,7 @@ def refutation(claim, values, condition=(), assume=None, **place):
 def test_a_counterexample_is_read_in_the_statement_itself():
     row = refutation("sum(x)^2 <= sum(x^2)", {"x": ["k", "2*k"]}, assume={"A": "x' >= x"}, k=1)
     assert (row.status, row.n, row.witness_text) == ("refuted", 2, "k = 1, x = 1")
-    assert refutation("sum(x)^2 <= sum(x^2)", {"x": ["k", "-2*k"]}, k=1).status == "proved"
+    assert "it holds at" in refutation("sum(x)^2 <= sum(x^2)", {"x": ["k", "-2*k"]}, k=1).reason
 
 
 def test_a_counterexample_must_meet_the_assumptions_the_conditions_and_the_ranges():
@@ -273,8 +273,8 @@ def test_a_counterexample_must_meet_the_assumptions_the_conditions_and_the_range
 
 
 def test_a_counterexample_cannot_make_a_constant_vary():
-    assert refutation("sum(c) = 2*c", {"c": [0, 1]}).status == "proved"
-    assert refutation("next(g(1) + k) = g(1) + k + 1", {"g(t)": "k"}).status == "proved"
+    assert "it holds at" in refutation("sum(c) = 2*c", {"c": [0, 1]}).reason
+    assert "it holds at" in refutation("next(g(1) + k) = g(1) + k + 1", {"g(t)": "k"}).reason
 
 
 def test_an_example_differentiates_by_each_coordinate():

@@ -196,3 +196,10 @@ def test_a_verdict_says_if_there_is_nothing_to_follow_from(shown):
     step = [{ id = "s", claim = "x >= 0" }]
     """
     assert "s, Proof: does not follow from what it cites, which is nothing" in shown(text)
+
+
+@pytest.mark.parametrize(("k", "status"), [(1, "undecided"), (2, "refuted")])
+def test_a_counterexample_that_misses_proves_nothing(k, status):
+    step = {"id": "s", "claim": "x >= 1/2", "grade": "error", "counterexample": {"example": "e", "k": k}}
+    tables = {"symbols": {"x": {"over": "k"}}, "example": {"e": {"values": {"x": "(1/2)^k"}}}}
+    assert Proof(tables | {"step": [step]})["s"].status == status
