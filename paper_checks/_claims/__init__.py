@@ -10,6 +10,7 @@ from .._constants import Constants, as_fractions
 from .._ledger import Proof, reader
 from .._ledger.limits import as_sympy
 from .._ledger.steps import Document
+from . import extent
 
 
 @cache
@@ -37,6 +38,8 @@ class Ledger(Proof):
     """
 
     _is_the_paper = True
+    _extents = extent.RESULTS
+    _unprinted = extent.UNPRINTED
 
     def __init__(self, constants: Constants | None = None, *, timeout: float | None = None) -> None:
         if not isinstance(constants, Constants | None):

@@ -181,7 +181,7 @@ def _heading(row: Row, proof: LinkedProof) -> str:
     if row.repairs:
         about.append(f"the repair of {row.repairs}")
     elif proof._is_the_paper and (row.origin == "ours" or row.grade or not proof._altered):
-        about.append(_origin(row))
+        about.append(_origin(row, proof))
     if constants := own_constants(row) or proof._altered:
         about.append(constants)
     heading = f"{row.id}: {', '.join(about)}: {verdict(row)}" if about else f"{row.id}: {verdict(row)}"
@@ -192,10 +192,14 @@ def _heading(row: Row, proof: LinkedProof) -> str:
     return f"{heading} (arithmetic only)" if row.arithmetic else heading
 
 
-def _origin(row: Row) -> str:
+def _origin(row: Row, proof: LinkedProof) -> str:
     """A step on the way may fill in what the paper leaves to the reader."""
     if row.origin == "ours":
         return "ours"
+    if row.grade == "remark":
+        return "in a reading that it does not assert"
+    if row.id in proof._unprinted:
+        return "needed there, and not printed"
     return "as printed" if row.grade or row.pinned else "in the paper's argument"
 
 

@@ -57,6 +57,8 @@ def _theorems(proof: LinkedProof) -> list[Standing]:
 
 def _finding(row: Row, proof: LinkedProof) -> Iterator[str]:
     place = row.ref if row.ref.startswith(row.result) else f"{row.ref} in {row.result}"
+    if row.id in proof._unprinted:
+        place = f"an unprinted step behind {place}"
     repairs = [each.id for each in proof.repairs_of(row.id) if each.status == "proved"]
     if constants := detail.own_constants(row) or ("" if row.grade else proof._altered):
         place += f", {constants}"
@@ -80,10 +82,12 @@ def _finding(row: Row, proof: LinkedProof) -> Iterator[str]:
 def _table(proof: LinkedProof) -> Iterator[str]:
     rows: text.Table = [("Result", "Standing", "What it takes")]
     for each in proof.standings:
-        rows.append((each.result, text.standing_words(each, proof), text.takes(each)))
+        name = each.result + text.extent_of(each, proof)
+        rows.append((name, text.standing_words(each, proof), text.takes(each)))
     yield from (line[2:] for line in text.aligned(rows))
     for each in _theorems(proof):
-        yield paragraph(f"{each.result} assumes {listed(each.assumes)}.", "", "    ")
+        assumes = "assumes, in one part or another," if results.is_in_parts(each, proof) else "assumes"
+        yield paragraph(f"{each.result} {assumes} {listed(each.assumes)}.", "", "    ")
 
 
 def claim(row: Row, proof: LinkedProof) -> str:

@@ -20,7 +20,7 @@ from .rows import Row
 from .rules import RULES, Statement
 from .setting import Setting, together
 from .standing import Standing, judge, stated
-from .steps import Document, ProofError, Scope
+from .steps import Document, Extent, ProofError, Scope
 from .tables import constant, hint, listed
 from .terms import Language
 
@@ -32,6 +32,8 @@ class LinkedProof:
     """A `Proof`, without its pictures and page."""
 
     _is_the_paper = False  # messages about a user's own file speak of no print and no record
+    _extents: Mapping[str, Extent] = {}  # for the results that are checked only in part
+    _unprinted: frozenset[str] = frozenset()  # the ids of faulty steps that are only implicit in the print
 
     def __init__(
         self,

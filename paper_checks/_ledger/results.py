@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
 
 from .._checker.expressions import symbol
 from .._telling import pretty
@@ -26,7 +27,8 @@ def result(standing: Standing, proof: LinkedProof, brief: bool = False) -> str:
     lines = [harmless(f"{name}  {standing_words(standing, proof)}")]
     lines += [indented(note, 1) for note in notes(standing, proof)]
     if brief:
-        taken = {"It assumes": standing.assumes, "It takes on trust": standing.trusts}
+        assumes = "It assumes, in one part or another," if is_in_parts(standing, proof) else "It assumes"
+        taken = {assumes: standing.assumes, "It takes on trust": standing.trusts}
         said = [f"{title} {listed(ids)}." for title, ids in taken.items() if ids]
         return "\n".join([*lines, indented(" ".join([*said, *consistency(standing, proof)]), 1)])
     lines += [indented(note, 1) for note in _places(standing, proof)]
@@ -49,6 +51,8 @@ def notes(standing: Standing, proof: LinkedProof) -> Iterator[str]:
 
 
 def reservations(standing: Standing, proof: LinkedProof) -> Iterator[str]:
+    if extent := proof._extents.get(standing.result):
+        yield extent.sentence
     if not standing.states:
         yield "It has no step that states anything."
     if standing.contradiction:
@@ -121,12 +125,29 @@ def stated(standing: Standing, proof: LinkedProof) -> list[Row]:
     return states + [each for row in states for each in proof.repairs_of(row.id) if each not in states]
 
 
+def needed_by(standing: Standing, proof: LinkedProof) -> dict[str, list[str]]:
+    """For each assumption that some of a result's statements do without, those that rest on it."""
+    if any(proof[id]._entry.again or proof[id].grade for id in standing.states):
+        return {}
+    behind = {id: {row.id for row in proof._reached([proof[id]], repairs=False)} for id in standing.states}
+    users = {each: [id for id in behind if each in behind[id]] for each in standing.assumes}
+    return {each: ids for each, ids in users.items() if len(ids) < len(behind)}
+
+
+def is_in_parts(standing: Standing, proof: LinkedProof) -> bool:
+    """Whether none of its statements needs all of its assumptions."""
+    users = needed_by(standing, proof).values()
+    return bool(users) and not any(all(id in each for each in users) for id in standing.states)
+
+
 def _sections(standing: Standing, proof: LinkedProof) -> Sections:
     found = {
         "It states": list(dict.fromkeys(_stated(row, standing) for row in stated(standing, proof))),
         "Take care": list(cautions(standing, proof)),
     }
-    return found | of_all_settings(standing, proof, _taken, lambda item, id: f"{item}   (for {id})")
+    users = needed_by(standing, proof) if is_in_parts(standing, proof) else {}
+    sections_of = partial(_taken, users=users)
+    return found | of_all_settings(standing, proof, sections_of, lambda item, id: f"{item}   (for {id})")
 
 
 def of_all_settings(
@@ -192,14 +213,17 @@ def _in_words(row: Row) -> str:
     return f"   [{row._entry.says}]" if row._proof._is_the_paper else ""
 
 
-def _taken(setting: Setting, proof: LinkedProof) -> Sections:
+def _taken(setting: Setting, proof: LinkedProof, users: Mapping[str, list[str]]) -> Sections:
     wording = wording_of(setting.scope)
     meanings = wording.meanings(setting.written, setting.constants)
     quantities = [setting.quantities[name] for name in setting.names]
 
+    def line(row: Row) -> str:
+        only_for = f"   (only for {listed(users[row.id])})" if users.get(row.id) else ""
+        return _in_full(row, with_range=row._entry in setting.entries) + only_for + _source(row)
+
     def lines(kind: str) -> list[str]:
-        rows = [proof[each.id] for each in setting.shown if each.kind == kind]
-        return [_in_full(row, with_range=row._entry in setting.entries) + _source(row) for row in rows]
+        return [line(proof[each.id]) for each in setting.shown if each.kind == kind]
 
     assumed = lines("assumption")
     if ranged := list(filter(has_range, setting.symbols)):

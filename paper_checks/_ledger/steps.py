@@ -23,6 +23,13 @@ class ProofError(ValueError):
     """A proof file that cannot be read, or misuses a rule. The message names the file, step and cause."""
 
 
+class Extent(NamedTuple):
+    """How much of a result is checked: in a few words after its name, and in a sentence."""
+
+    brief: str
+    sentence: str
+
+
 class Counterexample(NamedTuple):
     """The place in an example at which a step fails. Coordinates count from 0."""
 

@@ -82,6 +82,12 @@ def has_failed(standing: Standing, proof: LinkedProof) -> bool:
     return standing.standing == "open" and (any(faults) or is_empty(standing, proof))
 
 
+def extent_of(standing: Standing, proof: LinkedProof) -> str:
+    """What follows a result's name in a table, if it is checked only in part."""
+    extent = proof._extents.get(standing.result)
+    return f", {extent.brief}" if extent else ""
+
+
 def standing_words(standing: Standing, proof: LinkedProof) -> str:
     """Its label, for a reader. A user's own file is not in print, and none of it is ours."""
     words = standing.standing

@@ -124,15 +124,6 @@ def _entry(row: Row, proof: LinkedProof, needed_by: Sequence[str] = (), *, with_
     return f'<div class="entry">{paragraph(words)}{formulas.statements(row, with_range=with_range)}</div>'
 
 
-def _needed_by(standing: Standing, proof: LinkedProof) -> dict[str, list[str]]:
-    """For each assumption that some of a result's statements do without, those that rest on it."""
-    if any(proof[id]._entry.again or proof[id].grade for id in standing.states):
-        return {}
-    behind = {id: {row.id for row in proof._reached([proof[id]], repairs=False)} for id in standing.states}
-    users = {each: [id for id in behind if each in behind[id]] for each in standing.assumes}
-    return {each: ids for each, ids in users.items() if len(ids) < len(behind)}
-
-
 def _taken(standing: Standing, proof: LinkedProof) -> dict[str, str]:
     """By title."""
 
@@ -140,7 +131,7 @@ def _taken(standing: Standing, proof: LinkedProof) -> dict[str, str]:
         note = paragraph(f"The next line is for {step_link(again)}:", "note")
         return f"<div>{note}{item}</div>"
 
-    sections_of = partial(_items, needed_by=_needed_by(standing, proof))
+    sections_of = partial(_items, needed_by=results.needed_by(standing, proof))
     sections = results.of_all_settings(standing, proof, sections_of, marked)
     return {title: "".join(items) for title, items in sections.items()}
 

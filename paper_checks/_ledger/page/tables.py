@@ -26,7 +26,7 @@ def _standings_table(proof: LinkedProof) -> str:
         if errors:
             faults = {"broken": standing.broken, "errors repaired": tuple(errors)}
         return [
-            link("result", standing.result),
+            link("result", standing.result) + text.extent_of(standing, proof),
             text.standing_words(standing, proof),
             standing.statement,
             text.takes(standing),

@@ -388,3 +388,13 @@ def test_the_command_runs_in_an_ascii_locale_without_nlip(tmp_path):
     )
     assert (done.returncode, done.stderr) == (0, b"")
     assert "f(y) ≥ 0" in done.stdout.decode("utf-8")
+
+
+def test_no_name_promises_more_than_is_checked(ledger, capsys):
+    assert set(ledger._extents) <= {each.result for each in ledger.standings}
+    assert all(ledger[id].grade for id in ledger._unprinted)
+    main([])
+    output = capsys.readouterr().out
+    assert "Section 4, only its β" in output and "45-sign, an unprinted step behind (45)" in output
+    main(["Theorem 3"])
+    assert "(only for theorem-3-tolerance)" in capsys.readouterr().out
