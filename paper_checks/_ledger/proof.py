@@ -182,7 +182,8 @@ class LinkedProof:
         models = {s: assumptions.model_for(s, self) for s in settings if assumptions.needs_a_model(s)}
         unshown = [setting for setting, model in models.items() if model is None]
         examples = [] if unshown else list(dict.fromkeys(filter(None, models.values())))
-        consistent = not unshown and len(examples) <= 1
+        runs = {(model, *model.constants_read(s.constants)) for s, model in models.items() if model}
+        consistent = not unshown and len(runs) <= 1
         contradiction = self._contradiction(settings, unshown, consistent)
         if contradiction:  # with its conditions, say, of which an example shows nothing
             return contradiction, False, []

@@ -61,6 +61,8 @@ def reservations(standing: Standing, proof: LinkedProof) -> Iterator[str]:
         yield f"It is no longer the result that was pinned: {'; '.join(standing.changed)}."
     for row in (proof[id] for id in standing.states if proof[id].grade or proof[id].false):
         outcome = "is false" if row.false else "is not proved"
+        if row.status == "proved":
+            outcome = "has a `grade`, and yet is proved"
         amended = [each.id for each in proof.repairs_of(row.id) if row.id in standing.repaired]
         words = f"Its statement {row.id} {outcome}"
         if amended:

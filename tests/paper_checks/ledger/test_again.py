@@ -51,3 +51,11 @@ def test_a_pin_covers_the_constants_of_a_step_that_is_not_stated():
         return Proof(tables | {"step": steps, "states": {"main": "x^2 >= 0"}})._digests("Proof")
 
     assert pin(2) != pin(-100)
+
+
+def test_an_example_that_reads_a_constant_is_another_model_under_again():
+    tables = {"constants": {"c": 1}, "symbols": {"a": "R"}, "assume": {"size": "a = c"}}
+    tables["example"] = {"e": {"values": {"a": "c"}}}
+    steps = [{"id": "s", "claim": "a <= c", "by": "size"}, {"id": "t", "again": "s", "constants": {"c": 2}}]
+    standing = Proof(tables | {"step": steps}).standing("Proof")
+    assert (standing.standing, standing.consistent, standing.examples) == ("holds as printed", False, ("e",))
