@@ -1,11 +1,12 @@
 """Trusted: what some rows assume, and whether an example shows that it can all hold."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 
+from .._checker.expressions import Expr
 from .again import Again
 from .coverage import model_of
 from .every_k import unmet
-from .examples import Example
+from .examples import Model
 from .rows import Row, Whole
 from .setting import Setting, ends, includes, names_in, widest
 from .terms import Language
@@ -30,12 +31,12 @@ def needs_a_model(setting: Setting) -> bool:
     return bool(setting.taken) or any(map(ends, setting.symbols))
 
 
-def model_for(setting: Setting, proof: Whole) -> Example | None:
+def model_for(setting: Setting, proof: Whole) -> Model | None:
     """The first example in which all that it takes holds."""
-    return next((example for example, left in attempts(setting, proof) if not left), None)
+    return next((model for model, left in attempts(setting, proof) if not left), None)
 
 
-def attempts(setting: Setting, proof: Whole) -> Iterator[tuple[Example, list[str]]]:
+def attempts(setting: Setting, proof: Whole) -> Iterator[tuple[Model, list[str]]]:
     """Each example that can see the setting, with what of that it is not shown to meet."""
     ranged = [each for each in setting.symbols if ends(each)]
     for example, scope in proof._examples:
@@ -49,4 +50,14 @@ def attempts(setting: Setting, proof: Whole) -> Iterator[tuple[Example, list[str
         except ValueError:
             continue
         names = [each.name for each in (*ranged, *valued)]
-        yield example, list(unmet(model, scope, setting.taken, names))
+        yield model, list(unmet(model, scope, setting.taken, names))
+
+
+def are_one_model(models: Collection[Model]) -> bool:
+    """Whether they are the same example, in which no constant was read with two values."""
+    values: dict[str, Expr] = {}
+    for model in models:
+        for name, value in model.language.constants.items():
+            if name in model.read and values.setdefault(name, value) is not value:
+                return False
+    return len({model.example for model in models}) <= 1

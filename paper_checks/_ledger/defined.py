@@ -34,17 +34,17 @@ class _Place(NamedTuple):
 
     conditions: those of the statement that may be used there.
     times: each `next` and `first` around it, from the inside out.
-    is_hidden: whether the checker does not see it, and so will not ask that it is defined.
+    is_wanted: whether its needs are listed. They must be where the checker does not see it.
     """
 
     conditions: tuple[Relation, ...]
     times: tuple[str, ...]
-    is_hidden: bool
+    is_wanted: bool
 
 
 def needs(statement: Statement, language: Language, *, visible: bool) -> Iterator[Need]:
     """Those for its claims, innermost first. Without `visible`, only for what a question would hide."""
-    place = _Place(statement.conditions, (), is_hidden=visible)
+    place = _Place(statement.conditions, (), is_wanted=visible)
     for claim in statement.claims:
         for side in (claim.lhs, claim.rhs):
             for need in _needs_of(side, place, language):
@@ -60,7 +60,7 @@ def _needs_of(e: Expr, place: _Place, language: Language) -> Iterator[Need]:
             if e.op in ("next", "first"):
                 at_k = Expr(e.op, at_k)
             yield need._replace(guard=_throughout(e, need.guard, is_vector, language), at_k=at_k)
-    for side, op in requirements(e, language) if place.is_hidden else ():
+    for side, op in requirements(e, language) if place.is_wanted else ():
         guard = Relation(side, op, ZERO)
         for time in place.times:
             side = Expr(time, side)
@@ -69,17 +69,17 @@ def _needs_of(e: Expr, place: _Place, language: Language) -> Iterator[Need]:
 
 def _inside(e: Expr, place: _Place, is_vector: bool, language: Language) -> _Place:
     """The place of an argument of e."""
-    conditions, times, is_hidden = place
+    conditions, times, is_wanted = place
     if is_vector:
         conditions = tuple(r for r in conditions if not language.has_i(r))
     if e.op in ("next", "first"):
-        return _Place(conditions, (e.op, *times), is_hidden)
+        return _Place(conditions, (e.op, *times), is_wanted)
     if language.is_running(e):
         earlier = at_earlier_iterations(conditions, language, also_now=e.op == "least" or bool(times))
-        return _Place(earlier, (), is_hidden=True)
+        return _Place(earlier, (), is_wanted=True)
     # At k = 0, as in the base of an induction, qᵏ is 1 in the normal form.
     may_vanish = e.op == "^" and ("first" in times or "k" in e.args[1].symbols)
-    return _Place(conditions, times, is_hidden or may_vanish or language.is_atom(e))
+    return _Place(conditions, times, is_wanted or may_vanish or language.is_atom(e))
 
 
 def _throughout(e: Expr, guard: Relation, is_vector: bool, language: Language) -> Relation:

@@ -46,7 +46,10 @@ def verdict(row: Row) -> str:
         return "false"
     if row.status != "refuted":
         return row.label
-    place = row._refutation.place if row._refutation else None
+    assert row._refutation
+    if row._entry.again:
+        return f"rests on {row._refutation.check.about}, whose argument fails"
+    place = row._refutation.place
     if place and row._proof._is_the_paper and not row._uses:  # the paper cites more than this row does
         return "fails in an example that is not shown to meet every assumption"
     if not row.unmet:
@@ -62,12 +65,14 @@ def not_shown_false(row: Row) -> str:
     """What the witness of a step that fails leaves open."""
     if row.status != "refuted" or row.false:
         return ""
+    if row._entry.again:
+        return "It is not shown to be false."
     if not row.unmet:
         other = "was not checked there" if row._proof._is_the_paper and row.grade else "it does not cite"
         return f"It is not shown to be false: an assumption that {other} may give it."
     words = ["It is not shown to be false, and a longer argument from the same citations may give it."]
     assert row._refutation
-    if row._entry.again or row._entry.defines or row._refutation.place:  # an example's verdict has the rest
+    if row._entry.defines or row._refutation.place:  # an example's verdict has the rest
         return words[0]
     if named := [each for each in row.unmet if each != OCCUR_TOGETHER]:
         words.append(f"The witness is not shown to meet all of {listed(named)}.")
@@ -117,8 +122,8 @@ def _place_of(found: Refutation, entry: Entry) -> list[str | tuple[Relation, ...
         if place and place.example.n > 1 and name in quantities and "i" in quantities[name].over:
             words.append(f" in entry {place.i + 1} of {place.example.n}")
         words.append(", ")
-    is_all = not any(quantities[name].over or quantities[name].takes for name in names_in(entry))
-    if place and not (entry.counterexample or is_all):
+    needs_more_than_numbers = any(quantities[name].over or quantities[name].takes for name in names_in(entry))
+    if place and needs_more_than_numbers and not entry.counterexample:
         return [f"In the example `{place.example.name}`, " + ("where " if words else ""), *words]
     return ["At ", *words] if words else []
 

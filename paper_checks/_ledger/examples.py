@@ -75,11 +75,6 @@ class Example:
         """Whether it is meant to meet that statement."""
         return not self.partial or id in self.meets
 
-    def constants_read(self, constants: Mapping[str, Expr]) -> list[Expr]:
-        """The values of those that its formulas name. Under other ones it is another model."""
-        names = {name for value in self.values.values() for e in value.entries for name in e.symbols}
-        return [constants[name] for name in sorted(names & constants.keys())]
-
 
 class Model:
     """An example, with the defined symbols following from their definitions.

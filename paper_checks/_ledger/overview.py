@@ -59,12 +59,11 @@ def _finding(row: Row, proof: LinkedProof) -> Iterator[str]:
     place = row.ref if row.ref.startswith(row.result) else f"{row.ref} in {row.result}"
     if row.id in proof._unprinted:
         place = f"an unprinted step behind {place}"
-    repairs = [each.id for each in proof.repairs_of(row.id) if each.status == "proved"]
     if constants := detail.own_constants(row) or ("" if row.grade else proof._altered):
         place += f", {constants}"
     heading = f"{row.id}, {place}: {detail.verdict(row)}"
     if row.grade:
-        heading += f"; repaired by {listed(repairs)}" if repairs else "; not repaired"
+        heading += f"; {_repair(row, proof)}"
     yield paragraph(heading, "", "    ")
     if proof._is_the_paper and row.status == row.expected:
         notes = [detail.failure(row)]
@@ -79,6 +78,16 @@ def _finding(row: Row, proof: LinkedProof) -> Iterator[str]:
     yield from (paragraph(note, "  ", "      ") for note in notes if note)
 
 
+def _repair(row: Row, proof: LinkedProof) -> str:
+    """What has become of a step that has a grade."""
+    repairs = proof.repairs_of(row.id)
+    if row.status != "refuted":
+        return "it has a `grade`, but is not refuted"
+    if unproved := [each.id for each in repairs if each._failing]:
+        return f"the repair by {listed(unproved)} is not proved"
+    return f"repaired by {listed([each.id for each in repairs])}" if repairs else "not repaired"
+
+
 def _table(proof: LinkedProof) -> Iterator[str]:
     rows: text.Table = [("Result", "Standing", "What it takes")]
     for each in proof.standings:
@@ -86,8 +95,7 @@ def _table(proof: LinkedProof) -> Iterator[str]:
         rows.append((name, text.standing_words(each, proof), text.takes(each)))
     yield from (line[2:] for line in text.aligned(rows))
     for each in _theorems(proof):
-        assumes = "assumes, in one part or another," if results.is_in_parts(each, proof) else "assumes"
-        yield paragraph(f"{each.result} {assumes} {listed(each.assumes)}.", "", "    ")
+        yield paragraph(f"{each.result} {results.assumes(each, proof)} {listed(each.assumes)}.", "", "    ")
 
 
 def claim(row: Row, proof: LinkedProof) -> str:
@@ -133,7 +141,8 @@ def complaints(proof: LinkedProof, rows: Sequence[Row], standings: Iterable[Stan
         lead = standing.result
         if not proof._is_the_paper:
             lead = f"{proof._document.name}: {lead}"
-        if text.is_empty(standing, proof):
+        has_steps = any(row.expected != "definition" for row in proof._own(standing.result))
+        if has_steps and not standing.states:
             yield f"{lead}: it has only remarks, and so states nothing"
         if standing.contradiction:
             yield f"{lead}: its assumptions contradict each other: {standing.contradiction}"
@@ -141,6 +150,11 @@ def complaints(proof: LinkedProof, rows: Sequence[Row], standings: Iterable[Stan
             yield f"{lead}: it is no longer the result that was pinned: {'; '.join(standing.changed)}"
         for id in (id for id in standing.broken if id not in failed):
             yield f"{lead}: it states {id}, which is not proved, and pins no repair in its place"
+
+
+def has_failed(standing: Standing, proof: LinkedProof) -> bool:
+    """Whether it is open, and not just for being a list of assumptions."""
+    return any(complaints(proof, (), [standing]))
 
 
 def _about_a_step(row: Row) -> Iterator[str]:

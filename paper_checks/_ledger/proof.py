@@ -174,24 +174,26 @@ class LinkedProof:
         if name not in self._standings:
             settings, pinned = self._settings(name), self._document.pinned.get(name)
             changed = [] if pinned is None else pins.differences(pinned, self._digests(name))
-            self._standings[name] = judge(own, self._grounds(own), changed, *self._consistency(settings))
+            standing = judge(own, self._grounds(own), changed, *self._consistency(settings))
+            if name in self._extents:
+                standing = replace(standing, extent=self._extents[name].sentence)
+            self._standings[name] = standing
         return self._standings[name]
 
     def _consistency(self, settings: list[Setting]) -> tuple[str, bool, list[str]]:
         """A contradiction or ""; whether all that is taken is shown to hold together; and the examples."""
         models = {s: assumptions.model_for(s, self) for s in settings if assumptions.needs_a_model(s)}
         unshown = [setting for setting, model in models.items() if model is None]
-        examples = [] if unshown else list(dict.fromkeys(filter(None, models.values())))
-        runs = {(model, *model.constants_read(s.constants)) for s, model in models.items() if model}
-        consistent = not unshown and len(runs) <= 1
+        found = [] if unshown else list(filter(None, models.values()))
+        consistent = not unshown and assumptions.are_one_model(found)
         contradiction = self._contradiction(settings, unshown, consistent)
         if contradiction:  # with its conditions, say, of which an example shows nothing
             return contradiction, False, []
-        return "", consistent, [self._name_of(example) for example in examples]
+        return "", consistent, list(dict.fromkeys(self._name_of(model.example) for model in found))
 
     def _holds(self, row: Row) -> bool:
         """Whether a step is proved with all that it rests on, among which no contradiction is found."""
-        if any(each.status != each.expected for each in self._grounds([row], repairs=False)):
+        if row._failing:
             return False
         behind = self._reached([row], repairs=False, past_again=False)
         contradiction, _, _ = self._consistency(list(assumptions.settings(behind, [row])))

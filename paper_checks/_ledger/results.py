@@ -27,8 +27,7 @@ def result(standing: Standing, proof: LinkedProof, brief: bool = False) -> str:
     lines = [harmless(f"{name}  {standing_words(standing, proof)}")]
     lines += [indented(note, 1) for note in notes(standing, proof)]
     if brief:
-        assumes = "It assumes, in one part or another," if is_in_parts(standing, proof) else "It assumes"
-        taken = {assumes: standing.assumes, "It takes on trust": standing.trusts}
+        taken = {f"It {assumes(standing, proof)}": standing.assumes, "It takes on trust": standing.trusts}
         said = [f"{title} {listed(ids)}." for title, ids in taken.items() if ids]
         return "\n".join([*lines, indented(" ".join([*said, *consistency(standing, proof)]), 1)])
     lines += [indented(note, 1) for note in _places(standing, proof)]
@@ -51,8 +50,8 @@ def notes(standing: Standing, proof: LinkedProof) -> Iterator[str]:
 
 
 def reservations(standing: Standing, proof: LinkedProof) -> Iterator[str]:
-    if extent := proof._extents.get(standing.result):
-        yield extent.sentence
+    if standing.extent:
+        yield standing.extent
     if not standing.states:
         yield "It has no step that states anything."
     if standing.contradiction:
@@ -69,6 +68,9 @@ def reservations(standing: Standing, proof: LinkedProof) -> Iterator[str]:
             words += f"; {listed(amended)} stands in its place"
         if amended and not proof._is_the_paper:
             words += ", and nothing checks that this is a fair substitute"
+        could_be_amended = row.status == "refuted" and row.grade != "remark" and proof.repairs_of(row.id)
+        if could_be_amended and row.id in standing.broken:
+            words += ", and no repair is pinned in its place"
         yield f"{words}."
 
 
@@ -117,8 +119,9 @@ def consistency(standing: Standing, proof: LinkedProof) -> Iterator[str]:
         yield "It was not shown that its assumptions can hold together. An [example] can show it."
         for setting in filter(assumptions.needs_a_model, proof._settings(standing.result)):
             if assumptions.model_for(setting, proof) is None:
-                for example, left in assumptions.attempts(setting, proof):
-                    yield f"The example `{proof._name_of(example)}` is not shown to meet {listed(left)}."
+                for model, left in assumptions.attempts(setting, proof):
+                    name = proof._name_of(model.example)
+                    yield f"The example `{name}` is not shown to meet {listed(left)}."
 
 
 def stated(standing: Standing, proof: LinkedProof) -> list[Row]:
@@ -136,10 +139,16 @@ def needed_by(standing: Standing, proof: LinkedProof) -> dict[str, list[str]]:
     return {each: ids for each, ids in users.items() if len(ids) < len(behind)}
 
 
-def is_in_parts(standing: Standing, proof: LinkedProof) -> bool:
-    """Whether none of its statements needs all of its assumptions."""
-    users = needed_by(standing, proof).values()
-    return bool(users) and not any(all(id in each for each in users) for id in standing.states)
+def assumes(standing: Standing, proof: LinkedProof) -> str:
+    """The words before a bare list of its assumptions."""
+    return "assumes, in one part or another," if _parts(standing, proof) else "assumes"
+
+
+def _parts(standing: Standing, proof: LinkedProof) -> dict[str, list[str]]:
+    """`needed_by`, unless one statement needs all. In plain text, a mark on nearly every line is clutter."""
+    users = needed_by(standing, proof)
+    one_needs_all = any(all(id in each for each in users.values()) for id in standing.states)
+    return {} if one_needs_all else users
 
 
 def _sections(standing: Standing, proof: LinkedProof) -> Sections:
@@ -147,8 +156,7 @@ def _sections(standing: Standing, proof: LinkedProof) -> Sections:
         "It states": list(dict.fromkeys(_stated(row, standing) for row in stated(standing, proof))),
         "Take care": list(cautions(standing, proof)),
     }
-    users = needed_by(standing, proof) if is_in_parts(standing, proof) else {}
-    sections_of = partial(_taken, users=users)
+    sections_of = partial(_taken, users=_parts(standing, proof))
     return found | of_all_settings(standing, proof, sections_of, lambda item, id: f"{item}   (for {id})")
 
 
@@ -173,10 +181,8 @@ def _stated(row: Row, standing: Standing) -> str:
     marks = []
     if row.status != "proved" or row.grade:
         marks.append(verdict(row))
-    elif broken := [
-        each.id for each in row._proof._grounds([row], repairs=False) if each.status != each.expected
-    ]:
-        marks.append(f"not proved, as it rests on {listed(broken)}")
+    elif row._failing:
+        marks.append(f"not proved, as it rests on {listed(row._failing)}")
     marks += filter(None, [own_constants(row), row._changes.removesuffix(".")])
     if row.origin == "ours" and row._proof._is_the_paper:
         marks.append("ours")

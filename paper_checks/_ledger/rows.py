@@ -374,6 +374,12 @@ class Row:
         return "refuted" if "refuted" in seen else "definition" if self.expected == "definition" else "proved"
 
     @cached_property
+    def _failing(self) -> tuple[str, ...]:
+        """The ids of the steps whose status is not the recorded one, among it and all that it rests on."""
+        grounds = self._proof._grounds([self], repairs=False)
+        return tuple(dict.fromkeys(row.id for row in grounds if row.status != row.expected))
+
+    @cached_property
     def reason(self) -> str:
         """Why it is not proved, and what may help; empty if it is proved, or if it needs no proof."""
         return self._proof._reason(self)
@@ -391,7 +397,7 @@ class Row:
         behind = proof._reached(row for row in proof.rows if row.result == self.result)
         bearing = coverage.bearing_on(self._entry, [row._entry for row in behind])
         steps = self._entry.scope.steps
-        cited = coverage.cited_by(self._entry, [steps[id] for id in self._uses if id in steps])
+        cited = coverage.cited_by(self._entry, [steps[id] for id in self._uses])
         return Refuter(bearing, cited, self._language, proof._examples, proof._timeout)
 
     @cached_property

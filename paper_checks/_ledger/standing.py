@@ -30,7 +30,8 @@ class Standing:
     standing : str
         Of its proof. It "holds as printed" if every step is proved, apart from likely scanning errors on
         the way. It "holds after repair" if some steps fail and each has a proved correction, and "holds
-        (ours)" if it is not from the paper. In every other case it is "open".
+        (ours)" if it is not from the paper. In every other case it is "open". If you set other
+        constants, "as printed" means that the printed argument works with those.
     repaired : tuple of str
         The ids of the errors, consequences and slips among the steps, each with a proved correction.
     misread : tuple of str
@@ -55,8 +56,10 @@ class Standing:
     consistent : bool
         Whether its assumptions, facts and ranges are shown to hold together at every k.
     examples : tuple of str
-        The examples that show it. If it is not consistent and there are some, then its steps lie in files
-        with different assumptions, and each file has a model of its own.
+        The examples that show it. If it is not consistent and there are some, then its steps lie in different
+        files or have different constants, and each such part has a model of its own.
+    extent : str
+        If only a part of the paper's section or remark is checked, a sentence that says which.
 
     Examples
     --------
@@ -83,6 +86,7 @@ class Standing:
     contradiction: str = ""
     consistent: bool = False
     examples: tuple[str, ...] = ()
+    extent: str = ""
 
     @property
     def label(self) -> str:
@@ -136,7 +140,8 @@ def judge(
         return row.status == "refuted" and bool(repairs(row))
 
     broken = [row for row in behind if not is_sound(row)]
-    mended = [row for row in behind if row.grade and all(map(is_sound, [row, *repairs(row)]))]
+    faulty = [row for row in behind if row.grade and is_sound(row)]
+    mended = [row for row in faulty if not any(each._failing for each in repairs(row))]
     misread = [row for row in mended if row.grade == "scanning" and row not in states]
     remarks = [row for row in mended if row.grade == "remark"]
     repaired = [row for row in mended if row not in misread + remarks]

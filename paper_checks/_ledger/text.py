@@ -56,6 +56,7 @@ def as_json(proof: LinkedProof, row: Row) -> dict[str, Any]:
         "unchecked": list(row.unchecked),
         "unmet": list(row.unmet),
         "result_words": ", ".join(filter(None, [standing_words(standing, proof), proof._altered])),
+        "result_extent": standing.extent,
         "result_assumes": list(standing.assumes),
         "result_trusts": list(standing.trusts),
         "result_consistent": standing.consistent,
@@ -69,17 +70,6 @@ def as_json(proof: LinkedProof, row: Row) -> dict[str, Any]:
             if value is not proof._document.constants[name]
         },
     }
-
-
-def is_empty(standing: Standing, proof: LinkedProof) -> bool:
-    """Whether it has steps, and yet states nothing. One without any is a mere list of assumptions."""
-    return not standing.states and any(row.expected != "definition" for row in proof._own(standing.result))
-
-
-def has_failed(standing: Standing, proof: LinkedProof) -> bool:
-    """Whether it is open, and not just for being a list of assumptions."""
-    faults = (standing.states, standing.broken, standing.changed, standing.contradiction)
-    return standing.standing == "open" and (any(faults) or is_empty(standing, proof))
 
 
 def extent_of(standing: Standing, proof: LinkedProof) -> str:

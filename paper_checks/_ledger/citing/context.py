@@ -117,7 +117,8 @@ class Context:
             is_at_a_guess = (
                 is_at_a_guess and not self.language.has_i(condition) and citation.id in self.book.cited
             )
-            if (is_plain or citation.rule != "whole") and not is_at_a_guess:
+            is_a_divisor = condition.op == "!=" and condition.lhs.op == "sum"
+            if is_a_divisor or ((is_plain or citation.rule != "whole") and not is_at_a_guess):
                 splits.append(condition)
         splits += [Relation(a, "<", b) for a, op, b in gathered.facts if op == "!="]
         return found

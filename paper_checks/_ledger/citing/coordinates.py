@@ -1,12 +1,15 @@
-"""Two ways to prove a claim about whole vectors by an argument at one coordinate."""
+"""Ways to prove a claim about whole vectors by an argument at one coordinate."""
+
+from collections.abc import Iterator
 
 from ..._checker.expressions import ONE, ZERO, Expr, Relation, total
-from ..rules import Argument, Citation
+from ..rules import Argument, Citation, opposite
 from .book import Fact, behind, margin
 from .combination import Combination, contradictory
 from .context import Context
-from .forms import Elimination, Field, atoms
+from .forms import Elimination, Field, atoms, sides
 from .gathering import Gathered
+from .scalars import Scalars
 from .vectors import Space, holds_everywhere
 
 
@@ -58,6 +61,46 @@ def _summand(gathered: Gathered, goal: Relation) -> Expr | None:
     rest = elimination.reduced(field.of(margin(goal)))
     terms = [field.term(c) * key.args[0] for key, c in rest.items() if key.op == "sum"]
     return total(terms) if terms else None
+
+
+def by_vanishing_terms(context: Context, goal: Relation) -> Fact | None:
+    """If Σx⁴ = 0 is supposed, then Σx² = 0 too. That may give the goal, or rule this case out."""
+    book, language = context.book, context.language
+    denial = language.relation(opposite(goal))
+    if _makes_a_sum_vanish(denial):
+        context.splits.setdefault(goal, []).append(denial)
+    zeros = [each for supposed in context.supposed for each in _other_zeros(context, supposed, goal)]
+    if not zeros:
+        return None
+    gathered = context.gathered([goal.lhs, goal.rhs])
+    gathered.add(*zeros)
+    if found := gathered.show(goal):
+        return found
+    for fact in [*context.supposed, *gathered.cited]:
+        is_affected = any(zero.relation.lhs in atoms(language, *sides([fact.relation])) for zero in zeros)
+        if is_affected and (refuted := gathered.show(language.relation(opposite(fact.relation)))):
+            return book.from_contradiction(goal, fact, refuted)
+    return None
+
+
+def _makes_a_sum_vanish(relation: Relation) -> bool:
+    """Provided that none of its terms is negative."""
+    return relation.lhs.op == "sum" and relation.op in ("=", "<=") and relation.rhs is ZERO
+
+
+def _other_zeros(context: Context, supposed: Fact, goal: Relation) -> Iterator[Fact]:
+    """Each term of a sum that vanishes is 0, and so may be those of other sums at hand."""
+    book, vanishing = context.book, supposed.relation.lhs
+    if not _makes_a_sum_vanish(supposed.relation):
+        return
+    if not (sign := Scalars(book, []).prove(Relation(ZERO, "<=", vanishing.args[0]))):
+        return
+    _, bound = book.cite(Citation("", "term", term=vanishing.args[0]), [sign])
+    facts = context.gathered([goal.lhs, goal.rhs]).facts
+    for e in atoms(context.language, goal.lhs, goal.rhs, *sides(facts)):
+        is_related = e.op == "sum" and e is not vanishing and e.symbols & vanishing.symbols
+        if is_related and (zero := Scalars(book, [supposed, bound]).prove(Relation(e.args[0], "=", ZERO))):
+            yield from book.cite(Citation("", "sum", relations=(zero.relation,)), [zero])
 
 
 def at_a_maximum(context: Context, goal: Relation) -> Fact | None:

@@ -89,6 +89,7 @@ def _attempts(
         yield from _over_the_run(context, goal)
     yield "combine more", partial(_combined, context, goal, 1)
     yield "term by term", partial(coordinates.term_by_term, context, goal)
+    yield "vanishing terms", partial(coordinates.by_vanishing_terms, context, goal)
     yield "maximum", partial(coordinates.at_a_maximum, context, goal)
     if (
         may_induct

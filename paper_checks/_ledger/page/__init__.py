@@ -12,7 +12,7 @@ from pathlib import Path
 
 from ..._checker.text import show
 from ..._files import write_whole
-from .. import text
+from .. import overview, text
 from ..proof import LinkedProof
 from ..rows import Row
 from ..standing import Standing
@@ -85,7 +85,7 @@ def _featured(proof: LinkedProof) -> list[Standing]:
 def _opening(proof: LinkedProof) -> Iterator[str]:
     """The findings, in a few sentences. Whatever is wrong comes first."""
     alarms = []
-    if still_open := [each.result for each in proof.standings if text.has_failed(each, proof)]:
+    if still_open := [each.result for each in proof.standings if overview.has_failed(each, proof)]:
         alarms.append(f"<b>Not proved:</b> {listed([link('result', name) for name in still_open])}.")
     if failing := [row.id for row in proof.unexpected]:
         alarms.append(f"<b>These steps do not check:</b> {step_links(failing)}.")

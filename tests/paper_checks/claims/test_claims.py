@@ -392,6 +392,7 @@ def test_the_command_runs_in_an_ascii_locale_without_nlip(tmp_path):
 
 def test_no_name_promises_more_than_is_checked(ledger, capsys):
     assert set(ledger._extents) <= {each.result for each in ledger.standings}
+    assert "no result of an experiment" in ledger.standing("Section 4").extent
     assert all(ledger[id].grade for id in ledger._unprinted)
     main([])
     output = capsys.readouterr().out

@@ -53,9 +53,36 @@ def test_a_pin_covers_the_constants_of_a_step_that_is_not_stated():
     assert pin(2) != pin(-100)
 
 
-def test_an_example_that_reads_a_constant_is_another_model_under_again():
-    tables = {"constants": {"c": 1}, "symbols": {"a": "R"}, "assume": {"size": "a = c"}}
-    tables["example"] = {"e": {"values": {"a": "c"}}}
-    steps = [{"id": "s", "claim": "a <= c", "by": "size"}, {"id": "t", "again": "s", "constants": {"c": 2}}]
+@pytest.mark.parametrize(
+    ("span", "assumption", "value", "consistent"),
+    [
+        ("R", "a = c", "c", False),
+        ("R", "a = r", "r", False),
+        ("[c, c + 1]", "a = a", None, False),
+        ("R", "a = d", "d", True),
+    ],
+)
+def test_one_example_is_two_models_if_a_constant_is_read_with_two_values(span, assumption, value, consistent):
+    tables = {"constants": {"c": 1, "d": 1}, "symbols": {"a": span, "b": "R"}, "define": {"r": "2*c"}}
+    tables["assume"] = {"size": assumption}
+    tables["example"] = {"e": {"values": {"a": value} if value else {"b": 0}}}
+    steps = [
+        {"id": "s", "claim": "a <= a + c", "by": "size"},
+        {"id": "t", "again": "s", "constants": {"c": 5}},
+    ]
     standing = Proof(tables | {"step": steps}).standing("Proof")
-    assert (standing.standing, standing.consistent, standing.examples) == ("holds as printed", False, ("e",))
+    assert standing.standing == "holds as printed"
+    assert (standing.consistent, standing.examples) == (consistent, ("e",))
+
+
+def test_its_verdict_names_the_earlier_step_that_fails(shown):
+    text = """
+    constants = { c = 1 }
+    symbols = { t = "[0, 1]" }
+    step = [
+        { id = "lemma", claim = "c*t <= 1" },
+        { id = "main", claim = "c*t <= 3", by = "lemma" },
+        { id = "twice", again = "main", constants = { c = 2 } },
+    ]
+    """
+    assert "with c = 2: rests on lemma, whose argument fails" in shown(text)

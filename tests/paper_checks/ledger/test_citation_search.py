@@ -58,6 +58,7 @@ STEPS = {
     ),
     "a total of squares": ([], [], "sqrt(1 + total(norm(x - a)^2)) >= {}", 1, 2),
     "a tight weight": (["dot(a, b) >= L*norm(b)^2"], [], "{}*L*dot(a, b) <= norm(a)^2", 1, 2),
+    "a vanishing sum": ([], ["sum(a^2) = 1"], "sum(a^4) > {}", 0, 1),
     "the least": ([], [], "(k + {})*least(s) <= total(s) + s", 1, 2),
 }
 

@@ -225,6 +225,13 @@ def test_a_citation_needs_the_guards_of_the_claims_that_it_picks(pick, is_accept
     assert bool(task._accepted({"format": 1, "lemmas": [], "by": [{"id": "h", "pick": pick}]})) == is_accepted
 
 
+@pytest.mark.parametrize(("condition", "is_proved"), [("sum(u^2) = 1", True), ("sum(u^2) <= 1", False)])
+def test_a_sum_of_fourth_powers_is_a_divisor_if_the_vector_is_not_0(condition, is_proved):
+    assume = {"a": "f(y) <= f(y/sum(y^4))", "b": "f(y/sum(y^4)) <= 1"}
+    step = {"id": "s", "if": condition, "claim": "f(u) <= 1", "by": ["a with y = u", "b with y = u"]}
+    assert (Proof(TABLES | {"assume": assume, "step": [step]})["s"].status == "proved") == is_proved
+
+
 def test_the_advice_names_a_guard_that_was_not_shown():
     step = {"id": "s", "claim": "f(u) >= 1", "by": "h"}
     proof = Proof(TABLES | {"assume": {"h": "f(u) >= 1 + f(u/f(u))^2"}, "step": [step]})

@@ -329,3 +329,26 @@ def test_the_page_opens_with_a_pinned_result_that_has_lost_its_steps(shown, tmp_
 def test_a_constant_factor_of_1_is_left_out(shown):
     text = 'constants.c = 1\nsymbols.x = "(0, 1)"\nstep = [{ id = "s", claim = "c*x < c" }]'
     assert "s: x < 1" in shown(text)
+
+
+@pytest.mark.parametrize(
+    ("claim", "lemma", "heading", "is_listed"),
+    [
+        ("a >= 3/4", "a > 0", "false; repaired by fix", True),
+        ("a >= 3/4", "a >= 1/2", "false; the repair by fix is not proved", False),
+        ("a <= 1", "a > 0", "proved; it has a `grade`, but is not refuted", False),
+    ],
+)
+def test_a_step_is_called_repaired_only_if_all_behind_its_repair_is_proved(
+    shown, claim, lemma, heading, is_listed
+):
+    output = shown(f"""
+    symbols = {{ a = "(0, 1)" }}
+    step = [
+        {{ id = "lemma", claim = "{lemma}" }},
+        {{ id = "bad", claim = "{claim}", grade = "error" }},
+        {{ id = "fix", claim = "a >= 0", by = "lemma", repairs = "bad" }},
+    ]
+    """)
+    assert f"bad, Proof: {heading}" in output
+    assert ("Repaired: bad" in output) == is_listed
