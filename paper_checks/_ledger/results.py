@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from functools import partial
 
 from .._checker.expressions import symbol
 from .._telling import pretty
@@ -130,25 +129,11 @@ def stated(standing: Standing, proof: LinkedProof) -> list[Row]:
     return states + [each for row in states for each in proof.repairs_of(row.id) if each not in states]
 
 
-def needed_by(standing: Standing, proof: LinkedProof) -> dict[str, list[str]]:
-    """For each assumption that some of a result's statements do without, those that rest on it."""
-    if any(proof[id]._entry.again or proof[id].grade for id in standing.states):
-        return {}
-    behind = {id: {row.id for row in proof._reached([proof[id]], repairs=False)} for id in standing.states}
-    users = {each: [id for id in behind if each in behind[id]] for each in standing.assumes}
-    return {each: ids for each, ids in users.items() if len(ids) < len(behind)}
-
-
 def assumes(standing: Standing, proof: LinkedProof) -> str:
-    """The words before a bare list of its assumptions."""
-    return "assumes, in one part or another," if _parts(standing, proof) else "assumes"
-
-
-def _parts(standing: Standing, proof: LinkedProof) -> dict[str, list[str]]:
-    """`needed_by`, unless one statement needs all. In plain text, a mark on nearly every line is clutter."""
-    users = needed_by(standing, proof)
-    one_needs_all = any(all(id in each for each in users.values()) for id in standing.states)
-    return {} if one_needs_all else users
+    """The words before its assumptions, which are all that any of its steps rests on."""
+    grounds = [{row.id for row in proof._grounds([proof[id]])} for id in standing.states]
+    is_in_parts = len(grounds) > 1 and not any(ids.issuperset(standing.assumes) for ids in grounds)
+    return "assumes, in one part or another," if is_in_parts else "assumes"
 
 
 def _sections(standing: Standing, proof: LinkedProof) -> Sections:
@@ -156,8 +141,9 @@ def _sections(standing: Standing, proof: LinkedProof) -> Sections:
         "It states": list(dict.fromkeys(_stated(row, standing) for row in stated(standing, proof))),
         "Take care": list(cautions(standing, proof)),
     }
-    sections_of = partial(_taken, users=_parts(standing, proof))
-    return found | of_all_settings(standing, proof, sections_of, lambda item, id: f"{item}   (for {id})")
+    found |= of_all_settings(standing, proof, _taken, lambda item, id: f"{item}   (for {id})")
+    assumed = f"It {assumes(standing, proof)}".removesuffix(",")
+    return {assumed if title == "It assumes" else title: items for title, items in found.items()}
 
 
 def of_all_settings(
@@ -221,14 +207,13 @@ def _in_words(row: Row) -> str:
     return f"   [{row._entry.says}]" if row._proof._is_the_paper else ""
 
 
-def _taken(setting: Setting, proof: LinkedProof, users: Mapping[str, list[str]]) -> Sections:
+def _taken(setting: Setting, proof: LinkedProof) -> Sections:
     wording = wording_of(setting.scope)
     meanings = wording.meanings(setting.written, setting.constants)
     quantities = [setting.quantities[name] for name in setting.names]
 
     def line(row: Row) -> str:
-        only_for = f"   (only for {listed(users[row.id])})" if users.get(row.id) else ""
-        return _in_full(row, with_range=row._entry in setting.entries) + only_for + _source(row)
+        return _in_full(row, with_range=row._entry in setting.entries) + _source(row)
 
     def lines(kind: str) -> list[str]:
         return [line(proof[each.id]) for each in setting.shown if each.kind == kind]

@@ -145,6 +145,8 @@ def _faults(proof: LinkedProof, cards: Cards) -> Iterator[str]:
     for row in proof.rows:
         if row.grade == "error":
             place = row.result if row.ref == row.result else f"{row.ref}, in {row.result}"
+            if row.id in proof._unprinted:
+                place = f"An unprinted step behind {place}"
             yield f"<h3>{escape(place)}</h3>{pair(row, opened=True)}"
     for grade, meaning in _LESSER.items():
         if rows := [row for row in proof.rows if row.grade == grade]:

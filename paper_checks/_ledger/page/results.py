@@ -1,7 +1,6 @@
 """A result on the page: what it states, beside all that it takes without proof."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from functools import partial
+from collections.abc import Iterator
 from html import escape
 
 from .. import detail, results, text
@@ -59,9 +58,8 @@ def steps(standing: Standing, proof: LinkedProof, cards: Cards, *, is_featured: 
         *map(cards.card, rows),
     ]
     count = text.several(len(rows), "entry", "entries")
-    summary = (
-        f"<b>{escape(standing.result)}</b> <small>{text.standing_words(standing, proof)} · {count}</small>"
-    )
+    name = escape(standing.result + text.extent_of(standing, proof))
+    summary = f"<b>{name}</b> <small>{text.standing_words(standing, proof)} · {count}</small>"
     return fold(summary, "".join(content), opened=opened)
 
 
@@ -98,7 +96,7 @@ def _in_brief(standing: Standing, proof: LinkedProof) -> Iterator[str]:
     yield verdict(standing, proof, given="the assumptions below")
     groups = {
         "It states": standing.states,
-        "It assumes": standing.assumes,
+        f"It {results.assumes(standing, proof)}": standing.assumes,
         "It takes on trust": standing.trusts,
     }
     yield " ".join(f"{title} {step_links(ids)}." for title, ids in groups.items() if ids)
@@ -106,7 +104,7 @@ def _in_brief(standing: Standing, proof: LinkedProof) -> Iterator[str]:
     yield " ".join(_notes(standing, proof))
 
 
-def _entry(row: Row, proof: LinkedProof, needed_by: Sequence[str] = (), *, with_range: bool = True) -> str:
+def _entry(row: Row, proof: LinkedProof, *, with_range: bool = True) -> str:
     """Its place and its words, which nothing checks, above the statement that is checked."""
     formulas = Formulas.of(row)
     notes = [step_link(row.id)]
@@ -117,8 +115,6 @@ def _entry(row: Row, proof: LinkedProof, needed_by: Sequence[str] = (), *, with_
     notes += map(escape, filter(None, [detail.own_constants(row), row._changes]))
     if row.kind == "fact":
         notes += [f"by {link('fact', name)}" for name in row._trusts]
-    if needed_by:
-        notes.append(f"<b>only for</b> {step_links(needed_by)}")
     place = f"<b>{escape(row.ref)}:</b> " if row.ref not in (row.result, row.id, "") else ""
     words = f"{place}{prose(row._entry.says, proof._by_id)} <small>[{' · '.join(notes)}]</small>"
     return f'<div class="entry">{paragraph(words)}{formulas.statements(row, with_range=with_range)}</div>'
@@ -131,19 +127,18 @@ def _taken(standing: Standing, proof: LinkedProof) -> dict[str, str]:
         note = paragraph(f"The next line is for {step_link(again)}:", "note")
         return f"<div>{note}{item}</div>"
 
-    sections_of = partial(_items, needed_by=results.needed_by(standing, proof))
-    sections = results.of_all_settings(standing, proof, sections_of, marked)
+    sections = results.of_all_settings(standing, proof, _items, marked)
     return {title: "".join(items) for title, items in sections.items()}
 
 
-def _items(setting: Setting, proof: LinkedProof, needed_by: Mapping[str, list[str]]) -> results.Sections:
+def _items(setting: Setting, proof: LinkedProof) -> results.Sections:
     if not setting.entries:
         return {}
     items: dict[str, list[str]] = {title: [] for title in _TITLES.values()}
     for entry in setting.shown:
         if entry.kind in _TITLES:
-            users, is_relied_on = needed_by.get(entry.id, ()), entry in setting.entries
-            items[_TITLES[entry.kind]].append(_entry(proof[entry.id], proof, users, with_range=is_relied_on))
+            is_relied_on = entry in setting.entries
+            items[_TITLES[entry.kind]].append(_entry(proof[entry.id], proof, with_range=is_relied_on))
     notation = setting.scope.notation
     formulas = Formulas(setting.scope, setting.constants)
     abbreviations = formulas.abbreviations(setting.written)

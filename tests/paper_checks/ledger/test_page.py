@@ -179,7 +179,7 @@ def test_a_result_stands_beside_all_that_it_takes():
     assert "unused" not in block
 
 
-def test_an_assumption_that_one_statement_needs_says_so():
+def test_a_result_shows_what_any_of_its_statements_assumes_and_its_example():
     file = {
         "symbols": {"x": "R"},
         "assume": {"low": "x >= 1", "high": "x <= 2"},
@@ -190,7 +190,7 @@ def test_an_assumption_that_one_statement_needs_says_so():
         "example": {"<one>": {"n": 2, "values": {"x": "3/2"}}},
     }
     page = Proof(file).page()
-    assert "[high · only for b]" in words(page) and "[low]" in words(page)
+    assert "[high]" in words(page) and "[low]" in words(page)
     examples = page.partition('<h2 id="examples">')[2].partition("<h2")[0]
     assert "&lt;one&gt;" in examples and seen(examples) == "n=2x((3)/(2))"
 
