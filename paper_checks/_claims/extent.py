@@ -3,8 +3,18 @@
 from .._ledger.steps import Extent
 
 RESULTS = {
+    "Problem (1)": Extent(
+        "f(x⁰) ≥ 0", "It has the paper's basic assumptions, and states only that f(x⁰) ≥ 0."
+    ),
+    "Section 2.1": Extent(
+        "in part",
+        "It covers (8), the display before it, the slope near 0, and when Assumptions 2.1 and 2.2 hold. "
+        "(8) itself needs no amendment.",
+    ),
     "Section 3": Extent(
-        "the set-up", "It covers what comes before Lemma 3. The lemmas have their own standings."
+        "(19) to (26)",
+        "It covers (19) to (26), with Σ|dᵢ|³ for the paper's Σdᵢ³ on the way to (21). The cost of solving "
+        "(22) is not checked, and the lemmas have their own standings.",
     ),
     "Remark 3": Extent(
         "for some φ",

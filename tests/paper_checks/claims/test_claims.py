@@ -397,5 +397,17 @@ def test_no_name_promises_more_than_is_checked(ledger, capsys):
     main([])
     output = capsys.readouterr().out
     assert "Section 4, only its β" in output and "45-sign, an unprinted step behind (45)" in output
+
+
+def test_theorem_3_takes_a_linear_penalty_only_where_its_standing_says(ledger, capsys):
+    states = ledger.standing("Theorem 3").states
+    users = [id for id in states if ledger["phi-linear"] in ledger._grounds([ledger[id]])]
+    assert users == ["theorem-3-tolerance"]
     main(["Theorem 3"])
-    assert "(only for theorem-3-tolerance)" in capsys.readouterr().out
+    assert "It assumes, in one part or another" in capsys.readouterr().out
+
+
+def test_the_sections_state_each_equation_that_they_are_said_to_cover(ledger):
+    assert {"8a", "8b"} <= set(ledger.standing("Section 2.1").states)
+    refs = {ledger[id].ref for id in ledger.standing("Section 3").states}
+    assert {"(19)", "(20)", "(21)", "(23)", "(24)", "(25)", "(26)"} <= refs
