@@ -62,7 +62,7 @@ def _save(rows: Sequence[Row], folder: Path) -> None:
 def _report(proof: Proof, rows: Sequence[Row], args: argparse.Namespace) -> int:
     results = list(dict.fromkeys(row.result for row in rows))
     if args.pin:
-        return _pin(proof, results)
+        return _pin(proof._as_written, results)
     if _asks_for_an_equation(args):
         results = []
     judged = proof._grounds([*rows, *(row for result in results for row in proof._own(result))])
@@ -120,7 +120,8 @@ def _output(
     if proof._altered:
         unaffected = any(row.grade or row._entry.again for row in rows)
         but = ", except the steps that have a grade or constants of their own" if unaffected else ""
-        yield f"All of this is {proof._altered}{but}.\n"
+        yield f"All of this is {proof._altered}{but}."
+        yield "The formulas have the new values. The words beside them were written for the old ones.\n"
     if args.full or (args.ref and not args.all):
         yield from (f"{detail.step(row, proof, args.full)}\n" for row in rows)
     elif args.all:

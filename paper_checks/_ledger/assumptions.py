@@ -31,14 +31,18 @@ def needs_a_model(setting: Setting) -> bool:
     return bool(setting.taken) or any(map(ends, setting.symbols))
 
 
-def model_for(setting: Setting, proof: Whole) -> Model | None:
+def model_for(setting: Setting, among: Sequence[Setting], proof: Whole) -> Model | None:
     """The first example in which all that it takes holds."""
-    return next((model for model, left in attempts(setting, proof) if not left), None)
+    return next((model for model, left in attempts(setting, among, proof) if not left), None)
 
 
-def attempts(setting: Setting, proof: Whole) -> Iterator[tuple[Model, list[str]]]:
-    """Each example that can see the setting, with what of that it is not shown to meet."""
+def attempts(setting: Setting, among: Sequence[Setting], proof: Whole) -> Iterator[tuple[Model, list[str]]]:
+    """Each example that can see the setting, with what of that it is not shown to meet.
+
+    Some settings `among` those of the result need no model. Still, the example must respect their ranges.
+    """
     ranged = [each for each in setting.symbols if ends(each)]
+    plain = [each for other in among if not needs_a_model(other) for each in other.symbols]
     for example, scope in proof._examples:
         claimed = all(example.claims(entry.id) for entry in setting.taken)
         valued = [setting.quantities[name] for name in setting.names if name in example.values]
@@ -49,6 +53,7 @@ def attempts(setting: Setting, proof: Whole) -> Iterator[tuple[Model, list[str]]
             model = model_of(example, scope, language, proof._timeout, solved=True)
         except ValueError:
             continue
+        valued += [each for each in plain if each.name in example.values and includes(scope, (), [each])]
         names = [each.name for each in (*ranged, *valued)]
         yield model, list(unmet(model, scope, setting.taken, names))
 

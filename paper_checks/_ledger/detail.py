@@ -66,7 +66,9 @@ def not_shown_false(row: Row) -> str:
     if row.status != "refuted" or row.false:
         return ""
     if row._entry.again:
-        return "It is not shown to be false."
+        return (
+            f"Under them, {row._source.id} is false." if row._source.false else "It is not shown to be false."
+        )
     if not row.unmet:
         other = "was not checked there" if row._proof._is_the_paper and row.grade else "it does not cite"
         return f"It is not shown to be false: an assumption that {other} may give it."

@@ -172,17 +172,28 @@ class LinkedProof:
         own = self._own(result)
         name = own[0].result
         if name not in self._standings:
-            settings, pinned = self._settings(name), self._document.pinned.get(name)
-            changed = [] if pinned is None else pins.differences(pinned, self._digests(name))
-            standing = judge(own, self._grounds(own), changed, *self._consistency(settings))
+            consistency = self._consistency(self._settings(name))
+            standing = judge(own, self._grounds(own), self._changed(name), *consistency)
             if name in self._extents:
                 standing = replace(standing, extent=self._extents[name].sentence)
             self._standings[name] = standing
         return self._standings[name]
 
+    def _changed(self, result: str) -> list[str]:
+        """How it differs from its pin. That is of the file, so a difference must show under its constants."""
+        if result not in self._document.pinned:
+            return []
+        found = pins.differences(self._document.pinned[result], self._digests(result))
+        return self._as_written._changed(result) if found and self._altered else found
+
+    @property
+    def _as_written(self) -> Self:
+        return self._with(self._document.constants) if self._altered else self
+
     def _consistency(self, settings: list[Setting]) -> tuple[str, bool, list[str]]:
         """A contradiction or ""; whether all that is taken is shown to hold together; and the examples."""
-        models = {s: assumptions.model_for(s, self) for s in settings if assumptions.needs_a_model(s)}
+        needy = filter(assumptions.needs_a_model, settings)
+        models = {setting: assumptions.model_for(setting, settings, self) for setting in needy}
         unshown = [setting for setting, model in models.items() if model is None]
         found = [] if unshown else list(filter(None, models.values()))
         consistent = not unshown and assumptions.are_one_model(found)

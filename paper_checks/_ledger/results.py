@@ -57,6 +57,9 @@ def reservations(standing: Standing, proof: LinkedProof) -> Iterator[str]:
         yield f"Its assumptions contradict each other: {standing.contradiction}."
     if standing.changed:
         yield f"It is no longer the result that was pinned: {'; '.join(standing.changed)}."
+    elsewhere = [id for id in standing.broken if not proof[id].grade and proof[id].status == "proved"]
+    if elsewhere:
+        yield f"Broken only under the constants of an `again` step: {listed(elsewhere)}."
     for row in (proof[id] for id in standing.states if proof[id].grade or proof[id].false):
         outcome = "is false" if row.false else "is not proved"
         if row.status == "proved":
@@ -83,9 +86,7 @@ def _places(standing: Standing, proof: LinkedProof) -> Iterator[str]:
     ]:
         yield f"Among the repaired steps, {listed(places)}."
     yield from (
-        f"Likely misread: {id}, {_at(proof[id].ref)}. {proof[id].why}"
-        for id in standing.misread
-        if proof[id].why
+        f"About {id}, {_at(proof[id].ref)}: {proof[id].why}" for id in standing.misread if proof[id].why
     )
 
 
@@ -113,12 +114,13 @@ def consistency(standing: Standing, proof: LinkedProof) -> Iterator[str]:
         if standing.examples:
             yield f"Its assumptions can hold together, as in {examples}."
     elif standing.examples:
-        yield f"Its parts have different assumptions, and were shown consistent only apart, by {examples}."
+        yield f"The assumptions of its parts were shown consistent only apart, by {examples}."
     else:
         yield "It was not shown that its assumptions can hold together. An [example] can show it."
-        for setting in filter(assumptions.needs_a_model, proof._settings(standing.result)):
-            if assumptions.model_for(setting, proof) is None:
-                for model, left in assumptions.attempts(setting, proof):
+        settings = proof._settings(standing.result)
+        for setting in filter(assumptions.needs_a_model, settings):
+            if assumptions.model_for(setting, settings, proof) is None:
+                for model, left in assumptions.attempts(setting, settings, proof):
                     name = proof._name_of(model.example)
                     yield f"The example `{name}` is not shown to meet {listed(left)}."
 
@@ -138,7 +140,7 @@ def assumes(standing: Standing, proof: LinkedProof) -> str:
 
 def _sections(standing: Standing, proof: LinkedProof) -> Sections:
     found = {
-        "It states": list(dict.fromkeys(_stated(row, standing) for row in stated(standing, proof))),
+        "It states": list(dict.fromkeys(_stated(row) for row in stated(standing, proof))),
         "Take care": list(cautions(standing, proof)),
     }
     found |= of_all_settings(standing, proof, _taken, lambda item, id: f"{item}   (for {id})")
@@ -163,13 +165,15 @@ def of_all_settings(
     return found
 
 
-def _stated(row: Row, standing: Standing) -> str:
-    marks = []
+def shortfall(row: Row) -> str:
+    """For a statement that is not proved with all that it rests on, why not."""
     if row.status != "proved" or row.grade:
-        marks.append(verdict(row))
-    elif row._failing:
-        marks.append(f"not proved, as it rests on {listed(row._failing)}")
-    marks += filter(None, [own_constants(row), row._changes.removesuffix(".")])
+        return verdict(row)
+    return f"not proved, as it rests on {listed(row._failing)}" if row._failing else ""
+
+
+def _stated(row: Row) -> str:
+    marks = list(filter(None, [shortfall(row), own_constants(row), row._changes.removesuffix(".")]))
     if row.origin == "ours" and row._proof._is_the_paper:
         marks.append("ours")
     return _in_full(row) + (f"   ({'; '.join(marks)})" if marks else "") + _in_words(row)

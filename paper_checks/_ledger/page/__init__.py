@@ -103,7 +103,10 @@ def _opening(proof: LinkedProof) -> Iterator[str]:
         name for name, value in proof._values.items() if value is not proof._document.constants[name]
     ]:
         values = listed([escape(f"{name} = {show(proof._values[name])}") for name in changed])
-        yield paragraph(f"<b>It was checked with other constants than its own:</b> {values}.")
+        yield paragraph(
+            f"<b>It was checked with other constants than its own:</b> {values}. The formulas have these "
+            "values. The words beside them were written for its own."
+        )
     yield paragraph(escape(text.counts(proof)), "note")
 
 

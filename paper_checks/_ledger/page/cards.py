@@ -56,7 +56,7 @@ class Cards:
         return prose(text, self._proof._by_id)
 
     def _label(self, row: Row) -> str:
-        words = "trusted fact" if row.label == "fact" else detail.verdict(row)
+        words = "trusted fact" if row.label == "fact" else escape(detail.verdict(row))
         return f'<b class="label" style="background:{COLOURS[look(row)]}">{words}</b>'
 
     def _place(self, row: Row) -> str:
@@ -89,7 +89,7 @@ class Cards:
         if row.status != "refuted":
             return
         yield paragraph(formulas.sentence(detail.failure_parts(row)), "witness")
-        yield paragraph(detail.not_shown_false(row))
+        yield paragraph(escape(detail.not_shown_false(row)))
         if not row.grade and row.reason != detail.failure(row):
             yield paragraph(f"The cause: {escape(row.reason)}", "note")
         if len(row.example) > _LONG_EXAMPLE:

@@ -108,8 +108,8 @@ def _entry(row: Row, proof: LinkedProof, *, with_range: bool = True) -> str:
     """Its place and its words, which nothing checks, above the statement that is checked."""
     formulas = Formulas.of(row)
     notes = [step_link(row.id)]
-    if row.kind == "step" and (row.grade or row.status != "proved"):
-        notes.append(f"<b>{detail.verdict(row)}</b>")
+    if row.kind == "step" and (shortfall := results.shortfall(row)):
+        notes.append(f"<b>{escape(shortfall)}</b>")
     if row.origin == "ours" and row.kind == "step" and proof._is_the_paper:
         notes.append("ours")
     notes += map(escape, filter(None, [detail.own_constants(row), row._changes]))

@@ -86,3 +86,34 @@ def test_its_verdict_names_the_earlier_step_that_fails(shown):
     ]
     """
     assert "with c = 2: rests on lemma, whose argument fails" in shown(text)
+
+
+def test_other_constants_break_no_pin_even_if_they_are_those_of_the_step():
+    steps = [{"id": "s", "claim": "a < c"}, {"id": "t", "again": "s", "constants": {"c": 2}}]
+    file = {"constants": {"c": 1}, "symbols": {"a": "(0, 1)"}, "step": steps}
+    file["pinned"] = {"Proof": Proof(file)._digests("Proof")}
+    assert Proof(file, {"c": 2}).standing("Proof").changed == ()
+    edited = file | {"symbols": {"a": "(0, 1/2)"}}
+    assert "the declaration of a has changed" in Proof(edited, {"c": 2}).standing("Proof").changed
+
+
+@pytest.mark.parametrize(("b", "consistent"), [("1/2", True), (-5, False)])
+def test_an_example_must_respect_a_range_that_only_the_repeated_step_has(b, consistent):
+    steps = [
+        {"id": "lemma", "result": "Lemma", "claim": "b < 2*c"},
+        {"id": "s", "claim": "a >= 0", "by": "h"},
+        {"id": "t", "again": "lemma", "constants": {"c": 3}},
+    ]
+    tables = {"constants": {"c": 1}, "symbols": {"a": "R", "b": "(0, 1)"}, "assume": {"h": "a >= 1"}}
+    tables["example"] = {"e": {"values": {"a": 1, "b": b}}}
+    assert Proof(tables | {"step": steps}).standing("Proof").consistent == consistent
+
+
+def test_a_step_that_is_broken_only_under_other_constants_says_so(shown):
+    output = shown("""
+    constants = { c = 1 }
+    symbols = { t = "[0, 1]" }
+    step = [{ id = "s", claim = "t <= c" }, { id = "less", again = "s", constants = { c = "1/2" } }]
+    """)
+    assert "Under them, s is false." in output
+    assert "Broken only under the constants of an `again` step: s." in output

@@ -258,3 +258,10 @@ def test_a_graph_has_the_proofs_links_and_no_overlapping_labels():
     assert all(line[0][1] < line[-1][1] for line in found.lines)
     for a, b in combinations(found.nodes, 2):
         assert a.y != b.y or abs(a.x - b.x) > (len(a.name) + len(b.name)) / 2 + 2
+
+
+def test_an_id_in_a_verdict_stays_text():
+    steps = [{"id": "<u>s", "claim": "t <= c"}, {"id": "less", "again": "<u>s", "constants": {"c": 0}}]
+    page = Proof({"constants": {"c": 1}, "symbols": {"t": "[0, 1]"}, "step": steps}).page()
+    assert "rests on &lt;u&gt;s, whose argument fails" in page
+    assert "<u>" not in page
