@@ -9,12 +9,12 @@ RESULTS = {
     "Section 2.1": Extent(
         "in part",
         "It covers (8), the display before it, the slope near 0, and when Assumptions 2.1 and 2.2 hold. "
-        "(8) itself needs no amendment.",
+        "(8) itself needs no amendment. For the slope we add that φ′ > 0 somewhere, which rules out φ = 0.",
     ),
     "Section 3": Extent(
         "(19) to (26)",
-        "It covers (19) to (26), with Σ|dᵢ|³ for the paper's Σdᵢ³ on the way to (21). The cost of solving "
-        "(22) is not checked, and the lemmas have their own standings.",
+        "It covers the displays (19) to (26), with Σ|dᵢ|³ for the paper's Σdᵢ³ on the way to (21). The text "
+        "between them, such as the cost of solving (22), is not checked. Lemmas 3 to 5 are judged apart.",
     ),
     "Remark 3": Extent(
         "for some φ",
