@@ -181,14 +181,18 @@ class LinkedProof:
 
     def _changed(self, result: str) -> list[str]:
         """How it differs from its pin. That is of the file, so a difference must show under its constants."""
-        if result not in self._document.pinned:
+        pinned = self._document.pinned.get(result)
+        if pinned is None or pinned == self._digests(result):
             return []
-        found = pins.differences(self._document.pinned[result], self._digests(result))
-        return self._as_written._changed(result) if found and self._altered else found
+        return pins.differences(pinned, self._as_written._digests(result))
 
     @property
     def _as_written(self) -> Self:
-        return self._with(self._document.constants) if self._altered else self
+        """Under the file's own constants, unless one of those is no real number."""
+        try:
+            return self._with(self._document.constants) if self._altered else self
+        except ValueError:
+            return self
 
     def _consistency(self, settings: list[Setting]) -> tuple[str, bool, list[str]]:
         """A contradiction or ""; whether all that is taken is shown to hold together; and the examples."""

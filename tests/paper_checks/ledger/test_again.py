@@ -117,3 +117,9 @@ def test_a_step_that_is_broken_only_under_other_constants_says_so(shown):
     """)
     assert "Under them, s is false." in output
     assert "Broken only under the constants of an `again` step: s." in output
+
+
+def test_a_pin_is_checked_even_if_the_files_own_constant_has_no_value():
+    file = {"constants": {"c": "log(0)"}, "step": [{"id": "s", "claim": "1 < c"}]}
+    standing = Proof(file | {"pinned": {"Proof": {"s": "0"}}}, {"c": 2}).standing("Proof")
+    assert "s has changed" in standing.changed
