@@ -32,8 +32,10 @@ def evaluate(e: Expr, values: dict[Expr, Array]) -> Array:
             values[e] = np.asarray(np.pi if e.op == "pi" else float(e.value))
         elif e.op in _JOINED:
             values[e] = reduce(_JOINED[e.op], args)
-        else:
-            values[e] = getattr(np, _RENAMED.get(e.op, e.op))(args[0])
+        elif isinstance(function := getattr(np, _RENAMED.get(e.op, e.op), None), np.ufunc):
+            values[e] = function(args[0])
+        else:  # the search then gives up
+            raise LookupError(f"{e.op} has no sample values")
     return values[e]
 
 

@@ -190,3 +190,9 @@ def test_other_constants_reach_what_only_the_search_uses(tables, step):
     steps = [{"id": "a", **step}, {"id": "b", "again": "a", "constants": {"c": -1}}]
     proof = Proof(tables | {"constants": {"c": 1}, "step": steps})
     assert (proof["a"].status, proof["b"].status) == ("proved", "refuted")
+
+
+def test_a_function_without_sample_values_does_not_crash_the_search():
+    conditions, claim = "max(f(k*s), 0*a) <= k*s", "max(f(k*s), 0*a) <= f(max(k*s, 0*a))"
+    file = SETTING | {"symbols": {"s": {"over": "k", "range": "(0, oo)"}, "a": {"over": "i"}}}
+    assert Proof(file | {"step": [{"id": "it", "if": conditions, "claim": claim}]})["it"].status != "proved"
