@@ -180,11 +180,13 @@ class LinkedProof:
         return self._standings[name]
 
     def _changed(self, result: str) -> list[str]:
-        """How it differs from its pin. That is of the file, so a difference must show under its constants."""
+        """How the file differs from the result's pin; and what else other constants make it assume."""
         pinned = self._document.pinned.get(result)
         if pinned is None or pinned == self._digests(result):
             return []
-        return pins.differences(pinned, self._as_written._digests(result))
+        assumed = [replace(setting, stated=()) for setting in self._settings(result)]
+        now = pins.digests(assumed, self._document.constants) | self._as_written._digests(result)
+        return pins.differences(pinned, now)
 
     @property
     def _as_written(self) -> Self:

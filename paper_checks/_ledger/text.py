@@ -10,6 +10,7 @@ from .cautions import cautions
 from .proof import LinkedProof
 from .rows import Row
 from .standing import Standing
+from .tables import listed
 
 FORMAT = 1
 WIDTH = 110
@@ -55,7 +56,7 @@ def as_json(proof: LinkedProof, row: Row) -> dict[str, Any]:
         "false": row.false,
         "unchecked": list(row.unchecked),
         "unmet": list(row.unmet),
-        "result_words": ", ".join(filter(None, [standing_words(standing, proof), proof._altered])),
+        "result_words": ", ".join(filter(None, [standing_words(standing, proof), set_for(standing, proof)])),
         "result_extent": standing.extent,
         "result_assumes": list(standing.assumes),
         "result_trusts": list(standing.trusts),
@@ -76,6 +77,16 @@ def extent_of(standing: Standing, proof: LinkedProof) -> str:
     """What follows a result's name in a table, if it is checked only in part."""
     extent = proof._extents.get(standing.result)
     return f", {extent.brief}" if extent else ""
+
+
+def set_for(standing: Standing, proof: LinkedProof) -> str:
+    """Such as "with c = 2", under --set. That does not reach a step with `again` or with a grade."""
+    unreached = [id for id in standing.states if proof[id]._entry.again or proof[id].grade]
+    if not (proof._altered and unreached):
+        return proof._altered
+    if all(proof[id]._entry.again for id in standing.states):
+        return "with constants of its own, whatever --set says"
+    return f"{proof._altered}, except for {listed(unreached)}"
 
 
 def standing_words(standing: Standing, proof: LinkedProof) -> str:

@@ -105,7 +105,8 @@ def _opening(proof: LinkedProof) -> Iterator[str]:
         values = listed([escape(f"{name} = {show(proof._values[name])}") for name in changed])
         yield paragraph(
             f"<b>It was checked with other constants than its own:</b> {values}. The formulas have these "
-            "values. The words beside them were written for its own."
+            "values, except in steps that have a grade or constants of their own. The words beside them "
+            "were written for the old values."
         )
     yield paragraph(escape(text.counts(proof)), "note")
 

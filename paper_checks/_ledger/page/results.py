@@ -74,7 +74,7 @@ def verdict(
     if standing.standing == "open":
         return f"{subject} is {label(words)}: it is not proved."
     if proof._altered:
-        return f"{subject} {label(words)} under {given}, {escape(proof._altered)}."
+        return f"{subject} {label(words)} under {given}, {escape(text.set_for(standing, proof))}."
     if standing.statement:
         return f"{subject} is {label(standing.statement)} under {given}. Its proof {words}."
     return f"{subject} {label(words)} under {given}."

@@ -3,6 +3,7 @@
 import pytest
 
 from paper_checks import Proof
+from paper_checks._ledger.text import as_json
 
 
 def with_corollary(tables, steps, value, constants=None):
@@ -123,3 +124,25 @@ def test_a_pin_is_checked_even_if_the_files_own_constant_has_no_value():
     file = {"constants": {"c": "log(0)"}, "step": [{"id": "s", "claim": "1 < c"}]}
     standing = Proof(file | {"pinned": {"Proof": {"s": "0"}}}, {"c": 2}).standing("Proof")
     assert "s has changed" in standing.changed
+
+
+def test_a_pin_misses_no_assumption_that_only_other_constants_bring_in():
+    steps = [
+        {"id": "bounded", "assume": "0 <= g <= 1"},
+        {"id": "err", "define": "err", "is": "g^2", "range": "[0, 1]", "by": "bounded"},
+        {"id": "s", "result": "Theorem", "claim": "sum(c*err) <= sum(1)"},
+    ]
+    file = {"constants": {"c": 0}, "symbols": {"g": {"over": "i"}}, "step": steps}
+    file["pinned"] = {"Theorem": Proof(file)._digests("Theorem")}
+    assert Proof(file).standing("Theorem").changed == ()
+    assert "bounded is new" in Proof(file, {"c": 1}).standing("Theorem").changed
+
+
+def test_its_standing_does_not_name_constants_that_it_never_used():
+    steps = [
+        {"id": "s", "claim": "d*x <= c"},
+        {"id": "t", "result": "Theorem", "again": "s", "constants": {"c": 1}},
+    ]
+    proof = Proof({"constants": {"c": 9, "d": 1}, "symbols": {"x": "[0, 1]"}, "step": steps}, {"d": 5})
+    words = [as_json(proof, row)["result_words"] for row in proof.rows]
+    assert words == ["holds, with d = 5", "holds, with constants of its own, whatever --set says"]
