@@ -2,7 +2,8 @@
 
 [states] pins a statement's text. A [pinned] table also covers what the words in it mean and what is
 assumed: it has a digest of each statement, assumption, fact and definition with its abbreviations written
-out, and of each name's declaration. The proofs are not covered, and may change freely.
+out, of what each fact is `given`, and of each name's declaration. The proofs are not covered, and may
+change freely.
 """
 
 import hashlib
@@ -12,7 +13,7 @@ from collections.abc import Mapping, Sequence
 
 from .._checker.expressions import Expr
 from .._checker.text import show
-from .setting import Setting
+from .setting import Setting, closure, names_in
 from .steps import Entry
 from .terms import Quantity
 
@@ -40,6 +41,9 @@ def _texts(settings: Sequence[Setting], constants: Mapping[str, Expr]) -> dict[s
     for setting in settings:
         for entry in setting.shown:
             texts[entry.id].add(_meaning(entry))
+        for entry in setting.taken:
+            if entry.given:
+                texts[entry.id].add(_premises(entry, constants))
         for entry in setting.stated:
             if entry.defines:  # what it states is the range
                 texts[entry.id].add(_declaration(setting.quantities[entry.defines], constants))
@@ -47,6 +51,16 @@ def _texts(settings: Sequence[Setting], constants: Mapping[str, Expr]) -> dict[s
         if declarations := _declarations(name, settings, constants):
             texts[f"the declaration of {name}"].update(declarations)
     return texts
+
+
+def _premises(fact: Entry, constants: Mapping[str, Expr]) -> str:
+    """A fact is trusted only where what it is `given` holds. So that counts, with all that its names mean."""
+    scope = fact.scope
+    given = [scope.steps[id] for id in fact.given]
+    names = closure(scope, set[str]().union(*map(names_in, given)))
+    definitions = [entry for entry in scope.steps.values() if entry.defines in names]
+    declarations = {name: _declaration(scope.notation.quantities[name], constants) for name in names}
+    return json.dumps([sorted(map(_meaning, given + definitions)), declarations], sort_keys=True)
 
 
 def _declarations(name: str, settings: Sequence[Setting], constants: Mapping[str, Expr]) -> list[str]:
@@ -68,6 +82,18 @@ def differences(pinned: Mapping[str, str], now: Mapping[str, str]) -> list[str]:
     found = [f"{key} is new" for key in now if key not in pinned]
     found += [f"{key} has changed" for key in now if key in pinned and pinned[key] != now[key]]
     return found + [f"{key} is gone" for key in pinned if key not in now]
+
+
+def beyond(written: Sequence[Setting], now: Sequence[Setting]) -> list[str]:
+    """What a result assumes under other constants, and not under those for which it was pinned."""
+
+    def assumed(settings: Sequence[Setting]) -> dict[object, str]:
+        found: dict[object, str] = {entry: entry.id for each in settings for entry in each.taken}
+        return found | {x: f"the range of {x.name}" for each in settings for x in each.symbols}
+
+    covered = assumed(written)
+    extra = [name for each, name in assumed(now).items() if each not in covered]
+    return [f"with these constants it also rests on {name}" for name in extra]
 
 
 def as_toml(results: Mapping[str, Mapping[str, str]]) -> str:

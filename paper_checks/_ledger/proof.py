@@ -47,9 +47,12 @@ class LinkedProof:
         self._start(
             reader.read(source if isinstance(source, Mapping) else Path(source)), constants or {}, timeout
         )
+        self._pose()
+
+    def _pose(self) -> None:
+        """Posing the questions finds a misused rule, which is bad input, before any proving."""
         for row in self.rows:
             try:
-                # Posing the questions finds a misused rule, which is bad input, before any proving.
                 _ = row._moved if isinstance(row, Again) else row._posed
             except ValueError as error:
                 raise ProofError(f"{row._entry.file}: step {row.id!r}: {error}") from None
@@ -184,17 +187,21 @@ class LinkedProof:
         pinned = self._document.pinned.get(result)
         if pinned is None or pinned == self._digests(result):
             return []
-        assumed = [replace(setting, stated=()) for setting in self._settings(result)]
-        now = pins.digests(assumed, self._document.constants) | self._as_written._digests(result)
-        return pins.differences(pinned, now)
+        written = self._as_written
+        found = pins.differences(pinned, written._digests(result))
+        return found + pins.beyond(written._settings(result), self._settings(result))
 
     @property
     def _as_written(self) -> Self:
-        """Under the file's own constants, unless one of those is no real number."""
+        """Under the file's own constants, unless it cannot be read with those."""
+        if not self._altered:
+            return self
         try:
-            return self._with(self._document.constants) if self._altered else self
+            written = self._with(self._document.constants)
+            written._pose()
         except ValueError:
             return self
+        return written
 
     def _consistency(self, settings: list[Setting]) -> tuple[str, bool, list[str]]:
         """A contradiction or ""; whether all that is taken is shown to hold together; and the examples."""

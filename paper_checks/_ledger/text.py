@@ -84,9 +84,7 @@ def set_for(standing: Standing, proof: LinkedProof) -> str:
     unreached = [id for id in standing.states if proof[id]._entry.again or proof[id].grade]
     if not (proof._altered and unreached):
         return proof._altered
-    if all(proof[id]._entry.again for id in standing.states):
-        return "with constants of its own, whatever --set says"
-    return f"{proof._altered}, except for {listed(unreached)}"
+    return f"{proof._altered} (--set does not apply to {listed(unreached)})"
 
 
 def standing_words(standing: Standing, proof: LinkedProof) -> str:

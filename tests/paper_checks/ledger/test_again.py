@@ -120,22 +120,26 @@ def test_a_step_that_is_broken_only_under_other_constants_says_so(shown):
     assert "Broken only under the constants of an `again` step: s." in output
 
 
-def test_a_pin_is_checked_even_if_the_files_own_constant_has_no_value():
-    file = {"constants": {"c": "log(0)"}, "step": [{"id": "s", "claim": "1 < c"}]}
+@pytest.mark.parametrize("own", ["log(0)", "1/2"])
+def test_a_pin_is_checked_even_if_the_file_cannot_be_read_with_its_own_constants(own):
+    step = {"id": "s", "if": "c*k > 0", "claim": "c*k >= 1", "by": "whole c*k"}
+    file = {"constants": {"c": own}, "symbols": {"x": {"over": "k"}}, "step": [step]}
     standing = Proof(file | {"pinned": {"Proof": {"s": "0"}}}, {"c": 2}).standing("Proof")
     assert "s has changed" in standing.changed
 
 
-def test_a_pin_misses_no_assumption_that_only_other_constants_bring_in():
+@pytest.mark.parametrize("id", ["bounded", "the declaration of g"])
+def test_a_pin_misses_no_assumption_that_only_other_constants_bring_in(id):
     steps = [
-        {"id": "bounded", "assume": "0 <= g <= 1"},
-        {"id": "err", "define": "err", "is": "g^2", "range": "[0, 1]", "by": "bounded"},
+        {"id": id, "assume": "0 <= g <= 1"},
+        {"id": "err", "define": "err", "is": "g^2", "range": "[0, 1]", "by": id},
         {"id": "s", "result": "Theorem", "claim": "sum(c*err) <= sum(1)"},
     ]
     file = {"constants": {"c": 0}, "symbols": {"g": {"over": "i"}}, "step": steps}
     file["pinned"] = {"Theorem": Proof(file)._digests("Theorem")}
     assert Proof(file).standing("Theorem").changed == ()
-    assert "bounded is new" in Proof(file, {"c": 1}).standing("Theorem").changed
+    changed = Proof(file, {"c": 1}).standing("Theorem").changed
+    assert changed == (f"with these constants it also rests on {id}",)
 
 
 def test_its_standing_does_not_name_constants_that_it_never_used():
@@ -145,4 +149,4 @@ def test_its_standing_does_not_name_constants_that_it_never_used():
     ]
     proof = Proof({"constants": {"c": 9, "d": 1}, "symbols": {"x": "[0, 1]"}, "step": steps}, {"d": 5})
     words = [as_json(proof, row)["result_words"] for row in proof.rows]
-    assert words == ["holds, with d = 5", "holds, with constants of its own, whatever --set says"]
+    assert words == ["holds, with d = 5", "holds, with d = 5 (--set does not apply to t)"]

@@ -380,3 +380,16 @@ def test_a_terminal_sees_progress_that_is_wiped(run, monkeypatch, capsys):
     err = run(BOUND)[2]
     assert "Checking claim 3 of 3" in err
     assert "\n" not in err and not err.split("\r")[-2].strip()
+
+
+def test_a_pin_covers_what_a_fact_is_given():
+    def pin(premise, given):
+        steps = [
+            {"id": "premise", "result": "Lemma", "claim": premise},
+            {"id": "root", "fact": "roots", "claim": "r^2 = a", "given": given},
+            {"id": "main", "claim": "a + 1 > 0", "by": "root"},
+        ]
+        file = {"facts": {"roots": "A root exists."}, "symbols": {"a": "R", "r": "R"}, "step": steps}
+        return Proof(file)._digests("Proof")["root"]
+
+    assert len({pin("a >= 0", ["premise"]), pin("a^2 >= 0", ["premise"]), pin("a >= 0", [])}) == 3
