@@ -109,6 +109,13 @@ def _holds_further_out(row: Row, name: str, side: str, value: sp.Expr) -> bool:
 
 def limit(row: Row, name: str, side: str, step_at: Callable[[Expr], Row]) -> Limit:
     """`step_at` gives the same step with another value for the constant."""
+    try:
+        return _limit(row, name, side, step_at)
+    except ValueError:  # a rule may not apply at other values, as with `whole c*k`
+        return Limit(name, row.id, side, None, certified=False)
+
+
+def _limit(row: Row, name: str, side: str, step_at: Callable[[Expr], Row]) -> Limit:
     tight = row._entry.tight
     value = solved(tight, name, row._proof.values) if tight else _searched(row, name, side, step_at)
     if value is None:

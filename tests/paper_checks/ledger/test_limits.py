@@ -57,3 +57,9 @@ def test_a_value_that_the_files_own_constant_passes_is_not_offered():
     tables["assume"] = {"h": ["0 <= x <= c - 1", "total(x)/(c - 1) <= k"]}
     (limit,) = Proof(tables | {"step": [{"id": "s", "claim": "x <= 2", "by": "h", "greatest": "c"}]}).limits
     assert (limit.value, limit.certified) == (3, True)
+
+
+def test_no_limit_is_found_if_a_rule_applies_only_at_the_files_own_value():
+    step = {"id": "s", "if": "k > 0", "claim": "c*k >= 1", "by": "whole c*k", "least": "c"}
+    (limit,) = Proof({"constants": {"c": 1}, "symbols": {"x": {"over": "k"}}, "step": [step]}).limits
+    assert (limit.value, limit.certified) == (None, False)
