@@ -88,8 +88,10 @@ def beyond(written: Sequence[Setting], now: Sequence[Setting]) -> list[str]:
     """What a result assumes under other constants, and not under those for which it was pinned."""
 
     def assumed(settings: Sequence[Setting]) -> dict[object, str]:
-        found: dict[object, str] = {entry: entry.id for each in settings for entry in each.taken}
-        return found | {x: f"the range of {x.name}" for each in settings for x in each.symbols}
+        """What an `again` step assumes is pinned with its own constants only, and so does not count."""
+        own = [each for each in settings if not each.again]
+        found: dict[object, str] = {entry: entry.id for each in own for entry in each.taken}
+        return found | {x: f"the range of {x.name}" for each in own for x in each.symbols}
 
     covered = assumed(written)
     extra = [name for each, name in assumed(now).items() if each not in covered]

@@ -150,3 +150,17 @@ def test_its_standing_does_not_name_constants_that_it_never_used():
     proof = Proof({"constants": {"c": 9, "d": 1}, "symbols": {"x": "[0, 1]"}, "step": steps}, {"d": 5})
     words = [as_json(proof, row)["result_words"] for row in proof.rows]
     assert words == ["holds, with d = 5", "holds, with d = 5 (--set does not apply to t)"]
+
+
+def test_an_assumption_that_is_pinned_for_it_alone_is_not_pinned_for_the_rest():
+    steps = [
+        {"id": "bounded", "assume": "0 <= g <= B"},
+        {"id": "err", "define": "err", "is": "g^2", "range": "[0, 1]", "by": "bounded"},
+        {"id": "lemma", "claim": "g <= B", "by": "bounded"},
+        {"id": "s", "result": "Theorem", "claim": "sum(c*err) <= sum(1)"},
+        {"id": "t", "result": "Theorem", "again": "lemma", "constants": {"B": 2}},
+    ]
+    file = {"constants": {"c": 0, "B": 1}, "symbols": {"g": {"over": "i"}}, "step": steps}
+    file["pinned"] = {"Theorem": Proof(file)._digests("Theorem")}
+    changed = Proof(file, {"c": 1}).standing("Theorem").changed
+    assert changed == ("with these constants it also rests on bounded",)
