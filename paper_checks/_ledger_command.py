@@ -118,7 +118,7 @@ def _output(
         yield write(proof) if isinstance(proof, Ledger) else text.limits(proof)
         return
     if proof._altered:
-        unaffected = any(row.grade or row.repairs or row._entry.again for row in rows)
+        unaffected = any(row.grade or row._entry.again for each in results for row in proof.behind(each))
         but = ", except the steps that have a grade or constants of their own" if unaffected else ""
         yield f"All of this is {proof._altered}{but}."
         yield "The formulas have the new values. The words beside them were written for the old ones.\n"

@@ -33,7 +33,7 @@ class Limit:
     side : str
         "least" or "greatest".
     value : sympy.Expr or None
-        It is solved from the step's `tight`, or else searched for. None if no value makes the step tight.
+        It is solved from the step's `tight`, or else searched for. None if no limit was found.
     certified : bool
         Whether the step and all that it rests on are proved at `value`, while one part in a million beyond
         it that argument is refuted and the search for citations finds no other. The claim itself may still

@@ -81,8 +81,9 @@ def extent_of(standing: Standing, proof: LinkedProof) -> str:
 
 def set_for(standing: Standing, proof: LinkedProof) -> str:
     """Such as "with c = 2", under --set. That does not reach a step with `again` or with a grade."""
-    unreached = [id for id in standing.states if proof[id]._entry.again or proof[id].grade]
-    if not (proof._altered and unreached):
+    behind = proof.behind(standing.result) if proof._altered else ()
+    unreached = [row.id for row in behind if row._entry.again or row.grade]
+    if not unreached:
         return proof._altered
     return f"{proof._altered} (--set does not apply to {listed(unreached)})"
 

@@ -352,3 +352,18 @@ def test_a_step_is_called_repaired_only_if_all_behind_its_repair_is_proved(
     """)
     assert f"bad, Proof: {heading}" in output
     assert ("Repaired: bad" in output) == is_listed
+
+
+def test_a_result_says_that_set_does_not_reach_a_false_step_behind_it(shown):
+    text = """
+    constants = { c = 2 }
+    symbols = { x = "[0, 1]" }
+    step = [
+        { id = "bad", result = "L", claim = "c*x <= 1", grade = "error" },
+        { id = "fix", result = "L", claim = "c*x <= 2", repairs = "bad" },
+        { id = "main", result = "T", claim = "c*x <= 3", by = "fix" },
+    ]
+    """
+    assert "with c = 1, except the steps that have a grade" in shown(text, "T", "--set", "c=1")
+    (row,) = json.loads(shown(text, "T", "--set", "c=1", "--json"))
+    assert row["result_words"] == "holds after repair, with c = 1 (--set does not apply to bad)"
